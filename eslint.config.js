@@ -1,0 +1,66 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+/** The folders of src/, top first. A folder imports from the rows below its own. */
+const LAYERS = [
+  ['openapi', 'testing'],
+  ['module'],
+  ['browsable'],
+  ['extras'],
+  ['routing'],
+  ['views'],
+  ['metadata'],
+  ['pagination'],
+  ['filters', 'authentication', 'permissions', 'throttling', 'versioning'],
+  ['policy'],
+  ['serializers'],
+  ['orm'],
+  ['http'],
+  ['core'],
+];
+
+const typeorm = { regex: '^typeorm(/|$)', allowTypeImports: true, message: 'Only orm/ runs TypeORM code.' };
+const typeormInternals = { regex: '^typeorm/', message: "Only orm/ knows TypeORM's metadata." };
+const platforms = {
+  regex: '^(express|fastify|@nestjs/platform-)',
+  message: 'Only http/adapters/ knows Express from Fastify.',
+};
+
+function importRule(folder, row) {
+  const above = LAYERS.slice(0, row + 1)
+    .flat()
+    .filter((other) => other !== folder);
+  const direction = {
+    regex: `^(nestjs-drf|(\\.\\./)+(${above.join('|')})/)`,
+    message: `${folder}/ imports only from the folders below it: see docs/architecture.md.`,
+  };
+  const patterns = [direction, platforms, ...(folder === 'orm' ? [] : [typeorm, typeormInternals])];
+  return {
+    files: [`src/${folder}/**`],
+    rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
+  };
+}
+
+export default defineConfig(
+  { ignores: ['**/dist/', '**/build/', 'coverage/', '**/.cache/'] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  {
+    languageOptions: { globals: { ...globals.node, ...globals.jest } },
+    rules: {
+      eqeqeq: ['error', 'smart'],
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+    },
+  },
+  {
+    files: ['src/**/*.ts'],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/no-floating-promises': 'error',
+      '@typescript-eslint/no-misused-promises': 'error',
+    },
+  },
+  LAYERS.flatMap((folders, row) => folders.map((folder) => importRule(folder, row))),
+);

@@ -1,0 +1,25 @@
+const swc = {
+  jsc: {
+    target: 'es2022',
+    parser: { syntax: 'typescript', decorators: true },
+    transform: { legacyDecorator: true, decoratorMetadata: true, useDefineForClassFields: true },
+    keepClassNames: true,
+  },
+};
+
+export default {
+  testRegex: '/(test|sample-app)/.*\\.(e2e-)?spec\\.ts$',
+  modulePathIgnorePatterns: ['<rootDir>/(dist|build|bench)/'],
+  // These need a server or a browser, and have a command of their own.
+  testPathIgnorePatterns: ['/node_modules/', '<rootDir>/test/(services|browser|package)/'],
+  extensionsToTreatAsEsm: ['.ts'],
+  transform: { '\\.ts$': ['@swc/jest', swc] },
+  moduleNameMapper: {
+    '^nestjs-drf$': '<rootDir>/src/index.ts',
+    '^nestjs-drf/(.*)$': '<rootDir>/src/$1/index.ts',
+    '^(\\.{1,2}/.*)\\.js$': '$1',
+  },
+  setupFiles: ['reflect-metadata'],
+  testTimeout: 60_000,
+  workerIdleMemoryLimit: '1GB',
+};

@@ -1,0 +1,2 @@
+export type { JsonSchema, SchemaParameter } from './parameters.js';
+export type { CheckedPolicy, PolicyView } from './policy-view.js';
