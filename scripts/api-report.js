@@ -1,0 +1,47 @@
+// Compares the built package's public API with the reports in api/. With --update, rewrites them.
+import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
+import { join } from 'node:path';
+import { root } from './run.js';
+
+const ENTRY_POINTS = { 'nestjs-drf': '', openapi: 'openapi', testing: 'testing' };
+const update = process.argv.includes('--update');
+const silent = { default: { logLevel: 'none' } };
+
+function matches(name, folder) {
+  const entry = join(root, 'dist/esm', folder, 'index.d.ts');
+  const config = ExtractorConfig.prepare({
+    configObjectFullPath: undefined,
+    packageJsonFullPath: join(root, 'package.json'),
+    configObject: {
+      projectFolder: root,
+      mainEntryPointFilePath: entry,
+      newlineKind: 'lf',
+      compiler: {
+        overrideTsconfig: {
+          compilerOptions: { target: 'ES2022', module: 'NodeNext', strict: true, skipLibCheck: true, types: ['node'] },
+          files: [entry],
+        },
+      },
+      apiReport: {
+        enabled: true,
+        reportFileName: name,
+        reportFolder: join(root, 'api'),
+        reportTempFolder: join(root, 'build/api'),
+        // A type that a public signature mentions is part of the promise, exported or not.
+        includeForgottenExports: folder === '',
+      },
+      messages: {
+        compilerMessageReporting: { default: { logLevel: 'error' } },
+        extractorMessageReporting: silent,
+        tsdocMessageReporting: silent,
+      },
+    },
+  });
+  return Extractor.invoke(config, { localBuild: update, printApiReportDiff: !update }).succeeded;
+}
+
+const results = Object.entries(ENTRY_POINTS).map(([name, folder]) => matches(name, folder));
+if (results.includes(false)) {
+  console.error('The public API differs from api/. If that is meant, and breaks nobody, run `npm run api:update`.');
+  process.exit(1);
+}
