@@ -1,0 +1,111 @@
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { root } from '../../scripts/run.js';
+import { examplesOf } from '../docs/examples.js';
+
+export const workspace = mkdtempSync(join(tmpdir(), 'nestjs-drf-package-'));
+const prebuilds = join(workspace, 'prebuilds');
+
+export const versionOf = (name, folder = root) =>
+  JSON.parse(readFileSync(join(folder, 'node_modules', name, 'package.json'), 'utf8')).version;
+
+/** Runs a program as a user would, without what `npm run` and jest put in the environment. Gives its output. */
+export function run(cwd, program, ...args) {
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^(npm_package|npm_lifecycle|JEST|NODE_ENV)/.test(name),
+  );
+  const env = { ...Object.fromEntries(inherited), npm_config_better_sqlite3_local_prebuilds: prebuilds };
+  return new Promise((resolve, reject) => {
+    execFile(program, args, { cwd, env, maxBuffer: 1 << 26 }, (error, stdout, stderr) =>
+      error ? reject(new Error(`${program} ${args.join(' ')}\n${stdout}\n${stderr}`)) : resolve({ stdout, stderr }),
+    );
+  });
+}
+
+/** Offers the checkout's SQLite binary to the apps' installs, which would otherwise each compile it where they cannot download one. */
+export async function shareSqliteBinary() {
+  mkdirSync(prebuilds);
+  const name = `better-sqlite3-v${versionOf('better-sqlite3')}-node-v${process.versions.modules}-${process.platform}-${process.arch}`;
+  const built = join(root, 'node_modules/better-sqlite3');
+  await run(built, 'tar', '-czf', join(prebuilds, `${name}.tar.gz`), 'build/Release/better_sqlite3.node');
+}
+
+function write(folder, path, content) {
+  mkdirSync(dirname(join(folder, path)), { recursive: true });
+  writeFileSync(join(folder, path), typeof content === 'string' ? content : JSON.stringify(content, null, 2));
+}
+
+/** Writes the examples of a page that name their file. */
+export function writeExamples(folder, page) {
+  for (const { path, code } of examplesOf(join(root, page))) if (path) write(folder, path, code);
+}
+
+const swcOptions = (esm) => ({
+  module: { type: esm ? 'es6' : 'commonjs' },
+  jsc: {
+    target: 'es2022',
+    parser: { syntax: 'typescript', decorators: true },
+    transform: { legacyDecorator: true, decoratorMetadata: true },
+    keepClassNames: true,
+  },
+});
+
+function manifest({ nest, typeorm, esm, swc, source }) {
+  const fromNest = (...names) => Object.fromEntries(names.map((name) => [`@nestjs/${name}`, `^${nest}`]));
+  const ours = (...names) => Object.fromEntries(names.map((name) => [name, versionOf(name)]));
+  return {
+    name: 'bookshop',
+    private: true,
+    type: esm ? 'module' : 'commonjs',
+    scripts: {
+      build: swc ? 'swc src -d dist --strip-leading-paths' : 'tsc -p tsconfig.build.json',
+      test: `node ${esm ? '--experimental-vm-modules' : ''} node_modules/jest/bin/jest.js -i`,
+    },
+    dependencies: {
+      'nestjs-drf': source,
+      typeorm,
+      ...fromNest('common', 'core', 'platform-express', 'typeorm'),
+      ...ours('better-sqlite3', 'class-transformer', 'class-validator', 'reflect-metadata', 'rxjs'),
+    },
+    devDependencies: {
+      ...fromNest('testing'),
+      ...ours('jest', '@jest/globals', 'supertest', '@types/jest', '@types/node', '@types/supertest'),
+      ...(swc ? { ...ours('@swc/core', '@swc/jest'), '@swc/cli': '^0.7' } : { 'ts-jest': '^29.4' }),
+      ...(!swc && { typescript: nest === 11 ? '^5.9' : versionOf('typescript') }),
+    },
+    allowScripts: { 'better-sqlite3': true, '@swc/core': true },
+    jest: {
+      testRegex: '\\.e2e-spec\\.ts$',
+      transform: { '\\.ts$': swc ? '@swc/jest' : ['ts-jest', { useESM: esm }] },
+      moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
+      testTimeout: 60_000,
+      ...(esm && { extensionsToTreatAsEsm: ['.ts'] }),
+    },
+  };
+}
+
+/** Makes and installs an app whose sources are the README's example. Gives its folder. */
+export async function makeApp(options) {
+  const folder = mkdtempSync(join(workspace, 'app-'));
+  cpSync(join(root, 'test/package/app'), folder, { recursive: true });
+  writeExamples(folder, 'README.md');
+  write(folder, 'package.json', manifest(options));
+  if (options.swc) write(folder, '.swcrc', swcOptions(options.esm));
+  await run(folder, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund');
+  return folder;
+}
+
+/** Starts a built app on a free port, and gives its address and a function that stops it. */
+export async function serve(folder) {
+  const child = spawn(process.execPath, ['dist/main.js'], { cwd: folder, stdio: ['ignore', 'pipe', 'inherit'] });
+  const exited = once(child, 'exit');
+  const stop = () => (child.kill(), exited);
+  for await (const line of createInterface(child.stdout)) {
+    if (line.startsWith('http://')) return { url: line, stop };
+  }
+  throw new Error('The app ended before it listened.');
+}
