@@ -1,0 +1,101 @@
+import { randomUUID } from 'node:crypto';
+import { Decimal } from 'decimal.js';
+import type { Runtime } from '../../core/runtime.js';
+import { translate } from '../../core/translate.js';
+import { ParseError } from '../exceptions.js';
+import { limitExceeded, limitOf } from '../limits.js';
+import { describePosition, findSyntaxError } from './json-syntax.js';
+
+type Span = [start: number, end: number];
+
+/** A double holds any number of this many characters that has no exponent. */
+const ALWAYS_EXACT = 15;
+/** Python's own limit. Longer numbers take quadratic time to convert. */
+const MAX_DIGITS = 4300;
+
+const [QUOTE, BACKSLASH, MINUS, PLUS, DOT] = [0x22, 0x5c, 0x2d, 0x2b, 0x2e];
+const isDigit = (code: number) => code >= 0x30 && code <= 0x39;
+// Setting this bit turns `E` into `e`, `[` into `{` and `]` into `}`.
+const folded = (code: number) => code | 0x20;
+
+function endOfString(text: string, opening: number): number {
+  for (let at = text.indexOf('"', opening + 1); at >= 0; at = text.indexOf('"', at + 1)) {
+    let slashes = 0;
+    while (text.charCodeAt(at - 1 - slashes) === BACKSLASH) slashes++;
+    if (slashes % 2 === 0) return at;
+  }
+  return text.length;
+}
+
+/** One pass that checks the depth before anything is built, and finds the numbers that a double may not hold. */
+function survey(runtime: Runtime, text: string): Span[] {
+  const maxDepth = limitOf(runtime, 'depth');
+  const doubtful: Span[] = [];
+  let depth = 0;
+  for (let at = 0; at < text.length; at++) {
+    let code = text.charCodeAt(at);
+    if (code === QUOTE) at = endOfString(text, at);
+    else if (folded(code) === 0x7d) depth--;
+    else if (folded(code) === 0x7b) {
+      if (++depth > maxDepth) throw limitExceeded(runtime, 'depth');
+    } else if (isDigit(code) || code === MINUS) {
+      const start = at;
+      let hasExponent = false;
+      do {
+        code = text.charCodeAt(++at);
+        hasExponent ||= folded(code) === 0x65;
+      } while (isDigit(code) || code === DOT || code === MINUS || code === PLUS || folded(code) === 0x65);
+      if (hasExponent || at - start > ALWAYS_EXACT) doubtful.push([start, at]);
+      at--;
+    }
+  }
+  return doubtful;
+}
+
+function parseError(runtime: Runtime, why: string): ParseError {
+  return new ParseError(translate(runtime, 'JSON parse error - {why}', { why }));
+}
+
+/** The exact value of a number, or `undefined` if a double has it. */
+function exactValue(runtime: Runtime, text: string, [start, end]: Span): bigint | Decimal | undefined {
+  const literal = text.slice(start, end);
+  const exponent = Number(/e(.*)/i.exec(literal)?.[1] ?? 0);
+  if (literal.length > MAX_DIGITS || Math.abs(exponent) > MAX_DIGITS) {
+    throw parseError(runtime, `Number has more than ${MAX_DIGITS} digits: ${describePosition(text, start)}`);
+  }
+  const double = Number(literal);
+  if (!/[.e]/i.test(literal)) return Number.isSafeInteger(double) ? undefined : BigInt(literal);
+  if (String(double) === literal) return undefined;
+  const decimal = new Decimal(literal);
+  return decimal.equals(double) ? undefined : decimal;
+}
+
+/** Parses again with a marker in place of each number that would be rounded. No client can guess the marker. */
+function restoreNumbers(runtime: Runtime, text: string, spans: Span[], rounded: unknown): unknown {
+  const marker = randomUUID();
+  const exact: unknown[] = [];
+  let marked = '';
+  let copied = 0;
+  for (const span of spans) {
+    const value = exactValue(runtime, text, span);
+    if (value === undefined) continue;
+    marked += `${text.slice(copied, span[0])}"${marker}${exact.push(value) - 1}"`;
+    copied = span[1];
+  }
+  if (exact.length === 0) return rounded;
+  return JSON.parse(marked + text.slice(copied), (_key, value: unknown) =>
+    typeof value === 'string' && value.startsWith(marker) ? exact[Number(value.slice(marker.length))] : value,
+  );
+}
+
+/** `JSON.parse` with a depth limit, exact numbers, and a `ParseError` that says where. */
+export function readJson(runtime: Runtime, text: string): unknown {
+  const doubtful = survey(runtime, text);
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    throw parseError(runtime, findSyntaxError(text) ?? (error as Error).message);
+  }
+  return doubtful.length === 0 ? value : restoreNumbers(runtime, text, doubtful, value);
+}
