@@ -1,0 +1,82 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { addHeader } from './headers.js';
+import type { NestAdapter, Platform, PlatformRoute, RequestClaims, ResponseBody, ResponseHeaders } from './platform.js';
+import { pipeToResponse } from './streams.js';
+
+type Middleware = (request: IncomingMessage, response: ServerResponse, next: () => void) => unknown;
+
+interface ExpressApp {
+  use(middleware: Middleware): void;
+  route(path: string): { all(handler: Middleware): void };
+}
+
+interface ExpressResponse extends ServerResponse {
+  render(name: string, data: object, done: (error: Error | null, html: string) => void): void;
+}
+
+/** The names of body-parser's middleware, by which Nest recognises it too. */
+const BODY_PARSERS = new Set(['jsonParser', 'urlencodedParser', 'textParser', 'rawParser']);
+
+function skipWhenClaimed(parser: Middleware, claims: RequestClaims): Middleware {
+  const middleware: Middleware = (request, response, next) =>
+    claims.isClaimed(request) ? next() : parser(request, response, next);
+  return Object.defineProperty(middleware, 'name', { value: parser.name });
+}
+
+export class ExpressPlatform implements Platform {
+  readonly followsOrder = true;
+  private readonly app: ExpressApp;
+
+  constructor(private readonly adapter: NestAdapter) {
+    this.app = adapter.getInstance() as ExpressApp;
+  }
+
+  install(claims: RequestClaims): void {
+    this.app.use(function drfRequests(request, response, next) {
+      if (claims.claim(request)) claims.prepare(request, request, response, next);
+      else next();
+    });
+    const use = this.adapter.use.bind(this.adapter);
+    const isParser = (value: unknown): value is Middleware =>
+      typeof value === 'function' && BODY_PARSERS.has(value.name);
+    this.adapter.use = (...args) => use(...args.map((arg) => (isParser(arg) ? skipWhenClaimed(arg, claims) : arg)));
+  }
+
+  /** One layer for all verbs, since Express tries its layers one by one. */
+  addRoute(route: PlatformRoute): void {
+    this.app
+      .route(route.path.replace(/[^!-~]+/g, encodeURI))
+      .all((request, response, next) => (route.matches(request) ? route.serve(request, response, next) : next()));
+  }
+
+  finishRoutes(): void {}
+
+  messageOf(request: object): IncomingMessage {
+    return request as IncomingMessage;
+  }
+
+  responseOf(response: object): ServerResponse {
+    return response as ServerResponse;
+  }
+
+  setHeaders(response: object, headers: ResponseHeaders): void {
+    const target = response as ServerResponse;
+    for (const [name, value] of headers) target.setHeader(name, addHeader(name, value, target));
+  }
+
+  send(response: object, status: number, body: ResponseBody): unknown {
+    const target = response as ServerResponse;
+    target.statusCode = status;
+    if (body === undefined) return void target.end();
+    if (typeof body !== 'string' && !Buffer.isBuffer(body)) return pipeToResponse(body, target);
+    // Node would work out the length itself, but not for HEAD or under middleware that writes the head early.
+    target.setHeader('Content-Length', Buffer.byteLength(body));
+    return void target.end(body);
+  }
+
+  renderTemplate(response: object, name: string, data: object): Promise<string> {
+    return new Promise((resolve, reject) => {
+      (response as ExpressResponse).render(name, { ...data }, (error, html) => (error ? reject(error) : resolve(html)));
+    });
+  }
+}

@@ -1,0 +1,155 @@
+import { UnsupportedMediaTypeException } from '@nestjs/common';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { addHeader } from './headers.js';
+import {
+  type NativeHandler,
+  type NestAdapter,
+  type Platform,
+  type PlatformRoute,
+  type RequestClaims,
+  type ResponseBody,
+  type ResponseHeaders,
+  type Verb,
+  VERBS,
+} from './platform.js';
+
+interface FastifyRequest {
+  raw: IncomingMessage;
+  [CONTENT_TYPE]?: { value: string | undefined };
+}
+
+interface FastifyReply {
+  raw: ServerResponse;
+  code(status: number): FastifyReply;
+  header(name: string, value: unknown): FastifyReply;
+  getHeader(name: string): string | string[] | undefined;
+  removeHeader(name: string): FastifyReply;
+  send(body?: unknown): FastifyReply;
+  callNotFound(): void;
+  viewAsync?(name: string, data: object): Promise<string>;
+}
+
+type Done = (error?: Error | null) => void;
+
+interface FastifyApp {
+  addConstraintStrategy(strategy: object): void;
+  addHook(
+    name: 'preParsing',
+    hook: (request: FastifyRequest, reply: FastifyReply, body: object, done: Done) => void,
+  ): void;
+  addContentTypeParser(type: string, parser: (request: FastifyRequest, body: object, done: Done) => void): void;
+}
+
+/** Fastify picks a parser by Content-Type and refuses unknown ones, so a view's request carries this one meanwhile. */
+const PRIVATE_TYPE = 'application/x-nestjs-drf';
+const CONTENT_TYPE = Symbol('contentType');
+
+/** HEAD comes first, or Fastify would add one of its own for GET. */
+const REGISTRATION_ORDER: readonly Verb[] = ['head', ...VERBS.filter((verb) => verb !== 'head')];
+
+function versionOf(handler: NativeHandler): string {
+  return String((handler as { version?: { toString(): string } }).version?.toString());
+}
+
+export class FastifyPlatform implements Platform {
+  readonly followsOrder = false;
+  private readonly app: FastifyApp;
+  private readonly routes: PlatformRoute[] = [];
+
+  constructor(private readonly adapter: NestAdapter) {
+    this.app = adapter.getInstance() as FastifyApp;
+  }
+
+  install(claims: RequestClaims): void {
+    // A constraint is derived before the router reads the URL, under inject() and on every address. No hook is.
+    this.app.addConstraintStrategy({
+      name: 'nestjsDrf',
+      mustMatchWhenDerived: true,
+      storage: () => new Map(),
+      deriveConstraint: (message: IncomingMessage) => void (claims.isClaimed(message) || claims.claim(message)),
+    });
+    this.app.addHook('preParsing', (request, reply, _body, done) => {
+      if (!claims.isClaimed(request.raw)) return done();
+      claims.prepare(request, request.raw, reply.raw, () => this.hideContentType(request, done));
+    });
+    this.app.addContentTypeParser(PRIVATE_TYPE, (request, _body, done) => {
+      const hidden = request[CONTENT_TYPE];
+      if (!hidden) return done(new UnsupportedMediaTypeException());
+      if (hidden.value === undefined) delete request.raw.headers['content-type'];
+      else request.raw.headers['content-type'] = hidden.value;
+      done(null);
+    });
+  }
+
+  addRoute(route: PlatformRoute): void {
+    this.routes.push(route);
+  }
+
+  /** Fastify's router knows no types, so any of these routes may be given a request that is another one's. */
+  finishRoutes(): void {
+    for (const route of this.routes) {
+      for (const verb of REGISTRATION_ORDER) {
+        const handler = route.handlerFor(verb);
+        if (handler) this.register(verb, route, handler);
+      }
+    }
+  }
+
+  messageOf(request: object): IncomingMessage {
+    return (request as Partial<FastifyRequest>).raw ?? (request as IncomingMessage);
+  }
+
+  responseOf(response: object): ServerResponse {
+    return (response as Partial<FastifyReply>).raw ?? (response as ServerResponse);
+  }
+
+  setHeaders(response: object, headers: ResponseHeaders): void {
+    const reply = response as FastifyReply;
+    for (const [name, value] of headers) {
+      const merged = addHeader(name, value, reply);
+      // Fastify appends cookies by itself.
+      if (merged !== value) reply.removeHeader(name);
+      reply.header(name, merged);
+    }
+  }
+
+  send(response: object, status: number, body: ResponseBody): unknown {
+    // Fastify would add a charset to the Content-Type of a string.
+    return (response as FastifyReply).code(status).send(typeof body === 'string' ? Buffer.from(body) : body);
+  }
+
+  async renderTemplate(response: object, name: string, data: object): Promise<string> {
+    const reply = response as FastifyReply;
+    if (!reply.viewAsync) throw new ImproperlyConfigured(`To render '${name}', call app.setViewEngine() first.`);
+    return reply.viewAsync(name, data);
+  }
+
+  private hideContentType(request: FastifyRequest, done: Done): void {
+    const { method, headers } = request.raw;
+    if (method !== 'GET' && method !== 'HEAD') {
+      request[CONTENT_TYPE] = { value: headers['content-type'] };
+      headers['content-type'] = PRIVATE_TYPE;
+    }
+    done();
+  }
+
+  private register(verb: Verb, route: PlatformRoute, handler: NativeHandler): void {
+    const isFor = (other: PlatformRoute, message: IncomingMessage): boolean =>
+      other.matches(message) && versionOf(other.handlerFor(verb) ?? handler) === versionOf(handler);
+    const dispatch: NativeHandler = (request, reply) => {
+      const { raw } = request as FastifyRequest;
+      const target = route.matches(raw) ? route : this.routes.find((other) => isFor(other, raw));
+      return target ? target.serve(request, reply) : (reply as FastifyReply).callNotFound();
+    };
+    for (const key of Reflect.getMetadataKeys(handler)) {
+      Reflect.defineMetadata(key, Reflect.getMetadata(key, handler), dispatch);
+    }
+    try {
+      this.adapter[verb](route.path.replace(/\*.*/, '*').replace(/\\(.)/g, '$1'), Object.assign(dispatch, handler));
+    } catch (error) {
+      // Another view has the same shape, and passes the request on; or another controller answers this verb here.
+      if ((error as { code?: string }).code !== 'FST_ERR_DUPLICATED_ROUTE') throw error;
+    }
+  }
+}

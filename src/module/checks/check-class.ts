@@ -1,0 +1,107 @@
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import type { AbstractClass } from '../../core/types.js';
+import { NEST } from '../../routing/nest/nest-internals.js';
+import type { APIView } from '../../views/api-view.js';
+import { SETTING_OF_PROPERTY } from '../../views/settings.js';
+import { prototypesOf } from '../../views/view-metadata.js';
+import { ModelViewSetController } from '../../views/viewsets/view-sets.js';
+import type { AppView } from '../find-views.js';
+import { meantName } from './spelling.js';
+
+/** The properties that configure a view. They are only declared, so no object has them to list. */
+export const VIEW_PROPERTIES: readonly string[] = [
+  ...Object.keys(SETTING_OF_PROPERTY),
+  ...['httpMethodNames', 'throttleScope', 'dataSourceName', 'name', 'description', 'urlName'],
+  ...['queryset', 'serializerClass', 'lookupField', 'lookupUrlKwarg'],
+  ...['searchFields', 'orderingFields', 'ordering', 'filtersetFields', 'filtersetClass'],
+  ...['basename', 'detail', 'suffix', 'lookupValueRegex', 'lookupValueConverter'],
+];
+
+const membersOf = (type: AbstractClass): string[] =>
+  prototypesOf(type).flatMap((prototype) => Object.getOwnPropertyNames(prototype));
+
+const KNOWN = new Set([...VIEW_PROPERTIES, ...membersOf(ModelViewSetController)]);
+
+/** `this.#x`, also as TypeScript, SWC and Babel write it for older targets. */
+const PRIVATE_ACCESS = /\bthis\s*\.#|(classPrivate\w+|class_private_\w+)\)?\(this\b/;
+const ARROW = /^(async\s*)?(\(|[\w$]+\s*=>)/;
+
+function sourceOf(value: unknown): string {
+  return Function.prototype.toString.call(value);
+}
+
+function withoutCommentsAndStrings(source: string): string {
+  return source.replace(/\/\/.*|\/\*[^]*?\*\/|'(?:\\.|[^'\\\n])*'|"(?:\\.|[^"\\\n])*"/g, '');
+}
+
+/** A misspelt hook or property would be ignored, and could leave data open. */
+function checkSpelling(type: AbstractClass, instance: APIView): void {
+  for (const name of new Set([...Object.keys(instance), ...membersOf(type)])) {
+    const meant = KNOWN.has(name) || /^_|^drf /.test(name) ? undefined : meantName(name, KNOWN);
+    if (meant) throw new ImproperlyConfigured(`${type.name}: ${name} would be ignored. Rename it to ${meant}.`);
+  }
+  const misplaced = VIEW_PROPERTIES.find((name) => name !== 'name' && name in type);
+  if (misplaced)
+    throw new ImproperlyConfigured(`${type.name}: a static ${misplaced} would be ignored. Remove 'static'.`);
+}
+
+/** Each request's `this` inherits from the controller. These two kinds of member stay tied to the controller itself. */
+function checkOwnThis(type: AbstractClass, instance: APIView): void {
+  const sources = prototypesOf(type).map(({ constructor }) => sourceOf(constructor));
+  if (sources.some((source) => /#|rivate/.test(source) && PRIVATE_ACCESS.test(withoutCommentsAndStrings(source)))) {
+    throw new ImproperlyConfigured(
+      `${type.name} uses #private members, which a request's own view cannot reach. Use TypeScript's 'private' instead.`,
+    );
+  }
+  for (const [name, value] of Object.entries(instance) as [string, unknown][]) {
+    if (typeof value !== 'function') continue;
+    const source = sourceOf(value);
+    const isArrow =
+      ARROW.test(source) &&
+      /\bthis\b/.test(withoutCommentsAndStrings(source)) &&
+      sources.some((own) => own.includes(source));
+    if (isArrow || (name in type.prototype && String(value.name).startsWith('bound '))) {
+      throw new ImproperlyConfigured(
+        `${type.name}.${name} is an arrow function or a bound one, so its 'this' has no request. Make it a method.`,
+      );
+    }
+    if (
+      /^(get|post|put|patch|delete|list|create|retrieve|update|partialUpdate|destroy)$/.test(name) &&
+      !(name in type.prototype) &&
+      ARROW.test(source)
+    ) {
+      throw new ImproperlyConfigured(
+        `${type.name}.${name} is a property, and only a method is routed. Make it a method.`,
+      );
+    }
+  }
+}
+
+function checkInjectable(type: AbstractClass): void {
+  const declaring = prototypesOf(type).findLast(({ constructor }) => constructor.length > 0)?.constructor;
+  const known = [NEST.parameterTypes, NEST.injectedArguments].some(
+    (key) => declaring && Reflect.hasOwnMetadata(key, declaring),
+  );
+  if (declaring && !known && !Reflect.hasMetadata(NEST.parameterTypes, type)) {
+    throw new ImproperlyConfigured(
+      `${type.name} has constructor arguments. Put @Injectable() on it to have them injected.`,
+    );
+  }
+}
+
+/** The checks that depend only on how the class is written. */
+export function checkClass({ type, instance }: AppView): void {
+  checkInjectable(type);
+  checkSpelling(type, instance);
+  checkOwnThis(type, instance);
+}
+
+/** The keys of `asView()`, `@Action()` and a router's `initkwargs` must be properties of the view. */
+export function checkOptions({ type, instance }: AppView, initkwargs: object): void {
+  for (const key of Object.keys(initkwargs)) {
+    if (VIEW_PROPERTIES.includes(key) || key in instance) continue;
+    const meant = meantName(key, [...VIEW_PROPERTIES, ...Object.keys(instance), 'urlPath']);
+    const fix = meant ? `Write ${meant}.` : 'Declare it on the class, with a value.';
+    throw new ImproperlyConfigured(`${type.name} has no property '${key}' for asView() or @Action() to set. ${fix}`);
+  }
+}

@@ -1,0 +1,89 @@
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { findDatabase, databaseOf } from '../../orm/databases.js';
+import type { BoundRoute } from '../../routing/bound-route.js';
+import { BaseSerializer } from '../../serializers/base-serializer.js';
+import { checkSerializer } from '../../serializers/layout.js';
+import type { APIView } from '../../views/api-view.js';
+import { lookupKwargOf, lookupTargetOf } from '../../views/generic/find-object.js';
+import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
+import { isStock } from '../../views/generic/stock-methods.js';
+import { declaredModelOf, declaredQuerysetOf } from '../../views/generic/view-queryset.js';
+import type { Endpoint } from '../../views/view-plan.js';
+import { blaming } from './blaming.js';
+
+/** What each stock action calls. */
+const NEEDS: Record<string, { queryset?: true; object?: true; serializer?: true } | undefined> = {
+  list: { queryset: true, serializer: true },
+  create: { serializer: true },
+  retrieve: { object: true, serializer: true },
+  update: { object: true, serializer: true },
+  partialUpdate: { object: true, serializer: true },
+  destroy: { object: true },
+};
+
+/** Resolves the queryset's names, and notes its data source for the view's manager, serializers and transactions. */
+export function checkQueryset(view: APIView): void {
+  blaming(view, () => {
+    if (view.dataSourceName !== undefined) databaseOf(view.runtime, undefined, view.dataSourceName);
+    const queryset = declaredQuerysetOf(view);
+    if (!queryset) return;
+    queryset.check();
+    if (queryset.database !== findDatabase(view.runtime)) view.dataSourceName ??= queryset.database.name;
+  });
+}
+
+function checkSerializerClass({ serializerClass, runtime }: GenericAPIView): void {
+  if (serializerClass === undefined) return;
+  if (typeof serializerClass !== 'function' || !(serializerClass.prototype instanceof BaseSerializer)) {
+    throw new ImproperlyConfigured(
+      'serializerClass is not a serializer class. Give the class itself, not an instance.',
+    );
+  }
+  checkSerializer(serializerClass, runtime);
+}
+
+function checkLookup(view: GenericAPIView, parameters: readonly (readonly string[])[]): void {
+  const name = lookupKwargOf(view);
+  if (parameters.some((names) => !names.includes(name))) {
+    throw new ImproperlyConfigured(
+      `its path has no parameter '${name}'. Add ':${name}' to the path, or set lookupUrlKwarg.`,
+    );
+  }
+  const model = declaredModelOf(view);
+  if (model) lookupTargetOf(view, model);
+}
+
+/** Only what a stock action is sure to need is demanded: an override may do without. */
+export function checkGenericView(
+  view: GenericAPIView,
+  route: BoundRoute,
+  endpoint: Endpoint,
+  parameters: readonly (readonly string[])[],
+): void {
+  const controller = route.owner.instance as GenericAPIView & Record<string, unknown>;
+  checkQueryset(view);
+  checkSerializerClass(view);
+  const { method, action = method } = endpoint;
+  const called = [method, action, ...(action === 'partialUpdate' ? ['update'] : [])];
+  const needs = called.every((name) => isStock(controller[name])) ? NEEDS[action] : undefined;
+  const findsObject = needs?.object && isStock(controller.getObject);
+  if ((needs?.queryset || findsObject) && !view.queryset && isStock(controller.getQueryset)) {
+    throw new ImproperlyConfigured(
+      `${action}() needs a queryset. Set the queryset property, or override getQueryset().`,
+    );
+  }
+  if (
+    needs?.serializer &&
+    !view.serializerClass &&
+    isStock(controller.getSerializerClass) &&
+    isStock(controller.getSerializer)
+  ) {
+    throw new ImproperlyConfigured(
+      `${action}() needs a serializer. Set serializerClass, or override getSerializerClass().`,
+    );
+  }
+  if (/^async\b/.test(String(controller.getQueryset))) {
+    throw new ImproperlyConfigured('getQueryset() cannot be async. Await in initial(), and keep the result on this.');
+  }
+  if (findsObject && isStock(controller.initial)) checkLookup(view, parameters);
+}

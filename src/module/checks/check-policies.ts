@@ -1,0 +1,90 @@
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import type { Policy } from '../../core/types.js';
+import type { CheckedPolicy } from '../../policy/policy-view.js';
+import type { APIView } from '../../views/api-view.js';
+import { GenericAPIView } from '../../views/generic/generic-api-view.js';
+import { declaredModelOf } from '../../views/generic/view-queryset.js';
+import { meantName } from './spelling.js';
+
+interface Kind {
+  /** The methods that such a policy must have. */
+  readonly required: readonly string[];
+  /** Those that it may have, and that a misspelling would leave out. */
+  readonly optional?: readonly string[];
+  readonly base: string;
+  readonly single?: true;
+  readonly generic?: true;
+}
+
+const KINDS: Record<string, Kind> = {
+  rendererClasses: { required: ['render'], base: 'BaseRenderer' },
+  parserClasses: { required: [], base: 'BaseParser' },
+  authenticationClasses: { required: ['authenticate', 'authenticateHeader'], base: 'BaseAuthentication' },
+  permissionClasses: {
+    required: ['hasPermission', 'hasObjectPermission'],
+    optional: ['filterQueryset'],
+    base: 'BasePermission',
+  },
+  throttleClasses: { required: ['allowRequest', 'wait'], optional: ['getCacheKey', 'getIdent'], base: 'BaseThrottle' },
+  contentNegotiationClass: {
+    required: ['selectParser', 'selectRenderer'],
+    base: 'BaseContentNegotiation',
+    single: true,
+  },
+  metadataClass: { required: ['determineMetadata'], base: 'BaseMetadata', single: true },
+  versioningClass: { required: ['determineVersion'], base: 'BaseVersioning', single: true },
+  filterBackends: { required: ['filterQueryset'], base: 'BaseFilterBackend', generic: true },
+  paginationClass: {
+    required: ['paginateQueryset', 'getPaginatedResponse'],
+    optional: ['pageSize', 'maxPageSize', 'pageSizeQueryParam', 'pageQueryParam', 'defaultLimit', 'maxLimit'],
+    base: 'BasePagination',
+    single: true,
+    generic: true,
+  },
+};
+
+function checkShape(policy: object, property: string, { required, optional = [], base }: Kind): void {
+  const { name } = policy.constructor;
+  for (let item = policy; item && item !== Object.prototype; item = Object.getPrototypeOf(item) as object) {
+    for (const member of Object.getOwnPropertyNames(item)) {
+      const meant = /^[a-z].*_|Set$/.test(member) ? meantName(member, [...required, ...optional]) : undefined;
+      if (meant) throw new ImproperlyConfigured(`${name}.${member} would be ignored. Rename it to ${meant}.`);
+    }
+  }
+  const missing = required.find((method) => typeof (policy as Record<string, unknown>)[method] !== 'function');
+  if (missing) throw new ImproperlyConfigured(`${name}, in ${property}, has no ${missing}(). Extend ${base}.`);
+}
+
+function entriesOf(view: APIView, property: string, kind: Kind): readonly unknown[] {
+  let value: unknown;
+  try {
+    value = (view as unknown as Record<string, unknown>)[property];
+  } catch {
+    // A getter that reads the request.
+    return [];
+  }
+  if (kind.single) return value === null ? [] : [value];
+  if (!Array.isArray(value)) throw new ImproperlyConfigured(`${property} must be an array. Put it in brackets.`);
+  if (property === 'rendererClasses' && value.length === 0)
+    throw new ImproperlyConfigured('rendererClasses is empty. Add JSONRenderer.');
+  return value;
+}
+
+/** Makes each of the view's policies once, which also shows whether its dependencies exist. */
+export function checkPolicies(view: APIView): void {
+  for (const [property, kind] of Object.entries(KINDS)) {
+    if (kind.generic && !(view instanceof GenericAPIView)) continue;
+    for (const entry of entriesOf(view, property, kind)) {
+      if (Object(entry) !== entry) {
+        throw new ImproperlyConfigured(
+          `${property} holds ${String(entry)}, which is neither a class nor an instance. Look for a circular import.`,
+        );
+      }
+      const policy = view.runtime.ownPolicy(entry as Policy<CheckedPolicy & { relations?: readonly string[] }>);
+      checkShape(policy, property, kind);
+      policy.checkConfiguration?.(view);
+      if (property === 'permissionClasses')
+        for (const path of policy.relations ?? []) declaredModelOf(view)?.path(path);
+    }
+  }
+}

@@ -1,0 +1,72 @@
+import type { AbstractClass, Class } from '../core/types.js';
+import type { APIView } from '../views/api-view.js';
+import type { Kwargs } from '../views/view-definition.js';
+import type { ViewPlan } from '../views/view-plan.js';
+import { NEST } from './nest/nest-internals.js';
+import { nestPath, parsePath } from './paths/path-pattern.js';
+
+/** Which format suffixes a route takes, as in `books.json`. */
+export interface FormatSuffixOptions {
+  /** The suffixes to take. The default is any made of small letters and digits. */
+  allowed?: readonly string[];
+  /** Serves the URL only with a suffix. */
+  suffixRequired?: boolean;
+}
+
+/** One path of a view, below its controller's. */
+export interface RouteSpec {
+  readonly path: string;
+  readonly plan: ViewPlan;
+  /** They may hold `{basename}`, which is known only once the controller exists. */
+  readonly names: readonly string[];
+  /** Whether `:pk` in the path stands for the viewset's lookup. */
+  readonly hasLookup?: boolean;
+  /** Whether links end in a slash. `undefined` leaves it to the setting. */
+  readonly trailingSlash?: boolean;
+  readonly formatSuffix?: FormatSuffixOptions;
+  /** A router's root has its suffix after the slash: `api/.json`. */
+  readonly isRoot?: boolean;
+  readonly kwargs?: Kwargs;
+}
+
+/** A viewset's entry in a router. */
+export interface BasenameSource {
+  /** Within one router, basenames must differ. */
+  readonly router: object;
+  basenameFor(controller: APIView): string;
+}
+
+/** The routes of one controller class. */
+export interface Mount {
+  readonly viewClass: AbstractClass<APIView>;
+  readonly prefix: string;
+  readonly routes: readonly RouteSpec[];
+  readonly namespace?: string;
+  readonly registration?: BasenameSource;
+  /** Further properties for the view, which depend on other viewsets' basenames. */
+  readonly lateOptions?: (basenameOf: (registration: BasenameSource) => string | undefined) => object;
+}
+
+const MOUNT = 'nestjs-drf:mount';
+
+/** A controller that is `base` at another path. It inherits the scope, guards and dependencies. */
+export function subclassAt(base: AbstractClass, path: string | string[]): Class {
+  const controller = class extends (base as Class) {};
+  Object.defineProperty(controller, 'name', { value: base.name });
+  Reflect.defineMetadata(NEST.controller, true, controller);
+  Reflect.defineMetadata(NEST.path, path, controller);
+  // Nest reads this one without looking at ancestors.
+  Reflect.defineMetadata(NEST.optionalArguments, Reflect.getMetadata(NEST.optionalArguments, base), controller);
+  return controller;
+}
+
+export function controllerFor(mount: Mount): Class {
+  const controller = subclassAt(mount.viewClass, nestPath(parsePath(mount.prefix, mount.viewClass.name)));
+  Reflect.defineMetadata(MOUNT, mount, controller);
+  return controller;
+}
+
+/** The mount of a class that `path()`, `include()` or a router made. */
+export function mountOf(controller: AbstractClass): Mount | undefined {
+  return Reflect.getOwnMetadata(MOUNT, controller) as Mount | undefined;
+}

@@ -1,0 +1,38 @@
+import type { IncomingMessage } from 'node:http';
+import type { DrfResponse } from '../../http/response.js';
+import type { APIView } from '../../views/api-view.js';
+import type { BoundRoute } from '../bound-route.js';
+import type { PathMatch } from '../url-table.js';
+
+const EXCHANGE = Symbol('exchange');
+
+/** A request that a view has claimed, on its way through Nest's guards, interceptors and filters. */
+export class Exchange {
+  /** Set, with the next three, when the platform hands the request to the route. */
+  route!: BoundRoute;
+  kwargs!: Record<string, string | number>;
+  nativeRequest!: object;
+  nativeResponse!: object;
+  view: APIView | undefined;
+  /** The handler's response, whose data the interceptors are looking at. */
+  response: DrfResponse | undefined;
+  /** An error that is passing the interceptors, and what the view answers it with, if anything. */
+  failure: { error: unknown; response: DrfResponse | undefined } | undefined;
+
+  constructor(
+    readonly message: IncomingMessage,
+    /** As the client sent it. The message's own has lost its last slash and its format suffix. */
+    readonly url: string,
+    readonly match: PathMatch,
+  ) {
+    (message as Carrier)[EXCHANGE] = this;
+  }
+}
+
+type Carrier = { [EXCHANGE]?: Exchange; raw?: Carrier };
+
+/** Takes Node's request, or the platform's around it. */
+export function exchangeOf(request: object | undefined): Exchange | undefined {
+  const carrier = request as Carrier | undefined;
+  return carrier?.[EXCHANGE] ?? carrier?.raw?.[EXCHANGE];
+}

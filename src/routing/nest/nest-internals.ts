@@ -1,0 +1,49 @@
+import type { ModuleRef, ModulesContainer } from '@nestjs/core';
+
+// All that the library knows of Nest beyond its public API. It holds for Nest 11 and 12.
+
+/** Nest's metadata keys. Its own constants are exported from different places in the two versions. */
+export const NEST = {
+  controller: '__controller__',
+  path: 'path',
+  method: 'method',
+  host: 'host',
+  version: '__version__',
+  httpCode: '__httpCode__',
+  sse: '__sse__',
+  guards: '__guards__',
+  interceptors: '__interceptors__',
+  filters: '__exceptionFilters__',
+  pipes: '__pipes__',
+  caught: '__filterCatchExceptions__',
+  routeArguments: '__routeArguments__',
+  passthrough: '__responsePassthrough__',
+  parameterTypes: 'design:paramtypes',
+  injectedArguments: 'self:paramtypes',
+  injectedProperties: 'self:properties_metadata',
+  optionalArguments: 'optional:paramtypes',
+} as const;
+
+/** The kinds of enhancer that a method can have, by their metadata keys. */
+export const ENHANCERS = {
+  [NEST.guards]: 'guard',
+  [NEST.interceptors]: 'interceptor',
+  [NEST.pipes]: 'pipe',
+  [NEST.filters]: 'filter',
+} as const;
+
+/** The numbers that start the keys of a method's route arguments. */
+export const ARGUMENT = { request: 0, body: 3 } as const;
+
+export type RouteArguments = Record<string, { index: number; data?: unknown; pipes?: unknown[] }>;
+
+export type NestModule = NonNullable<ReturnType<ModulesContainer['get']>>;
+
+export type NestWrapper = NonNullable<ReturnType<NestModule['controllers']['get']>>;
+
+/** Makes an enhancer known to a module. Nest passes over one that its scan has not seen, and says nothing. */
+export async function addEnhancer(module: NestModule, moduleRef: ModuleRef, type: new () => object, kind: string) {
+  if (module.injectables.has(type)) return;
+  const useValue = await moduleRef.create(type);
+  module.addInjectable({ provide: type, useValue }, kind as never);
+}

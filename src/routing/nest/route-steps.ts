@@ -1,0 +1,138 @@
+import type { CanActivate } from '@nestjs/common';
+import { Readable } from 'node:stream';
+import { chain, isPromise } from '../../core/maybe-promise.js';
+import type { MaybePromise } from '../../core/types.js';
+import type { Platform } from '../../http/adapters/platform.js';
+import { openStream } from '../../http/adapters/streams.js';
+import type { Rendered } from '../../http/renderers/base-renderer.js';
+import { DrfRequest } from '../../http/request.js';
+import { DrfResponse } from '../../http/response.js';
+import type { APIView } from '../../views/api-view.js';
+import { admit, answer, answerError, finalize } from '../../views/request-cycle.js';
+import type { ViewBinding } from '../../views/view-binding.js';
+import { STATE } from '../../views/view-state.js';
+import { type Exchange, exchangeOf } from './exchange.js';
+
+/** Errors that a view has answered, or has declined to. Nest chooses a filter by the error alone. */
+export const verdicts = new WeakMap<object, boolean>();
+
+function createView(exchange: Exchange, binding: ViewBinding): APIView {
+  const { route, kwargs } = exchange;
+  const request = new DrfRequest(route.runtime, exchange.message, exchange.nativeRequest, exchange.url);
+  const view = binding.createView(request, kwargs);
+  request.view = view;
+  request.resolverMatch = { name: route.names[0], namespace: route.namespace, kwargs };
+  return (exchange.view = view);
+}
+
+export function viewOf(exchange: Exchange): MaybePromise<APIView> {
+  return (
+    exchange.view ??
+    chain(exchange.route.bindingFor(exchange.nativeRequest), (binding) => createView(exchange, binding))
+  );
+}
+
+/** Lets the view decide on an error, and throws it on: interceptors see it as an error, and no cache keeps it. */
+async function fail(exchange: Exchange, view: APIView, thrown: unknown): Promise<never> {
+  let error = thrown;
+  const response = await answerError(view, thrown).catch((declined: unknown) => void (error = declined));
+  if (response && Object(error) !== error) error = new Error(String(error));
+  if (Object(error) === error) verdicts.set(error as object, response !== undefined);
+  exchange.failure = { error, response };
+  throw error;
+}
+
+function attempt<T>(exchange: Exchange, view: APIView, step: (view: APIView, exchange: Exchange) => MaybePromise<T>) {
+  try {
+    const result = step(view, exchange);
+    return isPromise(result) ? result.catch((error: unknown) => fail(exchange, view, error)) : result;
+  } catch (error) {
+    return fail(exchange, view, error);
+  }
+}
+
+const pass = (): boolean => true;
+const admitView = (view: APIView) => chain(admit(view), pass);
+
+/** For a handler with `@Body()`, which would otherwise get `undefined` for a broken body. */
+const admitWithBody = (view: APIView) => chain(admit(view), () => (view.request.data, true));
+
+/** The route's last guard. Were `initial()` in the handler, an interceptor could answer before it had run. */
+export function createInitialGuard(readsBody: boolean): CanActivate {
+  const step = readsBody ? admitWithBody : admitView;
+  return {
+    canActivate(context) {
+      const exchange = exchangeOf(context.getArgByIndex<object>(0));
+      return exchange ? chain(viewOf(exchange), (view) => attempt(exchange, view, step)) : false;
+    },
+  };
+}
+
+/** What interceptors get. Nest would stream or subscribe to some values by itself, so those stay in their response. */
+function exposed(response: DrfResponse): unknown {
+  const { data } = response;
+  return typeof data === 'object' && data !== null && Symbol.asyncIterator in data ? response : data;
+}
+
+function handle(view: APIView, exchange: Exchange): MaybePromise<unknown> {
+  const target = exchange.route.platform.responseOf(exchange.nativeResponse);
+  return chain(answer(view), (answered) => {
+    // `@HttpCode()`, `@Res()` and interceptors set and read the status on the platform's response.
+    if (answered.statusCode === 200) answered.statusCode = target.statusCode;
+    return chain(finalize(view, answered), (response) => {
+      if (!target.headersSent) target.statusCode = response.statusCode;
+      return exposed((exchange.response = response));
+    });
+  });
+}
+
+/** The body of each generated handler. */
+export function runHandler(nativeRequest: object, args?: (view: APIView) => unknown[]): MaybePromise<unknown> {
+  const exchange = exchangeOf(nativeRequest) as Exchange;
+  const view = exchange.view as APIView;
+  if (args) view[STATE].args = args(view);
+  return attempt(exchange, view, handle);
+}
+
+function hasNoBody(status: number): boolean {
+  return status === 204 || status === 304 || status < 200;
+}
+
+function write(platform: Platform, exchange: Exchange, response: DrfResponse, body: Rendered | undefined): unknown {
+  const { nativeResponse, view } = exchange;
+  if (view && view.rendererClasses.length > 1) platform.setHeaders(nativeResponse, VARY_ACCEPT);
+  platform.setHeaders(nativeResponse, response.headers);
+  return platform.send(nativeResponse, response.statusCode, body);
+}
+
+const VARY_ACCEPT = [['Vary', 'Accept']] as const;
+
+/** Renders the response and sends it. An error up to the first byte can still be answered. */
+export function send(exchange: Exchange, response: DrfResponse): unknown {
+  const { platform } = exchange.route;
+  return chain(response.render(), (body) => {
+    const isEmpty = hasNoBody(response.statusCode);
+    if (isEmpty) response.headers.delete('Content-Type');
+    if (!(body instanceof Readable)) return write(platform, exchange, response, isEmpty ? undefined : body);
+    const target = platform.responseOf(exchange.nativeResponse);
+    return openStream(body, target).then(() => {
+      if (target.destroyed) return;
+      if (!isEmpty && exchange.message.method !== 'HEAD') return write(platform, exchange, response, body);
+      body.destroy();
+      return write(platform, exchange, response, isEmpty ? undefined : Readable.from([]));
+    });
+  });
+}
+
+/** Sends what came out of the interceptors. One of them may have answered in the handler's place. */
+export function reply(exchange: Exchange, view: APIView, result: unknown): unknown {
+  const { response } = exchange;
+  const status = exchange.route.platform.responseOf(exchange.nativeResponse).statusCode;
+  if (response && (result === response || !(result instanceof DrfResponse))) {
+    if (result !== response) response.data = result;
+    response.statusCode = status;
+    return send(exchange, response);
+  }
+  const replacement = result instanceof DrfResponse ? result : new DrfResponse(result, { status });
+  return chain(finalize(view, replacement), (final) => send(exchange, final));
+}

@@ -1,0 +1,231 @@
+import type { EntityManager } from 'typeorm';
+import { currentRuntime } from '../core/current-runtime.js';
+import { chain } from '../core/maybe-promise.js';
+import type { AbstractClass, MaybePromise } from '../core/types.js';
+import {
+  AuthenticationFailed,
+  type ErrorInput,
+  MethodNotAllowed,
+  NotAuthenticated,
+  PermissionDenied,
+  Throttled,
+} from '../http/exceptions.js';
+import type { BaseRenderer, RendererContext } from '../http/renderers/base-renderer.js';
+import type { DrfRequest } from '../http/request.js';
+import { DrfResponse } from '../http/response.js';
+import { databaseOf } from '../orm/databases.js';
+import { QuerySet } from '../orm/query-set.js';
+import { loadPaths } from '../orm/shortcuts.js';
+import type { EntityType, RelationPath } from '../orm/types.js';
+import { callHandler } from './call-handler.js';
+import type { ExceptionHandlerContext } from './exception-handler.js';
+import { markStockMethods } from './generic/stock-methods.js';
+import * as steps from './policy-steps.js';
+import { viewSettings } from './settings.js';
+import { watchCheck } from './unawaited-checks.js';
+import { ViewConfiguration } from './view-configuration.js';
+import type { AsViewArguments, Kwargs, RoutableView } from './view-definition.js';
+import { isViewSet } from './view-plan.js';
+import { STATE, type ViewState } from './view-state.js';
+
+/**
+ * A controller whose methods `get`, `post`, `put`, `patch` and `delete` answer those verbs. Each is called with
+ * `(request, kwargs)`. Each request has its own `this`, which inherits from the controller.
+ */
+export class APIView extends ViewConfiguration {
+  declare readonly request: DrfRequest;
+  /** The arguments from the URL. */
+  declare kwargs: Kwargs;
+  /** The URL's format suffix, such as `json`. */
+  declare formatKwarg: string | undefined;
+
+  /** @internal */
+  declare [STATE]: ViewState;
+
+  /** Prepares the view for `path()`. A viewset takes its actions first: `asView({ get: 'list' })`. */
+  static asView<V extends APIView>(this: AbstractClass<V>, ...args: AsViewArguments<V>): RoutableView {
+    const [first, second] = args as Record<string, never>[];
+    if (isViewSet(this)) return { viewClass: this, actions: first, initkwargs: second ?? {} };
+    return { viewClass: this, initkwargs: first ?? {} };
+  }
+
+  /** The verbs that this URL answers, in capitals. */
+  get allowedMethods(): readonly string[] {
+    return this[STATE].binding.allowedMethods;
+  }
+
+  /** Headers for this request's response, be it an answer or an error. */
+  get headers(): Record<string, string> {
+    return (this[STATE].headers ??= {});
+  }
+
+  /** TypeORM's manager for the view's data source, within the request's transaction if there is one. */
+  get manager(): EntityManager {
+    return databaseOf(this.runtime ?? currentRuntime(), undefined, this.dataSourceName).manager;
+  }
+
+  /** @internal A constructor may inject a property of this name. */
+  set manager(value: EntityManager) {
+    Object.defineProperty(this, 'manager', { value, writable: true, configurable: true, enumerable: true });
+  }
+
+  /** All rows of an entity, in this app. */
+  objects<T extends object>(entity: EntityType<T>): QuerySet<T> {
+    const queryset = QuerySet.of(entity).bind(this.runtime ?? currentRuntime());
+    const name = this.dataSourceName;
+    return name && databaseOf(this.runtime, undefined, name).findModel(entity) ? queryset.using(name) : queryset;
+  }
+
+  /** Loads the relations that the entities lack: `await this.load(book, 'publisher.owner')`. */
+  async load<T extends object>(entities: T | readonly T[], ...paths: RelationPath<T>[]): Promise<void> {
+    await loadPaths(this.runtime ?? currentRuntime(), Array.isArray(entities) ? entities : [entities], paths);
+  }
+
+  /** Calls back once the open transaction has been committed, and never after a rollback. With none open, at once. */
+  onCommit(callback: () => unknown): MaybePromise<void> {
+    return databaseOf(this.runtime, undefined, this.dataSourceName).onCommit(callback);
+  }
+
+  /** Runs before the handler, as the route's last guard. Override it to load what `getQueryset()` needs. */
+  initial(request: DrfRequest, kwargs: Kwargs = this.kwargs): MaybePromise<void> {
+    request.checkHead();
+    this.formatKwarg = this.getFormatSuffix(kwargs);
+    [request.acceptedRenderer, request.acceptedMediaType] = this.performContentNegotiation(request);
+    const versioned = this.determineVersion(request);
+    const authenticated = chain(versioned, () => this.performAuthentication(request));
+    const permitted = chain(authenticated, () => this.checkPermissions(request));
+    return watchCheck(
+      this,
+      chain(permitted, () => this.checkThrottles(request)),
+    );
+  }
+
+  /** Calls the handler, once `initial()` has passed. Override it to wrap every handler of the view. */
+  dispatch(request: DrfRequest, kwargs: Kwargs = this.kwargs): MaybePromise<DrfResponse> {
+    return callHandler(this, request, kwargs);
+  }
+
+  /** Gives the response for an error, or throws it on to Nest's filters. */
+  handleException(error: unknown): MaybePromise<DrfResponse> {
+    if (error instanceof NotAuthenticated || error instanceof AuthenticationFailed) {
+      error.authHeader = this.getAuthenticateHeader(this.request);
+      if (!error.authHeader) error.statusCode = 403;
+    }
+    return chain(this.getExceptionHandler()(error, this.getExceptionHandlerContext()), (response) => {
+      if (!response) throw error;
+      response.exception = true;
+      return response;
+    });
+  }
+
+  /** The last hook for every response, errors included. Its data is not rendered yet. */
+  finalizeResponse(request: DrfRequest, response: DrfResponse, _kwargs?: Kwargs): MaybePromise<DrfResponse> {
+    if (!request.acceptedRenderer) {
+      [request.acceptedRenderer, request.acceptedMediaType] = this.performContentNegotiation(request, { force: true });
+    }
+    response.acceptedRenderer = request.acceptedRenderer;
+    response.acceptedMediaType = request.acceptedMediaType;
+    response.rendererContext = this.getRendererContext();
+    const { headers } = this[STATE];
+    for (const name in headers) response.headers.set(name, headers[name] as string);
+    return response;
+  }
+
+  options(request: DrfRequest, _kwargs?: Kwargs): MaybePromise<unknown> {
+    if (!this.metadataClass) return this.httpMethodNotAllowed(request);
+    return new DrfResponse(this.runtime.policy(this.metadataClass).determineMetadata(request, this));
+  }
+
+  httpMethodNotAllowed(request: DrfRequest, _kwargs?: Kwargs): MaybePromise<unknown> {
+    throw new MethodNotAllowed(request.method);
+  }
+
+  getFormatSuffix(kwargs: Kwargs = this.kwargs): string | undefined {
+    return kwargs[viewSettings.of(this.runtime).formatSuffixKwarg]?.toString();
+  }
+
+  /** With `force`, the first renderer stands in where none fits, so that the error itself can be shown. */
+  performContentNegotiation(request: DrfRequest, options?: { force?: boolean }): [BaseRenderer, string] {
+    const renderers = this.getRenderers();
+    try {
+      return this.getContentNegotiator().selectRenderer(request, renderers, this.formatKwarg);
+    } catch (error) {
+      if (!options?.force || !renderers[0]) throw error;
+      return [renderers[0], renderers[0].mediaType];
+    }
+  }
+
+  /** Sets `request.version` and `request.versioningScheme`. */
+  determineVersion(request: DrfRequest): MaybePromise<void> {
+    if (!this.versioningClass) return;
+    const scheme = this.runtime.policy(this.versioningClass);
+    return chain(scheme.determineVersion(request, this), (version) => {
+      request.version = version;
+      request.versioningScheme = scheme;
+    });
+  }
+
+  /** Sets `request.user` and `request.auth`. */
+  performAuthentication(request: DrfRequest): MaybePromise<void> {
+    return steps.authenticate(this, request);
+  }
+
+  checkPermissions(request: DrfRequest): MaybePromise<void> {
+    const permissions = steps.renewPermissions(this);
+    return watchCheck(
+      this,
+      steps.requireAll(this, request, permissions, (item) => item.hasPermission(request, this)),
+    );
+  }
+
+  /** `getObject()` calls it. Await it for an object that you find in another way. */
+  checkObjectPermissions(request: DrfRequest, object: object): MaybePromise<void> {
+    const checked = chain(steps.loadPermissionRelations(this, [object]), () =>
+      steps.requireAll(this, request, steps.permissionsOf(this), (item) =>
+        item.hasObjectPermission(request, this, object),
+      ),
+    );
+    return watchCheck(this, checked);
+  }
+
+  checkThrottles(request: DrfRequest): MaybePromise<void> {
+    return watchCheck(this, steps.throttle(this, request));
+  }
+
+  /** Refuses the request: with 401 if the client could sign in and has not, and otherwise with 403. */
+  permissionDenied(request: DrfRequest, message?: ErrorInput, code?: string): never {
+    if (!request.successfulAuthenticator && this.getAuthenticators().length > 0) throw new NotAuthenticated();
+    throw new PermissionDenied(message, code);
+  }
+
+  throttled(_request: DrfRequest, wait?: number): never {
+    throw new Throttled(wait);
+  }
+
+  getAuthenticateHeader(request: DrfRequest): string | undefined {
+    return this.getAuthenticators()[0]?.authenticateHeader(request);
+  }
+
+  getRendererContext(): Omit<RendererContext, 'response'> {
+    return { view: this, request: this.request, kwargs: this.kwargs };
+  }
+
+  getExceptionHandlerContext(): ExceptionHandlerContext {
+    return { view: this, request: this.request, kwargs: this.kwargs };
+  }
+
+  getViewName(): string {
+    return viewSettings.of(this.runtime).viewNameFunction(this);
+  }
+
+  getViewDescription(): string {
+    return viewSettings.of(this.runtime).viewDescriptionFunction(this);
+  }
+
+  /** This view as it would be for another verb at the same URL, with its action and options. @internal */
+  withMethod(method: string): this {
+    return this[STATE].binding.cloneView(this, method) as this;
+  }
+}
+
+[ViewConfiguration, APIView].forEach(markStockMethods);

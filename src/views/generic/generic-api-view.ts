@@ -1,0 +1,121 @@
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { chain, inTurn } from '../../core/maybe-promise.js';
+import type { MaybePromise } from '../../core/types.js';
+import type { BaseFilterBackend } from '../../filters/base-filter-backend.js';
+import type { FilterView } from '../../filters/filter-view.js';
+import type { DrfResponse } from '../../http/response.js';
+import type { QuerySet } from '../../orm/query-set.js';
+import type { EntityType } from '../../orm/types.js';
+import type { BasePagination } from '../../pagination/base-pagination.js';
+import type { BaseSerializer, SerializerOptions } from '../../serializers/base-serializer.js';
+import type { SerializerContext } from '../../serializers/context.js';
+import { createSerializer } from '../../serializers/create-serializer.js';
+import type { ListSerializer } from '../../serializers/list-serializer.js';
+import type { Serializer, SerializerClass } from '../../serializers/serializer.js';
+import { APIView } from '../api-view.js';
+import type { FilterBackends, PaginationClass } from '../policy-types.js';
+import { STATE } from '../view-state.js';
+import { findObject } from './find-object.js';
+import { markStockMethods } from './stock-methods.js';
+import { toQuerySet } from './view-queryset.js';
+
+/** A view of one entity, with a queryset, a serializer, filters and pages. Mixins add the actions. */
+export class GenericAPIView<E extends object = object> extends APIView {
+  /** The rows that the view works on. Override `getQueryset()` to choose them by the request. */
+  declare queryset?: EntityType<E> | QuerySet<E>;
+  declare serializerClass?: SerializerClass<BaseSerializer>;
+  /** The column that identifies an object in the URL. It may lead through relations, as `profile.slug` does. */
+  declare lookupField: string;
+  /** The URL's parameter that holds the value, if it is not named like `lookupField`. */
+  declare lookupUrlKwarg?: string;
+  declare filterBackends: FilterBackends;
+  /** `null` turns pagination off. */
+  declare paginationClass: PaginationClass;
+
+  /** For `SearchFilter`. */
+  declare searchFields?: FilterView['searchFields'];
+  /** For `OrderingFilter`: what a client may sort by. */
+  declare orderingFields?: FilterView['orderingFields'];
+  /** For `OrderingFilter`: the order when the client names none. */
+  declare ordering?: FilterView['ordering'];
+  declare filtersetFields?: FilterView['filtersetFields'];
+  declare filtersetClass?: FilterView['filtersetClass'];
+
+  /** This request's paginator, or `null`. */
+  get paginator(): BasePagination | null {
+    return (this[STATE].paginator ??= this.paginationClass && this.runtime.ownPolicy(this.paginationClass));
+  }
+
+  /** Override it to scope the rows, from `super.getQueryset()`. Permissions narrow whatever it gives. */
+  getQueryset(): QuerySet<E> {
+    if (this.queryset) return toQuerySet(this, this.queryset);
+    throw new ImproperlyConfigured(`${this.constructor.name} needs a queryset property, or its own getQueryset().`);
+  }
+
+  /** The object that the URL names: 404 if the filtered queryset lacks it, then the object permissions. */
+  async getObject(): Promise<E> {
+    const object = await chain(this.filterQueryset(this.getQueryset()), (queryset) => findObject(this, queryset));
+    await this.checkObjectPermissions(this.request, object);
+    return object;
+  }
+
+  /** Override it to choose by `this.action` or the user. */
+  getSerializerClass(): SerializerClass<BaseSerializer> {
+    if (this.serializerClass) return this.serializerClass;
+    throw new ImproperlyConfigured(
+      `${this.constructor.name} needs a serializerClass property, or its own getSerializerClass().`,
+    );
+  }
+
+  /** A serializer of the view's class, with the view's context. */
+  getSerializer<S extends BaseSerializer = Serializer, List = ListSerializer<S>>(
+    this: { serializerClass?: SerializerClass<S> },
+    options: SerializerOptions & { many: true },
+  ): NoInfer<List>;
+  getSerializer<S extends BaseSerializer = Serializer>(
+    this: { serializerClass?: SerializerClass<S> },
+    options?: SerializerOptions,
+  ): S;
+  getSerializer(options?: SerializerOptions): BaseSerializer {
+    const context = options?.context
+      ? { ...this.getSerializerContext(), ...options.context }
+      : this.getSerializerContext();
+    return createSerializer(this.getSerializerClass(), { ...options, context });
+  }
+
+  /** Override it to add keys of your own. */
+  getSerializerContext(): SerializerContext {
+    return { request: this.request, format: this.formatKwarg, view: this };
+  }
+
+  getFilterBackends(filterBackends: FilterBackends = this.filterBackends): readonly BaseFilterBackend[] {
+    return filterBackends.map((backend) => this.runtime.policy(backend));
+  }
+
+  /** Applies the filter backends in order. Await the result: a filter may have to query. */
+  filterQueryset(queryset: QuerySet<E>): MaybePromise<QuerySet<E>> {
+    let filtered = queryset;
+    const applied = inTurn(this.getFilterBackends(), (backend) =>
+      chain(backend.filterQueryset(this.request, filtered, this), (next) => void (filtered = next)),
+    );
+    return chain(applied, () => filtered);
+  }
+
+  /** The rows of the page that the request asks for, or `undefined` if the list is not paginated. */
+  paginateQueryset<Row extends object = E>(queryset: QuerySet<Row>): MaybePromise<Row[] | undefined> {
+    return this.paginator?.paginateQueryset(queryset, this.request, this);
+  }
+
+  /** Puts a serialized page in the paginator's envelope. It takes `serializer.data` as it is. */
+  getPaginatedResponse(data: unknown): MaybePromise<DrfResponse> {
+    const { paginator } = this;
+    if (paginator) return chain(data, (page) => paginator.getPaginatedResponse(page));
+    throw new ImproperlyConfigured(
+      `${this.constructor.name} has no paginator. Call getPaginatedResponse() only if paginateQueryset() gave a page.`,
+    );
+  }
+}
+
+// On the prototype, so that a mixin or a subclass can replace it with a getter.
+GenericAPIView.prototype.lookupField = 'pk';
+markStockMethods(GenericAPIView);

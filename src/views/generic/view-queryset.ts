@@ -1,0 +1,31 @@
+import { currentRuntime } from '../../core/current-runtime.js';
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { isPromise } from '../../core/maybe-promise.js';
+import type { Model } from '../../orm/model.js';
+import { QuerySet } from '../../orm/query-set.js';
+import type { EntityType } from '../../orm/types.js';
+import type { APIView } from '../api-view.js';
+
+type Source<E extends object> = EntityType<E> | QuerySet<E>;
+
+/** The queryset for what a view's `queryset` holds, in the view's app and data source. */
+export function toQuerySet<E extends object>(view: APIView, source: Source<E>): QuerySet<E> {
+  if (!source || isPromise(source) || Array.isArray(source)) {
+    throw new ImproperlyConfigured(
+      `${view.constructor.name}: getQueryset() must return a QuerySet, and cannot be async. Await in initial() instead.`,
+    );
+  }
+  const queryset = (QuerySet.is(source) ? source : QuerySet.of(source)) as QuerySet<E>;
+  const bound = queryset.bind(view.runtime ?? currentRuntime());
+  return view.dataSourceName && !bound.hasDataSource ? bound.using(view.dataSourceName) : bound;
+}
+
+/** The view's `queryset` property, which can be read without a request. */
+export function declaredQuerysetOf(view: APIView): QuerySet<object> | undefined {
+  const { queryset } = view as { queryset?: Source<object> };
+  return queryset && toQuerySet(view, queryset);
+}
+
+export function declaredModelOf(view: APIView): Model | undefined {
+  return declaredQuerysetOf(view)?.model;
+}
