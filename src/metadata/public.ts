@@ -1,1 +1,2 @@
-export {};
+export { BaseMetadata } from './base-metadata.js';
+export { SimpleMetadata } from './simple-metadata.js';

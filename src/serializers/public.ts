@@ -1,1 +1,70 @@
-export {};
+export { BaseSerializer, type SerializerOptions } from './base-serializer.js';
+export type { SerializerContext, SerializerView } from './context.js';
+export type { ListOptions } from './create-serializer.js';
+export type { FieldErrors, SerializerErrors } from './errors.js';
+export { BooleanField } from './fields/boolean-field.js';
+export { CharField, type CharFieldOptions } from './fields/char-field.js';
+export {
+  ChoiceField,
+  MultipleChoiceField,
+  type ChoiceFieldOptions,
+  type MultipleChoiceFieldOptions,
+} from './fields/choice-fields.js';
+export type { Choices } from './fields/choices.js';
+export type { ContainerFieldOptions } from './fields/container-field.js';
+export { DateField } from './fields/date-field.js';
+export { DateTimeField, type DateTimeFieldOptions } from './fields/date-time-field.js';
+export { DecimalField, type DecimalFieldOptions, type Rounding } from './fields/decimal-field.js';
+export { CreateOnlyDefault, CurrentUserDefault } from './fields/defaults.js';
+export { DictField } from './fields/dict-field.js';
+export { DurationField, type DurationFieldOptions } from './fields/duration-field.js';
+export { fieldDecorator, SerializerField, type DecoratorClass, type FieldDecorator } from './fields/field-decorator.js';
+export type {
+  Choice,
+  DefaultProvider,
+  ErrorMessages,
+  FieldDefault,
+  FieldDescription,
+  FieldOptions,
+  FieldStyle,
+  Validator,
+  ValidatorObject,
+} from './fields/field-options.js';
+export { Field } from './fields/field.js';
+export { FileField, ImageField, type FileFieldOptions } from './fields/file-fields.js';
+export { FloatField } from './fields/float-field.js';
+export { BigIntegerField, IntegerField, type BigIntegerFieldOptions } from './fields/integer-fields.js';
+export { JSONField, type JSONFieldOptions } from './fields/json-field.js';
+export { ListField, type ListFieldOptions } from './fields/list-field.js';
+export type { NumberFieldOptions } from './fields/number-field.js';
+export {
+  HiddenField,
+  ReadOnlyField,
+  SerializerMethodField,
+  type HiddenFieldOptions,
+  type SerializerMethodFieldOptions,
+} from './fields/special-fields.js';
+export type { TemporalFieldOptions } from './fields/temporal-field.js';
+export {
+  EmailField,
+  IPAddressField,
+  RegexField,
+  SlugField,
+  URLField,
+  type IPAddressFieldOptions,
+  type RegexFieldOptions,
+  type SlugFieldOptions,
+} from './fields/text-fields.js';
+export { TimeField } from './fields/time-field.js';
+export { UUIDField, type UUIDFieldOptions } from './fields/uuid-field.js';
+export { FileStorage } from './files/file-storage.js';
+export { FileSystemStorage } from './files/file-system-storage.js';
+export { ListSerializer, type InstanceOf, type ListSerializerOptions } from './list-serializer.js';
+export { Meta, type MetaDecorator, type MetaOptions } from './meta.js';
+export { Nested, type NestedOptions } from './nested.js';
+export type { ConstraintArguments } from './rules/run-rule.js';
+export { SerializerFactory } from './serializer-factory.js';
+export { serializerFor } from './serializer-for.js';
+export { Serializer, type DeclaredData, type Fields, type Representation, type SerializerClass } from './serializer.js';
+export type { SerializerSettings } from './settings.js';
+export { Duration, type DurationParts } from './temporal/duration.js';

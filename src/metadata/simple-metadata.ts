@@ -1,0 +1,101 @@
+import { HttpException } from '@nestjs/common';
+import type { DrfRequest } from '../http/request.js';
+import type { PolicyView } from '../policy/policy-view.js';
+import type { BaseSerializer } from '../serializers/base-serializer.js';
+import { descriptionOf, type Field } from '../serializers/fields/field.js';
+import { HiddenField } from '../serializers/fields/special-fields.js';
+import { serializerIn } from '../serializers/layout.js';
+import { Serializer } from '../serializers/serializer.js';
+import { BaseMetadata } from './base-metadata.js';
+
+/** What is read of an `APIView`, whose own folder lies above this one. */
+interface DescribedView extends PolicyView {
+  readonly allowedMethods: readonly string[];
+  getViewName(): string;
+  getViewDescription(): string;
+  getRenderers(): readonly { mediaType: string }[];
+  getParsers(): readonly { mediaType: string }[];
+  withMethod(method: string): DescribedView;
+  checkPermissions(request: DrfRequest): unknown;
+  getObject?(): unknown;
+  getSerializer?(): BaseSerializer;
+}
+
+type Info = Record<string, unknown>;
+
+/** DRF's answer to OPTIONS: the view's name and media types, and the fields of the writes that the client may make. */
+export class SimpleMetadata extends BaseMetadata {
+  async determineMetadata(request: DrfRequest, view: PolicyView): Promise<Record<string, unknown>> {
+    const described = view as DescribedView;
+    const actions = await this.determineActions(request, view);
+    return {
+      name: described.getViewName(),
+      description: described.getViewDescription(),
+      renders: described.getRenderers().map(({ mediaType }) => mediaType),
+      parses: described.getParsers().map(({ mediaType }) => mediaType),
+      ...(Object.keys(actions).length > 0 && { actions }),
+    };
+  }
+
+  /** The fields of POST and PUT, for each that the view has and its permissions allow. */
+  async determineActions(_request: DrfRequest, view: PolicyView): Promise<Record<string, unknown>> {
+    const described = view as DescribedView;
+    const actions: Info = {};
+    for (const method of ['POST', 'PUT']) {
+      if (!described.getSerializer || !described.allowedMethods.includes(method)) continue;
+      const writer = described.withMethod(method);
+      if (await mayWrite(writer, method))
+        actions[method] = this.getSerializerInfo(writer.getSerializer?.() as BaseSerializer);
+    }
+    return actions;
+  }
+
+  /** Each field that a client can see or send, by name. */
+  getSerializerInfo(serializer: BaseSerializer): Record<string, unknown> {
+    const fields = serializerIn(serializer)?.fieldSet.all() ?? [];
+    const visible = fields.filter((field) => !(field instanceof HiddenField));
+    return Object.fromEntries(visible.map((field) => [field.wireName, this.getFieldInfo(field)]));
+  }
+
+  /** Override it to say more about each field. */
+  getFieldInfo(field: Field): Record<string, unknown> {
+    const description = descriptionOf(field);
+    const { child } = field as { child?: Field };
+    const { choices } = description;
+    const info = {
+      type: description.type,
+      required: field.required,
+      read_only: field.readOnly,
+      label: field.label,
+      help_text: field.helpText,
+      min_length: description.minLength,
+      max_length: description.maxLength,
+      min_value: description.minValue,
+      max_value: description.maxValue,
+      max_digits: description.maxDigits,
+      decimal_places: description.decimalPlaces,
+      child: child && this.getFieldInfo(child),
+      children: field instanceof Serializer && !isRepeated(field) ? this.getSerializerInfo(field) : undefined,
+      choices: field.readOnly ? undefined : choices?.map(({ value, label }) => ({ value, display_name: label })),
+    };
+    return Object.fromEntries(Object.entries(info).filter(([, value]) => value !== undefined && value !== ''));
+  }
+}
+
+async function mayWrite(view: DescribedView, method: string): Promise<boolean> {
+  try {
+    await view.checkPermissions(view.request);
+    if (method === 'PUT') await view.getObject?.();
+    return true;
+  } catch (error) {
+    if (error instanceof HttpException && error.getStatus() < 500) return false;
+    throw error;
+  }
+}
+
+/** A serializer that nests itself would be described without end. */
+function isRepeated(serializer: Field): boolean {
+  const same = (holder: Field) => holder.constructor === serializer.constructor;
+  for (let holder = serializer.parent; holder; holder = holder.parent) if (same(holder)) return true;
+  return false;
+}

@@ -1,0 +1,78 @@
+import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import { camelCase } from '../core/naming.js';
+import type { AbstractClass } from '../core/types.js';
+import { BaseSerializer } from './base-serializer.js';
+import { decoratedProperties } from './declarations.js';
+import { Field, pathOf } from './fields/field.js';
+import { isStock, overrides } from './fields/stock.js';
+import { ancestry } from './rules/registries.js';
+import { sampleOf } from './rules/sample.js';
+
+/** With `many: true`, a subclass's property declarations land on the list, so its members are taken too. */
+const LIST_MEMBERS = new Set([
+  'child',
+  'many',
+  'allowEmpty',
+  'minLength',
+  'maxLength',
+  'runChildValidation',
+  'checkSize',
+]);
+
+/** Whether serializers use this name themselves. */
+export function isReserved(blank: object, name: string): boolean {
+  if (LIST_MEMBERS.has(name) || Object.hasOwn(blank, name)) return true;
+  return ancestry(blank.constructor as AbstractClass).some(
+    ({ prototype }) =>
+      Object.hasOwn(prototype as object, name) && isStock(Object.create(prototype as object) as object),
+  );
+}
+
+/** Refuses a serializer class with members that would be ignored, or would overwrite the library's. */
+export function checkClass(blank: BaseSerializer): void {
+  const type = blank.constructor as AbstractClass;
+  const refuse = (advice: string) => new ImproperlyConfigured(`${type.name}: ${advice}`);
+  for (const property of decoratedProperties(type).keys()) {
+    if (!isReserved(blank, property)) continue;
+    throw refuse(
+      `serializers use the name '${property}' themselves. Give the property another name, and its field decorator ` +
+        `the option { name: '${property}' }.`,
+    );
+  }
+  for (const name of ancestry(type).flatMap(({ prototype }) => Object.getOwnPropertyNames(prototype))) {
+    if (/^(validate_|get_|to_|run_|is_valid$)/.test(name)) throw refuse(`rename ${name}() to ${camelCase(name)}().`);
+  }
+  for (const [property, value] of Object.entries(sampleOf(type) ?? {})) {
+    if (value instanceof Field && !(value instanceof BaseSerializer)) {
+      throw refuse(`declare ${property} with a decorator, as in @${value.constructor.name}() ${property}!: string.`);
+    }
+  }
+}
+
+/** Refuses fields whose options contradict each other. */
+export function checkFields(serializer: BaseSerializer, fields: readonly Field[]): void {
+  const names = new Set<string>();
+  for (const field of fields) {
+    const problem = names.has(field.wireName) ? `another field is also called '${field.wireName}'.` : problemOf(field);
+    if (problem) throw new ImproperlyConfigured(`${pathOf(field)}: ${problem}`);
+    names.add(field.wireName);
+    (field as Field & { checkField?(serializer: BaseSerializer): void }).checkField?.(serializer);
+  }
+}
+
+function problemOf(field: Field): string | undefined {
+  const given = field.fieldOptions;
+  if (given.readOnly && given.writeOnly) return 'set readOnly or writeOnly, not both.';
+  if (given.readOnly && given.required) return 'a readOnly field cannot be required.';
+  if (given.required && given.default !== undefined) return 'a field with a default cannot be required.';
+  if (field.wireName === '__proto__' || field.sourceAttrs.some((key) => key === '' || key === '__proto__')) {
+    return `'${field.source}' cannot be a name or source.`;
+  }
+  if (
+    !field.readOnly &&
+    field.toInternalValue === Field.prototype.toInternalValue &&
+    !overrides(field, 'runValidation')
+  ) {
+    return `give ${field.constructor.name} a toInternalValue() method, or set readOnly: true.`;
+  }
+}

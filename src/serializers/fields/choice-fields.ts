@@ -1,0 +1,109 @@
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import type { HtmlInput } from '../html-input.js';
+import { itemLimit } from '../list-input.js';
+import { messages } from '../messages.js';
+import { display, isPlainObject, typeName } from '../values.js';
+import { listChoices, type Choices } from './choices.js';
+import { stockField } from './field-decorator.js';
+import type { Choice, ErrorMessages, FieldDescription, FieldOptions } from './field-options.js';
+import { Field } from './field.js';
+
+export interface ChoiceFieldOptions extends FieldOptions {
+  choices: Choices;
+  /** Whether `''` is valid. */
+  allowBlank?: boolean;
+}
+
+/** The JSON type that all the values have, if they share one. */
+export function jsonTypeOf(choices: readonly Choice[]): FieldDescription['jsonType'] {
+  const values = choices.map(({ value }) => value).filter((value) => value !== null);
+  if (values.length > 0 && values.every(Number.isInteger)) return 'integer';
+  return (['string', 'number', 'boolean'] as const).find((type) => values.every((value) => typeof value === type));
+}
+
+class ChoiceFieldClass extends Field {
+  static override defaultErrorMessages: ErrorMessages = messages.choice;
+  allowBlank: boolean;
+  private listed: readonly Choice[] = [];
+  private byText = new Map<string, unknown>();
+
+  constructor(options: ChoiceFieldOptions) {
+    super(options);
+    if (!options?.choices) throw new ImproperlyConfigured(`A ${new.target.name} needs the choices option.`);
+    this.allowBlank = options.allowBlank ?? false;
+    this.choices = options.choices;
+  }
+
+  /** Assign it in `getFields()` to vary the choices by request. */
+  get choices(): readonly Choice[] {
+    return this.listed;
+  }
+
+  set choices(choices: Choices) {
+    this.listed = listChoices(choices);
+    this.byText = new Map(this.listed.map(({ value }) => [String(value), value]));
+    // Django's forms spell the two in this way.
+    for (const { value } of this.listed)
+      if (typeof value === 'boolean') this.byText.set(value ? 'True' : 'False', value);
+  }
+
+  override toInternalValue(data: unknown): unknown {
+    if (data === '' && this.allowBlank) return '';
+    const text = display(data);
+    return this.byText.has(text) ? this.byText.get(text) : this.fail('invalid_choice', { input: text });
+  }
+
+  override toRepresentation(value: unknown): unknown {
+    return this.byText.get(typeof value === 'string' ? value : String(value)) ?? value;
+  }
+
+  override describeField(): FieldDescription {
+    return { type: 'choice', jsonType: jsonTypeOf(this.listed), allowBlank: this.allowBlank, choices: this.listed };
+  }
+}
+
+/** One of a set of values. They are matched as text, so that a form's `'1'` chooses `1`. */
+export const ChoiceField = stockField(ChoiceFieldClass, { scalar: true });
+export type ChoiceField = ChoiceFieldClass;
+
+export interface MultipleChoiceFieldOptions extends ChoiceFieldOptions {
+  /** Whether choosing nothing is valid. True by default. */
+  allowEmpty?: boolean;
+}
+
+class MultipleChoiceFieldClass extends ChoiceField {
+  static override defaultErrorMessages: ErrorMessages = messages.multipleChoice;
+  allowEmpty: boolean;
+
+  constructor(options: MultipleChoiceFieldOptions) {
+    super(options);
+    this.allowEmpty = options.allowEmpty ?? true;
+  }
+
+  override toInternalValue(data: unknown): unknown[] {
+    // DRF takes the keys of an object.
+    const items: unknown = isPlainObject(data) ? Object.keys(data) : data;
+    if (!Array.isArray(items)) this.fail('not_a_list', { input_type: typeName(data) });
+    if (items.length === 0 && !this.allowEmpty) this.fail('empty');
+    if (items.length > itemLimit(this)) this.fail('max_length', { max_length: itemLimit(this) });
+    return [...new Set(items.map((item) => super.toInternalValue(item)))];
+  }
+
+  override toRepresentation(values: Iterable<unknown>): unknown[] {
+    return [...new Set(Array.from(values, (value) => super.toRepresentation(value)))];
+  }
+
+  override describeField(): FieldDescription {
+    return { ...super.describeField(), type: 'multiple choice', jsonType: 'array', allowEmpty: this.allowEmpty };
+  }
+
+  /** @internal A browser sends nothing when nothing is chosen. */
+  protected override getFormValue(form: HtmlInput): unknown {
+    const chosen = form.getList(this.wireName);
+    return chosen.length === 0 && this.root.partial ? undefined : chosen;
+  }
+}
+
+/** Any number of a set of values. Its value is an array without repeats. */
+export const MultipleChoiceField = stockField(MultipleChoiceFieldClass, { scalar: true });
+export type MultipleChoiceField = MultipleChoiceFieldClass;

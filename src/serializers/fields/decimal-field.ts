@@ -1,0 +1,123 @@
+import { Decimal } from 'decimal.js';
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { messages } from '../messages.js';
+import { serializerSettings } from '../settings.js';
+import { strip } from '../values.js';
+import { stockField } from './field-decorator.js';
+import type { ErrorMessages, FieldDescription } from './field-options.js';
+import { MAX_NUMBER_LENGTH, NumberField, type NumberFieldOptions } from './number-field.js';
+
+/** How a stored value with more than `decimalPlaces` is rounded for output. Input is never rounded. */
+export type Rounding = `ROUND_${'UP' | 'DOWN' | 'CEILING' | 'FLOOR' | 'HALF_UP' | 'HALF_DOWN' | 'HALF_EVEN'}`;
+
+export interface DecimalFieldOptions extends NumberFieldOptions {
+  /** The most digits, before and after the point together. */
+  maxDigits?: number | null;
+  /** The most digits after the point. The value and the output have exactly this many. */
+  decimalPlaces?: number | null;
+  /** False writes a JSON number. By default, the `coerceDecimalToString` setting. */
+  coerceToString?: boolean;
+  /** `'ROUND_HALF_EVEN'` by default. */
+  rounding?: Rounding;
+  /** Leaves trailing zeros out of the output. */
+  normalizeOutput?: boolean;
+}
+
+const ROUNDINGS: Readonly<Record<Rounding, Decimal.Rounding>> = {
+  ROUND_UP: Decimal.ROUND_UP,
+  ROUND_DOWN: Decimal.ROUND_DOWN,
+  ROUND_CEILING: Decimal.ROUND_CEIL,
+  ROUND_FLOOR: Decimal.ROUND_FLOOR,
+  ROUND_HALF_UP: Decimal.ROUND_HALF_UP,
+  ROUND_HALF_DOWN: Decimal.ROUND_HALF_DOWN,
+  ROUND_HALF_EVEN: Decimal.ROUND_HALF_EVEN,
+};
+
+const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i;
+const PLAIN = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/;
+
+class DecimalFieldClass extends NumberField {
+  static override defaultErrorMessages: ErrorMessages = messages.decimal;
+  maxDigits: number | undefined;
+  decimalPlaces: number | undefined;
+  coerceToString: boolean | undefined;
+  rounding: Rounding;
+  normalizeOutput: boolean;
+
+  constructor(options: DecimalFieldOptions = {}) {
+    super(options);
+    this.maxDigits = options.maxDigits ?? undefined;
+    this.decimalPlaces = options.decimalPlaces ?? undefined;
+    this.coerceToString = options.coerceToString;
+    this.rounding = options.rounding ?? 'ROUND_HALF_EVEN';
+    this.normalizeOutput = options.normalizeOutput ?? false;
+    if (!Object.hasOwn(ROUNDINGS, this.rounding)) {
+      throw new ImproperlyConfigured(`Set a DecimalField's rounding to one of ${Object.keys(ROUNDINGS).join(', ')}.`);
+    }
+    if ((this.decimalPlaces ?? 0) > (this.maxDigits ?? Infinity)) {
+      throw new ImproperlyConfigured("A DecimalField's maxDigits counts its decimalPlaces too, so it cannot be lower.");
+    }
+  }
+
+  override runValidation(data: unknown): unknown {
+    return super.runValidation(this.allowNull && typeof data === 'string' && strip(data) === '' ? null : data);
+  }
+
+  override toInternalValue(data: unknown): string {
+    const text = this.numberText(typeof data === 'string' ? strip(data) : data).replaceAll('_', '');
+    if (text.length > MAX_NUMBER_LENGTH) this.fail('max_string_length');
+    const [, sign, whole, fraction = '', exponent = 0] = DECIMAL.exec(text) ?? this.fail('invalid');
+    const digits = `${whole}${fraction}`.replace(/^0+(?=\d)/, '');
+    const scale = fraction.length - Number(exponent);
+    // Trailing zeros count, as they do in DRF: `1.500` has three decimal places.
+    this.checkDigits(Math.max(digits.length - scale, 0), Math.max(scale, 0));
+    const size = new Decimal(`${digits}e${-scale}`).toFixed(this.decimalPlaces ?? Math.max(scale, 0));
+    return sign === '-' ? `-${size}` : size;
+  }
+
+  override toRepresentation(value: unknown): unknown {
+    let text = this.quantize(typeof value === 'string' ? value : String(value));
+    if (this.normalizeOutput) text = new Decimal(text).toFixed();
+    if (this.writesText) return text;
+    const exact = new Decimal(text);
+    return exact.equals(Number(text)) ? Number(text) : exact;
+  }
+
+  override describeField(): FieldDescription {
+    const { minValue, maxValue, maxDigits, decimalPlaces } = this;
+    const jsonType = this.writesText ? 'string' : 'number';
+    return { type: 'decimal', jsonType, format: 'decimal', minValue, maxValue, maxDigits, decimalPlaces };
+  }
+
+  private checkDigits(whole: number, places: number): void {
+    // Without a limit, `1e999999999` would be written out in full.
+    const { maxDigits = MAX_NUMBER_LENGTH, decimalPlaces } = this;
+    if (whole + places > maxDigits) this.fail('max_digits', { max_digits: maxDigits });
+    if (decimalPlaces === undefined) return;
+    if (places > decimalPlaces) this.fail('max_decimal_places', { max_decimal_places: decimalPlaces });
+    const room = maxDigits - decimalPlaces;
+    if (whole > room) this.fail('max_whole_digits', { max_whole_digits: room });
+  }
+
+  private quantize(text: string): string {
+    const wanted = this.decimalPlaces;
+    if (PLAIN.test(text)) {
+      const point = text.indexOf('.');
+      const places = point < 0 ? 0 : text.length - point - 1;
+      if (wanted === undefined || places === wanted) return text;
+      if (places < wanted) return `${text}${point < 0 ? '.' : ''}${'0'.repeat(wanted - places)}`;
+    }
+    const decimal = new Decimal(text.trim());
+    return wanted === undefined ? decimal.toFixed() : decimal.toFixed(wanted, ROUNDINGS[this.rounding]);
+  }
+
+  private get writesText(): boolean {
+    if (this.coerceToString !== undefined) return this.coerceToString;
+    const setting = serializerSettings.of(this.runtime).coerceDecimalToString;
+    return this.parent ? (this.coerceToString = setting) : setting;
+  }
+}
+
+/** An exact decimal number. Its value is text such as `'12.50'`, as in a TypeORM `decimal` column. */
+export const DecimalField = stockField(DecimalFieldClass, { scalar: true });
+export type DecimalField = DecimalFieldClass;

@@ -1,0 +1,73 @@
+import { types } from 'node:util';
+import { chain } from '../../core/maybe-promise.js';
+import type { MaybePromise } from '../../core/types.js';
+import { formObject, isHtmlInput, type HtmlInput } from '../html-input.js';
+import { validateItems } from '../list-input.js';
+import { messages } from '../messages.js';
+import { printItems } from '../output.js';
+import { isMapping, typeName } from '../values.js';
+import { ContainerField } from './container-field.js';
+import { stockField } from './field-decorator.js';
+import type { ErrorMessages, FieldDescription } from './field-options.js';
+import { checkStorable } from './json-field.js';
+
+type Entries = [key: string, value: unknown][];
+
+function entriesOf(data: unknown): Entries | undefined {
+  if (isHtmlInput(data)) return Array.from(data.keys(), (key) => [key, data.get(key)]);
+  if (types.isMap(data)) return Array.from(data, ([key, value]) => [String(key), value]);
+  return isMapping(data) ? Object.entries(data) : undefined;
+}
+
+/** `Object.fromEntries()` makes own properties, even of a key such as `__proto__`. */
+function withValues(entries: Entries, values: readonly unknown[]): Record<string, unknown> {
+  return Object.fromEntries(entries.map(([key], index) => [key, values[index]]));
+}
+
+class DictFieldClass extends ContainerField {
+  static override defaultErrorMessages: ErrorMessages = { ...messages.char, ...messages.dict };
+
+  override toInternalValue(data: unknown): MaybePromise<Record<string, unknown>> {
+    const entries = entriesOf(data) ?? this.fail('not_a_dict', { input_type: typeName(data) });
+    this.checkSize(entries.length);
+    for (const [key] of entries) checkStorable(this, key);
+    const values = validateItems(
+      entries,
+      ([, value]) => this.child.runValidation(value ?? null),
+      (byIndex) =>
+        Object.fromEntries(Object.entries(byIndex).map(([index, errors]) => [entries[Number(index)]?.[0], errors])),
+    );
+    return chain(values, (valid) => withValues(entries, valid));
+  }
+
+  override toRepresentation(value: object): MaybePromise<Record<string, unknown>> {
+    const entries = entriesOf(value) ?? [];
+    const printed = printItems(
+      this.child,
+      entries.map(([, item]) => item),
+    );
+    return chain(printed, (values) => withValues(entries, values));
+  }
+
+  override getInitial(): unknown {
+    return super.getInitial() ?? {};
+  }
+
+  override describeField(): FieldDescription {
+    return { type: 'nested object', jsonType: 'object', allowEmpty: this.allowEmpty };
+  }
+
+  /** @internal A form spells the entries `name.key`, and an empty dictionary as the bare name. */
+  protected override getFormValue(form: HtmlInput): unknown {
+    return formObject(form, this.wireName) ?? (form.get(this.wireName) === undefined ? undefined : {});
+  }
+
+  /** @internal */
+  protected itemsIn(value: unknown): unknown[] | undefined {
+    return entriesOf(value)?.map(([, item]) => item);
+  }
+}
+
+/** An object with any keys, whose values are validated and written by its `child`. */
+export const DictField = stockField(DictFieldClass);
+export type DictField = DictFieldClass;

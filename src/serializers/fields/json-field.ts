@@ -1,0 +1,93 @@
+import { types } from 'node:util';
+import type { ErrorDetail } from '../../http/error-detail.js';
+import { ParseError } from '../../http/exceptions.js';
+import { readJson } from '../../http/parsers/json-reader.js';
+import { writeJson } from '../../http/renderers/json-writer.js';
+import { invalid } from '../errors.js';
+import type { HtmlInput } from '../html-input.js';
+import { messages } from '../messages.js';
+import { isNumeric, isPlainObject } from '../values.js';
+import { checkCharacters } from './char-field.js';
+import { stockField } from './field-decorator.js';
+import type { ErrorMessages, FieldDescription, FieldOptions } from './field-options.js';
+import { Field } from './field.js';
+
+export interface JSONFieldOptions extends FieldOptions {
+  /** Reads and writes the JSON as a string. */
+  binary?: boolean;
+}
+
+/** A form's text, which holds JSON where a JSON body's string would be the value itself. */
+class FormText {
+  constructor(readonly text: unknown) {}
+
+  toJSON(): unknown {
+    return this.text;
+  }
+}
+
+/** Refuses text with characters that a database's JSON column does not take. */
+export function checkStorable(field: Field, text: string): void {
+  const errors: ErrorDetail[] = [];
+  checkCharacters(field, text, errors);
+  if (errors.length > 0) throw invalid(errors);
+}
+
+class JSONFieldClass extends Field {
+  static override defaultErrorMessages: ErrorMessages = { ...messages.char, ...messages.json };
+  binary: boolean;
+
+  constructor(options: JSONFieldOptions = {}) {
+    super(options);
+    this.binary = options.binary ?? false;
+  }
+
+  override toInternalValue(data: unknown): unknown {
+    const value = data instanceof FormText ? this.parse(data.text) : this.binary ? this.parse(data) : data;
+    this.checkJson(value);
+    return value;
+  }
+
+  override toRepresentation(value: unknown): unknown {
+    return this.binary ? writeJson(value) : value;
+  }
+
+  override describeField(): FieldDescription {
+    return { type: 'field', jsonType: this.binary ? 'string' : undefined };
+  }
+
+  /** @internal */
+  protected override getFormValue(form: HtmlInput): unknown {
+    const text = form.get(this.wireName);
+    return text === undefined ? undefined : new FormText(text);
+  }
+
+  private parse(text: unknown): unknown {
+    if (typeof text !== 'string') this.fail('invalid');
+    try {
+      return readJson(this.runtime, text);
+    } catch (error) {
+      if (error instanceof ParseError) this.fail('invalid');
+      throw error;
+    }
+  }
+
+  private checkJson(root: unknown): void {
+    const pending = new Set([root]);
+    for (const value of pending) {
+      if (typeof value === 'string') checkStorable(this, value);
+      else if (Array.isArray(value)) for (const item of value) pending.add(item);
+      else if (isPlainObject(value)) for (const [key, item] of Object.entries(value)) pending.add(key).add(item);
+      else if (!isJsonLeaf(value)) this.fail('invalid');
+    }
+  }
+}
+
+function isJsonLeaf(value: unknown): boolean {
+  if (typeof value === 'number') return Number.isFinite(value);
+  return value == null || typeof value === 'boolean' || isNumeric(value) || types.isDate(value);
+}
+
+/** Any JSON value. A form sends it as JSON text. */
+export const JSONField = stockField(JSONFieldClass, { scalar: true });
+export type JSONField = JSONFieldClass;

@@ -1,0 +1,69 @@
+import type { MaybePromise } from '../../core/types.js';
+import type { ErrorDetail } from '../../http/error-detail.js';
+import { formList, isHtmlInput, type HtmlInput } from '../html-input.js';
+import { validateItems } from '../list-input.js';
+import { messages } from '../messages.js';
+import { printItems } from '../output.js';
+import { typeName } from '../values.js';
+import { ContainerField, type ContainerFieldOptions } from './container-field.js';
+import { stockField } from './field-decorator.js';
+import type { ErrorMessages, FieldDescription } from './field-options.js';
+
+export interface ListFieldOptions extends ContainerFieldOptions {
+  minLength?: number;
+  maxLength?: number;
+}
+
+class ListFieldClass extends ContainerField {
+  static override defaultErrorMessages: ErrorMessages = messages.list;
+  minLength: number | undefined;
+  maxLength: number | undefined;
+
+  constructor(options: ListFieldOptions = {}) {
+    super(options);
+    this.minLength = options.minLength;
+    this.maxLength = options.maxLength;
+  }
+
+  override toInternalValue(data: unknown): MaybePromise<unknown[]> {
+    const items = this.itemsIn(data) ?? this.fail('not_a_list', { input_type: typeName(data) });
+    this.checkSize(items.length);
+    return validateItems(items, (item) => this.child.runValidation(item ?? null));
+  }
+
+  override toRepresentation(values: Iterable<unknown>): MaybePromise<unknown[]> {
+    return printItems(this.child, Array.isArray(values) ? values : [...values]);
+  }
+
+  override getInitial(): unknown {
+    return super.getInitial() ?? [];
+  }
+
+  override describeField(): FieldDescription {
+    const { minLength, maxLength, allowEmpty } = this;
+    return { type: 'list', jsonType: 'array', minLength, maxLength, allowEmpty };
+  }
+
+  /** @internal A form repeats the name, or numbers it as `tags[0]`. */
+  protected override getFormValue(form: HtmlInput): unknown {
+    const repeated = form.getList(this.wireName);
+    return repeated.length > 0 ? repeated : formList(form, this.wireName);
+  }
+
+  /** @internal */
+  protected itemsIn(value: unknown): unknown[] | undefined {
+    if (isHtmlInput(value)) return formList(value, '') ?? [];
+    return Array.isArray(value) ? value : undefined;
+  }
+
+  /** @internal */
+  protected override checkConstraints(value: unknown[], errors: ErrorDetail[]): void {
+    const { minLength = 0, maxLength = Infinity } = this;
+    if (value.length > maxLength) errors.push(this.errorDetail('max_length', { max_length: maxLength }));
+    if (value.length < minLength) errors.push(this.errorDetail('min_length', { min_length: minLength }));
+  }
+}
+
+/** An array whose items are validated and written by its `child`. */
+export const ListField = stockField(ListFieldClass);
+export type ListField = ListFieldClass;

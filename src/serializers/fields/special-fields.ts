@@ -1,0 +1,95 @@
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { hookName, isHook } from '../hooks.js';
+import { stockField } from './field-decorator.js';
+import type { FieldDefault, FieldDescription, FieldOptions } from './field-options.js';
+import { Field, pathOf } from './field.js';
+
+class ReadOnlyFieldClass extends Field {
+  constructor(options: FieldOptions = {}) {
+    super({ ...options, readOnly: true });
+  }
+
+  override toRepresentation(value: unknown): unknown {
+    return value;
+  }
+}
+
+/** Writes a property, or what a method returns, as it is. */
+export const ReadOnlyField = stockField(ReadOnlyFieldClass, { scalar: true });
+export type ReadOnlyField = ReadOnlyFieldClass;
+
+export interface HiddenFieldOptions extends FieldOptions {
+  default: FieldDefault;
+}
+
+class HiddenFieldClass extends Field {
+  constructor(options: HiddenFieldOptions) {
+    super({ ...options, writeOnly: true });
+    if (this.default === undefined) throw new ImproperlyConfigured('A HiddenField needs the default option.');
+  }
+
+  override getValue(): unknown {
+    return undefined;
+  }
+
+  override toInternalValue(data: unknown): unknown {
+    return data;
+  }
+}
+
+/** Always has its default in the validated data. Clients can neither see nor set it. */
+export const HiddenField = stockField(HiddenFieldClass);
+export type HiddenField = HiddenFieldClass;
+
+export interface SerializerMethodFieldOptions extends FieldOptions {
+  /** By default `get` and the field's name: `getIsLong` for `isLong`. */
+  methodName?: string;
+}
+
+const JSON_TYPES = new Map<unknown, FieldDescription['jsonType']>([
+  [String, 'string'],
+  [Number, 'number'],
+  [Boolean, 'boolean'],
+  [Array, 'array'],
+]);
+
+class SerializerMethodFieldClass extends Field {
+  methodName: string;
+
+  constructor(options: SerializerMethodFieldOptions = {}) {
+    super({ ...options, source: '*', readOnly: true });
+    this.methodName = options.methodName ?? '';
+  }
+
+  override bind(fieldName: string, parent: Field): void {
+    super.bind(fieldName, parent);
+    this.methodName ||= hookName('get', parent, this);
+  }
+
+  override toRepresentation(instance: unknown): unknown {
+    const serializer = this.parent as unknown as Record<string, (instance: unknown) => unknown>;
+    return serializer[this.methodName]?.(instance);
+  }
+
+  /** The declared property's type says what the method returns. */
+  override describeField(): FieldDescription {
+    const property = this.fieldRules?.property ?? this.fieldName;
+    return {
+      type: 'field',
+      jsonType: JSON_TYPES.get(Reflect.getMetadata('design:type', this.parent ?? this, property)),
+    };
+  }
+
+  /** @internal */
+  checkField(serializer: Field): void {
+    const name = this.methodName;
+    if (name in Field.prototype || name === 'getFields') {
+      throw new ImproperlyConfigured(`${pathOf(this)}: serializers use ${name}() themselves. Set another methodName.`);
+    }
+    if (!isHook(serializer, name)) throw new ImproperlyConfigured(`${pathOf(this)} needs a method ${name}(instance).`);
+  }
+}
+
+/** Writes what a method of the serializer returns for the instance. The method may be asynchronous. */
+export const SerializerMethodField = stockField(SerializerMethodFieldClass);
+export type SerializerMethodField = SerializerMethodFieldClass;

@@ -1,0 +1,93 @@
+import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import type { Runtime } from '../core/runtime.js';
+import type { AbstractClass } from '../core/types.js';
+import { BaseSerializer } from './base-serializer.js';
+import { checkClass, checkFields } from './checks.js';
+import { contextWithRuntime } from './context.js';
+import type { Field } from './fields/field.js';
+import { overrides } from './fields/stock.js';
+import { compilePrinter, type PrinterFactory } from './printer.js';
+import { constraintOf } from './rules/run-rule.js';
+import type { Serializer, SerializerClass } from './serializer.js';
+
+/** What is worked out once for a serializer class in an app. Its fields belong to no request. */
+export class Layout {
+  readonly fields: readonly Field[];
+  /** The fields whose values go in the output. */
+  readonly readable: readonly Field[];
+  private factory: PrinterFactory | undefined;
+  private fixed: boolean | undefined;
+
+  constructor(readonly blank: Serializer) {
+    checkClass(blank);
+    const built = blank.buildFields();
+    for (const [name, field] of built) field.bind(name, blank);
+    this.fields = [...built.values()];
+    this.readable = this.fields.filter((field) => !field.writeOnly);
+    checkFields(blank, this.fields);
+  }
+
+  get printerFactory(): PrinterFactory {
+    return (this.factory ??= compilePrinter(this.readable));
+  }
+
+  /** Whether every request has these same fields, also in the serializers nested here. */
+  get isFixed(): boolean {
+    return (this.fixed ??= [this.blank, ...nestedSerializers(this)].every(
+      (serializer) => !overrides(serializer, 'getFields') && !serializer.serializerState.fields?.isEdited,
+    ));
+  }
+}
+
+const layouts = () => new WeakMap<object, Layout | 'building'>();
+
+/** The layout of a serializer class, built on first use. */
+export function layoutOf(type: AbstractClass, runtime: Runtime): Layout {
+  const known = runtime.shared(layouts);
+  let layout = known.get(type);
+  if (layout === 'building') {
+    throw new ImproperlyConfigured(`${type.name} reads its fields while they are being built. Override getFields().`);
+  }
+  if (layout) return layout;
+  known.set(type, 'building');
+  try {
+    layout = new Layout(
+      Reflect.construct(BaseSerializer, [{ context: contextWithRuntime(runtime) }], type) as Serializer,
+    );
+  } finally {
+    known.delete(type);
+  }
+  known.set(type, layout);
+  return layout;
+}
+
+/** The serializer that a field is, or holds as its item. */
+export function serializerIn(field: Field): Serializer | undefined {
+  const { child, buildFields } = field as Field & Partial<Serializer> & { child?: Field };
+  if (buildFields) return field as Serializer;
+  return child && serializerIn(child);
+}
+
+/** The serializers nested in a layout at any depth. One that nests itself is followed once. */
+function nestedSerializers(layout: Layout, seen = new Set([layout])): Serializer[] {
+  return layout.fields.flatMap((field) => {
+    const nested = serializerIn(field);
+    if (!nested) return [];
+    const inner = layoutOf(nested.constructor as AbstractClass, layout.blank.runtime);
+    return seen.has(inner) ? [nested] : [nested, ...nestedSerializers(inner, seen.add(inner))];
+  });
+}
+
+/** Finds a developer's mistakes in a serializer class and those nested in it. Call it while the app starts. */
+export function checkSerializer(type: SerializerClass<BaseSerializer>, runtime: Runtime): void {
+  runtime.injectedProperties(type);
+  if (!('buildFields' in type.prototype)) return;
+  const layout = layoutOf(type, runtime);
+  for (const { constructor } of [layout.blank, ...nestedSerializers(layout)]) {
+    runtime.injectedProperties(constructor);
+    const rules = layoutOf(constructor as AbstractClass, runtime).fields.flatMap(
+      (field) => field.fieldRules?.late?.rules ?? [],
+    );
+    for (const rule of rules) constraintOf(rule, () => runtime);
+  }
+}

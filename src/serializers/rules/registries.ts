@@ -1,0 +1,66 @@
+// @ts-expect-error class-transformer publishes neither its registry nor types at this path.
+import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js';
+import type { ExcludeOptions, ExposeOptions, TransformFnParams, TransformOptions } from 'class-transformer';
+import { getMetadataStorage, type ValidationArguments } from 'class-validator';
+import type { AbstractClass } from '../../core/types.js';
+
+/** What one class-validator decorator recorded. */
+export interface Rule {
+  readonly type: string;
+  readonly name?: string;
+  readonly target: AbstractClass;
+  readonly propertyName: string;
+  readonly constraintCls?: AbstractClass;
+  readonly constraints?: unknown[];
+  readonly message?: string | ((args: ValidationArguments) => string);
+  readonly groups?: readonly string[];
+  readonly always?: boolean;
+  readonly each?: boolean;
+  readonly validateIf?: (object: object, value: unknown) => boolean;
+}
+
+/** What one `@Transform()` recorded. */
+export interface Transformation {
+  readonly transformFn: (params: TransformFnParams) => unknown;
+  readonly options?: TransformOptions;
+}
+
+interface TransformerRegistry {
+  findTypeMetadata(type: AbstractClass, property: string): { typeFunction?: () => unknown } | undefined;
+  findExposeMetadata(type: AbstractClass, property: string): { options?: ExposeOptions } | undefined;
+  findExcludeMetadata(type: AbstractClass, property: string): { options?: ExcludeOptions } | undefined;
+  findTransformMetadatas(type: AbstractClass, property: string, direction: number): Transformation[];
+  getExposedMetadatas(type: AbstractClass): { propertyName: string }[];
+  getStrategy(type: AbstractClass): 'excludeAll' | 'exposeAll' | 'none';
+}
+
+/** What class-transformer's decorators recorded. */
+export const transformerRegistry = defaultMetadataStorage as TransformerRegistry;
+
+/** A class and those that it extends, the oldest first. */
+export function ancestry(type: AbstractClass): AbstractClass[] {
+  const parent = Object.getPrototypeOf(type) as AbstractClass | null;
+  return parent?.prototype ? [...ancestry(parent), type] : [type];
+}
+
+/** class-validator's own look-up scans every class, and drops a parent's rules where a subclass has any. */
+function ownRules(type: AbstractClass): readonly Rule[] {
+  const registry = getMetadataStorage() as unknown as { validationMetadatas: Map<unknown, Rule[]> };
+  return registry.validationMetadatas.get(type) ?? [];
+}
+
+/** The properties on which this class itself has class-validator decorators. */
+export function validatedProperties(type: AbstractClass): string[] {
+  return ownRules(type).map((rule) => rule.propertyName);
+}
+
+/** A property's rules from the class and all its ancestors, each class's from the top decorator down. */
+export function rulesOf(type: AbstractClass, property: string, groups: readonly string[] = []): Rule[] {
+  const applies = (rule: Rule) =>
+    rule.always || !rule.groups?.length || rule.groups.some((name) => groups.includes(name));
+  return ancestry(type).flatMap((ancestor) =>
+    ownRules(ancestor)
+      .filter((rule) => rule.propertyName === property && applies(rule))
+      .reverse(),
+  );
+}

@@ -1,0 +1,76 @@
+import { getMetadataStorage, type ValidationArguments, type ValidatorConstraintInterface } from 'class-validator';
+import { chain, inTurn } from '../../core/maybe-promise.js';
+import { snakeCase } from '../../core/naming.js';
+import type { Runtime } from '../../core/runtime.js';
+import { translate } from '../../core/translate.js';
+import type { Class, MaybePromise } from '../../core/types.js';
+import { ErrorDetail } from '../../http/error-detail.js';
+import type { SerializerContext } from '../context.js';
+import { invalid } from '../errors.js';
+import type { Field } from '../fields/field.js';
+import { NumberField } from '../fields/number-field.js';
+import { messages } from '../messages.js';
+import { display } from '../values.js';
+import { counterpartOf, isBuiltIn } from './counterparts.js';
+import type { Rule } from './registries.js';
+
+/** What a class-validator constraint gets as its second argument when a serializer runs it. */
+export interface ConstraintArguments extends ValidationArguments {
+  /** The serializer's context, with the request. */
+  context: SerializerContext;
+  field: Field;
+}
+
+/** A decimal or a big integer is text here, and these rules refuse anything but a number. */
+const ON_NUMBERS = new Set<unknown>(['min', 'max', 'isPositive', 'isNegative', 'isDivisibleBy', 'isInt', 'isNumber']);
+
+const plainConstraints = new WeakMap<object, ValidatorConstraintInterface>();
+
+/** The object that checks a rule. A class of the user's gets constructor injection. */
+export function constraintOf(rule: Rule, runtime: () => Runtime): ValidatorConstraintInterface {
+  const type = rule.constraintCls as Class<ValidatorConstraintInterface>;
+  // class-validator makes a class of this name around a plain object's `validate`.
+  if (type.name !== 'CustomConstraint') return runtime().policy(type);
+  if (!plainConstraints.has(type)) plainConstraints.set(type, new type());
+  return plainConstraints.get(type) as ValidatorConstraintInterface;
+}
+
+export function argumentsFor(rule: Rule, field: Field, value: unknown, object: object = {}): ConstraintArguments {
+  const { constraints = [], propertyName: property, target } = rule;
+  return { value, constraints, targetName: target.name, object, property, context: field.context, field };
+}
+
+/** Fills class-validator's `$property` and the like in one pass, so that a client's text is never read as one. */
+export function fillTokens(template: string, args: ValidationArguments, name: string): string {
+  return template.replace(/\$(?:constraint(\d+)|value|property|target)/g, (token, position?: string) => {
+    if (position) return [args.constraints[Number(position) - 1]].flat().map(String).join(', ');
+    if (token === '$value') return display(args.value);
+    return token === '$property' ? name : args.targetName;
+  });
+}
+
+function complaint(rule: Rule, constraint: ValidatorConstraintInterface, args: ConstraintArguments): ErrorDetail {
+  const { field } = args;
+  const wording = counterpartOf(rule)?.word?.(args.constraints, args.value);
+  if (wording && !rule.message)
+    return new ErrorDetail(translate(field.runtime, wording.text, wording.params), wording.code);
+  const own = typeof rule.message === 'function' ? rule.message(args) : rule.message;
+  const template = translate(field.runtime, own || constraint.defaultMessage?.(args) || messages.rule.invalid);
+  const registered = getMetadataStorage().getTargetValidatorConstraints(rule.constraintCls as Class)[0]?.name;
+  const code = wording?.code ?? snakeCase(registered ?? rule.name ?? 'invalid');
+  return new ErrorDetail(fillTokens(template, args, field.wireName || (field.parent?.wireName ?? '')), code);
+}
+
+/** Checks a converted value by one rule, and throws a `ValidationError` if it fails. */
+export function runRule(rule: Rule, field: Field, value: unknown, object?: object): MaybePromise<void> {
+  const constraint = constraintOf(rule, () => field.runtime);
+  const each = rule.each && Array.isArray(value);
+  const holder = each ? (field as { child?: Field }).child : field;
+  const numeric = ON_NUMBERS.has(rule.name) && isBuiltIn(rule) && holder instanceof NumberField;
+  const args = argumentsFor(rule, field, value, object);
+  return inTurn(each ? (value as unknown[]) : [value], (item) =>
+    chain(constraint.validate(numeric ? Number(item) : item, args), (valid) => {
+      if (!valid) throw invalid([complaint(rule, constraint, counterpartOf(rule) ? { ...args, value: item } : args)]);
+    }),
+  );
+}
