@@ -1,0 +1,53 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { root, tsc } from '../../scripts/run.js';
+import { progress } from './report.js';
+
+const node = (script) => () => [process.execPath, script];
+const python = process.env.DRF_PYTHON ?? join(root, '.cache/drf/bin/python');
+
+function prepareCrud() {
+  const cwd = join(root, 'bench/crud');
+  if (!existsSync(join(cwd, 'node_modules')))
+    execFileSync('npm', ['ci'], { cwd, stdio: ['ignore', 'ignore', 'inherit'] });
+  if (!tsc('-p', cwd)) throw new Error('bench/crud did not compile');
+  return true;
+}
+
+function findDrf() {
+  const { status, stdout } = spawnSync(python, [
+    '-c',
+    'import gunicorn, psycopg, rest_framework as r; print(r.VERSION)',
+  ]);
+  if (status === 0) progress(`DRF is version ${String(stdout).trim()}`);
+  else {
+    progress('DRF is not installed, and is left out. To add it:');
+    progress('  micromamba create -y -p .cache/drf -c conda-forge python=3.13 djangorestframework gunicorn psycopg');
+  }
+  return status === 0;
+}
+
+/** `publisherKey` is the name under which a contender takes a new book's publisher. `prepare` says if it can run. */
+export const CONTENDERS = [
+  { name: 'nestjs-drf', command: node('build/bench/nestjs-drf.js'), publisherKey: 'publisher' },
+  { name: 'sql', command: node('build/bench/sql.js'), publisherKey: 'publisher' },
+  { name: 'repository', command: node('build/bench/repository.js'), publisherKey: 'publisher_id' },
+  { name: 'crud', command: node('bench/crud/dist/crud/main.js'), publisherKey: 'publisher_id', prepare: prepareCrud },
+  {
+    name: 'drf',
+    // Threads let the one process keep connections alive, and work while it waits for the database.
+    command: (port) => [
+      python,
+      '-m',
+      'gunicorn',
+      '--chdir=bench/drf',
+      '--threads=4',
+      '--log-level=error',
+      `--bind=127.0.0.1:${port}`,
+      'app',
+    ],
+    publisherKey: 'publisher',
+    prepare: findDrf,
+  },
+];

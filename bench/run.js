@@ -1,0 +1,22 @@
+// run.js [--only compare|scale] [--against sql,repository,crud,drf] [--rounds 5] [--seconds 3]
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { compare } from './harness/compare.js';
+import { execute, loadSchema } from './harness/database.js';
+import { scale } from './harness/scale.js';
+
+const { values } = parseArgs({
+  options: {
+    only: { type: 'string' },
+    against: { type: 'string' },
+    rounds: { type: 'string', default: '5' },
+    seconds: { type: 'string', default: '3' },
+  },
+});
+
+await loadSchema();
+const [{ server_version: postgres }] = await execute('SHOW server_version');
+console.log(`Node ${process.version}, PostgreSQL ${postgres}, ${cpus().length} cores of ${cpus()[0].model}`);
+if (values.only !== 'scale')
+  await compare({ ...values, rounds: Number(values.rounds), seconds: Number(values.seconds) });
+if (values.only !== 'compare') await scale();
