@@ -1,1 +1,12 @@
-export {};
+export { AuthToken, type AuthTokenOptions } from './auth-token.js';
+export { authenticate } from './authenticate.js';
+export { type AuthenticationResult, BaseAuthentication, type SecurityScheme } from './base-authentication.js';
+export { BasicAuthentication } from './basic-authentication.js';
+export { enforceCsrf, getCsrfToken } from './csrf.js';
+export { ModelBackend } from './model-backend.js';
+export { checkPassword, makePassword, type PasswordOptions } from './passwords.js';
+export { RequestUserAuthentication } from './request-user-authentication.js';
+export { SessionAuthentication } from './session-authentication.js';
+export { login, logout } from './sessions.js';
+export type { AuthenticationBackend, AuthenticationSettings, Credentials } from './settings.js';
+export { TokenAuthentication } from './token-authentication.js';

@@ -1,1 +1,9 @@
-export {};
+export { BaseVersioning } from './base-versioning.js';
+export type { VersioningSettings } from './settings.js';
+export {
+  AcceptHeaderVersioning,
+  HostNameVersioning,
+  NamespaceVersioning,
+  QueryParameterVersioning,
+  URLPathVersioning,
+} from './stock.js';

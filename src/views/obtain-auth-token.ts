@@ -59,7 +59,7 @@ export class ObtainAuthToken extends APIView {
 
   getSerializer(options: SerializerOptions = {}): AuthTokenSerializer {
     const context = { request: this.request, view: this, format: this.formatKwarg };
-    return createSerializer(this.serializerClass, { context, ...options });
+    return createSerializer(this.serializerClass, { context, ...options }) as AuthTokenSerializer;
   }
 
   async getToken(user: DrfUser): Promise<AuthToken> {

@@ -9,6 +9,7 @@ export interface Part {
 }
 
 const LINE_END = Buffer.from('\r\n');
+const MARKED_START = Buffer.from('\r\n\ufeff');
 const BLANK_LINE = Buffer.from('\r\n\r\n');
 const MAX_HEADER_BYTES = 16 * 1024;
 
@@ -43,12 +44,19 @@ export class MultipartReader {
   }
 
   async *parts(): AsyncGenerator<Part> {
+    await this.skipByteOrderMark();
     for await (const preamble of this.upTo(this.delimiter)) this.onFraming(preamble.length);
     while (!(await this.atLastDelimiter())) yield { headers: await this.headers(), content: this.upTo(this.delimiter) };
     // A compressed body's checksum, and a hang-up, show only at the very end.
     for (let next = await this.chunks.next(); !next.done; next = await this.chunks.next()) {
       this.onFraming(next.value.length);
     }
+  }
+
+  private async skipByteOrderMark(): Promise<void> {
+    while (this.unread.length < MARKED_START.length) await this.pull();
+    if (!MARKED_START.equals(this.unread.subarray(0, MARKED_START.length))) return;
+    this.unread = Buffer.concat([LINE_END, this.unread.subarray(MARKED_START.length)]);
   }
 
   private async atLastDelimiter(): Promise<boolean> {

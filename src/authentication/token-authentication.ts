@@ -1,0 +1,92 @@
+import { isUtf8 } from 'node:buffer';
+import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import type { Runtime } from '../core/runtime.js';
+import type { MaybePromise } from '../core/types.js';
+import type { DrfRequest, DrfUser } from '../http/request.js';
+import { lookup } from '../orm/conditions.js';
+import { QuerySet } from '../orm/query-set.js';
+import { selectionOfPaths } from '../orm/selection.js';
+import type { EntityType } from '../orm/types.js';
+import type { PolicyView } from '../policy/policy-view.js';
+import { userFlag } from '../policy/user-flags.js';
+import { authenticationFailed, credentialWords } from './authorization-header.js';
+import { type AuthenticationResult, BaseAuthentication, type SecurityScheme } from './base-authentication.js';
+import { sameSecret } from './secrets.js';
+import { tokenEntityOf } from './token-entity.js';
+import { checkActiveFlag } from './user-table.js';
+
+type Tokens = QuerySet<{ key: string; user: object }>;
+
+/** The queryset for each token entity and list of relations, since SQL is cached by a selection's identity. */
+const preparedTokens = () => new Map<unknown, Map<string, Tokens>>();
+
+/** `Authorization: Token <key>`. `request.auth` is the token's row. */
+export class TokenAuthentication extends BaseAuthentication {
+  /** The header's first word, such as `Bearer`. */
+  keyword = 'Token';
+  /** Any entity with a `key` and a `user`. By default the one that extends `AuthToken()`. */
+  declare model?: EntityType<{ key: string; user: object }>;
+
+  authenticate(request: DrfRequest): MaybePromise<AuthenticationResult> {
+    const words = credentialWords(request, this.keyword);
+    if (!words) return undefined;
+    if (!words[0]) throw authenticationFailed(request, 'Invalid token header. No credentials provided.');
+    if (words.length > 1)
+      throw authenticationFailed(request, 'Invalid token header. Token string should not contain spaces.');
+    const bytes = Buffer.from(words[0], 'latin1');
+    if (!isUtf8(bytes)) {
+      throw authenticationFailed(request, 'Invalid token header. Token string should not contain invalid characters.');
+    }
+    return this.authenticateCredentials(bytes.toString(), request);
+  }
+
+  /** Override it to add a rule, such as an expiry. */
+  async authenticateCredentials(key: string, request: DrfRequest): Promise<readonly [user: DrfUser, auth: unknown]> {
+    const [token] = await this.tokens(request.runtime)
+      .where(lookup('key', 'exact', key))
+      .toArray();
+    // The database's collation may ignore case, accents and trailing spaces.
+    if (!token || !sameSecret(token.key, key)) throw authenticationFailed(request, 'Invalid token.');
+    const user = (await token.user) as DrfUser | null;
+    if (!user || userFlag(user, 'isActive') === false) throw authenticationFailed(request, 'User inactive or deleted.');
+    return [user, token];
+  }
+
+  override authenticateHeader(_request: DrfRequest): string | undefined {
+    return this.keyword;
+  }
+
+  override getSecurityScheme(_view?: PolicyView): SecurityScheme | undefined {
+    if (this.keyword === 'Bearer') return { name: 'bearerAuth', scheme: { type: 'http', scheme: 'bearer' } };
+    const description = `Write "${this.keyword}", a space and the key.`;
+    return { name: 'tokenAuth', scheme: { type: 'apiKey', in: 'header', name: 'Authorization', description } };
+  }
+
+  override checkConfiguration({ runtime }: PolicyView): void {
+    // An override may find its tokens somewhere else.
+    if (this.authenticateCredentials === TokenAuthentication.prototype.authenticateCredentials) this.tokens(runtime);
+  }
+
+  private tokens(runtime: Runtime): Tokens {
+    const entity = this.model ?? tokenEntityOf(runtime);
+    const byEntity = runtime.shared(preparedTokens);
+    if (!byEntity.has(entity)) byEntity.set(entity, new Map());
+    const byRelations = byEntity.get(entity) as Map<string, Tokens>;
+    const relations = String(this.relations ?? '');
+    if (!byRelations.has(relations)) byRelations.set(relations, this.prepare(QuerySet.of(entity).bind(runtime)));
+    return byRelations.get(relations) as Tokens;
+  }
+
+  private prepare(tokens: Tokens): Tokens {
+    const { model } = tokens;
+    const user = model.relation('user');
+    if (!user || !model.column('key')) {
+      throw new ImproperlyConfigured(
+        `${this.constructor.name}.model needs a column named key and a relation named user.`,
+      );
+    }
+    checkActiveFlag(user.target);
+    const related = (this.relations ?? []).map((path) => `user.${path}`);
+    return tokens.withSelection(selectionOfPaths(model, ['key', 'user', ...related]));
+  }
+}

@@ -1,0 +1,145 @@
+import type { Class } from '../core/types.js';
+import type { DrfRequest } from '../http/request.js';
+import { allOf, anyOf, lookup, not } from '../orm/conditions.js';
+import type { QuerySet } from '../orm/query-set.js';
+import { loadPaths } from '../orm/shortcuts.js';
+import type { EntityType } from '../orm/types.js';
+import type { PolicyView } from '../policy/policy-view.js';
+import { BasePermission } from './base-permission.js';
+
+export type Rows = QuerySet<object>;
+
+/** A view check's result. `undefined` is that of a rule about rows only, which passes under `not()` too. */
+type Verdict = boolean | undefined;
+
+interface RowsView extends PolicyView {
+  objects(entity: EntityType<object>): Rows;
+  getQueryset(): Rows;
+}
+
+/** A permission's three checks for one request, in a form that can be combined. */
+export abstract class Branch {
+  /** Whether it has a scope. */
+  abstract readonly narrows: boolean;
+  /** The verdict once it is in. Until then the branch counts as refused. */
+  known: Verdict = false;
+  private asked: Promise<Verdict> | undefined;
+
+  verdict(): Promise<Verdict> {
+    return (this.asked ??= this.ask().then((verdict) => (this.known = verdict)));
+  }
+
+  /** Whether the view check and the object check pass, and with `withScope`, whether the object is in scope too. */
+  abstract admits(object: object, withScope: boolean): Promise<boolean>;
+  abstract narrow(rows: Rows): Rows;
+  protected abstract ask(): Promise<Verdict>;
+}
+
+export class Leaf extends Branch {
+  readonly narrows: boolean;
+
+  constructor(
+    private readonly permission: BasePermission,
+    private readonly request: DrfRequest,
+    private readonly view: PolicyView,
+  ) {
+    super();
+    this.narrows = permission.filterQueryset !== undefined;
+  }
+
+  async admits(object: object, withScope: boolean): Promise<boolean> {
+    const { permission, request, view } = this;
+    if ((await this.verdict()) === false) return false;
+    if (permission.relations) await loadPaths(view.runtime, [object], permission.relations);
+    if (!(await permission.hasObjectPermission(request, view, object))) return false;
+    return !withScope || !this.narrows || this.inScope(object);
+  }
+
+  narrow(rows: Rows): Rows {
+    if (this.known === false) return rows.none();
+    return this.permission.filterQueryset ? this.permission.filterQueryset(this.request, rows, this.view) : rows;
+  }
+
+  protected async ask(): Promise<Verdict> {
+    const { permission } = this;
+    const base = BasePermission.prototype;
+    const aboutRows = this.narrows || permission.hasObjectPermission !== base.hasObjectPermission;
+    if (aboutRows && permission.hasPermission === base.hasPermission) return undefined;
+    return Boolean(await permission.hasPermission(this.request, this.view));
+  }
+
+  private async inScope(object: object): Promise<boolean> {
+    const view = this.view as RowsView;
+    const entity = object.constructor.name === 'Object' ? view.getQueryset().entity : (object.constructor as Class);
+    const rows = view.objects(entity).withDeleted();
+    const scope = this.narrow(rows);
+    const key = rows.model.primaryKey.map((column) => lookup(column.name, 'exact', column.get(object)));
+    return scope === rows || scope.where(allOf(key)).exists();
+  }
+}
+
+abstract class Group extends Branch {
+  readonly narrows: boolean;
+
+  constructor(protected readonly branches: readonly Branch[]) {
+    super();
+    this.narrows = branches.some((branch) => branch.narrows);
+  }
+}
+
+export class All extends Group {
+  async admits(object: object, withScope: boolean): Promise<boolean> {
+    for (const branch of this.branches) if (!(await branch.admits(object, withScope))) return false;
+    return true;
+  }
+
+  narrow(rows: Rows): Rows {
+    return this.known === false ? rows.none() : this.branches.reduce((left, branch) => branch.narrow(left), rows);
+  }
+
+  protected async ask(): Promise<Verdict> {
+    for (const branch of this.branches) if ((await branch.verdict()) === false) return false;
+    return this.branches.every(({ known }) => known) || undefined;
+  }
+}
+
+export class Any extends Group {
+  async admits(object: object): Promise<boolean> {
+    // The object may have come in by another branch's scope, so each branch's own has to be asked.
+    for (const branch of this.branches) if (await branch.admits(object, true)) return true;
+    return false;
+  }
+
+  narrow(rows: Rows): Rows {
+    const scopes = this.branches.filter(({ known }) => known !== false).map((branch) => branch.narrow(rows));
+    if (scopes.includes(rows)) return rows;
+    return scopes.length === 1 ? (scopes[0] as Rows) : rows.where(anyOf(scopes.map((scope) => scope.asCondition())));
+  }
+
+  protected async ask(): Promise<Verdict> {
+    // After a branch with a scope the others still matter, since they may add rows.
+    for (const branch of this.branches) if ((await branch.verdict()) && !branch.narrows) break;
+    const verdicts = this.branches.map(({ known }) => known);
+    return verdicts.includes(true) || (verdicts.includes(undefined) ? undefined : false);
+  }
+}
+
+export class Opposite extends Group {
+  private get branch(): Branch {
+    return this.branches[0] as Branch;
+  }
+
+  async admits(object: object): Promise<boolean> {
+    return !(await this.branch.admits(object, true));
+  }
+
+  narrow(rows: Rows): Rows {
+    if (this.known === false) return rows.none();
+    return this.known || !this.narrows ? rows : rows.where(not(this.branch.narrow(rows).asCondition()));
+  }
+
+  protected async ask(): Promise<Verdict> {
+    const verdict = await this.branch.verdict();
+    return verdict === undefined ? undefined : !verdict;
+  }
+}

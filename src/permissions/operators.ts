@@ -1,0 +1,66 @@
+import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import type { Policy } from '../core/types.js';
+import type { DrfRequest } from '../http/request.js';
+import type { PolicyView } from '../policy/policy-view.js';
+import { BasePermission } from './base-permission.js';
+import { All, Any, type Branch, Leaf, Opposite, type Rows } from './branches.js';
+
+class CombinedPermission extends BasePermission {
+  private readonly byRequest = new WeakMap<DrfRequest, Branch>();
+
+  constructor(
+    readonly operands: readonly Policy<BasePermission>[],
+    private readonly Combination: new (branches: readonly Branch[]) => Branch,
+  ) {
+    super();
+    if (operands.length === 0 || operands.some((operand) => !operand)) {
+      throw new ImproperlyConfigured(
+        'and(), or() and not() take permissions. One is missing: is there an import cycle?',
+      );
+    }
+  }
+
+  override async hasPermission(request: DrfRequest, view: PolicyView): Promise<boolean> {
+    const branch = this.branchFor(request, view);
+    this.byRequest.set(request, branch);
+    return (await branch.verdict()) !== false;
+  }
+
+  override hasObjectPermission(request: DrfRequest, view: PolicyView, object: object): Promise<boolean> {
+    return (this.byRequest.get(request) ?? this.branchFor(request, view)).admits(object, false);
+  }
+
+  override filterQueryset(request: DrfRequest, queryset: Rows, view: PolicyView): Rows {
+    const branch = this.byRequest.get(request) ?? this.branchFor(request, view);
+    return branch.narrows ? branch.narrow(queryset) : queryset;
+  }
+
+  override checkConfiguration(view: PolicyView): void {
+    for (const operand of this.operands) view.runtime.ownPolicy(operand).checkConfiguration?.(view);
+  }
+
+  private branchFor(request: DrfRequest, view: PolicyView): Branch {
+    const branches = this.operands.map((operand) => {
+      const permission = view.runtime.ownPolicy(operand);
+      return permission instanceof CombinedPermission
+        ? permission.branchFor(request, view)
+        : new Leaf(permission, request, view);
+    });
+    return new this.Combination(branches);
+  }
+}
+
+/** Passes if all of the permissions do. Rows must be in every scope. */
+export function and(...permissions: readonly Policy<BasePermission>[]): BasePermission {
+  return new CombinedPermission(permissions, All);
+}
+
+/** Passes if one permission passes its view check, its object check and its scope. Checks of different ones never mix. */
+export function or(...permissions: readonly Policy<BasePermission>[]): BasePermission {
+  return new CombinedPermission(permissions, Any);
+}
+
+/** Passes if the permission does not. */
+export function not(permission: Policy<BasePermission>): BasePermission {
+  return new CombinedPermission([permission], Opposite);
+}
