@@ -1,10 +1,46 @@
 export { BaseFilterBackend, type FilterChoice, type FilterControl } from './base-filter-backend.js';
 export type {
+  AllFields,
   FiltersetClass,
   FiltersetFields,
   FilterView,
-  Ordering,
+  ViewOrdering,
   OrderingFields,
   SearchFields,
 } from './filter-view.js';
 export type { FilterSettings } from './settings.js';
+export { DjangoFilterBackend } from './django-filter-backend.js';
+export { OrderingFilter } from './ordering-filter.js';
+export { SearchFilter } from './search-filter.js';
+export {
+  ChoiceFilter,
+  type ChoiceFilterOptions,
+  MultipleChoiceFilter,
+  type SelectFilterOptions,
+} from './filterset/choice-filters.js';
+export { Filter, type FilterOptions } from './filterset/filter.js';
+export { FilterSet, type FilterSetMeta } from './filterset/filter-set.js';
+export {
+  ModelChoiceFilter,
+  type ModelChoiceFilterOptions,
+  ModelMultipleChoiceFilter,
+} from './filterset/model-choice-filters.js';
+export {
+  DateFromToRangeFilter,
+  DateRangeFilter,
+  DateTimeFromToRangeFilter,
+  type FilterRange,
+  IsoDateTimeFromToRangeFilter,
+  RangeFilter,
+  TimeRangeFilter,
+} from './filterset/range-filters.js';
+export {
+  BooleanFilter,
+  CharFilter,
+  DateFilter,
+  DateTimeFilter,
+  IsoDateTimeFilter,
+  NumberFilter,
+  TimeFilter,
+  UUIDFilter,
+} from './filterset/value-filters.js';

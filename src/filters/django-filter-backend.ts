@@ -1,0 +1,72 @@
+import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import type { MaybePromise } from '../core/types.js';
+import type { DrfRequest } from '../http/request.js';
+import type { QuerySet } from '../orm/query-set.js';
+import type { SchemaParameter } from '../policy/parameters.js';
+import { BaseFilterBackend, type FilterControl } from './base-filter-backend.js';
+import { scopeOf } from './field-target.js';
+import type { FiltersetClass, FilterView } from './filter-view.js';
+import { FilterSet } from './filterset/filter-set.js';
+import { propertyOf, scopeOfView } from './view-scope.js';
+
+/** `?status=draft&price__lt=10`: filters by the view's `filtersetClass`, or else by its `filtersetFields`. */
+export class DjangoFilterBackend extends BaseFilterBackend {
+  /** With `false`, a bad value is ignored where it would be a 400. */
+  raiseException = true;
+
+  /** Override it to choose the class by `view.request` or `view.action`. */
+  getFiltersetClass(view: FilterView): FiltersetClass | undefined {
+    return view.filtersetClass;
+  }
+
+  filterQueryset<E extends object>(
+    request: DrfRequest,
+    queryset: QuerySet<E>,
+    view: FilterView,
+  ): MaybePromise<QuerySet<E>> {
+    const type = this.getFiltersetClass(view);
+    // Generated filters do nothing without parameters. A class may require one, or narrow every result.
+    if (!type && request.queryParams.size === 0) return queryset;
+    return (
+      createFilterset<E>(view, type)?.apply(request, queryset, { raiseException: this.raiseException }) ?? queryset
+    );
+  }
+
+  override checkConfiguration(view: FilterView): void {
+    if (view.filtersetClass && !(view.filtersetClass.prototype instanceof FilterSet)) {
+      throw new ImproperlyConfigured(`Make ${propertyOf(view, 'filtersetClass')} a class that extends FilterSet.`);
+    }
+    createFilterset(view, view.filtersetClass)?.checkDeclarations(view.runtime, scopeOfView(view));
+  }
+
+  override async getControls<E extends object>(
+    request: DrfRequest,
+    queryset: QuerySet<E>,
+    view: FilterView,
+  ): Promise<FilterControl[]> {
+    const filters = createFilterset(view, this.getFiltersetClass(view))?.boundFilters(
+      view.runtime,
+      scopeOf(queryset),
+      request,
+    );
+    const controls: FilterControl[] = [];
+    for (const filter of filters?.values() ?? []) controls.push(...(await filter.formControls()));
+    return controls;
+  }
+
+  override getSchemaOperationParameters(view: FilterView): SchemaParameter[] {
+    const filters = createFilterset(view, view.filtersetClass)?.boundFilters(view.runtime, scopeOfView(view));
+    return [...(filters?.values() ?? [])].flatMap((filter) => filter.schemaParameters());
+  }
+}
+
+function createFilterset<E extends object>(
+  view: FilterView,
+  type: FiltersetClass | undefined,
+): FilterSet<E> | undefined {
+  if (type) return view.runtime.ownPolicy(type) as FilterSet<E>;
+  if (!view.filtersetFields) return undefined;
+  const filterset = new FilterSet<E>();
+  filterset.viewMeta = { meta: { fields: view.filtersetFields }, where: propertyOf(view, 'filtersetFields') };
+  return filterset;
+}

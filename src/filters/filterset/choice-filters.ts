@@ -1,0 +1,137 @@
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import type { MaybePromise } from '../../core/types.js';
+import { allOf, anyOf, type Condition } from '../../orm/conditions.js';
+import type { Column } from '../../orm/model.js';
+import type { ModelFieldOptions } from '../../orm/model-field.js';
+import type { JsonSchema, SchemaParameter } from '../../policy/parameters.js';
+import type { FilterChoice, FilterControl } from '../base-filter-backend.js';
+import { isListLookup } from '../lookups.js';
+import { Filter, type FilterOptions } from './filter.js';
+
+export interface SelectFilterOptions extends FilterOptions {
+  /** Adds a choice with this label for rows that have no value. */
+  nullLabel?: string;
+  /** What clients send for that choice: `null` unless given. */
+  nullValue?: string;
+  /** For a filter that takes several values: a row must match all of them, not just one. */
+  conjoined?: boolean;
+}
+
+export interface ChoiceFilterOptions extends SelectFilterOptions {
+  /** Values, `[value, label]` pairs, or an object from value to label. They are the column's unless given. */
+  choices?: ModelFieldOptions['choices'];
+}
+
+export const INVALID_CHOICE = 'Select a valid choice. {value} is not one of the available choices.';
+
+export function choicesOf(column: Column | undefined): ModelFieldOptions['choices'] {
+  return column?.options.choices ?? column?.enumValues;
+}
+
+/** What filters with a list of options share: the choice for no value, and taking several at once. */
+export abstract class SelectFilter<Value, Options extends SelectFilterOptions> extends Filter<Value | null, Options> {
+  /** Whether clients may repeat the parameter. */
+  protected readonly multiple: boolean = false;
+
+  /** @internal The options to show, or `undefined` where there are too many. */
+  protected abstract listChoices(): MaybePromise<FilterChoice[] | undefined>;
+
+  /** @internal */
+  protected abstract readMany(texts: readonly string[]): MaybePromise<(Value | null)[]>;
+
+  /** @internal */
+  override readValue(): MaybePromise<unknown> {
+    if (!this.multiple) return super.readValue();
+    const texts = this.request.queryParams.getList(this.parameter);
+    this.checkCount(texts);
+    return texts.length > 0 ? this.readMany([...new Set(texts)]) : undefined;
+  }
+
+  /** @internal */
+  override schemaParameters(): SchemaParameter[] {
+    const parameters = super.schemaParameters();
+    if (!this.multiple) return parameters;
+    return parameters.map((parameter) => ({
+      ...parameter,
+      schema: { type: 'array', items: this.valueSchema() },
+      explode: true,
+    }));
+  }
+
+  /** @internal */
+  override async formControls(): Promise<FilterControl[]> {
+    const controls = await super.formControls();
+    const listed = isListLookup(this.expression.lookup) && !this.multiple ? undefined : await this.listChoices();
+    if (!listed) return controls;
+    const { nullLabel } = this.options;
+    const choices =
+      nullLabel === undefined ? listed : [{ value: this.nullText as string, label: nullLabel }, ...listed];
+    const several = this.multiple && { multiple: true, values: this.request.queryParams.getList(this.parameter) };
+    return controls.map((control) => ({ ...control, type: 'select', choices, ...several }));
+  }
+
+  /** @internal What clients send to ask for rows with no value, if they may. */
+  protected get nullText(): string | undefined {
+    return this.options.nullLabel === undefined ? undefined : (this.options.nullValue ?? 'null');
+  }
+
+  /** @internal */
+  protected override conditionFor(value: unknown): Condition {
+    if (!this.multiple) return super.conditionFor(value);
+    const lookup = this.expression.lookup === 'in' ? 'exact' : this.expression.lookup;
+    if (lookup === 'exact' && !this.options.conjoined) return this.comparison('in', value);
+    const conditions = (value as unknown[]).map((item) => this.comparison(lookup, item));
+    return this.options.conjoined ? allOf(conditions) : anyOf(conditions);
+  }
+}
+
+type Choice = string | number | boolean;
+
+/** One of a fixed list of values. */
+export class ChoiceFilter extends SelectFilter<Choice, ChoiceFilterOptions> {
+  toInternalValue(text: string): Choice | null {
+    if (text === this.nullText) return null;
+    const choice = this.pairs().find(([value]) => String(value) === text);
+    return choice ? choice[0] : this.fail('invalid_choice', INVALID_CHOICE, { value: text });
+  }
+
+  /** @internal */
+  override checkDeclaration(): void {
+    super.checkDeclaration();
+    if (!this.options.choices && (this.knownTarget ?? this.options.method) && this.pairs().length === 0) {
+      throw new ImproperlyConfigured(`${this.where} has no choices. Give it some, or put them on the column.`);
+    }
+  }
+
+  /** @internal */
+  protected readMany(texts: readonly string[]): (Choice | null)[] {
+    return texts.map((text) => this.toInternalValue(text));
+  }
+
+  /** @internal */
+  protected listChoices(): FilterChoice[] {
+    return this.pairs().map(([value, label]) => ({ value: String(value), label }));
+  }
+
+  /** @internal */
+  protected override valueSchema(): JsonSchema {
+    const values = [...this.pairs().map(([value]) => value), ...(this.nullText === undefined ? [] : [this.nullText])];
+    if (values.length === 0) return { type: 'string' };
+    return values.every(Number.isInteger)
+      ? { type: 'integer', enum: values }
+      : { type: 'string', enum: values.map(String) };
+  }
+
+  private pairs(): (readonly [Choice, string])[] {
+    const choices = this.options.choices ?? choicesOf(this.knownTarget?.column) ?? [];
+    if (!Array.isArray(choices)) return Object.entries(choices as Record<string, string>);
+    return (choices as readonly (Choice | readonly [Choice, string])[]).map((choice) =>
+      typeof choice === 'object' ? choice : [choice, String(choice)],
+    );
+  }
+}
+
+/** Any of a fixed list of values: `?status=draft&status=retired`. */
+export class MultipleChoiceFilter extends ChoiceFilter {
+  protected override readonly multiple = true;
+}

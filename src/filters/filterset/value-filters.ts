@@ -1,0 +1,97 @@
+import { translate } from '../../core/translate.js';
+import type { FilterControl } from '../base-filter-backend.js';
+import { Filter } from './filter.js';
+import { readDate, readDateTime, readIsoDateTime, readNumber, readTime, readUuid } from './read-values.js';
+
+const MAX_NUMBER = '1e+50';
+
+const BOOLEANS = new Map([
+  ['true', true],
+  ['1', true],
+  ['false', false],
+  ['0', false],
+]);
+
+/** Text, without the white space around it. */
+export class CharFilter extends Filter<string> {
+  toInternalValue(text: string): string | undefined {
+    return text.trim() || undefined;
+  }
+}
+
+/** A number. One that a JavaScript number would round stays an exact string. */
+export class NumberFilter extends Filter<number | string> {
+  protected override readonly schema = { type: 'number' };
+  protected override readonly inputType = 'number';
+
+  toInternalValue(text: string): number | string {
+    const number = readNumber(text.trim()) ?? this.fail('invalid', 'Enter a number.');
+    if (number.greaterThan(MAX_NUMBER)) {
+      this.fail('max_value', 'Ensure this value is less than or equal to {limit_value}.', { limit_value: MAX_NUMBER });
+    }
+    return number.equals(number.toNumber()) ? number.toNumber() : number.toString();
+  }
+}
+
+/** `true`, `false`, `1` or `0`, in any case. As in django-filter, other text turns the filter off. */
+export class BooleanFilter extends Filter<boolean> {
+  protected override readonly schema = { type: 'boolean' };
+
+  toInternalValue(text: string): boolean | undefined {
+    return BOOLEANS.get(text.toLowerCase());
+  }
+
+  /** @internal */
+  protected override control(parameter: string, label: string): FilterControl {
+    const choices = [
+      { value: 'true', label: translate(this.runtime, 'Yes') },
+      { value: 'false', label: translate(this.runtime, 'No') },
+    ];
+    return { ...super.control(parameter, label), type: 'select', choices };
+  }
+}
+
+/** A UUID, with or without its dashes. */
+export class UUIDFilter extends Filter<string> {
+  protected override readonly schema = { type: 'string', format: 'uuid' };
+
+  toInternalValue(text: string): string {
+    return readUuid(text.trim()) ?? this.fail('invalid', 'Enter a valid UUID.');
+  }
+}
+
+/** A date, as `YYYY-MM-DD`. Compared with a datetime, it is the start of that day in the `timeZone` setting's zone. */
+export class DateFilter extends Filter<string> {
+  protected override readonly schema = { type: 'string', format: 'date' };
+  protected override readonly inputType = 'date';
+
+  toInternalValue(text: string): string {
+    return readDate(text.trim()) ?? this.fail('invalid', 'Enter a valid date.');
+  }
+}
+
+/** A time of day, as `HH:MM:SS`. */
+export class TimeFilter extends Filter<string> {
+  protected override readonly inputType = 'time';
+
+  toInternalValue(text: string): string {
+    return readTime(text.trim()) ?? this.fail('invalid', 'Enter a valid time.');
+  }
+}
+
+/** An instant, in ISO 8601 or in a form such as `03/10/2024 19:00`. Without an offset, `timeZone` applies. */
+export class DateTimeFilter extends Filter<Date> {
+  protected override readonly schema = { type: 'string', format: 'date-time' };
+  protected override readonly inputType = 'datetime-local';
+
+  toInternalValue(text: string): Date {
+    return readDateTime(text.trim(), this.timeZone) ?? this.fail('invalid', 'Enter a valid date/time.');
+  }
+}
+
+/** An instant, in ISO 8601 only. */
+export class IsoDateTimeFilter extends DateTimeFilter {
+  override toInternalValue(text: string): Date {
+    return readIsoDateTime(text.trim(), this.timeZone) ?? this.fail('invalid', 'Enter a valid date/time.');
+  }
+}

@@ -1,0 +1,117 @@
+import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import type { Runtime } from '../core/runtime.js';
+import { translate } from '../core/translate.js';
+import type { DrfRequest } from '../http/request.js';
+import { allOf, anyOf, type Lookup, lookup, sameRow } from '../orm/conditions.js';
+import type { QuerySet } from '../orm/query-set.js';
+import type { SchemaParameter } from '../policy/parameters.js';
+import { BaseFilterBackend, type FilterControl } from './base-filter-backend.js';
+import { checkNoNul, checkPattern, refusal } from './client-text.js';
+import { type FieldScope, findTarget, requireTarget, scopeOf } from './field-target.js';
+import type { FilterView, SearchFields } from './filter-view.js';
+import { isPatternLookup, isTextLookup } from './lookups.js';
+import { splitSearchTerms } from './search-terms.js';
+import { filterSettings } from './settings.js';
+import { propertyOf, scopeOfView } from './view-scope.js';
+
+const PREFIXES = new Map<string, Lookup>([
+  ['^', 'istartswith'],
+  ['=', 'iexact'],
+  ['$', 'iregex'],
+]);
+
+/** Divides an entry of `searchFields` into a field's name and a lookup, from its prefix or its last part. */
+function splitEntry(scope: FieldScope, entry: string): [name: string, lookup: Lookup] {
+  const prefixed = PREFIXES.get(entry.charAt(0));
+  if (prefixed) return [entry.slice(1), prefixed];
+  const cut = entry.lastIndexOf('__');
+  const last = entry.slice(cut + 2);
+  const named = cut > 0 && (last === 'exact' || isTextLookup(last)) && !findTarget(scope, entry);
+  return named ? [entry.slice(0, cut), last] : [entry, 'icontains'];
+}
+
+function resolveEntry(scope: FieldScope, entry: string, where: string): { path: string; lookup: Lookup } {
+  if (entry.startsWith('@')) {
+    throw new ImproperlyConfigured(`${where} has '${entry}'. Full-text search needs a filter backend of your own.`);
+  }
+  const [name, how] = splitEntry(scope, entry);
+  const { path, relation } = requireTarget(scope, name, where);
+  if (relation) {
+    throw new ImproperlyConfigured(`${where} names the relation '${name}'. Name one of its columns: '${name}__…'.`);
+  }
+  return { path, lookup: how };
+}
+
+/** `?search=river deep`: keeps the rows in which every term is found in one of the view's `searchFields`. */
+export class SearchFilter extends BaseFilterBackend {
+  /** Unset, the `searchParam` setting applies. */
+  searchParam?: string;
+  searchTitle = 'Search';
+  searchDescription = 'Words that must all be found. Quotes keep a phrase together.';
+
+  /** Override it to choose the fields by the request. Never pass on a name that the client sent unchecked. */
+  getSearchFields(view: FilterView, _request: DrfRequest): SearchFields | undefined {
+    return view.searchFields;
+  }
+
+  /** Override it to split the text in another way. */
+  getSearchTerms(request: DrfRequest): string[] {
+    const text = request.queryParams.get(this.parameter(request.runtime));
+    return text ? splitSearchTerms(text) : [];
+  }
+
+  filterQueryset<E extends object>(request: DrfRequest, queryset: QuerySet<E>, view: FilterView): QuerySet<E> {
+    const terms = this.getSearchTerms(request);
+    const entries = terms.length > 0 ? this.getSearchFields(view, request) : undefined;
+    if (!entries?.length) return queryset;
+
+    const scope = scopeOf(queryset);
+    const fields = entries.map((entry) => resolveEntry(scope, entry, propertyOf(view, 'searchFields')));
+    checkTerms(
+      request.runtime,
+      terms,
+      fields.some((field) => isPatternLookup(field.lookup)),
+    );
+    const found = (term: string) => anyOf(fields.map((field) => lookup(field.path, field.lookup, term)));
+    return queryset.where(sameRow(allOf(terms.map(found))));
+  }
+
+  override checkConfiguration(view: FilterView): void {
+    const where = propertyOf(view, 'searchFields');
+    if (typeof view.searchFields === 'string') throw new ImproperlyConfigured(`Make ${where} a list of names.`);
+    const scope = view.searchFields && scopeOfView(view);
+    if (scope) for (const entry of view.searchFields) resolveEntry(scope, entry, where);
+  }
+
+  override getControls<E extends object>(
+    request: DrfRequest,
+    _queryset: QuerySet<E>,
+    view: FilterView,
+  ): FilterControl[] {
+    if (!this.getSearchFields(view, request)?.length) return [];
+    const parameter = this.parameter(request.runtime);
+    const label = translate(request.runtime, this.searchTitle);
+    return [{ parameter, label, type: 'search', values: request.queryParams.getList(parameter).slice(-1) }];
+  }
+
+  override getSchemaOperationParameters(view: FilterView): SchemaParameter[] {
+    if (!view.searchFields?.length && this.getSearchFields === SearchFilter.prototype.getSearchFields) return [];
+    const name = this.parameter(view.runtime);
+    return [{ name, description: this.searchDescription, required: false, schema: { type: 'string' } }];
+  }
+
+  private parameter(runtime: Runtime): string {
+    return this.searchParam ?? filterSettings.of(runtime).searchParam;
+  }
+}
+
+function checkTerms(runtime: Runtime, terms: readonly string[], arePatterns: boolean): void {
+  const limit = filterSettings.of(runtime).maxSearchTerms;
+  if (terms.length > limit) {
+    throw refusal(runtime, 'max_terms', 'The search has more than the limit of {limit} terms.', { limit });
+  }
+  for (const term of terms) {
+    checkNoNul(runtime, term);
+    if (arePatterns) checkPattern(runtime, term);
+  }
+}

@@ -1,0 +1,50 @@
+import type { AbstractClass, Policy } from '../core/types.js';
+import { QuerySet } from '../orm/query-set.js';
+import type { EntityType } from '../orm/types.js';
+import type { PolicyView } from '../policy/policy-view.js';
+import { metaOf } from '../serializers/meta.js';
+import type { FieldScope } from './field-target.js';
+
+/** The part of a generic view that tells what it lists. */
+interface ListingView extends PolicyView {
+  readonly queryset?: QuerySet<object> | EntityType<object>;
+  readonly serializerClass?: AbstractClass;
+  readonly dataSourceName?: string;
+  readonly filterBackends?: readonly Policy<object>[];
+  readonly filtersetClass?: object;
+  getQueryset?(): QuerySet<object>;
+}
+
+/** `getQueryset()` may read the request, and there is none. */
+function tryGetQueryset(view: ListingView): QuerySet<object> | undefined {
+  try {
+    return view.getQueryset?.();
+  } catch {
+    return undefined;
+  }
+}
+
+/** Annotations that depend on the request cannot be seen before one comes, but the code that adds them can. */
+function callsAnnotate(owner: object | undefined): boolean {
+  const first: unknown = typeof owner === 'function' ? owner : owner?.constructor;
+  for (let type = first; typeof type === 'function'; type = Object.getPrototypeOf(type)) {
+    if (/\.annotate\(/.test(Function.prototype.toString.call(type))) return true;
+  }
+  return false;
+}
+
+/** The names that a view's list has, as far as they are known without a request. */
+export function scopeOfView(policyView: PolicyView): FieldScope | undefined {
+  const view = policyView as ListingView;
+  const source = tryGetQueryset(view) ?? view.queryset ?? (view.serializerClass && metaOf(view.serializerClass).model);
+  if (!source) return undefined;
+  const queryset = (QuerySet.is(source) ? source : QuerySet.of(source as EntityType<object>)).bind(view.runtime);
+  const { model, annotations } = view.dataSourceName ? queryset.using(view.dataSourceName) : queryset;
+  const owners = [view, view.filtersetClass, ...(view.filterBackends ?? [])];
+  return { model, annotations, open: owners.some(callsAnnotate) };
+}
+
+/** For a message: the view's class with one of its properties. */
+export function propertyOf(view: object, property: string): string {
+  return `${view.constructor.name}.${property}`;
+}

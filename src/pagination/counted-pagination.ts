@@ -1,0 +1,53 @@
+import { chain } from '../core/maybe-promise.js';
+import type { MaybePromise } from '../core/types.js';
+import type { DrfRequest } from '../http/request.js';
+import { DrfResponse } from '../http/response.js';
+import type { QuerySet } from '../orm/query-set.js';
+import type { JsonSchema } from '../policy/parameters.js';
+import { BasePagination } from './base-pagination.js';
+import { envelopeSchema } from './envelope-schema.js';
+
+/** What can be split into numbered pages: a queryset, or a list that is in memory already. */
+export type Pageable<E extends object> = QuerySet<E> | readonly E[];
+
+function isList<E extends object>(rows: Pageable<E>): rows is readonly E[] {
+  return Array.isArray(rows);
+}
+
+/** What `PageNumberPagination` and `LimitOffsetPagination` share: a window on the list, and its total. */
+export abstract class CountedPagination extends BasePagination {
+  /** Set it to `false` to save the query that counts. The envelope's `count` is then `null`. */
+  counting = true;
+
+  /** The request being served. Like `count` and `hasNext`, it is set by `paginateQueryset()`. */
+  protected request!: DrfRequest;
+  protected count: number | null = null;
+  protected hasNext = false;
+
+  abstract getNextLink(): string | null;
+
+  abstract getPreviousLink(): string | null;
+
+  /** Override it to estimate or cache the total. A wrong one hides no row: links and 404s come from the rows. */
+  getCount<E extends object>(queryset: Pageable<E>): MaybePromise<number> {
+    return isList(queryset) ? queryset.length : queryset.count();
+  }
+
+  getPaginatedResponse(data: unknown): DrfResponse {
+    const [count, next, previous] = [this.count, this.getNextLink(), this.getPreviousLink()];
+    return new DrfResponse(chain(data, (results) => ({ count, next, previous, results })));
+  }
+
+  override getPaginatedResponseSchema(schema: JsonSchema): JsonSchema {
+    return envelopeSchema(schema, { type: 'integer', ...(!this.counting && { nullable: true }) });
+  }
+
+  /** @internal Reads one row more than the page holds, which tells whether another page follows. */
+  protected async readWindow<E extends object>(queryset: Pageable<E>, offset: number, size: number): Promise<E[]> {
+    const end = offset + size + 1;
+    const rows = isList(queryset) ? queryset.slice(offset, end) : await queryset.slice(offset, end).toArray();
+    this.hasNext = rows.length > size;
+    if (this.hasNext) rows.pop();
+    return rows;
+  }
+}
