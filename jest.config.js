@@ -15,6 +15,8 @@ export default {
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': ['@swc/jest', swc] },
   moduleNameMapper: {
+    // Fastify's middleware plugin require()s version 9, which is ESM only. Jest on Node 20 can load version 8.
+    '^path-to-regexp$': '<rootDir>/node_modules/path-to-regexp',
     '^nestjs-drf$': '<rootDir>/src/index.ts',
     '^nestjs-drf/(.*)$': '<rootDir>/src/$1/index.ts',
     '^(\\.{1,2}/.*)\\.js$': '$1',
