@@ -50,13 +50,13 @@ export class DjangoFilterBackend extends BaseFilterBackend {
       request,
     );
     const controls: FilterControl[] = [];
-    for (const filter of filters?.values() ?? []) controls.push(...(await filter.formControls()));
+    for (const filter of filters?.values() ?? []) controls.push(...(await filter.describeControls()));
     return controls;
   }
 
   override getSchemaOperationParameters(view: FilterView): SchemaParameter[] {
     const filters = createFilterset(view, view.filtersetClass)?.boundFilters(view.runtime, scopeOfView(view));
-    return [...(filters?.values() ?? [])].flatMap((filter) => filter.schemaParameters());
+    return [...(filters?.values() ?? [])].flatMap((filter) => filter.describeParameters());
   }
 }
 

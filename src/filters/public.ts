@@ -18,7 +18,8 @@ export {
   MultipleChoiceFilter,
   type SelectFilterOptions,
 } from './filterset/choice-filters.js';
-export { Filter, type FilterOptions } from './filterset/filter.js';
+export { Filter } from './filterset/filter.js';
+export type { FilterOptions } from './filterset/filter-options.js';
 export { FilterSet, type FilterSetMeta } from './filterset/filter-set.js';
 export {
   ModelChoiceFilter,

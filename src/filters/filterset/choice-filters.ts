@@ -6,7 +6,8 @@ import type { ModelFieldOptions } from '../../orm/model-field.js';
 import type { JsonSchema, SchemaParameter } from '../../policy/parameters.js';
 import type { FilterChoice, FilterControl } from '../base-filter-backend.js';
 import { isListLookup } from '../lookups.js';
-import { Filter, type FilterOptions } from './filter.js';
+import { Filter } from './filter.js';
+import type { FilterOptions } from './filter-options.js';
 
 export interface SelectFilterOptions extends FilterOptions {
   /** Adds a choice with this label for rows that have no value. */
@@ -40,33 +41,37 @@ export abstract class SelectFilter<Value, Options extends SelectFilterOptions> e
   protected abstract readMany(texts: readonly string[]): MaybePromise<(Value | null)[]>;
 
   /** @internal */
-  override readValue(): MaybePromise<unknown> {
-    if (!this.multiple) return super.readValue();
-    const texts = this.request.queryParams.getList(this.parameter);
-    this.checkCount(texts);
+  override readParameter(): MaybePromise<unknown> {
+    if (!this.multiple) return super.readParameter();
+    const texts = this.request.queryParams.getList(this.binding.parameter);
+    this.binding.checkCount(texts);
     return texts.length > 0 ? this.readMany([...new Set(texts)]) : undefined;
   }
 
   /** @internal */
-  override schemaParameters(): SchemaParameter[] {
-    const parameters = super.schemaParameters();
+  override describeParameters(): SchemaParameter[] {
+    const parameters = super.describeParameters();
     if (!this.multiple) return parameters;
     return parameters.map((parameter) => ({
       ...parameter,
-      schema: { type: 'array', items: this.valueSchema() },
+      schema: { type: 'array', items: this.getValueSchema() },
       explode: true,
     }));
   }
 
   /** @internal */
-  override async formControls(): Promise<FilterControl[]> {
-    const controls = await super.formControls();
-    const listed = isListLookup(this.expression.lookup) && !this.multiple ? undefined : await this.listChoices();
+  override async describeControls(): Promise<FilterControl[]> {
+    const controls = await super.describeControls();
+    const listed =
+      isListLookup(this.binding.expression.lookup) && !this.multiple ? undefined : await this.listChoices();
     if (!listed) return controls;
     const { nullLabel } = this.options;
     const choices =
       nullLabel === undefined ? listed : [{ value: this.nullText as string, label: nullLabel }, ...listed];
-    const several = this.multiple && { multiple: true, values: this.request.queryParams.getList(this.parameter) };
+    const several = this.multiple && {
+      multiple: true,
+      values: this.request.queryParams.getList(this.binding.parameter),
+    };
     return controls.map((control) => ({ ...control, type: 'select', choices, ...several }));
   }
 
@@ -78,9 +83,9 @@ export abstract class SelectFilter<Value, Options extends SelectFilterOptions> e
   /** @internal */
   protected override conditionFor(value: unknown): Condition {
     if (!this.multiple) return super.conditionFor(value);
-    const lookup = this.expression.lookup === 'in' ? 'exact' : this.expression.lookup;
-    if (lookup === 'exact' && !this.options.conjoined) return this.comparison('in', value);
-    const conditions = (value as unknown[]).map((item) => this.comparison(lookup, item));
+    const lookup = this.binding.expression.lookup === 'in' ? 'exact' : this.binding.expression.lookup;
+    if (lookup === 'exact' && !this.options.conjoined) return this.binding.compare('in', value);
+    const conditions = (value as unknown[]).map((item) => this.binding.compare(lookup, item));
     return this.options.conjoined ? allOf(conditions) : anyOf(conditions);
   }
 }
@@ -98,8 +103,8 @@ export class ChoiceFilter extends SelectFilter<Choice, ChoiceFilterOptions> {
   /** @internal */
   override checkDeclaration(): void {
     super.checkDeclaration();
-    if (!this.options.choices && (this.knownTarget ?? this.options.method) && this.pairs().length === 0) {
-      throw new ImproperlyConfigured(`${this.where} has no choices. Give it some, or put them on the column.`);
+    if (!this.options.choices && (this.binding.knownTarget ?? this.options.method) && this.pairs().length === 0) {
+      throw new ImproperlyConfigured(`${this.binding.where} has no choices. Give it some, or put them on the column.`);
     }
   }
 
@@ -113,8 +118,7 @@ export class ChoiceFilter extends SelectFilter<Choice, ChoiceFilterOptions> {
     return this.pairs().map(([value, label]) => ({ value: String(value), label }));
   }
 
-  /** @internal */
-  protected override valueSchema(): JsonSchema {
+  protected override getValueSchema(): JsonSchema {
     const values = [...this.pairs().map(([value]) => value), ...(this.nullText === undefined ? [] : [this.nullText])];
     if (values.length === 0) return { type: 'string' };
     return values.every(Number.isInteger)
@@ -123,7 +127,7 @@ export class ChoiceFilter extends SelectFilter<Choice, ChoiceFilterOptions> {
   }
 
   private pairs(): (readonly [Choice, string])[] {
-    const choices = this.options.choices ?? choicesOf(this.knownTarget?.column) ?? [];
+    const choices = this.options.choices ?? choicesOf(this.binding.knownTarget?.column) ?? [];
     if (!Array.isArray(choices)) return Object.entries(choices as Record<string, string>);
     return (choices as readonly (Choice | readonly [Choice, string])[]).map((choice) =>
       typeof choice === 'object' ? choice : [choice, String(choice)],

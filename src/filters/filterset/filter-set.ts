@@ -85,7 +85,7 @@ export class FilterSet<E extends object = object> {
     const filters = new Map<string, Filter>();
     for (const [name, filter] of [...generated, ...declared]) {
       const place = declared.has(name) ? `${type.name}.${name}` : where;
-      filters.set(name, filter.bindTo({ name, where: place, runtime, scope, request }));
+      filters.set(name, filter.boundCopy(name, place, { runtime, scope, request }));
     }
     return filters;
   }
@@ -112,13 +112,13 @@ export class FilterSet<E extends object = object> {
     const errors: [string, ErrorInput][] = [];
     for (const [name, filter] of this.activeFilters) {
       try {
-        const read = filter.readValue();
+        const read = filter.readParameter();
         const value = read === undefined ? undefined : await read;
         if (value !== undefined) values.push([name, value]);
-        else if (filter.options.required) throw filter.refusal('required', 'This field is required.');
+        else if (filter.options.required) throw filter.binding.refusal('required', 'This field is required.');
       } catch (error) {
         if (!(error instanceof ValidationError)) throw error;
-        errors.push([filter.parameter, error.detail]);
+        errors.push([filter.binding.parameter, error.detail]);
       }
     }
     this.cleanedData = Object.fromEntries(values);

@@ -4,7 +4,8 @@ import { type FieldScope, type FieldTarget, isScalar, requireTarget, visibleFiel
 import type { FiltersetFields } from '../filter-view.js';
 import { comparedKind, isTextLookup, parseLookup } from '../lookups.js';
 import { ChoiceFilter, choicesOf } from './choice-filters.js';
-import type { Filter, FilterOptions } from './filter.js';
+import type { Filter } from './filter.js';
+import type { FilterOptions } from './filter-options.js';
 import { ModelChoiceFilter, ModelMultipleChoiceFilter } from './model-choice-filters.js';
 import {
   BooleanFilter,

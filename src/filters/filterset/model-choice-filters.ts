@@ -28,7 +28,7 @@ function isEntityClass(value: object): boolean {
 export class ModelChoiceFilter<E extends object = object> extends SelectFilter<E, ModelChoiceFilterOptions<E>> {
   async toInternalValue(text: string): Promise<E | null> {
     if (text === this.nullText) return null;
-    checkNoNul(this.runtime, text);
+    checkNoNul(this.binding.runtime, text);
     const [row] = await this.findRows([text.trim()]);
     return (
       row ?? this.fail('invalid_choice', 'Select a valid choice. That choice is not one of the available choices.')
@@ -39,8 +39,8 @@ export class ModelChoiceFilter<E extends object = object> extends SelectFilter<E
   override checkDeclaration(): void {
     super.checkDeclaration();
     const { queryset, method } = this.options;
-    if (!queryset && (this.knownTarget ?? method) && !this.knownTarget?.relation) {
-      throw new ImproperlyConfigured(`${this.where} is not on a relation. Give it a queryset.`);
+    if (!queryset && (this.binding.knownTarget ?? method) && !this.binding.knownTarget?.relation) {
+      throw new ImproperlyConfigured(`${this.binding.where} is not on a relation. Give it a queryset.`);
     }
     const rows = this.fixedRows();
     if (rows) this.namingColumn(rows);
@@ -51,7 +51,7 @@ export class ModelChoiceFilter<E extends object = object> extends SelectFilter<E
     const keys = texts.filter((text) => text !== this.nullText);
     const column = this.namingColumn(this.rows());
     for (const key of keys) {
-      checkNoNul(this.runtime, key);
+      checkNoNul(this.binding.runtime, key);
       if (column.parseKey(key) === undefined && !/^-?\d+$/.test(key)) {
         this.fail('invalid_pk_value', '“{pk}” is not a valid value.', { pk: key });
       }
@@ -65,7 +65,7 @@ export class ModelChoiceFilter<E extends object = object> extends SelectFilter<E
 
   /** @internal */
   protected override conditionFor(value: unknown): Condition {
-    const { relation, column } = this.target;
+    const { relation, column } = this.binding.target;
     const compared = relation && column ? column : this.namingColumn(this.rows());
     const keyOf = (row: unknown) => row && compared.get(row as object);
     return super.conditionFor(Array.isArray(value) ? value.map(keyOf) : keyOf(value));
@@ -84,8 +84,7 @@ export class ModelChoiceFilter<E extends object = object> extends SelectFilter<E
     });
   }
 
-  /** @internal */
-  protected override valueSchema(): JsonSchema {
+  protected override getValueSchema(): JsonSchema {
     const rows = this.fixedRows() ?? this.relatedRows();
     const kind = rows && this.nullText === undefined ? this.namingColumn(rows).kind : undefined;
     if (kind === 'integer' || kind === 'bigint') return { type: 'integer' };
@@ -101,28 +100,28 @@ export class ModelChoiceFilter<E extends object = object> extends SelectFilter<E
 
   private rows(): QuerySet<E> {
     const choose = this.options.queryset as (request: DrfRequest) => QuerySet<E>;
-    return this.fixedRows() ?? choose(this.request).bind(this.runtime);
+    return this.fixedRows() ?? choose(this.request).bind(this.binding.runtime);
   }
 
   /** The rows, unless they depend on the request. */
   private fixedRows(): QuerySet<E> | undefined {
     const { queryset } = this.options;
     if (!queryset) return this.relatedRows();
-    if (QuerySet.is(queryset)) return (queryset as QuerySet<E>).bind(this.runtime);
+    if (QuerySet.is(queryset)) return (queryset as QuerySet<E>).bind(this.binding.runtime);
     if (typeof queryset === 'function' && !isEntityClass(queryset)) return undefined;
-    return QuerySet.of(queryset as EntityType<E>).bind(this.runtime);
+    return QuerySet.of(queryset as EntityType<E>).bind(this.binding.runtime);
   }
 
   private relatedRows(): QuerySet<E> | undefined {
-    const target = this.knownTarget?.relation?.target;
-    return target && (QuerySet.ofModel(target, this.runtime) as QuerySet<E>);
+    const target = this.binding.knownTarget?.relation?.target;
+    return target && (QuerySet.ofModel(target, this.binding.runtime) as QuerySet<E>);
   }
 
   private namingColumn(queryset: QuerySet<E>): Column {
-    const referenced = this.knownTarget?.relation ? this.knownTarget.column?.name : undefined;
-    const { column } = requireTarget(queryset, this.options.toFieldName ?? referenced ?? 'pk', this.where);
+    const referenced = this.binding.knownTarget?.relation ? this.binding.knownTarget.column?.name : undefined;
+    const { column } = requireTarget(queryset, this.options.toFieldName ?? referenced ?? 'pk', this.binding.where);
     if (column) return column;
-    throw new ImproperlyConfigured(`${this.where}: set toFieldName to a column of ${queryset.model.name}.`);
+    throw new ImproperlyConfigured(`${this.binding.where}: set toFieldName to a column of ${queryset.model.name}.`);
   }
 }
 

@@ -4,7 +4,8 @@ import { allOf, type Condition, sameRow } from '../../orm/conditions.js';
 import type { SchemaParameter } from '../../policy/parameters.js';
 import type { FilterControl } from '../base-filter-backend.js';
 import { ChoiceFilter } from './choice-filters.js';
-import { Filter, type FilterOptions } from './filter.js';
+import { Filter } from './filter.js';
+import type { FilterOptions } from './filter-options.js';
 import { startOfDay } from './read-values.js';
 import { DateFilter, DateTimeFilter, IsoDateTimeFilter, NumberFilter, TimeFilter } from './value-filters.js';
 
@@ -22,44 +23,47 @@ export abstract class BoundsFilter<Value> extends Filter<Value> {
   protected readonly suffixes: readonly [string, string] = ['after', 'before'];
 
   toInternalValue(text: string): Value | undefined {
-    return this.bound(0).toInternalValue(text) as Value | undefined;
+    return this.endFilter(0).toInternalValue(text) as Value | undefined;
   }
 
   /** @internal */
-  override readValue(): FilterRange<Value> | undefined {
+  override readParameter(): FilterRange<Value> | undefined {
     const [start, stop] = this.suffixes.map((suffix) => {
-      const text = this.request.queryParams.get(`${this.parameter}_${suffix}`);
+      const text = this.request.queryParams.get(`${this.binding.parameter}_${suffix}`);
       return text ? this.toInternalValue(text) : undefined;
     });
     return start === undefined && stop === undefined ? undefined : { start, stop };
   }
 
   /** @internal */
-  override schemaParameters(): SchemaParameter[] {
-    return [this.bound(0), this.bound(1)].flatMap((bound) => bound.schemaParameters());
+  override describeParameters(): SchemaParameter[] {
+    return [this.endFilter(0), this.endFilter(1)].flatMap((bound) => bound.describeParameters());
   }
 
   /** @internal */
-  override formControls(): FilterControl[] {
-    return [this.bound(0), this.bound(1)].flatMap((bound) => bound.formControls() as FilterControl[]);
+  override describeControls(): FilterControl[] {
+    return [this.endFilter(0), this.endFilter(1)].flatMap((bound) => bound.describeControls() as FilterControl[]);
   }
 
   /** @internal */
   protected override conditionFor(value: unknown): Condition {
     const { start, stop } = value as FilterRange<Value>;
-    const lower = start === undefined ? [] : [this.comparison('gte', start)];
+    const lower = start === undefined ? [] : [this.binding.compare('gte', start)];
     return sameRow(allOf(stop === undefined ? lower : [...lower, this.upTo(stop)]));
   }
 
   /** @internal */
   protected upTo(stop: Value): Condition {
-    return this.comparison('lte', stop);
+    return this.binding.compare('lte', stop);
   }
 
-  private bound(end: 0 | 1): Filter<Value> {
-    const label = translate(this.runtime, end === 0 ? '{label} from' : '{label} to', { label: this.label });
-    const parameter = `${this.parameter}_${this.suffixes[end]}`;
-    return new this.boundClass({ ...this.options, required: false, parameter, label }).bindTo(this.binding);
+  private endFilter(end: 0 | 1): Filter<Value> {
+    const label = translate(this.binding.runtime, end === 0 ? '{label} from' : '{label} to', {
+      label: this.binding.label,
+    });
+    const parameter = `${this.binding.parameter}_${this.suffixes[end]}`;
+    const { name, where, context } = this.binding;
+    return new this.boundClass({ ...this.options, required: false, parameter, label }).boundCopy(name, where, context);
   }
 }
 
@@ -75,9 +79,8 @@ export class DateFromToRangeFilter extends BoundsFilter<string> {
 
   /** @internal */
   protected override upTo(stop: string): Condition {
-    if (this.target.kind !== 'datetime' || this.expression.transform) return super.upTo(stop);
-    const end = startOfDay(stop, this.timeZone, 1);
-    return end.getUTCFullYear() > 9999 ? this.comparison('isnull', false) : this.comparison('lt', end);
+    if (this.binding.target.kind !== 'datetime' || this.binding.expression.transform) return super.upTo(stop);
+    return this.binding.compare('lt', startOfDay(stop, this.binding.timeZone, 1));
   }
 }
 
@@ -113,7 +116,9 @@ export class DateRangeFilter extends ChoiceFilter {
 
   /** @internal */
   protected override conditionFor(value: unknown): Condition {
-    const [first, after] = daysOf(value as keyof typeof PERIODS, DateTime.now().setZone(this.timeZone));
-    return sameRow(allOf([this.comparison('gte', first.toISODate()), this.comparison('lt', after.toISODate())]));
+    const [first, after] = daysOf(value as keyof typeof PERIODS, DateTime.now().setZone(this.binding.timeZone));
+    return sameRow(
+      allOf([this.binding.compare('gte', first.toISODate()), this.binding.compare('lt', after.toISODate())]),
+    );
   }
 }

@@ -15,6 +15,10 @@ const DATE_FORMATS = ['yyyy-M-d', 'M/d/yyyy', 'M/d/yy', ...MONTH_NAME_FORMATS];
 /** Longer than any date or time, so that a long text is refused without trying each format on it. */
 const MAX_LENGTH = 64;
 
+/** The instants that every database can hold. */
+const EARLIEST = Date.parse('0001-01-01T00:00:00Z');
+const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
+
 export function readNumber(text: string): Decimal | undefined {
   const digits = text.replaceAll('_', '');
   return NUMBER.test(digits) ? new Decimal(digits) : undefined;
@@ -63,5 +67,6 @@ export function readDateTime(text: string, zone: string): Date | undefined {
 
 /** The instant at which a day, or one some days after it, starts in `zone`. */
 export function startOfDay(date: string, zone: string, daysLater = 0): Date {
-  return DateTime.fromISO(date, { zone }).plus({ days: daysLater }).startOf('day').toJSDate();
+  const start = DateTime.fromISO(date, { zone }).plus({ days: daysLater }).startOf('day').toMillis();
+  return new Date(Math.min(Math.max(start, EARLIEST), LATEST));
 }

@@ -1,4 +1,5 @@
 import { translate } from '../../core/translate.js';
+import type { JsonSchema } from '../../policy/parameters.js';
 import type { FilterControl } from '../base-filter-backend.js';
 import { Filter } from './filter.js';
 import { readDate, readDateTime, readIsoDateTime, readNumber, readTime, readUuid } from './read-values.js';
@@ -21,7 +22,6 @@ export class CharFilter extends Filter<string> {
 
 /** A number. One that a JavaScript number would round stays an exact string. */
 export class NumberFilter extends Filter<number | string> {
-  protected override readonly schema = { type: 'number' };
   protected override readonly inputType = 'number';
 
   toInternalValue(text: string): number | string {
@@ -31,42 +31,53 @@ export class NumberFilter extends Filter<number | string> {
     }
     return number.equals(number.toNumber()) ? number.toNumber() : number.toString();
   }
+
+  protected override getValueSchema(): JsonSchema {
+    return { type: 'number' };
+  }
 }
 
 /** `true`, `false`, `1` or `0`, in any case. As in django-filter, other text turns the filter off. */
 export class BooleanFilter extends Filter<boolean> {
-  protected override readonly schema = { type: 'boolean' };
-
   toInternalValue(text: string): boolean | undefined {
     return BOOLEANS.get(text.toLowerCase());
   }
 
+  protected override getValueSchema(): JsonSchema {
+    return { type: 'boolean' };
+  }
+
   /** @internal */
-  protected override control(parameter: string, label: string): FilterControl {
+  override async describeControls(): Promise<FilterControl[]> {
     const choices = [
-      { value: 'true', label: translate(this.runtime, 'Yes') },
-      { value: 'false', label: translate(this.runtime, 'No') },
+      { value: 'true', label: translate(this.binding.runtime, 'Yes') },
+      { value: 'false', label: translate(this.binding.runtime, 'No') },
     ];
-    return { ...super.control(parameter, label), type: 'select', choices };
+    return (await super.describeControls()).map((control) => ({ ...control, type: 'select', choices }));
   }
 }
 
 /** A UUID, with or without its dashes. */
 export class UUIDFilter extends Filter<string> {
-  protected override readonly schema = { type: 'string', format: 'uuid' };
-
   toInternalValue(text: string): string {
     return readUuid(text.trim()) ?? this.fail('invalid', 'Enter a valid UUID.');
+  }
+
+  protected override getValueSchema(): JsonSchema {
+    return { type: 'string', format: 'uuid' };
   }
 }
 
 /** A date, as `YYYY-MM-DD`. Compared with a datetime, it is the start of that day in the `timeZone` setting's zone. */
 export class DateFilter extends Filter<string> {
-  protected override readonly schema = { type: 'string', format: 'date' };
   protected override readonly inputType = 'date';
 
   toInternalValue(text: string): string {
     return readDate(text.trim()) ?? this.fail('invalid', 'Enter a valid date.');
+  }
+
+  protected override getValueSchema(): JsonSchema {
+    return { type: 'string', format: 'date' };
   }
 }
 
@@ -81,17 +92,20 @@ export class TimeFilter extends Filter<string> {
 
 /** An instant, in ISO 8601 or in a form such as `03/10/2024 19:00`. Without an offset, `timeZone` applies. */
 export class DateTimeFilter extends Filter<Date> {
-  protected override readonly schema = { type: 'string', format: 'date-time' };
   protected override readonly inputType = 'datetime-local';
 
   toInternalValue(text: string): Date {
-    return readDateTime(text.trim(), this.timeZone) ?? this.fail('invalid', 'Enter a valid date/time.');
+    return readDateTime(text.trim(), this.binding.timeZone) ?? this.fail('invalid', 'Enter a valid date/time.');
+  }
+
+  protected override getValueSchema(): JsonSchema {
+    return { type: 'string', format: 'date-time' };
   }
 }
 
 /** An instant, in ISO 8601 only. */
 export class IsoDateTimeFilter extends DateTimeFilter {
   override toInternalValue(text: string): Date {
-    return readIsoDateTime(text.trim(), this.timeZone) ?? this.fail('invalid', 'Enter a valid date/time.');
+    return readIsoDateTime(text.trim(), this.binding.timeZone) ?? this.fail('invalid', 'Enter a valid date/time.');
   }
 }
