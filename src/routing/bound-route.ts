@@ -66,7 +66,8 @@ export class BoundRoute {
     return moduleRef.resolve<APIView>(type, contextId).then((controller) => {
       configureController(this.runtime, controller);
       controller.dataSourceName ??= instance.dataSourceName;
-      return new ViewBinding(controller, this.binding.plan, this.binding.options);
+      const { plan, options, outerParameters } = this.binding;
+      return Object.assign(new ViewBinding(controller, plan, options), { outerParameters });
     });
   }
 

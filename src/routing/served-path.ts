@@ -7,6 +7,7 @@ import { withPrimary } from '../orm/databases.js';
 import { withQueryLog } from '../orm/query-log.js';
 import { SAFE_METHODS } from '../permissions/base-permission.js';
 import { viewSettings } from '../views/settings.js';
+import { assetAt } from './assets.js';
 import type { BoundRoute } from './bound-route.js';
 import { type Exchange, exchangeOf } from './nest/exchange.js';
 import {
@@ -39,6 +40,8 @@ export class ServedPath implements PlatformRoute {
       segment.map((part) => (typeof part === 'string' ? part : (route.parameters.get(part.name) ?? part))),
     );
     this.parameters = parametersOf(this.segments);
+    const own = parametersOf(parsePath(route.definition.nestPath, route.owner.type.name)).length;
+    route.binding.outerParameters = this.parameters.slice(0, this.parameters.length - own).map(({ name }) => name);
     // The URL table has matched already, so the platform need only let each segment through.
     this.path = nestPath(
       this.segments.map((segment, index) => {
@@ -84,6 +87,11 @@ export class ServedPath implements PlatformRoute {
     const exchange = exchangeOf(request) as Exchange;
     const { message, match } = exchange;
     const method = message.method as string;
+    const asset = method === 'GET' || method === 'HEAD' ? assetAt(runtime, exchange.url) : undefined;
+    if (asset) {
+      route.platform.setHeaders(response, asset.headers);
+      return route.platform.send(response, 200, asset.body);
+    }
     exchange.route = route;
     exchange.kwargs = this.kwargsFor(match);
     exchange.nativeRequest = request;

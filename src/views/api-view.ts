@@ -44,7 +44,7 @@ export class APIView extends ViewConfiguration {
 
   /** Prepares the view for `path()`. A viewset takes its actions first: `asView({ get: 'list' })`. */
   static asView<V extends APIView>(this: AbstractClass<V>, ...args: AsViewArguments<V>): RoutableView {
-    const [first, second] = args as Record<string, never>[];
+    const [first, second] = args as unknown as Record<string, never>[];
     if (isViewSet(this)) return { viewClass: this, actions: first, initkwargs: second ?? {} };
     return { viewClass: this, initkwargs: first ?? {} };
   }
@@ -180,6 +180,7 @@ export class APIView extends ViewConfiguration {
 
   /** `getObject()` calls it. Await it for an object that you find in another way. */
   checkObjectPermissions(request: DrfRequest, object: object): MaybePromise<void> {
+    this[STATE].checkedObject = object;
     const checked = chain(steps.loadPermissionRelations(this, [object]), () =>
       steps.requireAll(this, request, steps.permissionsOf(this), (item) =>
         item.hasObjectPermission(request, this, object),

@@ -75,5 +75,5 @@ export class ObtainAuthToken extends APIView {
   }
 }
 
-/** For `path('api-token-auth', obtainAuthToken)`. */
+/** For `path('api-token-auth/', obtainAuthToken)`. */
 export const obtainAuthToken: RoutableView = ObtainAuthToken.asView();

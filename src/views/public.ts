@@ -54,3 +54,11 @@ export {
   ReadOnlyModelViewSet,
   ViewSet,
 } from './viewsets/view-sets.js';
+export {
+  type BodyShape,
+  ExtendSchema,
+  type Operation,
+  type OperationOverrides,
+  type OperationParameter,
+  type OperationResponse,
+} from './operation.js';

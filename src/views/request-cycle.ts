@@ -17,9 +17,12 @@ class Rollback extends Error {
 /** The steps before the handler. A body that was too large to buffer is read only once they have passed. */
 export function admit(view: APIView): MaybePromise<void> {
   const { request } = view;
-  return chain(view.initial(request, view.kwargs), () =>
-    chain(finishChecks(view), () => (view[STATE].endpoint ? request.loadBody() : undefined)),
-  );
+  const state = view[STATE];
+  const checked = chain(view.initial(request, view.kwargs), () => finishChecks(view));
+  return chain(checked, () => {
+    state.admitted = true;
+    if (state.endpoint) return request.loadBody();
+  });
 }
 
 function dispatch(view: APIView): MaybePromise<DrfResponse> {

@@ -34,6 +34,8 @@ export class ViewBinding {
   /** By method in capitals. It has HEAD too, and only what `httpMethodNames` leaves. */
   readonly endpoints = new Map<string, Endpoint>();
   readonly allowedMethods: readonly string[];
+  /** The parameters of the path above the controller's own routes, in order. */
+  outerParameters: readonly string[] = [];
   private readonly templates = new Map<object, APIView>();
   private readonly fallback: Endpoint;
   private readonly hasActions: boolean;

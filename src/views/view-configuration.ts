@@ -9,6 +9,7 @@ import type { BaseRenderer } from '../http/renderers/base-renderer.js';
 import type { BasePermission } from '../permissions/base-permission.js';
 import type { BaseThrottle } from '../throttling/base-throttle.js';
 import type { ExceptionHandler } from './exception-handler.js';
+import type { Operation, OperationOverrides } from './operation.js';
 import type {
   AuthenticationClasses,
   ContentNegotiationClass,
@@ -53,6 +54,8 @@ export abstract class ViewConfiguration {
   declare description?: string;
   /** For a plain view that `@Controller()` routes: the name by which `reverse()` finds it. */
   declare urlName?: string;
+  /** What OpenAPI says of each of the view's operations. `null` leaves them out. */
+  declare schema?: OperationOverrides | null;
 
   /** @internal */
   declare runtime: Runtime;
@@ -85,6 +88,9 @@ export abstract class ViewConfiguration {
   getExceptionHandler(): ExceptionHandler {
     return viewSettings.of(this.runtime).exceptionHandler;
   }
+
+  /** Override it, and call `super`, to change what OpenAPI says of an operation. `this.request` is a stand-in. */
+  describeOperation(_operation: Operation): void {}
 }
 
 // Without the module a view would have no routes, and nothing would say why. Nest sets this on every view it makes.

@@ -17,6 +17,10 @@ export class ViewState {
   /** The permissions that were checked, which may have kept something for their other checks. */
   permissions: readonly BasePermission[] | undefined;
   permissionClasses: PermissionClasses | undefined;
+  /** Whether `initial()` has passed. */
+  admitted = false;
+  /** The last object whose permissions were asked for. */
+  checkedObject: object | undefined;
   checks: WatchedCheck[] | undefined;
   paginator: BasePagination | null | undefined;
   /** Where `getObject()` last looked. */

@@ -1,9 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { addHeader } from './headers.js';
+import { addHeader, isPlainOptions } from './headers.js';
 import type { NestAdapter, Platform, PlatformRoute, RequestClaims, ResponseBody, ResponseHeaders } from './platform.js';
 import { pipeToResponse } from './streams.js';
 
-type Middleware = (request: IncomingMessage, response: ServerResponse, next: () => void) => unknown;
+type Middleware = (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void) => unknown;
 
 interface ExpressApp {
   use(middleware: Middleware): void;
@@ -17,10 +17,27 @@ interface ExpressResponse extends ServerResponse {
 /** The names of body-parser's middleware, by which Nest recognises it too. */
 const BODY_PARSERS = new Set(['jsonParser', 'urlencodedParser', 'textParser', 'rawParser']);
 
-function skipWhenClaimed(parser: Middleware, claims: RequestClaims): Middleware {
-  const middleware: Middleware = (request, response, next) =>
-    claims.isClaimed(request) ? next() : parser(request, response, next);
-  return Object.defineProperty(middleware, 'name', { value: parser.name });
+function skipParser(parser: Middleware, claims: RequestClaims): Middleware {
+  return (request, response, next) => (claims.isClaimed(request) ? next() : parser(request, response, next));
+}
+
+/** The middleware still adds its headers, as it does for any request that is no preflight. */
+function passPlainOptions(cors: Middleware, claims: RequestClaims): Middleware {
+  return (request, response, next) => {
+    if (!isPlainOptions(request) || !claims.isClaimed(request)) return cors(request, response, next);
+    request.method = 'GET';
+    return cors(request, response, (error) => {
+      request.method = 'OPTIONS';
+      next(error);
+    });
+  };
+}
+
+/** Keeps the two kinds of middleware that would answer in a view's place from doing so. */
+function adapt(value: unknown, claims: RequestClaims): unknown {
+  if (typeof value !== 'function') return value;
+  const wrap = BODY_PARSERS.has(value.name) ? skipParser : value.name === 'corsMiddleware' && passPlainOptions;
+  return wrap ? Object.defineProperty(wrap(value as Middleware, claims), 'name', { value: value.name }) : value;
 }
 
 export class ExpressPlatform implements Platform {
@@ -37,9 +54,7 @@ export class ExpressPlatform implements Platform {
       else next();
     });
     const use = this.adapter.use.bind(this.adapter);
-    const isParser = (value: unknown): value is Middleware =>
-      typeof value === 'function' && BODY_PARSERS.has(value.name);
-    this.adapter.use = (...args) => use(...args.map((arg) => (isParser(arg) ? skipWhenClaimed(arg, claims) : arg)));
+    this.adapter.use = (...args) => use(...args.map((arg) => adapt(arg, claims)));
   }
 
   /** One layer for all verbs, since Express tries its layers one by one. */

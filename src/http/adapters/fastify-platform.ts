@@ -1,7 +1,7 @@
 import { UnsupportedMediaTypeException } from '@nestjs/common';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import { addHeader } from './headers.js';
+import { addHeader, isPlainOptions } from './headers.js';
 import {
   type NativeHandler,
   type NestAdapter,
@@ -45,6 +45,15 @@ interface FastifyApp {
 const PRIVATE_TYPE = 'application/x-nestjs-drf';
 const CONTENT_TYPE = Symbol('contentType');
 
+const CONSTRAINT = 'nestjsDrf';
+
+/** The constraint's value for an OPTIONS request that is no preflight. Its route tells @fastify/cors so. */
+const PLAIN_OPTIONS = 'plainOptions';
+const PLAIN_OPTIONS_METADATA = {
+  __fastify_route_constraints__: { [CONSTRAINT]: PLAIN_OPTIONS },
+  __fastify_route_config__: { cors: { preflight: false } },
+};
+
 /** HEAD comes first, or Fastify would add one of its own for GET. */
 const REGISTRATION_ORDER: readonly Verb[] = ['head', ...VERBS.filter((verb) => verb !== 'head')];
 
@@ -64,10 +73,11 @@ export class FastifyPlatform implements Platform {
   install(claims: RequestClaims): void {
     // A constraint is derived before the router reads the URL, under inject() and on every address. No hook is.
     this.app.addConstraintStrategy({
-      name: 'nestjsDrf',
+      name: CONSTRAINT,
       mustMatchWhenDerived: true,
       storage: () => new Map(),
-      deriveConstraint: (message: IncomingMessage) => void (claims.isClaimed(message) || claims.claim(message)),
+      deriveConstraint: (message: IncomingMessage) =>
+        (claims.isClaimed(message) || claims.claim(message)) && isPlainOptions(message) ? PLAIN_OPTIONS : undefined,
     });
     this.app.addHook('preParsing', (request, reply, _body, done) => {
       if (!claims.isClaimed(request.raw)) return done();
@@ -92,6 +102,7 @@ export class FastifyPlatform implements Platform {
       for (const verb of REGISTRATION_ORDER) {
         const handler = route.handlerFor(verb);
         if (handler) this.register(verb, route, handler);
+        if (handler && verb === 'options') this.register(verb, route, handler, PLAIN_OPTIONS_METADATA);
       }
     }
   }
@@ -115,8 +126,10 @@ export class FastifyPlatform implements Platform {
   }
 
   send(response: object, status: number, body: ResponseBody): unknown {
-    // Fastify would add a charset to the Content-Type of a string.
-    return (response as FastifyReply).code(status).send(typeof body === 'string' ? Buffer.from(body) : body);
+    const reply = (response as FastifyReply).code(status);
+    // Fastify would give an empty body a Content-Type, and add a charset to that of a string.
+    if (typeof body !== 'string') return reply.send(body);
+    return reply.send(body === '' ? undefined : Buffer.from(body));
   }
 
   async renderTemplate(response: object, name: string, data: object): Promise<string> {
@@ -134,7 +147,7 @@ export class FastifyPlatform implements Platform {
     done();
   }
 
-  private register(verb: Verb, route: PlatformRoute, handler: NativeHandler): void {
+  private register(verb: Verb, route: PlatformRoute, handler: NativeHandler, metadata: object = {}): void {
     const isFor = (other: PlatformRoute, message: IncomingMessage): boolean =>
       other.matches(message) && versionOf(other.handlerFor(verb) ?? handler) === versionOf(handler);
     const dispatch: NativeHandler = (request, reply) => {
@@ -144,6 +157,9 @@ export class FastifyPlatform implements Platform {
     };
     for (const key of Reflect.getMetadataKeys(handler)) {
       Reflect.defineMetadata(key, Reflect.getMetadata(key, handler), dispatch);
+    }
+    for (const [key, value] of Object.entries(metadata)) {
+      Reflect.defineMetadata(key, { ...Reflect.getMetadata(key, handler), ...value }, dispatch);
     }
     try {
       this.adapter[verb](route.path.replace(/\*.*/, '*').replace(/\\(.)/g, '$1'), Object.assign(dispatch, handler));

@@ -1,3 +1,5 @@
+import type { IncomingMessage } from 'node:http';
+
 type HeaderValue = string | number | readonly string[];
 
 function listed(value: HeaderValue): string[] {
@@ -21,4 +23,9 @@ export function addHeader(
   return [
     ...new Map([...listed(present), ...listed(value)].map((entry) => [entry.toLowerCase(), entry])).values(),
   ].join(', ');
+}
+
+/** Whether an OPTIONS request asks about the resource. CORS middleware takes every OPTIONS for a preflight. */
+export function isPlainOptions({ method, headers }: IncomingMessage): boolean {
+  return method === 'OPTIONS' && headers['access-control-request-method'] === undefined;
 }

@@ -11,7 +11,7 @@ import { meantName } from './spelling.js';
 /** The properties that configure a view. They are only declared, so no object has them to list. */
 export const VIEW_PROPERTIES: readonly string[] = [
   ...Object.keys(SETTING_OF_PROPERTY),
-  ...['httpMethodNames', 'throttleScope', 'dataSourceName', 'name', 'description', 'urlName'],
+  ...['httpMethodNames', 'throttleScope', 'dataSourceName', 'name', 'description', 'urlName', 'schema'],
   ...['queryset', 'serializerClass', 'lookupField', 'lookupUrlKwarg'],
   ...['searchFields', 'orderingFields', 'ordering', 'filtersetFields', 'filtersetClass'],
   ...['basename', 'detail', 'suffix', 'lookupValueRegex', 'lookupValueConverter'],
@@ -40,7 +40,7 @@ function checkSpelling(type: AbstractClass, instance: APIView): void {
     const meant = KNOWN.has(name) || /^_|^drf /.test(name) ? undefined : meantName(name, KNOWN);
     if (meant) throw new ImproperlyConfigured(`${type.name}: ${name} would be ignored. Rename it to ${meant}.`);
   }
-  const misplaced = VIEW_PROPERTIES.find((name) => name !== 'name' && name in type);
+  const misplaced = VIEW_PROPERTIES.find((name) => /[A-Z]|^queryset$/.test(name) && name in type);
   if (misplaced)
     throw new ImproperlyConfigured(`${type.name}: a static ${misplaced} would be ignored. Remove 'static'.`);
 }

@@ -46,10 +46,11 @@ export class Gateway implements RequestClaims {
     );
     const nestReply = adapter.reply.bind(adapter);
     adapter.reply = (response, body, status) => {
-      // Nest passes a status only from its exception filters.
-      const exchange = status === undefined ? exchangeOf(platform.responseOf(response).req) : undefined;
-      const isResult = exchange?.view && (!exchange.failure || exchange.failure.response);
-      return isResult && exchange.view ? reply(exchange, exchange.view, body) : nestReply(response, body, status);
+      // An exception filter passes a status, or has set one.
+      const { req, statusCode } = platform.responseOf(response);
+      const exchange = status === undefined ? exchangeOf(req) : undefined;
+      if (!exchange?.view || (exchange.failure && statusCode >= 400)) return nestReply(response, body, status);
+      return reply(exchange, exchange.view, body);
     };
   }
 

@@ -18,7 +18,9 @@ export function buildPath(segments: readonly Segment[], values: readonly unknown
     const text = segment.map((part) => (typeof part === 'string' ? part : String(values[next++]))).join('');
     if (literalOf(segment) === undefined) {
       if (!regexes.has(segment)) regexes.set(segment, segmentRegex(segment));
-      if (!regexes.get(segment)?.test(text)) return undefined;
+      // A browser would resolve a dot segment, and the link would lead elsewhere.
+      if (!regexes.get(segment)?.test(text) || /(^|\/)\.\.?(\/|$)/.test(text)) return undefined;
+      if (text.includes('/') && !spansSegments(segment[0])) return undefined;
     }
     path += `/${spansSegments(segment[0]) ? text.split('/').map(escapeSegment).join('/') : escapeSegment(text)}`;
   }

@@ -1,8 +1,9 @@
-import { NoReverseMatch, reverse, type ReverseOptions } from '../../http/url-resolver.js';
+import { NoReverseMatch, reverse, type ReverseOptions, type UrlArgument } from '../../http/url-resolver.js';
 import type { APIView } from '../api-view.js';
 import type { MixinBase } from '../compose.js';
 import type { ActionMap } from '../view-definition.js';
 import { VIEWSET } from '../view-plan.js';
+import { STATE } from '../view-state.js';
 import { extraActionsOf } from './action.js';
 
 /** What a viewset has that a plain view has not. */
@@ -37,7 +38,17 @@ export function ViewSetMixin<B extends MixinBase<APIView>>(Base: B): B & MixinBa
     reverseAction(urlName: string, options?: ReverseOptions): string {
       const namespace = this.request.resolverMatch?.namespace;
       const name = `${namespace ? `${namespace}:` : ''}${this.basename}-${urlName}`;
-      return reverse(name, { request: this.request, ...options });
+      const all = { request: this.request, ...options };
+      try {
+        return reverse(name, all);
+      } catch (error) {
+        const outer = this[STATE].binding.outerParameters;
+        if (!(error instanceof NoReverseMatch) || outer.length === 0) throw error;
+        // The arguments of a parent's path go without saying.
+        const given = outer.map((key) => [key, this.kwargs[key] as UrlArgument] as const);
+        if (all.args?.length) return reverse(name, { ...all, args: [...given.map(([, value]) => value), ...all.args] });
+        return reverse(name, { ...all, kwargs: { ...Object.fromEntries(given), ...all.kwargs } });
+      }
     }
 
     getExtraActionUrlMap(): Record<string, string> {
