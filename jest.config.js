@@ -15,7 +15,8 @@ export default {
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': ['@swc/jest', swc] },
   moduleNameMapper: {
-    // Fastify's middleware plugin require()s version 9, which is ESM only. Jest on Node 20 can load version 8.
+    // Fastify's plugins require() newer versions of these two, which are ESM only. Jest on Node 20 cannot do that.
+    '^cookie$': '<rootDir>/node_modules/cookie',
     '^path-to-regexp$': '<rootDir>/node_modules/path-to-regexp',
     '^nestjs-drf$': '<rootDir>/src/index.ts',
     '^nestjs-drf/(.*)$': '<rootDir>/src/$1/index.ts',
