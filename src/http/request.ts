@@ -42,8 +42,6 @@ export class DrfRequest {
   readonly method: string;
   /** The path as the client sent it: with the app's prefix, still escaped, and without the query. */
   readonly path: string;
-  /** Who is asking, or `undefined` if nobody signed in. */
-  user: DrfUser | undefined;
   /** What proved the user, such as the token. */
   auth: unknown;
   /** The authenticator that gave the user. */
@@ -67,6 +65,7 @@ export class DrfRequest {
   view: ParsingView | undefined;
 
   private readonly queryString: string;
+  private currentUser: DrfUser | undefined;
   private parsedQuery: QueryDict | undefined;
   private checkedHost: string | undefined;
   private requestBody: RequestBody | undefined;
@@ -82,6 +81,17 @@ export class DrfRequest {
     const mark = target.indexOf('?');
     this.path = mark < 0 ? target : target.slice(0, mark);
     this.queryString = mark < 0 ? '' : target.slice(mark + 1);
+  }
+
+  /** Who is asking, or `undefined` if nobody signed in. */
+  get user(): DrfUser | undefined {
+    return this.currentUser;
+  }
+
+  set user(user: DrfUser | undefined) {
+    // Nest's interceptors and parameter decorators look for the user on the platform's request.
+    if (user || this.currentUser) (this.raw as { user?: DrfUser }).user = user;
+    this.currentUser = user;
   }
 
   /** By lower-case name. */

@@ -12,9 +12,11 @@ export interface UploadedFileOptions {
 
 const MAX_NAME_LENGTH = 255;
 
-/** The last part of a client's path, without control characters, and short enough for a file system. */
+/** The last part of a client's path, without what cannot be printed, and short enough for a file system. */
 export function cleanFileName(name: string): string {
-  const base = name.slice(Math.max(name.lastIndexOf('/'), name.lastIndexOf('\\')) + 1).replace(/[\p{Cc}\p{Cf}]/gu, '');
+  const base = name
+    .slice(Math.max(name.lastIndexOf('/'), name.lastIndexOf('\\')) + 1)
+    .replace(/(?! )[\p{C}\p{Z}]/gu, '');
   if (base === '.' || base === '..') return '';
   const characters = [...base];
   if (characters.length <= MAX_NAME_LENGTH) return base;

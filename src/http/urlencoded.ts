@@ -1,7 +1,12 @@
 const ESCAPE_RUNS = /(?:%[\da-f]{2})+/gi;
 const PERCENT = 0x25;
 const escapeCharacter = (character: string) => `%${character.charCodeAt(0).toString(16).toUpperCase()}`;
-const hexDigit = (code: number) => '0123456789abcdef'.indexOf(String.fromCharCode(code).toLowerCase());
+
+function hexDigit(code: number): number {
+  if (code >= 0x30 && code <= 0x39) return code - 0x30;
+  const lower = code | 0x20;
+  return lower >= 0x61 && lower <= 0x66 ? lower - 0x57 : -1;
+}
 
 /** The bytes of a text that has one to a character, with its percent escapes undone. */
 export function unescapeBytes(text: string): Buffer {

@@ -1,5 +1,5 @@
 import type { AuthToken } from '../authentication/auth-token.js';
-import { authenticate } from '../authentication/authenticate.js';
+import { authenticate, checkBackends } from '../authentication/authenticate.js';
 import { tokenEntityOf } from '../authentication/token-entity.js';
 import { currentRuntime } from '../core/current-runtime.js';
 import { translate } from '../core/translate.js';
@@ -65,6 +65,13 @@ export class ObtainAuthToken extends APIView {
   async getToken(user: DrfUser): Promise<AuthToken> {
     const [token] = await this.objects(this.model ?? tokenEntityOf(this.runtime)).getOrCreate({ user });
     return token;
+  }
+
+  /** @internal Called while the app starts. What a subclass overrides may need neither users nor tokens. */
+  checkViewConfiguration(): void {
+    if (this.serializerClass === AuthTokenSerializer) checkBackends(this.runtime);
+    const { post, getToken } = ObtainAuthToken.prototype;
+    if (!this.model && this.post === post && this.getToken === getToken) tokenEntityOf(this.runtime);
   }
 
   async post(request: DrfRequest): Promise<DrfResponse> {

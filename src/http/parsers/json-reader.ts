@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { Decimal } from 'decimal.js';
 import type { Runtime } from '../../core/runtime.js';
 import { translate } from '../../core/translate.js';
@@ -8,8 +8,9 @@ import { describePosition, findSyntaxError } from './json-syntax.js';
 
 type Span = [start: number, end: number];
 
-/** A double holds any number of this many characters that has no exponent. */
+/** A double holds any number of this many characters unless its exponent is beyond the next. */
 const ALWAYS_EXACT = 15;
+const SAFE_EXPONENT = 290;
 /** Python's own limit. Longer numbers take quadratic time to convert. */
 const MAX_DIGITS = 4300;
 
@@ -63,16 +64,28 @@ function exactValue(runtime: Runtime, text: string, [start, end]: Span): bigint 
   if (literal.length > MAX_DIGITS || Math.abs(exponent) > MAX_DIGITS) {
     throw parseError(runtime, `Number has more than ${MAX_DIGITS} digits: ${describePosition(text, start)}`);
   }
+  if (literal.length <= ALWAYS_EXACT && Math.abs(exponent) <= SAFE_EXPONENT) return undefined;
   const double = Number(literal);
   if (!/[.e]/i.test(literal)) return Number.isSafeInteger(double) ? undefined : BigInt(literal);
   if (String(double) === literal) return undefined;
   const decimal = new Decimal(literal);
-  return decimal.equals(double) ? undefined : decimal;
+  return Number.isFinite(double) && decimal.equals(double) ? undefined : decimal;
+}
+
+/** A parsed value with its strings replaced. A reviver would take several times as long. */
+function replaceStrings(value: unknown, replace: (text: string) => unknown): unknown {
+  if (typeof value === 'string') return replace(value);
+  if (Array.isArray(value)) return value.map((item) => replaceStrings(item, replace));
+  if (typeof value !== 'object' || value === null) return value;
+  // Each key is an own property already, so assigning to `__proto__` sets that and not the prototype.
+  const members = value as Record<string, unknown>;
+  for (const key of Object.keys(members)) members[key] = replaceStrings(members[key], replace);
+  return members;
 }
 
 /** Parses again with a marker in place of each number that would be rounded. No client can guess the marker. */
 function restoreNumbers(runtime: Runtime, text: string, spans: Span[], rounded: unknown): unknown {
-  const marker = randomUUID();
+  const marker = randomBytes(9).toString('base64url');
   const exact: unknown[] = [];
   let marked = '';
   let copied = 0;
@@ -83,8 +96,8 @@ function restoreNumbers(runtime: Runtime, text: string, spans: Span[], rounded: 
     copied = span[1];
   }
   if (exact.length === 0) return rounded;
-  return JSON.parse(marked + text.slice(copied), (_key, value: unknown) =>
-    typeof value === 'string' && value.startsWith(marker) ? exact[Number(value.slice(marker.length))] : value,
+  return replaceStrings(JSON.parse(marked + text.slice(copied)), (string) =>
+    string.startsWith(marker) ? exact[Number(string.slice(marker.length))] : string,
   );
 }
 
