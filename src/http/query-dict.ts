@@ -15,9 +15,8 @@ export class QueryDict<Value = string> implements Iterable<[string, Value]> {
     for (const [name, value] of pairs) this.append(name, value);
   }
 
-  /** The number of names. */
-  get size(): number {
-    return this.#lists.size;
+  isEmpty(): boolean {
+    return this.#lists.size === 0;
   }
 
   has(name: string): boolean {
@@ -102,6 +101,14 @@ export class QueryDict<Value = string> implements Iterable<[string, Value]> {
   /** @internal */
   freeze(): this {
     this.#frozen = true;
+    return this;
+  }
+
+  /** Lets a handler that reads `request.data.title` serve forms as it does JSON. Methods keep their names. @internal */
+  exposeFields(): this {
+    for (const [name, value] of this) {
+      if (!(name in this)) Object.defineProperty(this, name, { value, enumerable: true });
+    }
     return this;
   }
 

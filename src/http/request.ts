@@ -156,8 +156,12 @@ export class DrfRequest {
     const origin = `${this.scheme}://${this.getHost()}`;
     if (location === undefined) return origin + iriToUri(this.getFullPath());
     const uri = iriToUri(location);
-    if (uri.startsWith('/') && !uri.startsWith('//') && !uri.includes('/.')) return origin + uri;
-    return /^[a-z][a-z\d+.-]*:/i.test(uri) ? uri : new URL(uri, origin + this.path).href;
+    if (uri.startsWith('//')) return `${this.scheme}:${uri}`;
+    if (uri.startsWith('/') && !uri.includes('/.')) return origin + uri;
+    if (/^[a-z][a-z\d+.-]*:/i.test(uri)) return uri;
+    // Resolved against a stand-in, because `URL` throws for some hosts that clients may send.
+    const { pathname, search, hash } = new URL(uri, `http://host${this.path}`);
+    return origin + pathname + search + hash;
   }
 
   /**

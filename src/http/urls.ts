@@ -13,7 +13,7 @@ function changeQuery(url: string, change: (query: QueryDict) => void): string {
   change(query);
   const sorted = new QueryDict();
   for (const name of query.keys().sort()) sorted.setList(name, query.getList(name));
-  return `${mark < 0 ? target : target.slice(0, mark)}${sorted.size > 0 ? '?' : ''}${sorted.urlencode()}${fragment}`;
+  return `${mark < 0 ? target : target.slice(0, mark)}${sorted.isEmpty() ? '' : '?'}${sorted.urlencode()}${fragment}`;
 }
 
 /** The URL with one query parameter set. The parameters come out sorted by name, as in DRF's links. */

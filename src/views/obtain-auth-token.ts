@@ -67,8 +67,9 @@ export class ObtainAuthToken extends APIView {
     return token;
   }
 
-  /** @internal Called while the app starts. What a subclass overrides may need neither users nor tokens. */
-  checkViewConfiguration(): void {
+  override checkConfiguration(): void {
+    super.checkConfiguration();
+    // What a subclass overrides may need neither users nor tokens.
     if (this.serializerClass === AuthTokenSerializer) checkBackends(this.runtime);
     const { post, getToken } = ObtainAuthToken.prototype;
     if (!this.model && this.post === post && this.getToken === getToken) tokenEntityOf(this.runtime);

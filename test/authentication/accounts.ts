@@ -47,6 +47,6 @@ export class WhoView extends APIView {
   }
 
   post(request) {
-    return { ...this.get(request), note: request.data.note ?? request.data.get?.('note') };
+    return { ...this.get(request), note: request.data.note };
   }
 }

@@ -188,6 +188,12 @@ describe('set-up', () => {
     await expect(startApp({ ...options, controllers: [path('who', guarded(authenticator))] })).rejects.toThrow(message);
   });
 
+  it('does not start obtainAuthToken without users or tokens', async () => {
+    const controllers = [path('sign-in', obtainAuthToken)];
+    await expect(startApp({ entities, controllers })).rejects.toThrow('Set userModel');
+    await expect(startApp({ entities: [Team, User], settings, controllers })).rejects.toThrow('Tokens need an entity');
+  });
+
   it("asks the app's own backends in order, with injection", async () => {
     @Injectable()
     class Directory {

@@ -36,6 +36,12 @@ class FailingView extends APIView {
   }
 }
 
+class SpreadView extends APIView {
+  post(request) {
+    return { ...request.data, all: request.data.getList('get') };
+  }
+}
+
 class RawView extends APIView {
   post(request) {
     return { sha256: sha256(request.body) };
@@ -70,6 +76,7 @@ describe.each(ADAPTERS)('request bodies on %s', (adapter) => {
       },
       controllers: [
         path('echo', EchoView.asView()),
+        path('spread', SpreadView.asView()),
         path('raw', RawView.asView()),
         path('failing', FailingView.asView()),
         path('private', EchoView.asView({ permissionClasses: [IsAuthenticated] })),
@@ -209,6 +216,11 @@ describe.each(ADAPTERS)('request bodies on %s', (adapter) => {
     );
     expect((await post('__proto__=1&constructor=2', FORM)).text).toContain('{"__proto__":["1"],"constructor":["2"]}');
     expect({}.x).toBeUndefined();
+  });
+
+  it("has a form's fields as properties, but never in place of a method or the prototype", async () => {
+    const { text } = await post('size=S&size=M&get=1&__proto__=2&toJSON=3&then=4', FORM, 'spread');
+    expect(text).toBe('{"size":"M","then":"4","all":["1"]}');
   });
 
   it('reads a body on DELETE, and gives its bytes', async () => {

@@ -132,6 +132,15 @@ describe.each(ADAPTERS)('responses on %s', (adapter) => {
     expect((await get('answer/data?format=txt')).headers['content-length']).toBe(`${'Hello, Zoë'.length}`);
   });
 
+  it('renders no template for OPTIONS', async () => {
+    const { status, text } = await send(`${server.url}/answer/data?format=html`, { method: 'OPTIONS' });
+    expect([status, text]).toEqual([200, '']);
+  });
+
+  it('builds links for a host that is not a valid URL', async () => {
+    expect((await get('answer/where', { Host: '999.1.1.1:99999' })).body[2]).toBe('http://999.1.1.1:99999/%C3%A9?a=b');
+  });
+
   it('sends headers and cookies', async () => {
     expect((await get('answer/typed')).headers['x-count']).toBe('1');
     expect((await get('answer/file')).headers['content-disposition']).toBe('attachment; filename="a.csv"');

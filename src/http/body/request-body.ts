@@ -22,11 +22,11 @@ const NOT_LOADED = 'The body has not been read yet. In a policy or in initial(),
 
 /** As in DRF, `data` holds the files too. */
 function withFiles({ data, files }: DataAndFiles): DataAndFiles {
-  if (files.size === 0) return new DataAndFiles(data, files);
+  if (files.isEmpty()) return new DataAndFiles(data, files);
   if (!(data instanceof QueryDict)) return new DataAndFiles({ ...(data as object), ...files.dict() }, files);
   const all = (data as QueryDict<unknown>).copy();
   for (const [name, list] of files.lists()) all.setList(name, [...all.getList(name), ...list]);
-  return new DataAndFiles(all.freeze(), files);
+  return new DataAndFiles(all, files);
 }
 
 /** Reads and parses one request's body, once, and keeps the result or the error. */
@@ -139,7 +139,7 @@ export class RequestBody {
 
   private keep(value: unknown): void {
     const parsed = value instanceof DataAndFiles ? withFiles(value) : new DataAndFiles(value, NO_FILES);
-    if (parsed.data instanceof QueryDict) parsed.data.freeze();
+    if (parsed.data instanceof QueryDict) parsed.data.freeze().exposeFields();
     parsed.files.freeze();
     this.result = parsed;
   }

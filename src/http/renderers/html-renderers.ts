@@ -14,6 +14,11 @@ interface TemplateView {
 /** Express and its engines take their own options from the template's variables, so data must not carry these. */
 const ENGINE_OPTIONS = ['settings', '_locals', '__proto__'];
 
+/** The answer to OPTIONS is the view's metadata, which is not what its template or its handlers' HTML is about. */
+function hasNoPage({ request, response }: RendererContext): boolean {
+  return request.method === 'OPTIONS' || response.statusCode === 204 || response.statusCode === 304;
+}
+
 /** Renders the data with a template of the app's own view engine. */
 export class TemplateHTMLRenderer extends BaseRenderer {
   mediaType = 'text/html';
@@ -25,7 +30,9 @@ export class TemplateHTMLRenderer extends BaseRenderer {
 
   render(data: unknown, _acceptedMediaType: string, context: RendererContext): MaybePromise<Rendered> {
     const { response, view } = context;
-    if (!response.exception) return this.renderFirst(this.getTemplateNames(response, view), data, context);
+    if (!response.exception) {
+      return hasNoPage(context) ? '' : this.renderFirst(this.getTemplateNames(response, view), data, context);
+    }
     const names = this.exceptionTemplateNames.map((name) => name.replace('{status_code}', `${response.statusCode}`));
     return this.renderFirst(names, data, context).catch(() => `${response.statusCode} ${response.statusText}`);
   }
@@ -71,10 +78,8 @@ export class TemplateHTMLRenderer extends BaseRenderer {
 export class StaticHTMLRenderer extends TemplateHTMLRenderer {
   override render(data: unknown, acceptedMediaType: string, context: RendererContext): MaybePromise<Rendered> {
     if (context.response.exception) return super.render(data, acceptedMediaType, context);
-    if (data == null) return '';
+    if (data == null || hasNoPage(context)) return '';
     if (typeof data === 'string' || Buffer.isBuffer(data)) return data;
-    // OPTIONS answers with an object, whatever the view's handlers give.
-    if (context.request.method === 'OPTIONS') return '';
     throw new ImproperlyConfigured(
       `${context.view.constructor.name} uses StaticHTMLRenderer, so it must return a string.`,
     );
