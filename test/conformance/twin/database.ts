@@ -1,0 +1,22 @@
+import type { DataSourceOptions } from 'typeorm';
+
+const url = process.env.DATABASE_URL ?? '';
+
+export const dialect = url.startsWith('postgres') ? 'postgres' : url ? 'mariadb' : 'sqlite';
+
+export const connection = (
+  {
+    sqlite: { type: 'better-sqlite3', database: ':memory:' },
+    postgres: { type: 'postgres', url },
+    mariadb: { type: 'mariadb', url, timezone: 'Z' },
+  } satisfies Record<string, DataSourceOptions>
+)[dialect];
+
+/** The column types that Django chooses on each database. */
+export const { bigAuto, datetime } = (
+  {
+    sqlite: { bigAuto: { type: 'integer' }, datetime: { type: 'datetime' } },
+    postgres: { bigAuto: { type: 'bigint' }, datetime: { type: 'timestamptz' } },
+    mariadb: { bigAuto: { type: 'bigint' }, datetime: { type: 'datetime', precision: 6 } },
+  } as const
+)[dialect];

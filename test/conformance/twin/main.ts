@@ -1,0 +1,5 @@
+import { createTwin } from './app.js';
+
+const app = await createTwin({ adapter: process.env.ADAPTER, logger: ['warn', 'error'] });
+await app.enableShutdownHooks().listen(process.env.PORT ?? 3000, '127.0.0.1');
+console.log(`The twin is at ${await app.getUrl()}`);
