@@ -2,9 +2,8 @@ import type { AbstractClass } from '../core/types.js';
 import { APIView } from '../views/api-view.js';
 import type { HttpMethodName } from '../views/view-definition.js';
 import { isViewSet, planView } from '../views/view-plan.js';
-import { type Mount, mountOf, type RouteSpec } from './mount.js';
+import { type Mount, mountOf, respellPaths, type RouteSpec, writtenPathsOf } from './mount.js';
 import { defineHandler, type Handler } from './nest/handlers.js';
-import { NEST } from './nest/nest-internals.js';
 import { nestPath, type Parameter, parametersOf, parsePath } from './paths/path-pattern.js';
 import { SimpleRouter } from './routers/simple-router.js';
 
@@ -29,19 +28,9 @@ export interface ControllerRoutes {
 export const HANDLER = 'nestjs-drf:handler';
 
 const ROUTES = 'nestjs-drf:routes';
-const WRITTEN_PATH = 'nestjs-drf:written-path';
 
 export function isView(type: unknown): type is AbstractClass<APIView> {
   return typeof type === 'function' && type.prototype instanceof APIView;
-}
-
-/** The paths as the user wrote them. Nest gets them without their types. */
-export function writtenPathsOf(controller: AbstractClass): string[] {
-  const owner = [controller, Object.getPrototypeOf(controller) as object].find((type) =>
-    Reflect.hasOwnMetadata(NEST.path, type),
-  );
-  const path = Reflect.getOwnMetadata(WRITTEN_PATH, owner ?? controller) ?? Reflect.getMetadata(NEST.path, controller);
-  return [(path ?? '') as string | string[]].flat();
 }
 
 /** A viewset gets the routes of a `DefaultRouter`, and a plain view the controller's own path. */
@@ -61,9 +50,7 @@ function defineRoutes(controller: AbstractClass<APIView>): ControllerRoutes {
   const prefixes = given ? [given.prefix] : writtenPathsOf(controller);
   const mount = given ?? decoratedMount(controller, prefixes[0] ?? '');
   const parse = (path: string) => parsePath(path, controller.name);
-  const spelt = prefixes.map((prefix) => nestPath(parse(prefix)));
-  Reflect.defineMetadata(WRITTEN_PATH, prefixes, controller);
-  Reflect.defineMetadata(NEST.path, spelt.length === 1 ? spelt[0] : spelt, controller);
+  respellPaths(controller, prefixes);
 
   const routes = mount.routes.map((spec): ControllerRoute => {
     const path = nestPath(parse(spec.path));

@@ -1,6 +1,8 @@
+import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { AbstractClass, Class } from '../core/types.js';
 import type { APIView } from '../views/api-view.js';
 import type { Kwargs } from '../views/view-definition.js';
+import { prototypesOf } from '../views/view-metadata.js';
 import type { ViewPlan } from '../views/view-plan.js';
 import { NEST } from './nest/nest-internals.js';
 import { nestPath, parsePath } from './paths/path-pattern.js';
@@ -48,6 +50,28 @@ export interface Mount {
 }
 
 const MOUNT = 'nestjs-drf:mount';
+const WRITTEN_PATHS = 'nestjs-drf:written-paths';
+
+/** A controller's paths as the user wrote them. */
+export function writtenPathsOf(controller: AbstractClass): string[] {
+  const owner = prototypesOf(controller).findLast(({ constructor }) => Reflect.hasOwnMetadata(NEST.path, constructor));
+  if (!owner) {
+    throw new ImproperlyConfigured(
+      `${controller.name} has no path. Put @Controller() on it, or route it with path() or a router.`,
+    );
+  }
+  const { constructor } = owner;
+  return [
+    (Reflect.getOwnMetadata(WRITTEN_PATHS, constructor) ?? Reflect.getOwnMetadata(NEST.path, constructor)) as string,
+  ].flat();
+}
+
+/** Gives Nest the paths without the types and patterns, which it cannot read. */
+export function respellPaths(controller: AbstractClass, written: readonly string[]): void {
+  const paths = written.map((path) => nestPath(parsePath(path, controller.name)));
+  Reflect.defineMetadata(WRITTEN_PATHS, written, controller);
+  Reflect.defineMetadata(NEST.path, paths.length === 1 ? paths[0] : paths, controller);
+}
 
 /** A controller that is `base` at another path. It inherits the scope, guards and dependencies. */
 export function subclassAt(base: AbstractClass, path: string | string[]): Class {

@@ -4,8 +4,7 @@ import type { AbstractClass } from '../core/types.js';
 import type { APIView } from '../views/api-view.js';
 import type { Kwargs, RoutableView } from '../views/view-definition.js';
 import { planView } from '../views/view-plan.js';
-import { controllerFor, type FormatSuffixOptions, type Mount, mountOf, subclassAt } from './mount.js';
-import { NEST } from './nest/nest-internals.js';
+import { controllerFor, type FormatSuffixOptions, type Mount, mountOf, subclassAt, writtenPathsOf } from './mount.js';
 import { joinPaths } from './paths/path-pattern.js';
 
 /** Controller classes, for a module's `controllers`. */
@@ -52,10 +51,9 @@ export function include(prefix: string, urls: Readonly<UrlPatterns>, { namespace
   return urls.map((controller) => {
     const mount = mountOf(controller);
     if (!mount) {
-      const paths = [Reflect.getMetadata(NEST.path, controller) as string | string[] | undefined].flat();
       return subclassAt(
         controller,
-        paths.map((own) => joinPaths(prefix, own ?? '')),
+        writtenPathsOf(controller).map((own) => joinPaths(prefix, own)),
       );
     }
     return controllerFor({

@@ -5,6 +5,7 @@ import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
 import { loadPaths } from '../orm/shortcuts.js';
 import type { BasePermission } from '../permissions/base-permission.js';
+import type { BaseThrottle } from '../throttling/base-throttle.js';
 import type { APIView } from './api-view.js';
 import { stateOf } from './view-state.js';
 
@@ -41,7 +42,7 @@ export function authenticate(view: APIView, request: DrfRequest): MaybePromise<v
 
 /** The view's permissions, made anew. The later steps of the request get the same objects. */
 export function renewPermissions(view: APIView): readonly BasePermission[] {
-  const permissions = view.getPermissions();
+  const permissions = view.getPermissions() as readonly BasePermission[];
   const state = stateOf(view);
   if (state) {
     state.permissions = permissions;
@@ -83,7 +84,7 @@ export function requireAll(
 
 /** Every throttle counts the request, and the client is told the longest wait. */
 export function throttle(view: APIView, request: DrfRequest): MaybePromise<void> {
-  const throttles = view.getThrottles();
+  const throttles = view.getThrottles() as readonly BaseThrottle[];
   if (throttles.length === 0) return;
   const waits: (number | undefined)[] = [];
   const asked = inTurn(throttles, (item) =>

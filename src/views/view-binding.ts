@@ -1,8 +1,10 @@
 import type { Runtime } from '../core/runtime.js';
+import type { Policy } from '../core/types.js';
 import { VERBS } from '../http/adapters/platform.js';
 import type { DrfRequest } from '../http/request.js';
 import type { APIView } from './api-view.js';
 import { scopeQuerysets } from './generic/permission-scope.js';
+import { isStock } from './generic/stock-methods.js';
 import { SETTING_OF_PROPERTY, viewSettings } from './settings.js';
 import type { HttpMethodName, Kwargs } from './view-definition.js';
 import { type Endpoint, isViewSet, type ViewPlan } from './view-plan.js';
@@ -26,6 +28,33 @@ export function configureController(runtime: Runtime, controller: APIView): void
     // A getter is not called, since it may read the request.
     const given = own ? own.value !== undefined || own.get : property in controller;
     if (!given) define(controller, { [property]: settings[setting] }, false);
+  }
+}
+
+const CHOOSERS = [
+  'getRenderers',
+  'getParsers',
+  'getAuthenticators',
+  'getPermissions',
+  'getThrottles',
+  'getFilterBackends',
+];
+
+/** An overridden `get…` method may give classes, like the property that it stands for. Its callers get instances. */
+function acceptClasses(template: APIView): void {
+  const controller = Object.getPrototypeOf(template) as Record<
+    string,
+    ((...args: unknown[]) => Policy<object>[]) | undefined
+  >;
+  for (const name of CHOOSERS) {
+    if (!controller[name] || isStock(controller[name])) continue;
+    define(template, {
+      [name](this: APIView, ...args: unknown[]) {
+        return controller[name]
+          ?.apply(this, args)
+          .map((policy) => (typeof policy === 'function' ? this.runtime.ownPolicy(policy) : policy));
+      },
+    });
   }
 }
 
@@ -63,6 +92,7 @@ export class ViewBinding {
     if (!template) {
       template = define(Object.create(this.controller) as APIView, { ...this.options, ...initkwargs });
       if (this.hasActions) define(template, { actionMap: this.actionMap() });
+      acceptClasses(template);
       scopeQuerysets(template);
       this.templates.set(initkwargs, template);
     }

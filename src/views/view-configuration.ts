@@ -6,8 +6,6 @@ import { Runtime } from '../core/runtime.js';
 import type { BaseContentNegotiation } from '../http/negotiation.js';
 import type { BaseParser } from '../http/parsers/base-parser.js';
 import type { BaseRenderer } from '../http/renderers/base-renderer.js';
-import type { BasePermission } from '../permissions/base-permission.js';
-import type { BaseThrottle } from '../throttling/base-throttle.js';
 import type { ExceptionHandler } from './exception-handler.js';
 import type { Operation, OperationOverrides } from './operation.js';
 import type {
@@ -60,24 +58,25 @@ export abstract class ViewConfiguration {
   /** @internal */
   declare runtime: Runtime;
 
-  getRenderers(): readonly BaseRenderer[] {
-    return this.rendererClasses.map((renderer) => this.runtime.policy(renderer));
+  getRenderers(rendererClasses = this.rendererClasses): readonly BaseRenderer[] {
+    return rendererClasses.map((renderer) => this.runtime.policy(renderer));
   }
 
-  getParsers(): readonly BaseParser[] {
-    return this.parserClasses.map((parser) => this.runtime.policy(parser));
+  getParsers(parserClasses = this.parserClasses): readonly BaseParser[] {
+    return parserClasses.map((parser) => this.runtime.policy(parser));
   }
 
-  getAuthenticators(): readonly BaseAuthentication[] {
-    return this.authenticationClasses.map((authenticator) => this.runtime.policy(authenticator));
+  getAuthenticators(authenticationClasses = this.authenticationClasses): readonly BaseAuthentication[] {
+    return authenticationClasses.map((authenticator) => this.runtime.policy(authenticator));
   }
 
-  /** Override it to choose permissions by action. For classes that need injection, give them to `super`. */
-  getPermissions(permissionClasses: PermissionClasses = this.permissionClasses): readonly BasePermission[] {
+  /** Override it to choose permissions by action. It may give classes and instances. */
+  getPermissions(permissionClasses = this.permissionClasses): PermissionClasses {
     return permissionClasses.map((permission) => this.runtime.ownPolicy(permission));
   }
 
-  getThrottles(throttleClasses: ThrottleClasses = this.throttleClasses): readonly BaseThrottle[] {
+  /** Override it to choose throttles by action. It may give classes and instances. */
+  getThrottles(throttleClasses = this.throttleClasses): ThrottleClasses {
     return throttleClasses.map((throttle) => this.runtime.ownPolicy(throttle));
   }
 
@@ -88,6 +87,9 @@ export abstract class ViewConfiguration {
   getExceptionHandler(): ExceptionHandler {
     return viewSettings.of(this.runtime).exceptionHandler;
   }
+
+  /** Called for each route while the app starts, with no request. Override it, and throw to stop start-up. */
+  checkConfiguration(): void {}
 
   /** Override it, and call `super`, to change what OpenAPI says of an operation. `this.request` is a stand-in. */
   describeOperation(_operation: Operation): void {}

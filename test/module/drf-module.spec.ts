@@ -13,6 +13,7 @@ import {
   DefaultRouter,
   DrfModule,
   GenericAPIView,
+  ImproperlyConfigured,
   ListAPIView,
   ListModelMixin,
   Meta,
@@ -271,6 +272,32 @@ describe('start-up stops, with the class and the fix, for', () => {
       'an unknown option',
       () => [path('a', Hello.asView({ permission_classes: [] }))],
       /Hello has no property 'permission_classes'.*Write permissionClasses/,
+    ],
+    ['a view with no path', () => [class A extends Hello {}], /A has no path\. Put @Controller\(\) on it/],
+    [
+      'an @Action on a plain view',
+      () => {
+        @Controller('a')
+        class A extends Hello {
+          @Action({ detail: true }) b() {}
+        }
+        return [A];
+      },
+      /A\.b is an @Action\(\), which only a viewset has/,
+    ],
+    [
+      "a view's own check",
+      () => [
+        at(
+          'a',
+          class A extends Hello {
+            checkConfiguration() {
+              throw new ImproperlyConfigured('No.');
+            }
+          },
+        ),
+      ],
+      /^A: No\.$/,
     ],
     ['a viewset without actions', () => [path('a', Items.asView())], /Items is a viewset: name its actions/],
     ['an action that does not exist', () => [path('a', Items.asView({ get: 'lst' }))], /Items has no method lst\(\)/],

@@ -379,3 +379,17 @@ test("Fastify's inject() finds a view by each spelling", async () => {
     await close();
   }
 });
+
+test("Express middleware may rewrite a URL to a view's, or away from it", async () => {
+  const rewrite = (request, _response, next) => {
+    request.url = { '/old': '/plain/7/', '/plain/8': '/plain/stats' }[request.url] ?? request.url;
+    next();
+  };
+  const { http, close } = await startApp({ controllers: [PlainThings], setup: (app) => app.use(rewrite) });
+  try {
+    expect((await http.get('/old').expect(200)).body.kwargs).toEqual({ pk: '7' });
+    await http.get('/plain/8/').expect(200, 'ordinary');
+  } finally {
+    await close();
+  }
+});

@@ -128,7 +128,7 @@ class Rescuing extends APIView {
 class PerAction extends ViewSet {
   authenticationClasses = [HeaderAuthentication];
   getPermissions() {
-    return super.getPermissions(this.action === 'create' ? [IsAnn] : undefined);
+    return this.action === 'create' ? [IsAnn] : super.getPermissions();
   }
   create() {
     return 'made';
@@ -332,14 +332,12 @@ describe.each(ADAPTERS)('APIView on %s', (adapter) => {
   });
 
   test('a policy can be chosen by action, and asked about another verb', async () => {
-    await http
-      .get('/per-action/')
-      .expect(200, {
-        allowed: false,
-        action: 'create',
-        own: 'list',
-        map: { get: 'list', post: 'create', head: 'list' },
-      });
+    await http.get('/per-action/').expect(200, {
+      allowed: false,
+      action: 'create',
+      own: 'list',
+      map: { get: 'list', post: 'create', head: 'list' },
+    });
     expect((await http.get('/per-action/').set(ann)).body.allowed).toBe(true);
     await http.post('/per-action/').expect(401);
     await http.get('/per-action/secret/').expect(401);

@@ -43,12 +43,14 @@ function adapt(value: unknown, claims: RequestClaims): unknown {
 export class ExpressPlatform implements Platform {
   readonly followsOrder = true;
   private readonly app: ExpressApp;
+  private claims!: RequestClaims;
 
   constructor(private readonly adapter: NestAdapter) {
     this.app = adapter.getInstance() as ExpressApp;
   }
 
   install(claims: RequestClaims): void {
+    this.claims = claims;
     this.app.use(function drfRequests(request, response, next) {
       if (claims.claim(request)) claims.prepare(request, request, response, next);
       else next();
@@ -61,7 +63,9 @@ export class ExpressPlatform implements Platform {
   addRoute(route: PlatformRoute): void {
     this.app
       .route(route.path.replace(/[^!-~]+/g, encodeURI))
-      .all((request, response, next) => (route.matches(request) ? route.serve(request, response, next) : next()));
+      .all((request, response, next) =>
+        this.claims.claim(request) && route.matches(request) ? route.serve(request, response, next) : next(),
+      );
   }
 
   finishRoutes(): void {}

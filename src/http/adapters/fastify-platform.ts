@@ -77,7 +77,7 @@ export class FastifyPlatform implements Platform {
       mustMatchWhenDerived: true,
       storage: () => new Map(),
       deriveConstraint: (message: IncomingMessage) =>
-        (claims.isClaimed(message) || claims.claim(message)) && isPlainOptions(message) ? PLAIN_OPTIONS : undefined,
+        claims.claim(message) && isPlainOptions(message) ? PLAIN_OPTIONS : undefined,
     });
     this.app.addHook('preParsing', (request, reply, _body, done) => {
       if (!claims.isClaimed(request.raw)) return done();

@@ -24,7 +24,7 @@ export interface NestAdapter extends Record<Verb | 'all', (path: string, handler
 
 /** Tells the platform which requests belong to views. */
 export interface RequestClaims {
-  /** Called once, before routing and middleware. It may rewrite `message.url`. */
+  /** Called before middleware, and again if middleware may have changed the URL. It may rewrite `message.url`. */
   claim(message: IncomingMessage): boolean;
   isClaimed(message: IncomingMessage): boolean;
   /** Called for a claimed request in place of the platform's body parser. It never fails. */

@@ -1,4 +1,4 @@
-import { Logger } from '@nestjs/common';
+import { Logger, StreamableFile } from '@nestjs/common';
 import type { ServerResponse } from 'node:http';
 import { pipeline, type Readable } from 'node:stream';
 
@@ -10,16 +10,20 @@ export function onceClosed(response: ServerResponse, callback: () => void): void
   else response.once('close', callback);
 }
 
-/**
- * Waits until the stream has data or has ended, and rejects if it fails first, while an error can still be answered.
- * The stream is destroyed when the response closes, so that a client that hangs up frees what it holds.
- */
+/** Destroys the stream when the response closes, so that a client that hangs up frees what the stream holds. */
+export function tieToResponse(source: Readable | StreamableFile, response: ServerResponse): void {
+  const stream = source instanceof StreamableFile ? source.getStream() : source;
+  // An error that nothing listens to would end the process.
+  stream.on('error', () => {});
+  onceClosed(response, () => stream.destroy());
+}
+
+/** Waits until the stream has data or has ended, and rejects if it fails first, while an error can still be answered. */
 export function openStream(stream: Readable, response: ServerResponse): Promise<void> {
   return new Promise((resolve, reject) => {
     if (stream.errored) return reject(stream.errored);
-    // The error listener stays: an error that nothing listens to would end the process.
-    stream.on('error', reject).once('readable', resolve).once('end', resolve).once('close', resolve);
-    onceClosed(response, () => stream.destroy());
+    stream.once('error', reject).once('readable', resolve).once('end', resolve).once('close', resolve);
+    tieToResponse(stream, response);
     if (stream.destroyed || stream.readableEnded) resolve();
   });
 }

@@ -4,6 +4,8 @@ import { NEST } from '../../routing/nest/nest-internals.js';
 import type { APIView } from '../../views/api-view.js';
 import { SETTING_OF_PROPERTY } from '../../views/settings.js';
 import { prototypesOf } from '../../views/view-metadata.js';
+import { isViewSet } from '../../views/view-plan.js';
+import { extraActionsOf } from '../../views/viewsets/action.js';
 import { ModelViewSetController } from '../../views/viewsets/view-sets.js';
 import type { AppView } from '../find-views.js';
 import { meantName } from './spelling.js';
@@ -91,6 +93,11 @@ function checkInjectable(type: AbstractClass): void {
 
 /** The checks that depend only on how the class is written. */
 export function checkClass({ type, instance }: AppView): void {
+  const [extra] = isViewSet(type) ? [] : extraActionsOf(type);
+  if (extra)
+    throw new ImproperlyConfigured(
+      `${type.name}.${extra.action} is an @Action(), which only a viewset has. Extend one.`,
+    );
   checkInjectable(type);
   checkSpelling(type, instance);
   checkOwnThis(type, instance);

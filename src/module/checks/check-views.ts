@@ -31,7 +31,9 @@ function checkRoute(route: BoundRoute, parameters: string[][]): void {
     const view = route.binding.describe(method);
     if (!checked.has(endpoint.initkwargs)) checkOptions(owner, endpoint.initkwargs);
     if (view instanceof GenericAPIView) checkGenericView(view, route, endpoint, parameters);
-    if (!checked.has(endpoint.initkwargs)) checkPolicies(view);
+    if (checked.has(endpoint.initkwargs)) continue;
+    checkPolicies(view);
+    view.checkConfiguration();
     checked.add(endpoint.initkwargs);
   }
 }

@@ -13,6 +13,8 @@ export class Exchange {
   kwargs!: Record<string, string | number>;
   nativeRequest!: object;
   nativeResponse!: object;
+  /** What the platform and middleware see. */
+  readonly routedUrl: string | undefined;
   view: APIView | undefined;
   /** The handler's response, whose data the interceptors are looking at. */
   response: DrfResponse | undefined;
@@ -25,7 +27,7 @@ export class Exchange {
     readonly url: string,
     readonly match: PathMatch,
   ) {
-    (message as Carrier)[EXCHANGE] = this;
+    this.routedUrl = message.url;
   }
 }
 
@@ -35,4 +37,8 @@ type Carrier = { [EXCHANGE]?: Exchange; raw?: Carrier };
 export function exchangeOf(request: object | undefined): Exchange | undefined {
   const carrier = request as Carrier | undefined;
   return carrier?.[EXCHANGE] ?? carrier?.raw?.[EXCHANGE];
+}
+
+export function setExchange(message: IncomingMessage, exchange: Exchange | undefined): void {
+  (message as Carrier)[EXCHANGE] = exchange;
 }

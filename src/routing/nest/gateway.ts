@@ -16,7 +16,7 @@ import { HANDLER } from '../controller-routes.js';
 import { escapeSegment } from '../paths/build-path.js';
 import { ServedPath } from '../served-path.js';
 import type { PathMatch, UrlTable } from '../url-table.js';
-import { Exchange, exchangeOf } from './exchange.js';
+import { Exchange, exchangeOf, setExchange } from './exchange.js';
 import { exposeBody } from './expose-body.js';
 import { isSeparated, OtherRoute } from './other-routes.js';
 import { reply } from './route-steps.js';
@@ -90,18 +90,22 @@ export class Gateway implements RequestClaims {
     this.platform.finishRoutes();
   }
 
-  claim(message: IncomingMessage): boolean {
+  claim(message: IncomingMessage & { baseUrl?: string }): boolean {
     const { url = '', method = '' } = message;
+    const earlier = exchangeOf(message);
+    if (earlier?.routedUrl === url) return true;
+    if (earlier) setExchange(message, undefined);
     const mark = url.indexOf('?');
     const target = mark < 0 ? url : url.slice(0, mark);
     const path = target.startsWith('/') ? target : target.replace(/^https?:\/\/[^/]*\/?/i, '/');
     const match = METHODS.has(method) ? this.table.match(path) : undefined;
     if (!match || this.belongsToOther(match, method, path)) return false;
-    new Exchange(message, url, match);
     // Middleware that is bound to the view's path then runs for each of its spellings.
-    if (match.format !== undefined || path.endsWith('/') || path !== target || /[%;#]/.test(path)) {
-      message.url = `/${match.segments.map(canonicalSegment).join('/')}${mark < 0 ? '' : url.slice(mark)}`;
+    if (match.format !== undefined || path.endsWith('/') || /[%;#]/.test(path)) {
+      const origin = target.endsWith(path) ? target.slice(0, -path.length) : target;
+      message.url = `${origin}/${match.segments.map(canonicalSegment).join('/')}${mark < 0 ? '' : url.slice(mark)}`;
     }
+    setExchange(message, new Exchange(message, (message.baseUrl ?? '') + url, match));
     return true;
   }
 

@@ -3,10 +3,10 @@ import { Readable } from 'node:stream';
 import { chain, isPromise } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { Platform } from '../../http/adapters/platform.js';
-import { openStream } from '../../http/adapters/streams.js';
+import { openStream, tieToResponse } from '../../http/adapters/streams.js';
 import type { Rendered } from '../../http/renderers/base-renderer.js';
 import { DrfRequest } from '../../http/request.js';
-import { DrfResponse } from '../../http/response.js';
+import { DrfResponse, isStreamed } from '../../http/response.js';
 import type { APIView } from '../../views/api-view.js';
 import { admit, answer, answerError, finalize } from '../../views/request-cycle.js';
 import type { ViewBinding } from '../../views/view-binding.js';
@@ -77,6 +77,7 @@ function exposed(response: DrfResponse): unknown {
 function handle(view: APIView, exchange: Exchange): MaybePromise<unknown> {
   const target = exchange.route.platform.responseOf(exchange.nativeResponse);
   return chain(answer(view), (answered) => {
+    if (isStreamed(answered.data)) tieToResponse(answered.data, target);
     // `@HttpCode()`, `@Res()` and interceptors set and read the status on the platform's response.
     if (answered.statusCode === 200) answered.statusCode = target.statusCode;
     return chain(finalize(view, answered), (response) => {

@@ -1,4 +1,5 @@
 /* eslint-disable @typescript-eslint/no-unsafe-declaration-merging -- A base class expression cannot pass on a type parameter, so each interface says what the mixins add. */
+import type { MaybePromise } from '../../core/types.js';
 import type { DrfRequest } from '../../http/request.js';
 import type { DrfResponse } from '../../http/response.js';
 import { compose } from '../compose.js';
@@ -14,7 +15,7 @@ export class CreateAPIView<E extends object = object> extends (compose(
   GenericAPIView,
   CreateModelMixin,
 ) as typeof GenericAPIView)<E> {
-  post(request: DrfRequest, kwargs?: Kwargs): Promise<DrfResponse> {
+  post(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse> {
     return this.create(request, kwargs);
   }
 }
@@ -25,7 +26,7 @@ export class ListAPIView<E extends object = object> extends (compose(
   GenericAPIView,
   ListModelMixin,
 ) as typeof GenericAPIView)<E> {
-  get(request: DrfRequest, kwargs?: Kwargs): Promise<DrfResponse> {
+  get(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse> {
     return this.list(request, kwargs);
   }
 }
@@ -36,7 +37,7 @@ export class RetrieveAPIView<E extends object = object> extends (compose(
   GenericAPIView,
   RetrieveModelMixin,
 ) as typeof GenericAPIView)<E> {
-  get(request: DrfRequest, kwargs?: Kwargs): Promise<DrfResponse> {
+  get(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse> {
     return this.retrieve(request, kwargs);
   }
 }
@@ -47,11 +48,11 @@ export class UpdateAPIView<E extends object = object> extends (compose(
   GenericAPIView,
   UpdateModelMixin,
 ) as typeof GenericAPIView)<E> {
-  put(request: DrfRequest, kwargs?: Kwargs): Promise<DrfResponse> {
+  put(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse> {
     return this.update(request, kwargs);
   }
 
-  patch(request: DrfRequest, kwargs?: Kwargs): Promise<DrfResponse> {
+  patch(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse> {
     return this.partialUpdate(request, kwargs);
   }
 }
@@ -62,7 +63,7 @@ export class DestroyAPIView<E extends object = object> extends (compose(
   GenericAPIView,
   DestroyModelMixin,
 ) as typeof GenericAPIView)<E> {
-  delete(request: DrfRequest, kwargs?: Kwargs): Promise<DrfResponse> {
+  delete(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse> {
     return this.destroy(request, kwargs);
   }
 }
@@ -73,7 +74,7 @@ export class ListCreateAPIView<E extends object = object> extends (compose(
   ListAPIView,
   CreateModelMixin,
 ) as typeof ListAPIView)<E> {
-  post(request: DrfRequest, kwargs?: Kwargs): Promise<DrfResponse> {
+  post(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse> {
     return this.create(request, kwargs);
   }
 }
@@ -84,11 +85,11 @@ export class RetrieveUpdateAPIView<E extends object = object> extends (compose(
   RetrieveAPIView,
   UpdateModelMixin,
 ) as typeof RetrieveAPIView)<E> {
-  put(request: DrfRequest, kwargs?: Kwargs): Promise<DrfResponse> {
+  put(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse> {
     return this.update(request, kwargs);
   }
 
-  patch(request: DrfRequest, kwargs?: Kwargs): Promise<DrfResponse> {
+  patch(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse> {
     return this.partialUpdate(request, kwargs);
   }
 }
@@ -99,7 +100,7 @@ export class RetrieveDestroyAPIView<E extends object = object> extends (compose(
   RetrieveAPIView,
   DestroyModelMixin,
 ) as typeof RetrieveAPIView)<E> {
-  delete(request: DrfRequest, kwargs?: Kwargs): Promise<DrfResponse> {
+  delete(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse> {
     return this.destroy(request, kwargs);
   }
 }
@@ -111,7 +112,7 @@ export class RetrieveUpdateDestroyAPIView<E extends object = object> extends (co
   RetrieveUpdateAPIView,
   DestroyModelMixin,
 ) as typeof RetrieveUpdateAPIView)<E> {
-  delete(request: DrfRequest, kwargs?: Kwargs): Promise<DrfResponse> {
+  delete(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse> {
     return this.destroy(request, kwargs);
   }
 }

@@ -13,7 +13,7 @@ export type EntityOf<B extends GenericViewClass> = Awaited<ReturnType<InstanceTy
 
 export interface CreateActions {
   /** Validates the body, calls `performCreate()` and answers 201. */
-  create(request: DrfRequest, kwargs?: Kwargs): Promise<DrfResponse>;
+  create(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse>;
   /** Override it to save further values, such as the owner, or to act on the new object. */
   performCreate(serializer: BaseSerializer): MaybePromise<unknown>;
   /** The headers of the 201: `Location`, if the output has a `url`. */
@@ -22,25 +22,25 @@ export interface CreateActions {
 
 export interface ListActions {
   /** Answers with the filtered queryset, or with one page of it. */
-  list(request: DrfRequest, kwargs?: Kwargs): Promise<DrfResponse>;
+  list(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse>;
 }
 
 export interface RetrieveActions {
   /** Answers with `getObject()`. */
-  retrieve(request: DrfRequest, kwargs?: Kwargs): Promise<DrfResponse>;
+  retrieve(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse>;
 }
 
 export interface UpdateActions {
   /** Validates the body against `getObject()`, and calls `performUpdate()`. `partialUpdate()` comes here too. */
-  update(request: DrfRequest, kwargs?: Kwargs, options?: { partial?: boolean }): Promise<DrfResponse>;
-  partialUpdate(request: DrfRequest, kwargs?: Kwargs): Promise<DrfResponse>;
+  update(request: DrfRequest, kwargs?: Kwargs, options?: { partial?: boolean }): MaybePromise<DrfResponse>;
+  partialUpdate(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse>;
   /** Override it to save further values, or to act on the change. */
   performUpdate(serializer: BaseSerializer): MaybePromise<unknown>;
 }
 
 export interface DestroyActions<E> {
   /** Calls `performDestroy()` with `getObject()`, and answers 204. */
-  destroy(request: DrfRequest, kwargs?: Kwargs): Promise<DrfResponse>;
+  destroy(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse>;
   /** Deletes the row, or hides it if the entity has a delete date. */
   performDestroy(instance: E): MaybePromise<unknown>;
 }

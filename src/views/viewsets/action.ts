@@ -1,9 +1,9 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { capitalize, kebabCase, snakeCase, verboseName } from '../../core/naming.js';
 import type { AbstractClass } from '../../core/types.js';
-import type { GenericAPIView } from '../generic/generic-api-view.js';
 import { type ActionMap, type HttpMethodName, toVerb, type ViewOptions } from '../view-definition.js';
 import { recordedOn, recordOn } from '../view-metadata.js';
+import type { GenericViewSet } from './view-sets.js';
 
 /** Where an extra action is served. */
 export interface ActionRoute {
@@ -20,7 +20,7 @@ export interface ActionRoute {
 }
 
 /** The route, and the view's properties that this action overrides. Give the view's class to override your own. */
-export type ActionOptions<V = GenericAPIView> = ActionRoute & Omit<ViewOptions<V>, keyof ActionRoute>;
+export type ActionOptions<V = GenericViewSet> = ActionRoute & Omit<ViewOptions<V>, keyof ActionRoute>;
 
 /** An `@Action`, as routers and `getExtraActions()` see it. */
 export interface ExtraAction {
@@ -57,7 +57,7 @@ function describeAction(owner: string, action: string, options: ActionRoute): Ex
 }
 
 /** Routes a method of a viewset. A subclass that overrides the method keeps the route. */
-export function Action<V = GenericAPIView>(options: ActionOptions<NoInfer<V>>): MethodDecorator {
+export function Action<V = GenericViewSet>(options: ActionOptions<NoInfer<V>>): MethodDecorator {
   return (prototype, key) => {
     const action = String(key);
     recordOn(ACTIONS, prototype, action, describeAction(`${prototype.constructor.name}.${action}`, action, options));
