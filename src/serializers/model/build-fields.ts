@@ -1,0 +1,65 @@
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { declaredFields } from '../declared-fields.js';
+import type { Field } from '../fields/field.js';
+import { metaOf } from '../meta.js';
+import { deriveField, type Derivation } from './field-builder.js';
+import { fieldNames } from './field-names.js';
+import type { AnyOptions } from './field-recipe.js';
+import { pairIdColumns } from './id-columns.js';
+import { requireUniqueMembers } from './unique-groups.js';
+
+const MAX_DEPTH = 10;
+
+/** A model serializer's fields: those that it declares, and for its other names those that follow from the entity. */
+export function buildModelFields(derivation: Derivation, leading: readonly string[]): Map<string, Field> {
+  const { serializer: type, scope, depth } = derivation;
+  const refuse = (advice: string) => new ImproperlyConfigured(`${type.name}: ${advice}`);
+  if (!Number.isInteger(depth) || depth < 0 || depth > MAX_DEPTH)
+    throw refuse(`set depth to a number from 0 to ${MAX_DEPTH}.`);
+  const { extraKwargs = {}, readOnlyFields = [], validators } = metaOf(type);
+  if (!Array.isArray(readOnlyFields)) throw refuse("@Meta's readOnlyFields must be a list of names.");
+  const declared = declaredFields(type);
+  const fields = new Map<string, Field>();
+  for (const name of fieldNames(type, scope, leading)) {
+    const declaration = declared.get(name);
+    const spellings = [name, declaration?.property ?? name];
+    const readOnly = spellings.some((spelling) => readOnlyFields.includes(spelling));
+    const given = spellings.find((spelling) => Object.hasOwn(extraKwargs, spelling));
+    const extras: AnyOptions = { ...(given && extraKwargs[given]), ...(readOnly && { readOnly }) };
+    const derived = declaration?.explicit ? undefined : deriveField(derivation, name, extras);
+    const field = declaration ? declaration.build(derived) : derived;
+    if (!field) throw refuse(unknownField(derivation, name));
+    // DRF ignores these for a declared field, which leaves it open to clients without a word.
+    if (!derived && extras.readOnly) Object.assign(field, { readOnly: true, required: false });
+    if (!derived && extras.writeOnly) field.writeOnly = true;
+    fields.set(name, field);
+  }
+  const stray = [...(readOnlyFields as string[]), ...Object.keys(extraKwargs)].find(
+    (name) => !isKnown(derivation, fields, name),
+  );
+  if (stray)
+    throw refuse(`@Meta's readOnlyFields or extraKwargs name '${stray}', which is not a field. Correct the name.`);
+  if (!validators)
+    requireUniqueMembers(
+      scope.model,
+      fields,
+      (name) => !declared.get(name)?.explicit && extraKwargs[name]?.required === undefined,
+    );
+  pairIdColumns(fields);
+  return fields;
+}
+
+/** Options for a field that a subclass has left out are harmless. */
+function isKnown(derivation: Derivation, fields: ReadonlyMap<string, Field>, name: string): boolean {
+  const declared = [...declaredFields(derivation.serializer).values()];
+  if (fields.has(name) || declared.some((field) => field.name === name || field.property === name)) return true;
+  return deriveField(derivation, name, metaOf(derivation.serializer).extraKwargs?.[name]) !== undefined;
+}
+
+function unknownField({ scope: { model } }: Derivation, name: string): string {
+  const names = [...model.columns, ...model.relations].map((property) => property.name).join(', ');
+  return (
+    `'${name}' is not a field of ${model.name}, which has: ${names}. Correct the name, or declare the field on the ` +
+    `serializer, as in @ReadOnlyField() ${name}!: string.`
+  );
+}

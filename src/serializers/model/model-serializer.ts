@@ -1,0 +1,155 @@
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { chain } from '../../core/maybe-promise.js';
+import type { AbstractClass, MaybePromise } from '../../core/types.js';
+import { databaseOf } from '../../orm/databases.js';
+import type { Model } from '../../orm/model.js';
+import type { EntityType } from '../../orm/types.js';
+import type { Validator } from '../fields/field-options.js';
+import type { Field } from '../fields/field.js';
+import { markStock, overrides } from '../fields/stock.js';
+import { Meta, metaOf } from '../meta.js';
+import { HyperlinkedRelatedField } from '../relations/hyperlinked-fields.js';
+import { PrimaryKeyRelatedField } from '../relations/primary-key-related-field.js';
+import type { RelatedField } from '../relations/related-field.js';
+import { Serializer } from '../serializer.js';
+import { isMapping } from '../values.js';
+import { buildModelFields } from './build-fields.js';
+import { checkModelSerializer } from './check-model-serializer.js';
+import type { FieldMapping } from './column-fields.js';
+import { keyNames } from './field-names.js';
+import type { FieldClass } from './field-recipe.js';
+import { reconcileIdColumns } from './id-columns.js';
+import { ModelListSerializer } from './model-list-serializer.js';
+import { isWritableNested } from './nested-relations.js';
+import { beginChildren, expectChildren, validateChild } from './nested-validation.js';
+import { saveOne, type Attrs as AnyAttrs } from './saving.js';
+import { dataSourceNameOf, instanceOf, namedField, scopeOf, type ModelScope } from './scope.js';
+import { modelSerializerSettings } from './settings.js';
+import { uniqueTogetherValidators } from './unique-groups.js';
+import { explainFailure } from './write-failures.js';
+import { writePlanOf } from './write-plan.js';
+
+/**
+ * A serializer whose fields, uniqueness checks, `create()` and `update()` follow from an entity. Name the entity and
+ * the fields in `@Meta`. `Attrs` is the validated data, if that is not a part of the entity.
+ */
+export class ModelSerializer<Entity extends object = object, Attrs = Partial<Entity>> extends Serializer<
+  Entity,
+  Attrs
+> {
+  /** The field class for relations. */
+  static serializerRelatedField: new (options: never) => RelatedField = PrimaryKeyRelatedField;
+  /** Field classes to use in place of the usual ones, by kind of column: `{ decimal: MoneyField }`. */
+  static serializerFieldMapping: FieldMapping = {};
+  /** @internal */
+  static override defaultListClass = ModelListSerializer;
+
+  /** Inserts a row, and links its relations. It never overwrites one that exists. */
+  override create(validatedData: Attrs): Promise<Entity> {
+    return saveOne(this as Serializer, { instance: undefined, attrs: validatedData as AnyAttrs }) as Promise<Entity>;
+  }
+
+  /** Writes the columns and relations that are in the data, and those that were changed on the instance. */
+  override update(instance: Entity, validatedData: Attrs): Promise<Entity> {
+    return saveOne(this as Serializer, { instance, attrs: validatedData as AnyAttrs }) as Promise<Entity>;
+  }
+
+  override runValidation(data: unknown): unknown {
+    if (!this.parent || !isWritableNested(this)) return super.runValidation(data);
+    return validateChild(this as Serializer, data, () => super.runValidation(data));
+  }
+
+  override toInternalValue(data: unknown): MaybePromise<Attrs> {
+    const { nested, idColumns, fixed } = writePlanOf(this as Serializer);
+    if (nested.length + idColumns.length + fixed.length === 0 || !isMapping(data)) return super.toInternalValue(data);
+    const converted = chain(beginChildren(this as Serializer, nested, data), () => super.toInternalValue(data));
+    return chain(converted, (attrs) => {
+      const instance = instanceOf(this);
+      if (instance) for (const source of fixed) delete (attrs as AnyAttrs)[source];
+      reconcileIdColumns(idColumns, attrs as AnyAttrs, instance);
+      return attrs;
+    });
+  }
+
+  /** @internal */
+  modelScope(): ModelScope {
+    const entity = metaOf(this.constructor as AbstractClass).model as EntityType | undefined;
+    if (!entity) {
+      throw new ImproperlyConfigured(
+        `${this.constructor.name} needs @Meta({ model, fields }). If it has that, a circular import left the model undefined.`,
+      );
+    }
+    const database = databaseOf(this.runtime, entity, dataSourceNameOf(this, entity));
+    return { database, model: database.model(entity), prefix: '' };
+  }
+
+  /** @internal */
+  override buildFields(): Map<string, Field> {
+    const type = this.constructor as typeof ModelSerializer;
+    const scope = this.modelScope();
+    const { depth = 0, groups } = metaOf(type);
+    const { urlFieldName } = modelSerializerSettings.of(this.runtime);
+    const nestedClass = (model: Model, levels: number) => nestedClassFor(type, scope, model, levels);
+    const { serializerRelatedField: relatedField, serializerFieldMapping: mapping } = type;
+    const derivation = { serializer: type, scope, depth, groups, urlFieldName, relatedField, mapping, nestedClass };
+    return buildModelFields(derivation, this instanceof HyperlinkedModelSerializer ? [urlFieldName] : keyNames(scope));
+  }
+
+  /** @internal */
+  checkSerializer(): void {
+    checkModelSerializer(this as Serializer);
+  }
+
+  /** @internal */
+  override derivedValidators(): readonly Validator[] {
+    if (metaOf(this.constructor as AbstractClass).validators || this.fieldOptions.validators) return [];
+    return uniqueTogetherValidators(this.modelScope().model, this.fieldSet.all());
+  }
+
+  /** @internal */
+  override prepareInput(inputs: readonly unknown[]): MaybePromise<void> {
+    const { nested } = writePlanOf(this as Serializer);
+    return chain(expectChildren(this as Serializer, nested, inputs), () => super.prepareInput(inputs));
+  }
+
+  /** @internal */
+  override async wrapSave<T>(work: () => Promise<T>): Promise<T> {
+    const { database } = this.modelScope();
+    // The stock methods open a transaction themselves when they need one. Inside one, a savepoint keeps it usable.
+    const custom = this.parent !== undefined || overrides(this, this.instance === undefined ? 'create' : 'update');
+    try {
+      return await (custom || database.inTransaction ? database.atomic(work) : work());
+    } catch (error) {
+      throw await explainFailure(this as Serializer, error);
+    }
+  }
+}
+markStock(ModelSerializer);
+
+/** A `ModelSerializer` that shows a `url` in place of the key, and relations as links. */
+export class HyperlinkedModelSerializer<
+  Entity extends object = object,
+  Attrs = Partial<Entity>,
+> extends ModelSerializer<Entity, Attrs> {
+  static override serializerRelatedField: new (options: never) => RelatedField = HyperlinkedRelatedField;
+}
+markStock(HyperlinkedModelSerializer);
+
+/** The serializer that `depth` uses for a related model. */
+function nestedClassFor(
+  outer: typeof ModelSerializer,
+  { database }: ModelScope,
+  model: Model,
+  depth: number,
+): FieldClass {
+  const linked = outer.prototype instanceof HyperlinkedModelSerializer;
+  class Nested extends ((linked ? HyperlinkedModelSerializer : ModelSerializer) as typeof ModelSerializer<object>) {
+    static override serializerFieldMapping = outer.serializerFieldMapping;
+
+    override modelScope(): ModelScope {
+      return { database: scopeOf(namedField(this).parent)?.database ?? database, model, prefix: '' };
+    }
+  }
+  Meta({ fields: '__all__', depth })(Nested);
+  return Object.defineProperty(Nested, 'name', { value: `Nested${model.name}Serializer` });
+}

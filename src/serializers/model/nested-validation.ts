@@ -1,0 +1,157 @@
+import { chain, inTurn } from '../../core/maybe-promise.js';
+import { translate } from '../../core/translate.js';
+import type { MaybePromise } from '../../core/types.js';
+import { ErrorDetail } from '../../http/error-detail.js';
+import type { Relation } from '../../orm/model.js';
+import { loadSelection } from '../../orm/reads/load-selection.js';
+import { selectionOfPaths, type Selection } from '../../orm/selection.js';
+import { invalid } from '../errors.js';
+import type { Field } from '../fields/field.js';
+import { RowKey } from '../relations/row-key.js';
+import { nonFieldErrors } from '../serializer-errors.js';
+import { serializerIn } from '../layout.js';
+import type { Serializer } from '../serializer.js';
+import { isMapping } from '../values.js';
+import { expectedRows, expectRows, keyFieldsOf, Matcher, validateAs } from './matching.js';
+import { modelMessages } from './messages.js';
+import { requireKeyFields, type NestedRelation } from './nested-relations.js';
+import { instanceOf, scopeOf, type ModelScope } from './scope.js';
+import { spellingsOf } from './unique-groups.js';
+import { remembered } from './validation-memory.js';
+
+/** The children of the parent whose input is being validated. */
+interface Family {
+  nested?: NestedRelation;
+  matcher?: Matcher;
+}
+
+const MAX_KEYS_SHOWN = 20;
+const selections = new WeakMap<Relation, Selection>();
+
+function familyOf(child: Field): Family {
+  return remembered<Family>(child, familyOf, () => ({}));
+}
+
+/** Loads a relation, as whole entities, on those of the parents that lack it. */
+export function loadChildren(owner: Field, relation: Relation, parents: readonly object[]): MaybePromise<void> {
+  let selection = selections.get(relation);
+  if (!selection) selections.set(relation, (selection = selectionOfPaths(relation.model, [relation.name])));
+  if (parents.length > 0) return loadSelection((scopeOf(owner) as ModelScope).database, parents, selection);
+}
+
+export function childrenOf(relation: Relation, parent: object | undefined): object[] {
+  return [(parent && relation.get(parent)) ?? []].flat();
+}
+
+function matcherFor({ child, relation, back }: NestedRelation, rows: readonly object[]): Matcher {
+  const fields = child.fieldSet.all();
+  const keyFields = relation.toMany
+    ? requireKeyFields(child, relation.target, fields, back)
+    : keyFieldsOf(relation.target, fields, back);
+  return new Matcher(keyFields ?? [], rows);
+}
+
+/** Before any item is validated: reads the existing children of all the parents, in one query for each relation. */
+export function expectChildren(
+  owner: Serializer,
+  relations: readonly NestedRelation[],
+  inputs: readonly unknown[],
+): MaybePromise<void> {
+  const parents = expectedRows(owner);
+  return inTurn(relations, (nested) => {
+    if (!inputs.some((input) => isMapping(input) && nested.field.getValue(input) !== undefined)) return;
+    adoptChild(owner, nested);
+    return chain(loadChildren(owner, nested.relation, parents), () =>
+      expectRows(
+        nested.child,
+        matcherFor(
+          nested,
+          parents.flatMap((parent) => childrenOf(nested.relation, parent)),
+        ),
+      ),
+    );
+  });
+}
+
+/** Before one parent's input is validated: its nested items can name only its own children. */
+export function beginChildren(
+  owner: Serializer,
+  relations: readonly NestedRelation[],
+  input: object,
+): MaybePromise<void> {
+  const parent = instanceOf(owner);
+  return inTurn(relations, (nested) => {
+    if (nested.field.getValue(input) === undefined) return;
+    adoptChild(owner, nested);
+    return chain(loadChildren(owner, nested.relation, parent ? [parent] : []), () => {
+      Object.assign(familyOf(nested.child), {
+        nested,
+        matcher: matcherFor(nested, childrenOf(nested.relation, parent)),
+      });
+    });
+  });
+}
+
+/** A child's parent is the object that it is nested in, whatever its own field for that says. */
+function adoptChild(owner: Serializer, { field, child, back }: NestedRelation): void {
+  if (field !== child && !field.validators.includes(checkLeftOut)) field.validators.push(checkLeftOut);
+  if (!back) return;
+  for (const own of child.fieldSet.all()) {
+    if (own.readOnly || !spellingsOf(back).includes(own.source)) continue;
+    const read = (parent: object) => (own.source === back.name ? parent : back.idColumn?.references?.get(parent));
+    // With a default, the checks of unique groups still see it.
+    const parentOrNull = () => chain(instanceOf(owner), (parent) => (parent ? read(parent) : null));
+    Object.assign(own, { readOnly: true, required: false, default: parentOrNull });
+  }
+}
+
+/** Validates a nested item against the child that it names, or as a new one. */
+export function validateChild(child: Serializer, data: unknown, validate: () => unknown): unknown {
+  const { nested, matcher } = familyOf(child);
+  if (!nested || !matcher || data === undefined) return validate();
+  if (!isMapping(data)) {
+    if (data === null && child.allowNull && !nested.relation.toMany) refuseOrphans(child, nested, matcher.rows);
+    return validate();
+  }
+  if (nested.relation.toMany) return validateAs(child, matcher.claim(data, true), validate);
+  const row = onlyChild(nested, matcher, data);
+  if (!row) refuseOrphans(child, nested, matcher.rows);
+  return validateAs(child, row, validate);
+}
+
+/** Without a key, an item is the present child. But a row that other parents share is changed only if it is named. */
+function onlyChild({ relation }: NestedRelation, matcher: Matcher, data: object): object | undefined {
+  if (matcher.keyFields.length === 0) return matcher.rows[0];
+  const named = matcher.keyFields.some(({ field }) => field.getValue(data) !== undefined);
+  return named || relation.kind === 'many-to-one' ? matcher.claim(data, true) : matcher.rows[0];
+}
+
+function checkLeftOut(_items: unknown, list: Field): void {
+  const { nested, matcher } = familyOf(serializerIn(list) as Serializer);
+  const error =
+    nested &&
+    matcher &&
+    orphanError(
+      list,
+      nested,
+      matcher.rows.filter((row) => !matcher.claimed.has(row)),
+    );
+  if (error) throw invalid([error]);
+}
+
+function refuseOrphans(child: Field, nested: NestedRelation, rows: readonly object[]): void {
+  const error = orphanError(child, nested, rows);
+  if (error) throw invalid(nonFieldErrors(child, [error]));
+}
+
+function orphanError(
+  field: Field,
+  { back, deletesMissing, relation }: NestedRelation,
+  rows: readonly object[],
+): ErrorDetail | undefined {
+  if (rows.length === 0 || deletesMissing || !back || back.nullable) return undefined;
+  const key = RowKey.of(relation.target, ['pk']);
+  const shown = rows.slice(0, MAX_KEYS_SHOWN).map((row) => key.read(row).join('/'));
+  const keys = [...shown, ...(rows.length > MAX_KEYS_SHOWN ? ['…'] : [])].join(', ');
+  return new ErrorDetail(translate(field.runtime, modelMessages.leftOut, { keys }), 'left_out');
+}

@@ -1,0 +1,77 @@
+import type { ObjectLiteral } from 'typeorm';
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { chain } from '../../core/maybe-promise.js';
+import type { MaybePromise } from '../../core/types.js';
+import { findDatabase } from '../../orm/databases.js';
+import type { QuerySet } from '../../orm/query-set.js';
+import { loadSelection } from '../../orm/reads/load-selection.js';
+import type { EntityType } from '../../orm/types.js';
+import type { Field } from '../fields/field.js';
+import { isStock } from '../fields/stock.js';
+import { dataSourceNameOf, scopeOf, type ModelScope } from '../model/scope.js';
+import type { Serializer } from '../serializer.js';
+import { isPlainObject } from '../values.js';
+import { planOf } from './output-plan.js';
+import { planQueryset } from './plan-queryset.js';
+
+const MAX_DEPTH = 500;
+
+/** The classes that are known not to be entities. Finding that out takes a search of the app's providers. */
+const otherClasses = () => new WeakSet<object>();
+
+/**
+ * Loads whatever the entities among `instances` lack for the serializer's output, for all of them together. Other
+ * objects are written as they are, and `loadNested` lets the serializers inside them load their own.
+ */
+export function loadForOutput(
+  serializer: Serializer,
+  instances: readonly unknown[],
+  loadNested: () => MaybePromise<void>,
+): MaybePromise<void> {
+  const scope = scopeOf(serializer) ?? scopeOfEntity(serializer, instances[0]);
+  const entities = scope && !scope.prefix ? instances.filter((instance) => isSaved(scope, instance)) : [];
+  if (!scope || entities.length === 0) return loadNested();
+  const plan = planOf(serializer, scope.model);
+  // Without a class, an entity cannot be told from a record, which must not be filled up.
+  const selection = scope.model.entityClass ? plan.entities : plan.records;
+  const loaded = loadSelection(scope.database, entities as object[], selection);
+  if (!plan.open && entities.length === instances.length) return loaded;
+  checkDepth(serializer);
+  return chain(loaded, loadNested);
+}
+
+/** A queryset's rows, with all that the serializer's output needs. */
+export async function fetchForOutput(serializer: Serializer, queryset: QuerySet<ObjectLiteral>): Promise<unknown[]> {
+  const bound = queryset.bind(serializer.runtime);
+  const records = serializer.parent === undefined || isStock(serializer.parent);
+  const rows = await planQueryset(serializer, bound, { records }).toArray();
+  if (planOf(serializer, bound.model).open) await serializer.prepareOutput(rows);
+  return rows;
+}
+
+function scopeOfEntity(serializer: Serializer, instance: unknown): ModelScope | undefined {
+  if (typeof instance !== 'object' || instance === null || isPlainObject(instance)) return undefined;
+  const entity = instance.constructor as EntityType<ObjectLiteral>;
+  const others = serializer.runtime.shared(otherClasses);
+  if (typeof entity !== 'function' || others.has(entity)) return undefined;
+  const database = findDatabase(serializer.runtime, entity, dataSourceNameOf(serializer, entity));
+  const model = database?.findModel(entity);
+  if (!model) others.add(entity);
+  return database && model && { database, model, prefix: '' };
+}
+
+function isSaved({ model }: ModelScope, instance: unknown): boolean {
+  if (typeof instance !== 'object' || instance === null) return false;
+  if (model.entityClass && isPlainObject(instance)) return false;
+  return model.primaryKey.every((column) => column.get(instance) != null);
+}
+
+/** Rows that point at each other in a circle would otherwise be loaded without end. */
+function checkDepth(serializer: Serializer): void {
+  let depth = 0;
+  for (let field: Field | undefined = serializer; field; field = field.parent) depth++;
+  if (depth <= MAX_DEPTH) return;
+  throw new ImproperlyConfigured(
+    `${serializer.constructor.name} nests itself, and its rows seem to form a circle. Show one side of it as keys.`,
+  );
+}

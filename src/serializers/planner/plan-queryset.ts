@@ -1,0 +1,28 @@
+import type { ObjectLiteral } from 'typeorm';
+import type { QuerySet } from '../../orm/query-set.js';
+import type { BaseSerializer } from '../base-serializer.js';
+import { isStock } from '../fields/stock.js';
+import { serializerIn } from '../layout.js';
+import { scopeOf, shareRows } from '../model/scope.js';
+import { planOf } from './output-plan.js';
+
+/**
+ * The queryset, set to load what the serializer's output needs. With `records`, the caller promises that no user code
+ * sees the rows but the serializer's own, so they need not be entities.
+ */
+export function planQueryset<Entity extends ObjectLiteral>(
+  serializer: BaseSerializer,
+  queryset: QuerySet<Entity>,
+  { records = false }: { records?: boolean } = {},
+): QuerySet<Entity> {
+  const item = serializerIn(serializer);
+  // An action may take input for another entity than its view's.
+  const own = scopeOf(item)?.model;
+  if (!item || (own && !shareRows(own, queryset.model))) return queryset;
+  const plan = planOf(item, queryset.model);
+  const light =
+    records &&
+    (item === serializer || isStock(serializer)) &&
+    plan.extraSources.every((name) => queryset.annotations.has(name));
+  return queryset.withSelection(light ? plan.records : plan.entities);
+}

@@ -1,0 +1,171 @@
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { chain } from '../../core/maybe-promise.js';
+import type { MaybePromise } from '../../core/types.js';
+import type { DrfRequest } from '../../http/request.js';
+import { NoReverseMatch, reverse, urlResolverOf, type ResolvedUrl, type UrlArgument } from '../../http/url-resolver.js';
+import { DoesNotExist } from '../../orm/errors.js';
+import { followPath } from '../fields/attribute.js';
+import { stockField } from '../fields/field-decorator.js';
+import type { ErrorMessages, FieldDescription } from '../fields/field-options.js';
+import { pathOf } from '../fields/field.js';
+import { overrides } from '../fields/stock.js';
+import { modelMessages } from '../model/messages.js';
+import { scopeOf } from '../model/scope.js';
+import { typeName } from '../values.js';
+import { parseKey } from './key-values.js';
+import { RelatedField, type RelatedFieldOptions } from './related-field.js';
+import type { RowKey } from './row-key.js';
+
+export interface HyperlinkedFieldOptions extends RelatedFieldOptions {
+  /** The name of the route to link to, such as `'book-detail'`. */
+  viewName: string;
+  /** The property that the URL holds. The default is the primary key. */
+  lookupField?: string;
+  /** The route's parameter for it. The default is `lookupField`. */
+  lookupUrlKwarg?: string;
+  /** The format suffix that links get, in place of the request's own, when the request has one. */
+  format?: string;
+}
+
+type Kwargs = ResolvedUrl['kwargs'];
+
+export class HyperlinkedRelatedFieldClass extends RelatedField {
+  static override defaultErrorMessages: ErrorMessages = modelMessages.hyperlink;
+
+  declare viewName: string;
+  declare lookupField: string;
+  declare lookupUrlKwarg: string;
+  declare format: string | undefined;
+
+  constructor(options: HyperlinkedFieldOptions) {
+    super(options);
+    if (options?.many) return;
+    this.viewName = options?.viewName;
+    this.lookupField = options?.lookupField ?? 'pk';
+    this.lookupUrlKwarg = options?.lookupUrlKwarg ?? this.lookupField;
+    this.format = options?.format;
+  }
+
+  /** The link to an object. Override it, with `getObject()`, for a route that has several parameters. */
+  getUrl(
+    object: object,
+    viewName: string,
+    request: DrfRequest | undefined,
+    format: string | undefined,
+  ): MaybePromise<string | null> {
+    const value =
+      this.lookupField === 'pk'
+        ? this.modelOf(object).primaryKey[0]?.get(object)
+        : followPath(object, this.lookupField.split('.'));
+    return chain(value, (found) => {
+      if (found == null || found === '') return null;
+      return reverse(viewName, { kwargs: { [this.lookupUrlKwarg]: found as UrlArgument }, request, format });
+    });
+  }
+
+  /** The object that a link's parameters name. Return `undefined`, or throw `DoesNotExist`, if there is none. */
+  getObject(_viewName: string, kwargs: Kwargs): MaybePromise<object | undefined> {
+    return chain(this.findRows(kwargs), (rows) => (rows.length === 1 ? rows[0] : undefined));
+  }
+
+  override async toInternalValue(data: unknown): Promise<unknown> {
+    if (typeof data !== 'string') this.fail('incorrect_type', { data_type: typeName(data) });
+    const match = this.resolve(data) ?? this.fail('no_match');
+    if (!this.isOwnRoute(match)) this.fail('incorrect_match');
+    try {
+      const found = await this.getObject(this.viewName, match.kwargs);
+      if (found) return found;
+    } catch (error) {
+      if (!(error instanceof DoesNotExist)) throw error;
+    }
+    return this.fail('does_not_exist');
+  }
+
+  override toRepresentation(related: unknown): unknown {
+    const { context } = this;
+    if (!('request' in context)) {
+      throw new ImproperlyConfigured(
+        `${pathOf(this)} needs the request to make links. Pass context: { request }, or { request: undefined } for paths.`,
+      );
+    }
+    try {
+      return this.getUrl(
+        related as object,
+        this.viewName,
+        context.request,
+        context.format && (this.format ?? context.format),
+      );
+    } catch (error) {
+      if (!(error instanceof NoReverseMatch)) throw error;
+      throw new ImproperlyConfigured(`${pathOf(this)}: ${error.message} Correct its viewName or lookupField.`);
+    }
+  }
+
+  override describeField(): FieldDescription {
+    return { type: 'field', jsonType: 'string', format: 'uri' };
+  }
+
+  /** @internal */
+  override shownPath(): string | undefined {
+    return overrides(this, 'getUrl') ? undefined : this.lookupField;
+  }
+
+  /** @internal */
+  protected override lookupPath(): string {
+    return this.lookupField;
+  }
+
+  /** @internal */
+  override prepareInput(inputs: readonly unknown[]): MaybePromise<void> {
+    if (inputs.length < 2 || overrides(this, 'getObject')) return;
+    const matches = inputs.map((data) => (typeof data === 'string' ? this.resolve(data) : undefined));
+    return super.prepareInput(matches.flatMap((match) => (match && this.isOwnRoute(match) ? [match.kwargs] : [])));
+  }
+
+  /** @internal */
+  protected override keyIn(kwargs: unknown, { parts: [part] }: RowKey): unknown[] | undefined {
+    const value = part && parseKey(part.column, (kwargs as Kwargs)[this.lookupUrlKwarg]);
+    return value === undefined ? undefined : [value];
+  }
+
+  /** @internal */
+  override checkField(): void {
+    const refuse = (advice: string) => new ImproperlyConfigured(`${pathOf(this)}: ${advice}`);
+    if (typeof this.viewName !== 'string') throw refuse("give it a viewName, such as 'book-detail'.");
+    if (this.source === '*') this.relatedModel ??= scopeOf(this.parent)?.model;
+    super.checkField();
+    const { relatedModel: model, lookupField } = this;
+    if (!model || overrides(this, 'getUrl')) return;
+    if (lookupField === 'pk' && model.primaryKey.length > 1) {
+      throw refuse(`${model.name} has a composite key. Set a lookupField, or override getUrl() and getObject().`);
+    }
+    if (!model.findPath(lookupField) && !(lookupField in model.sample)) {
+      throw refuse(`${model.name} has no '${lookupField}'. Correct the lookupField.`);
+    }
+  }
+
+  private resolve(link: string): ResolvedUrl | undefined {
+    const absolute = /^https?:(?:\/\/[^/?#]*)?([^?#]*)/.exec(link);
+    return urlResolverOf(this.runtime).resolve(absolute ? (absolute[1] as string) : link);
+  }
+
+  /** Under namespace versioning, the routes of the request's version have it as a prefix. */
+  private isOwnRoute({ name }: ResolvedUrl): boolean {
+    const version = this.context.request?.version;
+    return name === this.viewName || (version !== undefined && name === `${version}:${this.viewName}`);
+  }
+}
+
+/** Shows a related object as a link to its route, and finds it by such a link. */
+export const HyperlinkedRelatedField = stockField(HyperlinkedRelatedFieldClass);
+export type HyperlinkedRelatedField = HyperlinkedRelatedFieldClass;
+
+export class HyperlinkedIdentityFieldClass extends HyperlinkedRelatedField {
+  constructor(options: Omit<HyperlinkedFieldOptions, 'queryset' | 'many' | 'source'>) {
+    super({ ...options, readOnly: true, source: '*' });
+  }
+}
+
+/** A link to the object itself. It is read-only. */
+export const HyperlinkedIdentityField = stockField(HyperlinkedIdentityFieldClass);
+export type HyperlinkedIdentityField = HyperlinkedIdentityFieldClass;

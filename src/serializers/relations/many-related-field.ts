@@ -1,0 +1,103 @@
+import { chain, inTurn } from '../../core/maybe-promise.js';
+import type { MaybePromise } from '../../core/types.js';
+import { adopt, makeField } from '../fields/copy.js';
+import type { Choice, ErrorMessages, FieldDescription } from '../fields/field-options.js';
+import { Field } from '../fields/field.js';
+import { markStock } from '../fields/stock.js';
+import type { HtmlInput } from '../html-input.js';
+import { itemLimit } from '../list-input.js';
+import { messages } from '../messages.js';
+import { printItems } from '../output.js';
+import { isPlainObject, typeName } from '../values.js';
+import type { RelatedField, RelatedFieldOptions } from './related-field.js';
+
+export interface ManyRelatedFieldOptions extends RelatedFieldOptions {
+  /** The field for one related object. */
+  childRelation: RelatedField;
+}
+
+/** What `many: true` makes of a related field. All its items are looked up in one query. */
+export class ManyRelatedField extends Field {
+  static override defaultErrorMessages: ErrorMessages = messages.list;
+
+  childRelation: RelatedField;
+  allowEmpty: boolean;
+
+  /** @internal */
+  static around(
+    type: new (options: RelatedFieldOptions) => RelatedField,
+    options: RelatedFieldOptions,
+  ): ManyRelatedField {
+    const { many, source, default: fallback, validators, ...forItem } = options;
+    return new ManyRelatedField({ ...options, childRelation: makeField(() => new type(forItem)) });
+  }
+
+  constructor(options: ManyRelatedFieldOptions) {
+    super(options);
+    this.childRelation = options.childRelation;
+    this.allowEmpty = options.allowEmpty ?? true;
+    this.allowNull = false;
+    this.initial ??= [];
+  }
+
+  override bind(fieldName: string, parent: Field): void {
+    super.bind(fieldName, parent);
+    this.childRelation.bind('', this);
+  }
+
+  getChoices(cutoff?: number): Promise<Choice[]> {
+    return this.childRelation.getChoices(cutoff);
+  }
+
+  override toInternalValue(data: unknown): MaybePromise<unknown[]> {
+    const items = itemsOf(data) ?? this.fail('not_a_list', { input_type: typeName(data) });
+    if (items.length === 0 && !this.allowEmpty) this.fail('empty');
+    if (items.length > itemLimit(this)) this.fail('max_length', { max_length: itemLimit(this) });
+    const related: unknown[] = [];
+    const convert = (item: unknown) => chain(this.childRelation.toInternalValue(item), (one) => related.push(one));
+    return chain(
+      chain(this.childRelation.prepareInput(items), () => inTurn(items, convert)),
+      () => related,
+    );
+  }
+
+  override toRepresentation(related: unknown): MaybePromise<unknown[]> {
+    return printItems(this.childRelation, Array.isArray(related) ? related : [...(related as Iterable<unknown>)]);
+  }
+
+  override describeField(): FieldDescription {
+    return { type: 'field', jsonType: 'array', allowEmpty: this.allowEmpty };
+  }
+
+  /** @internal A form sends nothing for a multiple choice in which nothing is chosen. */
+  protected override getFormValue(form: HtmlInput): unknown {
+    const values = form.getList(this.wireName);
+    return values.length === 0 && this.root.partial ? undefined : values;
+  }
+
+  /** @internal */
+  override prepareInput(inputs: readonly unknown[]): MaybePromise<void> {
+    if (inputs.length < 2) return;
+    const lists = inputs.map((input) => itemsOf(input) ?? []).filter(({ length }) => length <= itemLimit(this));
+    return this.childRelation.prepareInput(lists.flat());
+  }
+
+  /** @internal */
+  override copyField(): this {
+    const copy = super.copyField();
+    copy.childRelation = adopt(this.childRelation, copy);
+    return copy;
+  }
+
+  /** @internal */
+  checkField(): void {
+    this.childRelation.checkField();
+  }
+}
+markStock(ManyRelatedField);
+
+/** DRF takes an object for the list of its keys. */
+function itemsOf(data: unknown): readonly unknown[] | undefined {
+  if (Array.isArray(data)) return data as unknown[];
+  return isPlainObject(data) ? Object.keys(data) : undefined;
+}

@@ -1,0 +1,114 @@
+import { chain } from '../../core/maybe-promise.js';
+import type { Column } from '../../orm/model.js';
+import { invalid } from '../errors.js';
+import { stockField } from '../fields/field-decorator.js';
+import type { ErrorMessages, FieldDescription } from '../fields/field-options.js';
+import type { Field } from '../fields/field.js';
+import { modelMessages } from '../model/messages.js';
+import { typeName } from '../values.js';
+import { displayKey, isWrongType, parseKey, printKey } from './key-values.js';
+import { RelatedField, type RelatedFieldOptions } from './related-field.js';
+import type { RowKey } from './row-key.js';
+
+export interface PrimaryKeyRelatedFieldOptions extends RelatedFieldOptions {
+  /** A field that converts the key both ways, such as `new UUIDField({ format: 'hex' })`. It must not be asynchronous. */
+  pkField?: Field;
+}
+
+export class PrimaryKeyRelatedFieldClass extends RelatedField {
+  static override defaultErrorMessages: ErrorMessages = modelMessages.primaryKey;
+
+  declare pkField: Field | undefined;
+
+  constructor(options: PrimaryKeyRelatedFieldOptions = {}) {
+    super(options);
+    if (!options.many) this.pkField = options.pkField;
+  }
+
+  override toInternalValue(data: unknown): unknown {
+    const given = this.pkField ? this.pkField.toInternalValue(data) : data;
+    return chain(this.findRows(given), ([row]) => row ?? this.refuse(given));
+  }
+
+  /** A composite key is a list of its parts. */
+  override toRepresentation(related: unknown): unknown {
+    const key = typeof related === 'object' ? this.keyOf(related as object) : related;
+    return this.pkField ? this.pkField.toRepresentation(key) : key;
+  }
+
+  override describeField(): FieldDescription {
+    const [column, ...others] = this.relatedModel?.primaryKey ?? [];
+    if (this.pkField || !column) return { ...this.pkField?.describeField(), type: 'field' };
+    return others.length > 0 ? { type: 'field', jsonType: 'array' } : describeKey(column);
+  }
+
+  /** @internal */
+  override shownPath(): string {
+    return 'pk';
+  }
+
+  /** @internal */
+  protected override lookupPath(): string {
+    return 'pk';
+  }
+
+  /** @internal */
+  override prepareInput(inputs: readonly unknown[]): Promise<void> | void {
+    const { pkField } = this;
+    return super.prepareInput(pkField ? inputs.map((data) => convertQuietly(pkField, data)) : inputs);
+  }
+
+  /** @internal */
+  protected override keyIn(data: unknown, { parts }: RowKey): unknown[] | undefined {
+    const given: unknown = parts.length === 1 ? [data] : data;
+    if (!Array.isArray(given) || given.length !== parts.length) return undefined;
+    const key = parts.map(({ column }, at) =>
+      typeof given[at] === 'boolean' ? undefined : parseKey(column, given[at]),
+    );
+    return key.includes(undefined) ? undefined : key;
+  }
+
+  private keyOf(related: object): unknown {
+    const { primaryKey } = this.relatedModel ?? this.modelOf(related);
+    if (primaryKey.length > 1) return primaryKey.map((column) => printKey(column, column.get(related)));
+    const column = primaryKey[0] as Column;
+    return printKey(column, column.get(related)) ?? null;
+  }
+
+  private refuse(data: unknown): never {
+    const { parts } = this.finder().key;
+    const { column } = parts[0] as RowKey['parts'][number];
+    const wrong = parts.length > 1 ? !Array.isArray(data) : typeof data === 'boolean' || isWrongType(column, data);
+    if (wrong) this.fail('incorrect_type', { data_type: typeName(data) });
+    if (parts.length === 1 && column.kind === 'uuid' && isBadUuid(column, data)) {
+      throw invalid([this.errorDetail('invalid_uuid', { value: displayKey(data) }, 'invalid')]);
+    }
+    return this.fail('does_not_exist', { pk_value: displayKey(data) });
+  }
+}
+
+/** Shows a related object as its primary key, and finds it by that key. */
+export const PrimaryKeyRelatedField = stockField(PrimaryKeyRelatedFieldClass, { scalar: true });
+export type PrimaryKeyRelatedField = PrimaryKeyRelatedFieldClass;
+
+/** What a schema says of a key that is held in this column. */
+export function describeKey({ kind }: Column): FieldDescription {
+  if (kind === 'integer' || kind === 'bigint') return { type: 'field', jsonType: 'integer' };
+  if (kind === 'uuid') return { type: 'field', jsonType: 'string', format: 'uuid' };
+  return kind === 'string' || kind === 'text' ? { type: 'field', jsonType: 'string' } : { type: 'field' };
+}
+
+/** Django reads a whole number as a UUID's 128 bits. */
+function isBadUuid(column: Column, data: unknown): boolean {
+  if (data === null || (typeName(data) === 'int' && Number(data) >= 0)) return false;
+  return parseKey(column, data) === undefined;
+}
+
+function convertQuietly(field: Field, data: unknown): unknown {
+  try {
+    return field.toInternalValue(data);
+  } catch {
+    // The item's own validation reports it.
+    return undefined;
+  }
+}

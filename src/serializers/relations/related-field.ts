@@ -1,0 +1,166 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { ObjectLiteral } from 'typeorm';
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import type { MaybePromise } from '../../core/types.js';
+import { findDatabase } from '../../orm/databases.js';
+import type { Model } from '../../orm/model.js';
+import type { QuerySet } from '../../orm/query-set.js';
+import { mergeSelections } from '../../orm/selection.js';
+import type { EntityType } from '../../orm/types.js';
+import type { Choice, FieldOptions } from '../fields/field-options.js';
+import { Field, pathOf } from '../fields/field.js';
+import { markStock, overrides } from '../fields/stock.js';
+import { modelPathOf, namedField, shareRows } from '../model/scope.js';
+import { modelSerializerSettings } from '../model/settings.js';
+import { remembered } from '../model/validation-memory.js';
+import { ManyRelatedField } from './many-related-field.js';
+import { isChooser, resolveQueryset, type QuerysetOption, type Rows } from './queryset-option.js';
+import { RowFinder } from './row-finder.js';
+import { RowKey } from './row-key.js';
+
+export interface RelatedFieldOptions extends FieldOptions {
+  /** The rows that the input may name. Any other gets the same error as one that does not exist. */
+  queryset?: QuerysetOption;
+  /** Makes the field a list of related objects. */
+  many?: boolean;
+  /** With `many`: whether an empty list is valid. */
+  allowEmpty?: boolean;
+  /** The most rows that a form offers. */
+  htmlCutoff?: number;
+}
+
+/**
+ * Shows a related object, and finds one from the input. For a form of your own, extend it with `toRepresentation()`,
+ * and with a `toInternalValue()` that looks in `this.getQueryset()`.
+ */
+export class RelatedField extends Field {
+  declare queryset: QuerysetOption | undefined;
+  declare htmlCutoff: number | undefined;
+  /** @internal The related model, where it is known before any request. */
+  declare relatedModel: Model | undefined;
+
+  constructor(options: RelatedFieldOptions = {}) {
+    super(options);
+    if (options.many) return ManyRelatedField.around(new.target, options) as never;
+    this.queryset = options.queryset;
+    this.htmlCutoff = options.htmlCutoff;
+    this.relatedModel = undefined;
+  }
+
+  /** The rows that the input may name. Override it, or give `queryset` as a function, to follow the request. */
+  getQueryset(): QuerySet<ObjectLiteral> {
+    return resolveQueryset(this.queryset, this);
+  }
+
+  /** What a form offers: each row's representation, and its `displayValue()`. */
+  async getChoices(
+    cutoff = this.htmlCutoff ?? modelSerializerSettings.of(this.runtime).htmlSelectCutoff,
+  ): Promise<Choice[]> {
+    if (!this.queryset && !overrides(this, 'getQueryset')) return [];
+    const rows = await this.shownRows(this.getQueryset()).slice(0, cutoff).toArray();
+    const values = await Promise.all(rows.map((row) => this.toRepresentation(row)));
+    return rows.map((row, index) => ({ value: values[index], label: this.displayValue(row) }));
+  }
+
+  /** The text by which a form lists a row: its `toString()`, or else its class and key. */
+  displayValue(instance: object): string {
+    const { toString } = instance;
+    if (toString !== Object.prototype.toString && toString.call(instance) !== '[object Object]')
+      return String(instance);
+    const model = this.modelOf(instance);
+    return `${model.name} object (${RowKey.of(model, ['pk']).read(instance).join(', ')})`;
+  }
+
+  override runValidation(data: unknown): unknown {
+    return super.runValidation(data === '' ? null : data);
+  }
+
+  /** @internal The name on the related model whose value the output shows. Without one, it needs the whole entity. */
+  shownPath(): string | undefined {
+    return undefined;
+  }
+
+  /** @internal The values of `lookupPath()`'s columns that an input names. None if no row can have them. */
+  protected keyIn(_data: unknown, _key: RowKey): unknown[] | undefined {
+    return undefined;
+  }
+
+  /** @internal */
+  override prepareInput(inputs: readonly unknown[]): MaybePromise<void> {
+    if (inputs.length < 2 || !this.lookupPath()) return;
+    let finder: RowFinder;
+    try {
+      finder = this.finder();
+    } catch {
+      // A queryset may depend on an item's own instance, which is not set yet. A real fault shows with the item.
+      return;
+    }
+    return finder.load(inputs.map((data) => this.keyIn(data, finder.key)).filter((key) => key !== undefined));
+  }
+
+  /** @internal The name on the related model by which the input finds a row. */
+  protected lookupPath(): string | undefined {
+    return undefined;
+  }
+
+  /** @internal The rows that an input names: none, one, or two if there are several. */
+  protected findRows(data: unknown): MaybePromise<readonly object[]> {
+    const finder = this.finder();
+    const key = this.keyIn(data, finder.key);
+    return key ? finder.find(key) : [];
+  }
+
+  /** @internal The rows that were read are kept for as long as the queryset stays the same. */
+  protected finder(): RowFinder {
+    const queryset = this.getQueryset();
+    const last = remembered<{ queryset?: Rows; finder?: RowFinder }>(this, RelatedField, () => ({}));
+    if (last.finder && isDeepStrictEqual(queryset, last.queryset)) return last.finder;
+    const rows = resolveQueryset(queryset, this);
+    last.queryset = queryset;
+    return (last.finder = new RowFinder(this.shownRows(rows), RowKey.of(rows.model, [this.lookupPath() as string])));
+  }
+
+  /** @internal The model of a related object. */
+  protected modelOf(instance: object): Model {
+    const entity = instance.constructor as EntityType<ObjectLiteral>;
+    const model = this.relatedModel ?? findDatabase(this.runtime, entity)?.findModel(entity);
+    if (model) return model;
+    if (this.queryset || overrides(this, 'getQueryset')) return this.getQueryset().model;
+    throw new ImproperlyConfigured(`${pathOf(this)} was given an object that is not an entity. Correct its source.`);
+  }
+
+  /** @internal */
+  checkField(): void {
+    const { readOnly } = namedField(this);
+    if (!readOnly && !this.queryset && !overrides(this, 'getQueryset')) {
+      throw new ImproperlyConfigured(`${pathOf(this)}: give it a queryset, or set readOnly: true.`);
+    }
+    if (this.relatedModel) return;
+    const path = modelPathOf(this);
+    const target = path?.column ? path.column.relation?.target : path?.relations.at(-1)?.target;
+    const fixed = this.queryset && !isChooser(this.queryset) ? resolveQueryset(this.queryset, this) : undefined;
+    fixed?.check();
+    this.relatedModel = fixed?.model ?? target;
+    if (target && this.relatedModel && !shareRows(target, this.relatedModel)) {
+      throw new ImproperlyConfigured(
+        `${pathOf(this)}: give it a queryset of ${target.name}, not of ${this.relatedModel.name}.`,
+      );
+    }
+    const name = readOnly ? undefined : this.lookupPath();
+    if (name && name !== 'pk' && this.relatedModel && !this.relatedModel.findPath(name)) {
+      throw new ImproperlyConfigured(
+        `${pathOf(this)}: ${this.relatedModel.name} has no column '${name}' to look rows up by.`,
+      );
+    }
+  }
+
+  /** Entities that have what `toRepresentation()` reads, which may be hidden or behind a relation. */
+  private shownRows(queryset: Rows): Rows {
+    const name = this.lookupPath();
+    const path = name === undefined || name === 'pk' ? undefined : queryset.model.findPath(name);
+    if (!path || (path.relations.length === 0 && !path.hidden)) return queryset;
+    const { selection } = RowKey.of(queryset.model, [name as string]);
+    return queryset.withSelection(mergeSelections(selection, { ...selection, entity: true }));
+  }
+}
+markStock(RelatedField);

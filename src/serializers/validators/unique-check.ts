@@ -1,0 +1,107 @@
+import { isDeepStrictEqual } from 'node:util';
+import { chain } from '../../core/maybe-promise.js';
+import type { MaybePromise } from '../../core/types.js';
+import type { Lookup } from '../../orm/conditions.js';
+import type { Field } from '../fields/field.js';
+import { foreseenInstance } from '../model/matching.js';
+import { instanceOf } from '../model/scope.js';
+import { isAfterFailure, remembered } from '../model/validation-memory.js';
+import { isChooser, resolveQueryset, type QuerysetOption } from '../relations/queryset-option.js';
+import { RowFinder } from '../relations/row-finder.js';
+import { RowKey } from '../relations/row-key.js';
+import { isMapping } from '../values.js';
+import { foreseeValues, inputsOf, isRepeated } from './unique-inputs.js';
+
+/** Which values must be unique, and among which rows. */
+export interface Uniqueness {
+  readonly queryset: QuerysetOption;
+  readonly lookup: Lookup;
+  /** Whether the rule is one of the table's own constraints. */
+  readonly enforced: boolean;
+  /** The field or serializer that the validator stands on. */
+  readonly subject: Field;
+  readonly serializer: Field;
+  readonly fields: readonly Field[];
+  /** For each field, the column or relation of the queryset's model. */
+  readonly names: readonly string[];
+}
+
+/** One validator's work while the outermost serializer validates. */
+export class UniqueCheck {
+  readonly finder: RowFinder;
+  /** For each value that an earlier item has claimed: its row's key, or `null` for a new row. */
+  private readonly claims = new Map<string, string | null>();
+  private readonly repeated: boolean;
+  private primed = false;
+
+  private constructor(
+    private readonly rule: Uniqueness,
+    private readonly chosen: unknown,
+  ) {
+    const rows = resolveQueryset(rule.queryset, rule.subject);
+    const key = RowKey.of(rows.model, rule.names);
+    // A row that is only marked as deleted still holds its value in the database's index.
+    const holders = rule.enforced ? rows.withDeleted() : rows;
+    this.finder = new RowFinder(holders.withSelection(key.selection), key, rule.lookup);
+    this.repeated = isRepeated(rule.serializer);
+  }
+
+  static of(validator: object, rule: Uniqueness): UniqueCheck {
+    const checks = remembered<UniqueCheck[]>(rule.subject, validator, () => []);
+    const chosen = isChooser(rule.queryset) ? rule.queryset(rule.subject) : undefined;
+    const [latest] = checks;
+    if (latest && isDeepStrictEqual(latest.chosen, chosen)) return latest;
+    const check = new UniqueCheck(rule, chosen);
+    // A queryset that differs from item to item cannot serve them all.
+    check.primed = latest !== undefined;
+    return (checks[0] = check);
+  }
+
+  /** Whether the instance has these values already. */
+  isUnchanged(members: readonly unknown[]): boolean {
+    const instance = instanceOf(this.rule.serializer);
+    const { key } = this.finder;
+    const current = instance && !isAfterFailure(this.rule.serializer) && key.read(instance);
+    return (
+      !!current && !current.includes(undefined) && key.identify(current) === key.identify(key.fromMembers(members))
+    );
+  }
+
+  /** Whether another row has these values, or an earlier item of the same input. */
+  isTaken(members: readonly unknown[]): MaybePromise<boolean> {
+    const { finder } = this;
+    const { model } = finder.queryset;
+    const values = finder.key.fromMembers(members);
+    if (values.includes(undefined)) return false;
+    const instance = instanceOf(this.rule.serializer);
+    const own = (instance && model.identify(instance)) ?? null;
+    if (this.repeated && !this.claim(values, own)) return true;
+    const rows = chain(this.prime(), () => finder.find(values));
+    return chain(rows, (found) => found.some((row) => model.identify(row) !== own));
+  }
+
+  private claim(values: readonly unknown[], own: string | null): boolean {
+    const exact = this.finder.key.identify(values);
+    const id = this.rule.lookup === 'iexact' ? exact.toUpperCase() : exact;
+    if (this.claims.has(id)) return own !== null && this.claims.get(id) === own;
+    this.claims.set(id, own);
+    return true;
+  }
+
+  private prime(): MaybePromise<void> {
+    if (this.primed || !this.repeated) return;
+    this.primed = true;
+    const { serializer, fields } = this.rule;
+    const { key } = this.finder;
+    const items = inputsOf(serializer).filter(isMapping);
+    return chain(foreseeValues(items, fields), (foreseen) => {
+      const wanted = foreseen.map((members, index) => {
+        // The item's own row has the values that a partial update leaves out.
+        const instance = fields.length > 1 ? foreseenInstance(serializer, items[index] as object) : undefined;
+        const current = instance && key.read(instance);
+        return key.fromMembers(members).map((value, part) => (value === undefined ? current?.[part] : value));
+      });
+      return this.finder.load(wanted.filter((values) => !values.includes(undefined)));
+    });
+  }
+}
