@@ -71,12 +71,12 @@ export class BaseSerializer<Instance = unknown, Data = unknown> extends Field {
   static override defaultErrorMessages: Readonly<Record<string, string>> = messages.serializer;
 
   /** What is written out or updated. `save()` sets it. */
-  instance: Instance | undefined;
+  declare instance: Instance | undefined;
   /** The input as it was given. */
-  initialData: unknown;
-  partial: boolean;
+  declare initialData: unknown;
+  declare partial: boolean;
   /** @internal */
-  readonly serializerState: State;
+  declare readonly serializerState: State;
 
   constructor(options: SerializerOptions = {}) {
     super(options);

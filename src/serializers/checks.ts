@@ -1,11 +1,16 @@
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import { camelCase } from '../core/naming.js';
+import type { Runtime } from '../core/runtime.js';
 import type { AbstractClass } from '../core/types.js';
 import { BaseSerializer } from './base-serializer.js';
 import { decoratedProperties } from './declarations.js';
+import { hasMethod } from './fields/callbacks.js';
+import type { Validator, ValidatorObject } from './fields/field-options.js';
 import { Field, pathOf } from './fields/field.js';
 import { isStock, overrides } from './fields/stock.js';
+import { metaOf } from './meta.js';
 import { ancestry } from './rules/registries.js';
+import { constraintOf } from './rules/run-rule.js';
 import { sampleOf } from './rules/sample.js';
 
 /** With `many: true`, a subclass's property declarations land on the list, so its members are taken too. */
@@ -57,6 +62,24 @@ export function checkFields(serializer: BaseSerializer, fields: readonly Field[]
     if (problem) throw new ImproperlyConfigured(`${pathOf(field)}: ${problem}`);
     names.add(field.wireName);
     (field as Field & { checkField?(serializer: BaseSerializer): void }).checkField?.(serializer);
+  }
+}
+
+/** Makes each validator and constraint once, so that a missing provider or a wrong name shows before any request. */
+export function checkValidators(serializer: BaseSerializer, fields: readonly Field[], runtime: Runtime): void {
+  const check = (validator: Validator, holder: Field) => {
+    if (!hasMethod(validator, 'validate')) return;
+    const made: ValidatorObject & { checkValidator?(holder: Field, fields: readonly Field[]): void } = runtime.policy(
+      validator as ValidatorObject,
+    );
+    made.checkValidator?.(holder, fields);
+  };
+  const { validators = [] } = metaOf(serializer.constructor as AbstractClass);
+  for (const validator of validators) check(validator, serializer);
+  for (const field of fields) {
+    // A nested serializer's validators are about its own fields, and are checked with its class.
+    if (!(field instanceof BaseSerializer)) for (const validator of field.validators) check(validator, field);
+    for (const rule of field.fieldRules?.late?.rules ?? []) constraintOf(rule, () => runtime);
   }
 }
 

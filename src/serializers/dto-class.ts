@@ -21,6 +21,10 @@ export function dtoClass(base: typeof Serializer, dto: AbstractClass, groups: re
         (attrs) => Object.setPrototypeOf(attrs, dto.prototype as object) as object,
       );
     }
+
+    protected override addExtra(validated: unknown, extra: object | undefined): unknown {
+      return Object.setPrototypeOf(super.addExtra(validated, extra), dto.prototype as object);
+    }
   }
   Object.defineProperty(DtoSerializer, 'name', { value: `${dto.name}Serializer` });
   Meta({ dto, groups })(DtoSerializer);

@@ -1,6 +1,6 @@
 import type { AbstractClass, MaybePromise } from '../core/types.js';
 import { checkFields } from './checks.js';
-import { adopt } from './fields/copy.js';
+import { adopt, borrow } from './fields/copy.js';
 import type { Field } from './fields/field.js';
 import { isScalar, overrides } from './fields/stock.js';
 import { layoutOf, type Layout } from './layout.js';
@@ -94,7 +94,7 @@ export class FieldSet {
   private copyOf(field: Field): Field {
     this.copies ??= new Map();
     let copy = this.copies.get(field);
-    if (!copy) this.copies.set(field, (copy = adopt(field, this.owner)));
+    if (!copy) this.copies.set(field, (copy = borrow(field, this.owner)));
     return copy;
   }
 }

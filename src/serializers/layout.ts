@@ -2,12 +2,11 @@ import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
 import type { AbstractClass } from '../core/types.js';
 import { BaseSerializer } from './base-serializer.js';
-import { checkClass, checkFields } from './checks.js';
+import { checkClass, checkFields, checkValidators } from './checks.js';
 import { contextWithRuntime } from './context.js';
 import type { Field } from './fields/field.js';
 import { overrides } from './fields/stock.js';
 import { compilePrinter, type PrinterFactory } from './printer.js';
-import { constraintOf } from './rules/run-rule.js';
 import type { Serializer, SerializerClass } from './serializer.js';
 
 /** What is worked out once for a serializer class in an app. Its fields belong to no request. */
@@ -82,12 +81,12 @@ function nestedSerializers(layout: Layout, seen = new Set([layout])): Serializer
 export function checkSerializer(type: SerializerClass<BaseSerializer>, runtime: Runtime): void {
   runtime.injectedProperties(type);
   if (!('buildFields' in type.prototype)) return;
-  const layout = layoutOf(type, runtime);
-  for (const { constructor } of [layout.blank, ...nestedSerializers(layout)]) {
-    runtime.injectedProperties(constructor);
-    const rules = layoutOf(constructor as AbstractClass, runtime).fields.flatMap(
-      (field) => field.fieldRules?.late?.rules ?? [],
-    );
-    for (const rule of rules) constraintOf(rule, () => runtime);
+  const outermost = layoutOf(type, runtime);
+  const types = new Set([type, ...nestedSerializers(outermost).map(({ constructor }) => constructor as AbstractClass)]);
+  for (const each of types) {
+    const { blank, fields } = layoutOf(each, runtime);
+    runtime.injectedProperties(each);
+    checkValidators(blank, fields, runtime);
+    (blank as Serializer & { checkSerializer?(): void }).checkSerializer?.();
   }
 }

@@ -36,6 +36,7 @@ type KnownName<Entity, Serializer> =
   | keyof Entity
   | keyof Serializer
   | (Serializer extends { instance: infer Instance } ? KeysOf<Instance> : never)
+  | (Serializer extends { validatedData: infer Attrs } ? KeysOf<Attrs> : never)
   | 'url'
   | 'pk';
 

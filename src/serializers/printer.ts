@@ -19,7 +19,7 @@ const helpers = {
   printField,
   printIndirect,
   settle,
-  orNull: (promise: Promise<unknown>) => promise.then((value) => value ?? null),
+  orNull: async (promise: Promise<unknown>) => (await promise) ?? null,
 };
 
 /**

@@ -6,7 +6,8 @@ import { isPlainObject } from '../values.js';
 import type { DefaultProvider, ValidatorObject } from './field-options.js';
 import type { Field } from './field.js';
 
-function hasMethod(target: unknown, name: string): boolean {
+/** Whether an object, or the objects of a class, have this method. */
+export function hasMethod(target: unknown, name: string): boolean {
   const holder: unknown = typeof target === 'function' ? target.prototype : target;
   return typeof (holder as Record<string, unknown> | null | undefined)?.[name] === 'function';
 }

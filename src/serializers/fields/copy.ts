@@ -1,5 +1,5 @@
 import type { Field } from './field.js';
-import { isStock } from './stock.js';
+import { isScalar, isStock } from './stock.js';
 
 interface Origin {
   readonly make: () => Field;
@@ -19,16 +19,29 @@ export function makeField<F extends Field>(make: () => F): F {
 /** A field that can be changed, and given another parent, without any effect on the original. */
 export function copyField<F extends Field>(field: F): F {
   const origin = origins.get(field);
-  const copy = (origin ? origin.make() : Object.create(Object.getPrototypeOf(field) as object)) as F;
+  const copy = (origin ? makeField(origin.make) : Object.create(field.constructor.prototype as object)) as F;
   if (origin) {
     const changed = Object.entries(field).filter(([key, value]) => value !== origin.fresh[key]);
     Object.assign(copy, Object.fromEntries(changed));
   } else {
-    Object.assign(copy, field);
+    // This includes what a field made by `borrow()` inherits.
+    for (const key in field) copy[key] = field[key];
   }
-  copy.validators = [...field.validators];
-  copy.errorMessages = { ...field.errorMessages };
+  return withOwnCollections(copy, field);
+}
+
+function withOwnCollections<F extends Field>(copy: F, { validators, errorMessages }: F): F {
+  copy.validators = validators.slice();
+  copy.errorMessages = { ...errorMessages };
   return copy;
+}
+
+/** Like `adopt()`, for a field that never changes. A stock scalar is inherited from, which is far cheaper than a copy. */
+export function borrow<F extends Field>(field: F, parent: Field): F {
+  if (!isScalar(field)) return adopt(field, parent);
+  const heir = withOwnCollections(Object.create(field) as F, field);
+  heir.parent = parent;
+  return heir;
 }
 
 /** A copy of a field for a new parent. */

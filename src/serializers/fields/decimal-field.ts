@@ -34,7 +34,21 @@ const ROUNDINGS: Readonly<Record<Rounding, Decimal.Rounding>> = {
 };
 
 const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i;
-const PLAIN = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/;
+const [MINUS, POINT, ZERO, NINE] = [45, 46, 48, 57];
+
+/** The decimal places of text in the form `-12.50`, and none for any other form. It runs for each row of a list. */
+function plainPlaces(text: string): number | undefined {
+  const start = text.charCodeAt(0) === MINUS ? 1 : 0;
+  let point = text.length;
+  for (let index = start; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    if (code === POINT && point === text.length) point = index;
+    else if (code < ZERO || code > NINE) return undefined;
+  }
+  const padded = point > start + 1 && text.charCodeAt(start) === ZERO;
+  if (point === start || point === text.length - 1 || padded) return undefined;
+  return Math.max(text.length - point - 1, 0);
+}
 
 class DecimalFieldClass extends NumberField {
   static override defaultErrorMessages: ErrorMessages = messages.decimal;
@@ -101,11 +115,10 @@ class DecimalFieldClass extends NumberField {
 
   private quantize(text: string): string {
     const wanted = this.decimalPlaces;
-    if (PLAIN.test(text)) {
-      const point = text.indexOf('.');
-      const places = point < 0 ? 0 : text.length - point - 1;
+    const places = plainPlaces(text);
+    if (places !== undefined) {
       if (wanted === undefined || places === wanted) return text;
-      if (places < wanted) return `${text}${point < 0 ? '.' : ''}${'0'.repeat(wanted - places)}`;
+      if (places < wanted) return `${text}${places === 0 ? '.' : ''}${'0'.repeat(wanted - places)}`;
     }
     const decimal = new Decimal(text.trim());
     return wanted === undefined ? decimal.toFixed() : decimal.toFixed(wanted, ROUNDINGS[this.rounding]);

@@ -1,4 +1,5 @@
 import { declareField } from '../declarations.js';
+import { makeField } from './copy.js';
 import type { Field } from './field.js';
 import { markStock } from './stock.js';
 
@@ -17,7 +18,9 @@ export function SerializerField(make: () => Field): FieldDecorator {
 /** Makes your field class a decorator too: `const ColorField = fieldDecorator(class extends Field { … })`. */
 export function fieldDecorator<C extends new (...args: never[]) => Field>(type: C): DecoratorClass<C> {
   function callable(...args: never[]): unknown {
-    return new.target ? Reflect.construct(type, args, new.target) : SerializerField(() => new type(...args));
+    const make = () => new type(...args);
+    if (!new.target) return SerializerField(make);
+    return new.target === callable ? makeField(make) : Reflect.construct(type, args, new.target);
   }
   callable.prototype = type.prototype as object;
   Object.defineProperty(callable, 'name', { value: type.name });

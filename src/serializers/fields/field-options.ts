@@ -87,4 +87,6 @@ export interface FieldDescription {
   maxDigits?: number;
   decimalPlaces?: number;
   choices?: readonly Choice[];
+  /** A JSON Schema for OpenAPI, where the other keys cannot say enough. */
+  schema?: Record<string, unknown>;
 }

@@ -28,31 +28,32 @@ export class Field {
   /** The texts for `fail()`, by error code. A subclass lists only those that it adds or changes. */
   static defaultErrorMessages: ErrorMessages = messages.field;
 
-  readOnly: boolean;
-  writeOnly: boolean;
-  required: boolean;
-  allowNull: boolean;
-  default: unknown;
-  source: string;
-  validators: Validator[];
+  // Every serializer runs this constructor, and the engine defines class fields slowly on objects of many classes.
+  declare readOnly: boolean;
+  declare writeOnly: boolean;
+  declare required: boolean;
+  declare allowNull: boolean;
+  declare default: unknown;
+  declare source: string;
+  declare validators: Validator[];
   /** The texts that replace `defaultErrorMessages` for this field. */
-  errorMessages: Record<string, string>;
-  label: string | undefined;
-  helpText: string | undefined;
-  initial: unknown;
-  style: FieldStyle | undefined;
+  declare errorMessages: Record<string, string>;
+  declare label: string | undefined;
+  declare helpText: string | undefined;
+  declare initial: unknown;
+  declare style: FieldStyle | undefined;
   /** The field's key in its serializer's `fields`. */
-  fieldName = '';
+  declare fieldName: string;
   /** The field's key in bodies and errors, after the `fieldNaming` setting. */
-  wireName = '';
+  declare wireName: string;
   /** `source`, split at its dots. Empty for `'*'`. */
-  sourceAttrs: readonly string[] = NONE;
+  declare sourceAttrs: readonly string[];
   /** The serializer or list that holds this field. */
-  parent: Field | undefined = undefined;
+  declare parent: Field | undefined;
   /** @internal The options as given, including those that only another folder reads. */
-  fieldOptions: FieldOptions;
+  declare fieldOptions: FieldOptions;
   /** @internal What class-validator and class-transformer decorators add. */
-  fieldRules: FieldRules | undefined = undefined;
+  declare fieldRules: FieldRules | undefined;
 
   constructor(options: FieldOptions = {}) {
     this.fieldOptions = options;
@@ -63,11 +64,14 @@ export class Field {
     this.default = options.default;
     this.source = options.source ?? '';
     this.validators = options.validators ? [...options.validators] : [];
-    this.errorMessages = { ...options.errorMessages };
+    this.errorMessages = options.errorMessages ? { ...options.errorMessages } : {};
     this.label = options.label;
     this.helpText = options.helpText;
     this.initial = options.initial;
     this.style = options.style;
+    this.fieldName = this.wireName = '';
+    this.sourceAttrs = NONE;
+    this.parent = this.fieldRules = undefined;
   }
 
   /** The outermost serializer. */

@@ -6,7 +6,7 @@ import { NumberField, type NumberFieldOptions } from './number-field.js';
 
 /** `12`, `+12` or `12.0`. */
 function parseInteger(text: string): bigint | undefined {
-  const digits = /^([+-]?\d+)(?:\.0*)?$/.exec(text)?.[1];
+  const digits = /^([+-]?\d+)(?:\s*\.0*)?$/.exec(text)?.[1];
   return digits === undefined ? undefined : BigInt(digits);
 }
 

@@ -23,10 +23,10 @@ export function overrides<T extends object>(target: T, method: keyof T): boolean
 
 /** Whether the object's own class is one of the library's, and not a subclass. */
 export function isStock(target: object): boolean {
-  return stock.has(Object.getPrototypeOf(target) as object);
+  return stock.has(target.constructor.prototype as object);
 }
 
 /** Whether the field's own class was marked as `scalar`. */
 export function isScalar(field: object): boolean {
-  return scalars.has(Object.getPrototypeOf(field) as object);
+  return scalars.has(field.constructor.prototype as object);
 }

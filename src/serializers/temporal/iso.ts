@@ -24,7 +24,8 @@ function offsetOf(zone: string): number | undefined {
 
 function strictTime(text: string): TimeOfDay | undefined {
   const zoneAt = text.search(ZONE_START);
-  const [whole, hour, , minute, second, fraction] = TIME.exec(zoneAt < 0 ? text : text.slice(0, zoneAt)) ?? [];
+  const [whole, hour, , minute, second, fraction] =
+    TIME.exec(zoneAt < 0 ? text : text.slice(0, zoneAt).replace(/ $/, '')) ?? [];
   if (!whole) return undefined;
   const time = timeOfDay(hour, minute, second, fraction);
   if (zoneAt < 0) return time;
