@@ -26,7 +26,7 @@ export class DjangoFilterBackend extends BaseFilterBackend {
   ): MaybePromise<QuerySet<E>> {
     const type = this.getFiltersetClass(view);
     // Generated filters do nothing without parameters. A class may require one, or narrow every result.
-    if (!type && request.queryParams.size === 0) return queryset;
+    if (!type && request.queryParams.isEmpty()) return queryset;
     return (
       createFilterset<E>(view, type)?.apply(request, queryset, { raiseException: this.raiseException }) ?? queryset
     );

@@ -1,0 +1,24 @@
+import { AuthToken } from 'nestjs-drf';
+import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
+
+@Entity('account')
+export class User {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column({ length: 150, unique: true }) username!: string;
+  @Column({ length: 128, select: false }) password!: string;
+  @Column({ default: false }) isStaff!: boolean;
+  @Column({ default: true }) isActive!: boolean;
+
+  toString() {
+    return this.username;
+  }
+}
+
+@Entity()
+export class Token extends AuthToken(() => User) {}
+
+// From here on, `request.user` is a User.
+declare module 'nestjs-drf' {
+  // eslint-disable-next-line @typescript-eslint/no-empty-object-type
+  interface DrfUser extends User {}
+}
