@@ -1,0 +1,88 @@
+import type { DataSource, QueryRunner } from 'typeorm';
+import { Models } from '../description/model.js';
+import { isTypeorm } from '../description/typeorm-metadata.js';
+import type { Dialect } from '../dialects/dialect.js';
+import { mysqlDialect } from '../dialects/mysql.js';
+import { postgresDialect } from '../dialects/postgres.js';
+import { sqliteDialect } from '../dialects/sqlite.js';
+import { currentScope, primaryOnly, scopes } from './scope.js';
+import { SqliteQueue } from './sqlite-queue.js';
+
+/** What is kept for a data source, whichever apps use it. */
+export interface Adopted {
+  readonly dialect: Dialect;
+  readonly models: Models;
+  readonly queue: SqliteQueue | undefined;
+}
+
+const DIALECTS: Record<string, (dataSource: DataSource) => Dialect> = {
+  postgres: postgresDialect,
+  mysql: mysqlDialect,
+  mariadb: mysqlDialect,
+  'better-sqlite3': sqliteDialect,
+};
+
+export const SUPPORTED_TYPES = Object.keys(DIALECTS);
+
+/** TypeORM passes on a failure to connect as it is, and a refused socket alone does not say whose it was. */
+export const connectionFailures = new WeakSet<object>();
+
+const adopted = new WeakMap<DataSource, Adopted>();
+
+/** Makes a data source's own repositories share transactions with the library. Undefined for another kind of database. */
+export function adopt(dataSource: DataSource): Adopted | undefined {
+  let known = adopted.get(dataSource);
+  const dialect = known ? undefined : DIALECTS[dataSource.options.type]?.(dataSource);
+  if (dialect) {
+    const queue = dialect.name === 'sqlite' ? new SqliteQueue(dataSource) : undefined;
+    adopted.set(dataSource, (known = { dialect, queue, models: new Models(dataSource, dialect) }));
+    joinTransactions(dataSource);
+    preferPrimary(dataSource);
+    markConnectionFailures(dataSource);
+  }
+  return known;
+}
+
+/** Without this, a repository used inside `atomic()` would wait for a second connection, and could empty the pool. */
+function joinTransactions(dataSource: DataSource): void {
+  const { manager } = dataSource;
+  const current = () => currentScope(dataSource)?.runner;
+  Object.defineProperty(manager, 'queryRunner', { get: current, configurable: true });
+  // The manager keeps its repositories, which must not keep the runner of the block that first asked for them.
+  for (const method of ['getRepository', 'getTreeRepository'] as const) {
+    const get = manager[method].bind(manager) as (target: unknown) => unknown;
+    Object.assign(manager, {
+      [method]: (target: unknown) => (current() ? scopes.run(undefined, get, target) : get(target)),
+    });
+  }
+  const query = dataSource.query.bind(dataSource);
+  dataSource.query = (sql, parameters, runner) => query(sql, parameters, runner ?? current());
+  const build = dataSource.createQueryBuilder.bind(dataSource) as (...args: unknown[]) => unknown;
+  const createQueryBuilder = (first?: unknown, alias?: string, runner?: QueryRunner) =>
+    alias ? build(first, alias, runner ?? current()) : build(first ?? current());
+  Object.assign(dataSource, { createQueryBuilder });
+}
+
+function preferPrimary(dataSource: DataSource): void {
+  if (!dataSource.driver.isReplicated) return;
+  const usual = dataSource.defaultReplicationModeForReads.bind(dataSource);
+  dataSource.defaultReplicationModeForReads = () => (primaryOnly.getStore() ? 'master' : usual());
+}
+
+function markConnectionFailures({ driver }: DataSource): void {
+  const mark = (error: unknown) => {
+    if (typeof error === 'object' && error) connectionFailures.add(error);
+    throw error;
+  };
+  for (const method of ['obtainMasterConnection', 'obtainSlaveConnection'] as const) {
+    const obtain = driver[method].bind(driver);
+    driver[method] = () => obtain().catch(mark);
+  }
+}
+
+export function isDataSource(value: unknown): value is DataSource {
+  // A provider may be a proxy that answers or throws for any property.
+  return (
+    typeof value === 'object' && value !== null && Object.hasOwn(value, '@instanceof') && isTypeorm(value, 'DataSource')
+  );
+}

@@ -1,0 +1,73 @@
+import { QueryFailedError } from 'typeorm';
+import type { APIException } from '../../http/exceptions.js';
+import type { Database } from '../database.js';
+import type { Model } from '../description/model.js';
+import type { DriverError, Failure } from '../dialects/dialect.js';
+import { DatabaseUnavailable, IntegrityError, TransactionConflict } from '../errors.js';
+import { connectionFailures } from './adopt.js';
+
+/** The driver's own error, from inside TypeORM's or the library's. */
+export function driverErrorOf(error: unknown): DriverError {
+  const { driverError, cause } = error as { driverError?: DriverError; cause?: unknown };
+  return driverError ?? (cause ? driverErrorOf(cause) : (error as DriverError));
+}
+
+function modelOfTable(db: Database, table: string | undefined): Model | undefined {
+  const meta = db.dataSource.entityMetadatas.find(
+    (entity) => entity.tableName === table && !entity.parentEntityMetadata,
+  );
+  return meta && db.models.of(meta);
+}
+
+function columnNames({ meta }: Model, { columns, constraint }: Failure): readonly string[] {
+  const named = [...meta.uniques, ...meta.indices].find(({ name }) => name === constraint);
+  const known = constraint === 'PRIMARY' ? meta.primaryColumns : named?.columns;
+  // MySQL names an unnamed unique constraint after its column.
+  return known?.map(({ databaseName }) => databaseName) ?? columns ?? (constraint ? [constraint] : []);
+}
+
+function fieldNames(model: Model, failure: Failure): string[] {
+  const names = columnNames(model, failure).flatMap((name) => {
+    const column = model.tableColumns.find(({ meta }) => meta.databaseName === name);
+    if (!column) return [];
+    const byRelation = column.implicit || failure.kind === 'foreignKey';
+    return [((byRelation && column.relation) || column).name];
+  });
+  return [...new Set(names)];
+}
+
+function toException(db: Database, failure: Failure, cause: object, sql: string, written?: Model): APIException {
+  if (failure.kind === 'unavailable') return new DatabaseUnavailable(cause);
+  if (failure.kind === 'conflict') return new TransactionConflict(cause);
+  const kind = failure.kind === 'foreignKey' && /^\s*DELETE/i.test(sql) ? 'protected' : failure.kind;
+  const table = failure.table ?? written?.meta.tableName ?? /^\s*(?:INSERT INTO|UPDATE) `([^`]*)`/.exec(sql)?.[1];
+  const model = written && written.meta.tableName === table ? written : modelOfTable(db, table);
+  const columns = model && kind !== 'protected' ? fieldNames(model, failure) : [];
+  return new IntegrityError(kind, { columns, entity: model?.name, cause });
+}
+
+/** What to throw for a driver's error. One that is not the client's or the connection's fault is TypeORM's usual error. */
+export function translateFailure(
+  db: Database,
+  error: unknown,
+  sql: string,
+  parameters: unknown[],
+  written?: Model,
+): unknown {
+  if (connectionFailures.has(error as object)) return new DatabaseUnavailable(error);
+  const cause = new QueryFailedError(sql, parameters, error as Error);
+  const failure = db.dialect.classify(error as DriverError);
+  return failure ? toException(db, failure, cause, sql, written) : cause;
+}
+
+/** The same for an error that TypeORM threw. Undefined for any other error. */
+export function translateError(db: Database, error: unknown): APIException | undefined {
+  if (typeof error !== 'object' || error === null) return undefined;
+  const { name, driverError, query = '' } = error as { name?: string; driverError?: DriverError; query?: string };
+  // A runner is released under its transaction when the connection breaks.
+  if (connectionFailures.has(error) || /^QueryRunner(Provider)?AlreadyReleasedError$/.test(name ?? '')) {
+    return new DatabaseUnavailable(error);
+  }
+  const failure = name === 'QueryFailedError' && driverError ? db.dialect.classify(driverError) : undefined;
+  return failure && toException(db, failure, error, query);
+}

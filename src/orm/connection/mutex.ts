@@ -1,0 +1,18 @@
+/** Lets callers through one at a time, in the order in which they came. */
+export class Mutex {
+  private held = false;
+  private readonly waiting: (() => void)[] = [];
+
+  /** Gives a promise only if the caller has to wait. */
+  acquire(): Promise<void> | undefined {
+    if (this.held) return new Promise((resolve) => this.waiting.push(resolve));
+    this.held = true;
+    return undefined;
+  }
+
+  release(): void {
+    const next = this.waiting.shift();
+    if (next) next();
+    else this.held = false;
+  }
+}

@@ -1,0 +1,112 @@
+import { Logger } from '@nestjs/common';
+import type { QueryRunner } from 'typeorm';
+import type { MaybePromise } from '../../core/types.js';
+import type { Database } from '../database.js';
+import type { IsolationLevel } from '../types.js';
+import { driverErrorOf, translateError } from './failures.js';
+import { currentScope, Scope, scopes } from './scope.js';
+
+/** For each runner whose transaction the database has given up, the error that ended it. */
+const aborted = new WeakMap<QueryRunner, unknown>();
+
+/** PostgreSQL gives up a transaction at any error, and MySQL at a deadlock. Either would then accept a COMMIT. */
+export function noteFailure(db: Database, runner: QueryRunner, error: unknown): void {
+  const ends = db.dialect.name === 'postgres' || driverErrorOf(error).errno === 1213;
+  if (ends && runner.isTransactionActive && !aborted.has(runner)) aborted.set(runner, error);
+}
+
+/** Throws the error that ended the runner's transaction, if code has caught it and carried on. */
+export function checkUsable(runner: QueryRunner): void {
+  if (aborted.has(runner)) throw aborted.get(runner);
+}
+
+function watchFailures(db: Database, runner: QueryRunner): void {
+  const query = runner.query.bind(runner) as (sql: string, ...rest: unknown[]) => Promise<unknown>;
+  runner.query = (async (sql: string, ...rest: unknown[]) => {
+    const undoing = /^\s*ROLLBACK/i.test(sql);
+    if (!undoing) checkUsable(runner);
+    try {
+      const result = await query(sql, ...rest);
+      if (undoing) aborted.delete(runner);
+      return result;
+    } catch (error) {
+      noteFailure(db, runner, error);
+      throw error;
+    }
+  }) as QueryRunner['query'];
+  watched.add(runner);
+}
+
+const watched = new WeakSet<QueryRunner>();
+
+export function isWatched(runner: QueryRunner): boolean {
+  return watched.has(runner);
+}
+
+export async function runAfterCommit(callback: () => unknown): Promise<void> {
+  try {
+    await callback();
+  } catch (error) {
+    // The write stands, so its answer must not turn into an error.
+    new Logger('onCommit').error(error);
+  }
+}
+
+async function runBlock<T>(
+  db: Database,
+  scope: Scope,
+  work: () => MaybePromise<T>,
+  isolation?: IsolationLevel,
+): Promise<T> {
+  const { runner } = scope;
+  const counter = runner as unknown as { transactionDepth: number };
+  const depth = counter.transactionDepth;
+  try {
+    await runner.startTransaction(isolation);
+    const result = await scopes.run(scope, work);
+    scope.open = false;
+    await runner.commitTransaction();
+    return result;
+  } catch (error) {
+    scope.open = false;
+    if (counter.transactionDepth > depth) {
+      await runner.rollbackTransaction().catch(() => {});
+      // A savepoint that could not be rolled back must not make the enclosing block roll back to it too.
+      if (depth > 0) counter.transactionDepth = depth;
+    }
+    for (const callback of scope.afterRollback) await runAfterCommit(callback);
+    throw translateError(db, error) ?? error;
+  }
+}
+
+async function runSavepoint<T>(db: Database, outer: Scope, work: () => MaybePromise<T>): Promise<T> {
+  await outer.children.acquire();
+  try {
+    const scope = new Scope(db.dataSource, outer.runner);
+    const result = await runBlock(db, scope, work);
+    outer.afterCommit.push(...scope.afterCommit);
+    outer.afterRollback.push(...scope.afterRollback);
+    return result;
+  } finally {
+    outer.children.release();
+  }
+}
+
+/** Runs the work in a transaction, or in a savepoint if one is open. */
+export async function runAtomic<T>(db: Database, work: () => MaybePromise<T>, isolation?: IsolationLevel): Promise<T> {
+  // On SQLite, starting a transaction marks the running code as its owner. From here on that is not the caller's.
+  await undefined;
+  const outer = currentScope(db.dataSource);
+  if (outer && (!db.boundRunner || db.boundRunner === outer.runner)) return runSavepoint(db, outer, work);
+  const runner = db.boundRunner ?? db.dataSource.createQueryRunner('master');
+  if (!db.boundRunner && !db.queue) watchFailures(db, runner);
+  const scope = new Scope(db.dataSource, runner);
+  let result: T;
+  try {
+    result = await runBlock(db, scope, work, isolation);
+  } finally {
+    if (!db.boundRunner) await runner.release();
+  }
+  for (const callback of scope.afterCommit) await runAfterCommit(callback);
+  return result;
+}

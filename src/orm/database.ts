@@ -1,0 +1,96 @@
+import type { DataSource, EntityManager, EntityTarget, ObjectLiteral, QueryRunner } from 'typeorm';
+import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import type { Runtime } from '../core/runtime.js';
+import type { MaybePromise } from '../core/types.js';
+import type { Adopted } from './connection/adopt.js';
+import { currentScope } from './connection/scope.js';
+import { runAfterCommit, runAtomic } from './connection/transaction.js';
+import type { Model } from './description/model.js';
+import { StatementCache } from './sql/statement-cache.js';
+import { ormSettings } from './settings.js';
+import type { EntityType, IsolationLevel } from './types.js';
+
+export function entityName(entity: unknown): string {
+  const { name, options } = Object(entity) as { name?: string; options?: { name?: string } };
+  return name ?? options?.name ?? String(entity);
+}
+
+/** One data source, as one app uses it. Get it from `databaseOf()`. */
+export class Database {
+  readonly dialect: Adopted['dialect'];
+  readonly models: Adopted['models'];
+  readonly queue: Adopted['queue'];
+  readonly statements: StatementCache;
+  /** The name that the app gave it. Undefined for one that is not a provider. */
+  name: string | undefined;
+  /** Set on the view that `on()` gives. */
+  readonly boundRunner: QueryRunner | undefined = undefined;
+
+  constructor(
+    readonly dataSource: DataSource,
+    adopted: Adopted,
+    readonly runtime: Runtime,
+  ) {
+    this.dialect = adopted.dialect;
+    this.models = adopted.models;
+    this.queue = adopted.queue;
+    this.statements = new StatementCache(this.dialect, ormSettings.of(runtime).preparedStatements);
+  }
+
+  /** TypeORM's manager. Inside `atomic()` it works in the transaction. */
+  get manager(): EntityManager {
+    return this.boundRunner?.manager ?? this.dataSource.manager;
+  }
+
+  /** The connection that queries must use, if they cannot take any from the pool. */
+  get runner(): QueryRunner | undefined {
+    return this.boundRunner ?? currentScope(this.dataSource)?.runner;
+  }
+
+  get inTransaction(): boolean {
+    return this.runner?.isTransactionActive ?? false;
+  }
+
+  /** The entity classes, and the names of the schemas that have none. Each is fit for `model()`. */
+  get entities(): EntityType[] {
+    return this.dataSource.entityMetadatas.filter((meta) => !meta.isJunction).map((meta) => meta.target as EntityType);
+  }
+
+  findModel(entity: EntityType): Model | undefined {
+    const target = entity as EntityTarget<ObjectLiteral>;
+    const exact = this.dataSource.entityMetadatasMap.get(target);
+    // TypeORM would also take any class of the same name.
+    if (exact || typeof entity === 'function') return exact && this.models.of(exact);
+    return this.dataSource.hasMetadata(target) ? this.models.of(this.dataSource.getMetadata(target)) : undefined;
+  }
+
+  model(entity: EntityType): Model {
+    const model = this.findModel(entity);
+    if (model) return model;
+    throw new ImproperlyConfigured(
+      `${entityName(entity)} is not an entity of this data source. Add it to its 'entities'.`,
+    );
+  }
+
+  /** Runs the work in a transaction, or in a savepoint if one is open. An error undoes it. */
+  atomic<T>(work: () => MaybePromise<T>, isolation?: IsolationLevel): Promise<T> {
+    return runAtomic(this, work, isolation);
+  }
+
+  /** Calls back once the open transaction has committed, or at once if there is none. */
+  onCommit(callback: () => unknown): void {
+    const scope = currentScope(this.dataSource);
+    if (scope) scope.afterCommit.push(callback);
+    else void runAfterCommit(callback);
+  }
+
+  /** Calls back if the open transaction, or the savepoint, is undone. Without one it does nothing. */
+  onRollback(callback: () => unknown): void {
+    currentScope(this.dataSource)?.afterRollback.push(callback);
+  }
+
+  /** The same database, on a query runner that the user manages. */
+  on(runner: QueryRunner | undefined): Database {
+    return runner ? (Object.create(this, { boundRunner: { value: runner } }) as Database) : this;
+  }
+}

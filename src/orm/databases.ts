@@ -1,0 +1,121 @@
+import { ModulesContainer } from '@nestjs/core';
+import { DataSource } from 'typeorm';
+import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import type { Runtime } from '../core/runtime.js';
+import type { APIException } from '../http/exceptions.js';
+import { adopt, isDataSource, SUPPORTED_TYPES } from './connection/adopt.js';
+import { translateError } from './connection/failures.js';
+import { primaryOnly } from './connection/scope.js';
+import { Database, entityName } from './database.js';
+import { ormSettings } from './settings.js';
+import type { EntityType } from './types.js';
+
+/** The data sources among an app's providers. */
+class Registry {
+  readonly wrapped = new WeakMap<DataSource, Database>();
+  readonly byEntity = new WeakMap<object, Database>();
+  readonly byName = new Map<string, Database>();
+  /** The preferred one first. */
+  all: Database[] = [];
+  replicated = false;
+  scanned = false;
+
+  constructor(private readonly runtime: Runtime) {}
+
+  /** Providers are made one after another, so a data source that is missing now may be there later. */
+  scan(): this {
+    const found: [token: unknown, instance: unknown][] = [[DataSource, this.runtime.provider(DataSource, 'QuerySet')]];
+    for (const module of this.runtime.provider<ModulesContainer>(ModulesContainer, 'QuerySet')?.values() ?? []) {
+      for (const [token, provider] of module.providers) found.push([token, provider.instance]);
+    }
+    for (const [token, instance] of found) {
+      const db = isDataSource(instance) ? this.wrap(instance) : undefined;
+      // @nestjs/typeorm provides a data source named 'archive' as 'archiveDataSource'.
+      if (db)
+        this.byName.set(typeof token === 'function' ? 'default' : String(token).replace(/(?<=.)DataSource$/, ''), db);
+    }
+    for (const [name, db] of this.byName) db.name ??= name;
+    const preferred = this.byName.get(ormSettings.of(this.runtime).dataSource ?? 'default');
+    this.all = [...new Set([...(preferred ? [preferred] : []), ...this.byName.values()])];
+    this.replicated = this.all.some(({ dataSource }) => dataSource.driver.isReplicated);
+    for (const db of this.all) db.models.preferred = db === this.all[0];
+    this.scanned = true;
+    return this;
+  }
+
+  wrap(dataSource: DataSource): Database | undefined {
+    let db = this.wrapped.get(dataSource);
+    const adopted = db ? undefined : adopt(dataSource);
+    if (adopted) this.wrapped.set(dataSource, (db = new Database(dataSource, adopted, this.runtime)));
+    return db;
+  }
+
+  find(entity: EntityType | undefined, name: string | undefined): Database | undefined {
+    if (name !== undefined) return this.byName.get(name);
+    if (!entity) return this.all[0];
+    const db = this.byEntity.get(entity) ?? this.all.find((candidate) => candidate.findModel(entity));
+    if (db && typeof entity !== 'string') this.byEntity.set(entity, db);
+    return db;
+  }
+}
+
+const createRegistry = (runtime: Runtime) => new Registry(runtime);
+
+function scannedRegistry(runtime: Runtime): Registry {
+  const registry = runtime.shared(createRegistry);
+  return registry.scanned ? registry : registry.scan();
+}
+
+/** Every data source of the app. Call it at start-up, so that their repositories cooperate from the first request. */
+export function allDatabases(runtime: Runtime): readonly Database[] {
+  const registry = runtime.shared(createRegistry).scan();
+  const preferred = ormSettings.of(runtime).dataSource;
+  if (preferred !== undefined) databaseOf(runtime, undefined, preferred);
+  return registry.all;
+}
+
+/** The data source with this name, or else the one that has the entity, or else the preferred one. */
+export function findDatabase(runtime: Runtime, entity?: EntityType, name?: string): Database | undefined {
+  const registry = runtime.shared(createRegistry);
+  return registry.find(entity, name) ?? registry.scan().find(entity, name);
+}
+
+export function databaseOf(runtime: Runtime, entity?: EntityType, name?: string): Database {
+  const db = findDatabase(runtime, entity, name);
+  if (db) return db;
+  const names = [...runtime.shared(createRegistry).byName.keys()];
+  if (names.length === 0) {
+    throw new ImproperlyConfigured(
+      `There is no data source${entity ? ` for ${entityName(entity)}` : ''}. Import TypeOrmModule.forRoot() with one of ` +
+        `the types ${SUPPORTED_TYPES.join(', ')}. Outside a running app, use QuerySet.of(repository).`,
+    );
+  }
+  throw new ImproperlyConfigured(
+    name === undefined
+      ? `${entityName(entity)} is not an entity of any data source. Add it to 'entities' in TypeOrmModule.forRoot().`
+      : `There is no data source named '${name}'. The app has: ${names.join(', ')}.`,
+  );
+}
+
+/** The database for a data source that the user handed over, which need not be a provider. */
+export function databaseFor(runtime: Runtime, dataSource: DataSource): Database {
+  const db = runtime.shared(createRegistry).wrap(dataSource);
+  if (db) return db;
+  throw new ImproperlyConfigured(
+    `A data source of type '${dataSource.options.type}' is not supported. Use one of: ${SUPPORTED_TYPES.join(', ')}.`,
+  );
+}
+
+/** Runs work whose reads, also those of injected repositories, must not come from a replica. */
+export function withPrimary<T>(runtime: Runtime, work: () => T): T {
+  return scannedRegistry(runtime).replicated ? primaryOnly.run(true, work) : work();
+}
+
+/** The answer for a constraint, a deadlock or a lost connection that TypeORM reported. Undefined for any other error. */
+export function translateDatabaseError(runtime: Runtime, error: unknown): APIException | undefined {
+  for (const db of scannedRegistry(runtime).all) {
+    const translated = translateError(db, error);
+    if (translated) return translated;
+  }
+  return undefined;
+}

@@ -1,0 +1,149 @@
+import { columnCodec, type Codec } from '../dialects/codec.js';
+import { integerRange, kindOf, typeName, type ColumnKind } from './column-kind.js';
+import type { Model } from './model.js';
+import { parseValue } from './parse-value.js';
+import { Property } from './property.js';
+import type { Relation } from './relation.js';
+import type { ColumnMetadata, Row } from './typeorm-metadata.js';
+
+/** A job that TypeORM gives a column. Clients never write these. */
+export type ColumnRole = 'createDate' | 'updateDate' | 'deleteDate' | 'version' | 'discriminator';
+
+function roleOf(meta: ColumnMetadata): ColumnRole | undefined {
+  if (meta.isCreateDate) return 'createDate';
+  if (meta.isUpdateDate) return 'updateDate';
+  if (meta.isDeleteDate) return 'deleteDate';
+  if (meta.isVersion) return 'version';
+  return meta.isDiscriminator ? 'discriminator' : undefined;
+}
+
+/** One column of an entity. */
+export class Column extends Property {
+  readonly isRelation = false;
+  /** For a list, the kind of its items. */
+  kind: ColumnKind;
+  /** A PostgreSQL array, a `simple-array` or a MySQL `set`. */
+  readonly isArray: boolean;
+  /** The most characters that the database takes. */
+  readonly length: number | undefined;
+  readonly precision: number | undefined;
+  readonly scale: number | undefined;
+  /** The least and the greatest value of an integer column. */
+  readonly range: readonly [min: bigint, max: bigint] | undefined;
+  readonly enumValues: readonly (string | number)[] | undefined;
+  readonly nullable: boolean;
+  readonly primary: boolean;
+  /** The database or TypeORM makes the value: an increment, a UUID, a computed column or a `@VirtualColumn()`. */
+  readonly generated: boolean;
+  readonly role: ColumnRole | undefined;
+  /** Whether an INSERT or an UPDATE may carry a value for it. */
+  readonly insertable: boolean;
+  readonly updatable: boolean;
+  /** `select: false`, `@Exclude()`, or TypeORM's own bookkeeping. Never show, filter or sort by it unless it is named. */
+  readonly hidden: boolean;
+  /** Whether an entity has it without asking: false with `select: false`. */
+  readonly selected: boolean;
+  /** With a transformer, the entity's value can be of any type, whatever `kind` says. */
+  readonly hasTransformer: boolean;
+  /** A foreign key with no property of its own. It is not among `model.columns`, and is reached through its relation. */
+  readonly implicit: boolean;
+  /** For a foreign key: its relation, and the column that it points at. */
+  relation: Relation | undefined;
+  references: Column | undefined;
+  private cachedCodec: Codec | undefined;
+
+  constructor(
+    model: Model,
+    /** For orm/ only. */
+    readonly meta: ColumnMetadata,
+  ) {
+    super(model, meta);
+    // A foreign key holds what the column that it points at holds.
+    let typed = meta;
+    while (typed.referencedColumn && typed.referencedColumn !== typed) typed = typed.referencedColumn;
+    const type = typeName(typed);
+    const computed = meta.isVirtualProperty || meta.asExpression !== undefined;
+    const dialect = model.dialect.name;
+    this.kind = this.options.kind === 'uuid' ? 'uuid' : kindOf(typed);
+    this.isArray = meta.isArray || type === 'simple-array' || type === 'set';
+    this.length = Number(typed.length) || (dialect === 'mysql' && /string|varchar/.test(type) ? 255 : undefined);
+    this.precision = typed.precision ?? undefined;
+    this.scale = typed.scale ?? (this.kind === 'decimal' && this.precision ? 0 : undefined);
+    this.range =
+      this.kind === 'integer' || this.kind === 'bigint' ? integerRange(typed, this.kind, dialect) : undefined;
+    this.enumValues = typed.enum;
+    this.nullable = meta.isNullable || meta.isVirtualProperty;
+    this.primary = meta.isPrimary;
+    this.generated = meta.isGenerated || computed;
+    this.role = roleOf(meta);
+    this.insertable = meta.isInsert && !computed;
+    this.updatable = meta.isUpdate && !computed;
+    this.implicit = meta.isVirtual && meta.relationMetadata !== undefined;
+    this.hidden = !meta.isSelect || this.excluded || (meta.isVirtual && !this.implicit);
+    this.selected = meta.isSelect;
+    this.hasTransformer = meta.transformer !== undefined;
+  }
+
+  /** Whether a new row gets a value when none is given: from the column, or from the property's initializer. */
+  get hasDefault(): boolean {
+    return this.meta.default !== undefined || this.default !== undefined;
+  }
+
+  /** The default, unless it is SQL. An initializer's is a sample, since each new entity runs it again. */
+  get default(): unknown {
+    const declared: unknown = this.meta.default;
+    if (declared !== undefined && typeof declared !== 'function') return declared;
+    return this.implicit ? undefined : this.get(this.model.sample);
+  }
+
+  /** Whether no two rows share a value. */
+  get unique(): boolean {
+    const field = this.implicit ? this.relation : this;
+    return this.model.uniques.some(
+      ([only, ...others]) => others.length === 0 && (only === field || only === this.relation),
+    );
+  }
+
+  /** For orm/ only: converts between the entity's values and the driver's. */
+  get codec(): Codec {
+    return (this.cachedCodec ??= columnCodec(this));
+  }
+
+  /** Its value on an entity or a record. `undefined` means that it is not loaded. */
+  get(object: object): unknown {
+    if (this.implicit) {
+      const related = this.relation?.get(object) as object | null | undefined;
+      return related && this.references?.get(related);
+    }
+    return this.embedded ? this.container(object)?.[this.property] : (object as Row)[this.property];
+  }
+
+  set(object: object, value: unknown): void {
+    if (!this.implicit) {
+      this.ensureContainer(object)[this.property] = value;
+    } else if (value === null) {
+      this.relation?.set(object, null);
+    } else if (this.relation) {
+      const related = this.relation.get(object) ?? this.relation.target.createStub();
+      this.references?.set(related, value);
+      this.relation.set(object, related);
+    }
+  }
+
+  /** What the column's transformer makes of a stored value. Without one, the value itself. */
+  fromDatabaseValue(value: unknown): unknown {
+    return [this.meta.transformer ?? []].flat().reduceRight((result, transformer) => transformer.from(result), value);
+  }
+
+  toDatabaseValue(value: unknown): unknown {
+    return [this.meta.transformer ?? []].flat().reduce((result, transformer) => transformer.to(result), value);
+  }
+
+  /**
+   * Checks a key from a URL or a body. Gives the value as an entity holds it, or `undefined` if the column cannot
+   * hold it: `1x`, `1e0`, twenty digits, a bad UUID, a NUL character, an object.
+   */
+  parseKey(value: unknown): unknown {
+    return parseValue(this, value);
+  }
+}

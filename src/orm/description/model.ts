@@ -1,0 +1,244 @@
+import type { DataSource, EntityMetadata } from 'typeorm';
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { verboseName } from '../../core/naming.js';
+import type { AbstractClass } from '../../core/types.js';
+import type { Dialect } from '../dialects/dialect.js';
+import type { EntityType } from '../types.js';
+import { Column } from './column.js';
+import { schemaOf } from './property.js';
+import { Relation } from './relation.js';
+import type { ColumnMetadata, Row } from './typeorm-metadata.js';
+
+/** Where a dotted path leads: through `relations`, to `column`. Without a column, it ends at the last relation. */
+export interface ModelPath {
+  readonly relations: readonly Relation[];
+  readonly column: Column | undefined;
+  readonly toMany: boolean;
+  /** Whether any step is hidden. */
+  readonly hidden: boolean;
+}
+
+export interface OrderTerm {
+  readonly path: string;
+  readonly descending: boolean;
+  /** Without it, NULLs come where the database puts them. */
+  readonly nulls?: 'first' | 'last' | undefined;
+}
+
+/** The model of each object whose class does not tell it. */
+export const origins = new WeakMap<object, Model>();
+
+/** The models of one data source. */
+export class Models {
+  private readonly described = new WeakMap<EntityMetadata, Model>();
+  private count = 0;
+  /** Whether this is where `load()` looks for an entity class first, so that its entities need no note of their origin. */
+  preferred = false;
+
+  constructor(
+    readonly dataSource: DataSource,
+    readonly dialect: Dialect,
+  ) {}
+
+  of(meta: EntityMetadata): Model {
+    let model = this.described.get(meta);
+    if (!model) {
+      this.described.set(meta, (model = new Model(meta, this, this.count++)));
+      model.linkForeignKeys();
+    }
+    return model;
+  }
+}
+
+/** An entity as the rest of the library sees it, worked out once from TypeORM's metadata. */
+export class Model {
+  /** The class's name, such as `BookReview`. */
+  readonly name: string;
+  /** Django's verbose name, such as `book review`. */
+  readonly verboseName: string;
+  /** Undefined for an `EntitySchema` without a class. */
+  readonly entityClass: AbstractClass | undefined;
+  /** The columns that are properties, in the order of their declaration. Embedded ones have dotted names. */
+  readonly columns: readonly Column[];
+  readonly relations: readonly Relation[];
+  /** A part that is a relation without an id property is `implicit`; `get()` reads it all the same. */
+  readonly primaryKey: readonly Column[];
+  /** The paths of the embedded objects, outer ones first. */
+  readonly embeddeds: readonly string[];
+  /** The `@RelationId()` properties. Only entities have them, and they cannot be written. */
+  readonly relationIds: readonly { readonly name: string; readonly relation: Relation }[];
+  /** With one, deleting hides a row. */
+  readonly deleteDate: Column | undefined;
+  /** For orm/ only: every column of the table, foreign keys included. */
+  readonly tableColumns: readonly Column[];
+  readonly dialect: Dialect;
+  private readonly byName: ReadonlyMap<string, Column | Relation>;
+  private readonly paths = new Map<string, ModelPath>();
+  private cachedUniques: (Column | Relation)[][] | undefined;
+  private cachedOrdering: OrderTerm[] | undefined;
+  private cachedSample: object | undefined;
+
+  constructor(
+    /** For orm/ only. */
+    readonly meta: EntityMetadata,
+    readonly models: Models,
+    readonly id: number,
+  ) {
+    this.dialect = models.dialect;
+    this.name = meta.name;
+    this.verboseName = verboseName(meta.name);
+    this.entityClass = typeof meta.target === 'function' ? (meta.target as AbstractClass) : undefined;
+    // Children in single-table inheritance may each declare the same column.
+    const distinct = meta.columns.filter((column, index, all) => all.findIndex(sameColumn(column)) === index);
+    this.tableColumns = distinct.map((column) => new Column(this, column));
+    this.columns = this.tableColumns.filter((column) => !column.meta.isVirtual);
+    this.relations = meta.relations.map((relation) => new Relation(this, relation));
+    this.byName = new Map([...this.columns, ...this.relations].map((field) => [field.name, field]));
+    this.primaryKey = this.tableColumns.filter((column) => column.primary);
+    this.embeddeds = meta.allEmbeddeds.map(({ propertyPath }) => propertyPath);
+    this.relationIds = meta.relationIds.map(({ propertyName, relation }) => ({
+      name: propertyName,
+      relation: this.relation(relation.propertyPath) as Relation,
+    }));
+    this.deleteDate = this.columns.find((column) => column.role === 'deleteDate');
+  }
+
+  /** What `QuerySet.of()` takes: the class, or else the `EntitySchema`. */
+  get entity(): EntityType {
+    return (this.entityClass ?? schemaOf(this) ?? this.meta.target) as EntityType;
+  }
+
+  /** The groups of fields whose values no two rows share: the key, constraints, unique indexes and one-to-ones. */
+  get uniques(): readonly (readonly (Column | Relation)[])[] {
+    return (this.cachedUniques ??= this.findUniques());
+  }
+
+  /** The entity's `orderBy`, without the key that ends every ordering. */
+  get ordering(): readonly OrderTerm[] {
+    return (this.cachedOrdering ??= Object.entries(this.meta.orderBy ?? {}).map(([name, order]) => {
+      const { order: direction, nulls } = typeof order === 'string' ? { order, nulls: undefined } : order;
+      const column = this.tableColumns.find(({ meta }) => meta.databaseName === name);
+      return {
+        path: this.findPath(name) || !column ? name : column.name,
+        descending: direction.toUpperCase() === 'DESC',
+        nulls: nulls && (nulls === 'NULLS FIRST' ? 'first' : 'last'),
+      };
+    }));
+  }
+
+  /** A new entity that is never saved, which shows the properties' initializers. */
+  get sample(): object {
+    return (this.cachedSample ??= this.create());
+  }
+
+  field(name: string): Column | Relation | undefined {
+    return this.byName.get(name);
+  }
+
+  column(name: string): Column | undefined {
+    const field = this.byName.get(name);
+    return field?.isRelation ? undefined : field;
+  }
+
+  relation(name: string): Relation | undefined {
+    const field = this.byName.get(name);
+    return field?.isRelation ? field : undefined;
+  }
+
+  /** Follows a path such as `publisher.address.city`. `pk` stands for a single-column key. */
+  findPath(path: string): ModelPath | undefined {
+    let found = this.paths.get(path);
+    // Relations that lead in a circle allow any number of paths, so only so many are kept.
+    if (!found && (found = this.followPath(path)) && this.paths.size < 1000) this.paths.set(path, found);
+    return found;
+  }
+
+  /** Like `findPath()`, for a path that the developer wrote. */
+  path(path: string): ModelPath {
+    const found = this.findPath(path);
+    if (found) return found;
+    const names = [...this.byName.keys()].join(', ');
+    throw new ImproperlyConfigured(`${this.name} has no column or relation '${path}'. It has: ${names}.`);
+  }
+
+  /** A new entity, as TypeORM makes it. */
+  create(loaded = false): Row {
+    return this.noteOrigin(this.meta.create(undefined, { fromDeserializer: loaded }) as Row);
+  }
+
+  /** An object of the entity's class with no properties, to hold a key. Initializers would pass for loaded values. */
+  createStub(): Row {
+    return this.noteOrigin(Object.create((this.entityClass ?? Object).prototype as object) as Row);
+  }
+
+  /** A text that is equal for objects with equal keys, or `undefined` if the key is not all there. */
+  identify(object: object, columns: readonly Column[] = this.primaryKey): string | undefined {
+    const parts = [];
+    for (const column of columns) {
+      const value = column.get(object);
+      if (value === undefined || value === null) return undefined;
+      parts.push(column.codec.identity(value));
+    }
+    return parts.length === 1 ? parts[0] : JSON.stringify(parts);
+  }
+
+  /** For orm/ only. */
+  modelOf(meta: EntityMetadata): Model {
+    return this.models.of(meta);
+  }
+
+  /** For orm/ only. The metadata may be that of a parent or a child in single-table inheritance. */
+  columnOf(meta: ColumnMetadata): Column {
+    const exact = this.tableColumns.find((column) => sameColumn(meta)(column.meta));
+    return exact ?? (this.tableColumns.find((column) => column.meta.databaseName === meta.databaseName) as Column);
+  }
+
+  /** For orm/ only. Runs once the model is registered, since relations lead back to it. */
+  linkForeignKeys(): void {
+    for (const column of this.tableColumns) {
+      const { referencedColumn, relationMetadata } = column.meta;
+      if (!referencedColumn) continue;
+      column.relation = relationMetadata && this.relation(relationMetadata.propertyPath);
+      column.references = (column.relation?.target ?? this.modelOf(referencedColumn.entityMetadata)).columnOf(
+        referencedColumn,
+      );
+      column.kind = column.references.kind;
+    }
+  }
+
+  private noteOrigin(entity: Row): Row {
+    if (!this.entityClass || !this.models.preferred) origins.set(entity, this);
+    return entity;
+  }
+
+  private followPath(path: string): ModelPath | undefined {
+    const field =
+      this.byName.get(path) ?? (path === 'pk' && this.primaryKey.length === 1 ? this.primaryKey[0] : undefined);
+    if (field?.isRelation) return { relations: [field], column: undefined, toMany: field.toMany, hidden: field.hidden };
+    if (field) return { relations: [], column: field, toMany: false, hidden: field.hidden };
+    const first = this.relations.find(({ name }) => path.startsWith(`${name}.`));
+    const rest = first?.target.findPath(path.slice(first.name.length + 1));
+    if (!first || !rest) return undefined;
+    const relations = [first, ...rest.relations];
+    return { relations, column: rest.column, toMany: first.toMany || rest.toMany, hidden: first.hidden || rest.hidden };
+  }
+
+  private findUniques(): (Column | Relation)[][] {
+    const { meta } = this;
+    const oneToOnes = meta.ownerOneToOneRelations.map(({ joinColumns }) => joinColumns);
+    // A partial index says nothing about the rows outside it, so the database alone enforces it.
+    const indexes = meta.indices.filter(({ isUnique, where }) => isUnique && !where);
+    const groups = [meta.primaryColumns, ...[...meta.uniques, ...indexes].map(({ columns }) => columns), ...oneToOnes];
+    const distinct = new Map<string, (Column | Relation)[]>();
+    for (const group of groups.filter(({ length }) => length > 0)) {
+      const columns = group.map((column) => this.columnOf(column));
+      const fields = [...new Set(columns.map((column) => (column.implicit && column.relation) || column))];
+      distinct.set(String(fields.map(({ name }) => name).sort()), fields);
+    }
+    return [...distinct.values()];
+  }
+}
+
+function sameColumn(a: ColumnMetadata): (b: ColumnMetadata) => boolean {
+  return (b) => a.databaseName === b.databaseName && a.propertyName === b.propertyName;
+}

@@ -1,0 +1,119 @@
+import type { Column } from './column.js';
+import type { Model } from './model.js';
+import { Property } from './property.js';
+import type { ColumnMetadata, RelationMetadata, Row } from './typeorm-metadata.js';
+
+export type RelationKind = 'many-to-one' | 'one-to-one' | 'one-to-many' | 'many-to-many';
+
+/** Two columns that are equal in joined rows. `near` is on the side that the join starts from. */
+export interface JoinPair {
+  readonly near: Column;
+  readonly far: Column;
+}
+
+/** For orm/ only: how a relation's rows are joined. Through a junction, `pairs` lead to it and `onward` from it. */
+export interface Link {
+  readonly pairs: readonly JoinPair[];
+  readonly junction?: { readonly model: Model; readonly onward: readonly JoinPair[] };
+}
+
+/** One side of a relation between two entities. */
+export class Relation extends Property {
+  readonly isRelation = true;
+  readonly kind: RelationKind;
+  readonly toMany: boolean;
+  /** Whether this is the side with the foreign key or the `@JoinTable()`: the side that Django declares. */
+  readonly owning: boolean;
+  /** Whether this entity's own table has the foreign key. */
+  readonly hasForeignKey: boolean;
+  /** Its property is a promise. `get()` gives what has been loaded. */
+  readonly lazy: boolean;
+  readonly eager: boolean;
+  /** `@Exclude()`, or a foreign key that is hidden. Never show, filter or sort by it unless it is named. */
+  readonly hidden: boolean;
+  private cachedLink: Link | undefined;
+
+  constructor(
+    model: Model,
+    /** For orm/ only. */
+    readonly meta: RelationMetadata,
+  ) {
+    super(model, meta);
+    this.kind = meta.relationType;
+    this.toMany = meta.isOneToMany || meta.isManyToMany;
+    this.owning = meta.isOwning;
+    this.hasForeignKey = this.owning && !this.toMany;
+    this.lazy = meta.isLazy;
+    this.eager = meta.isEager;
+    this.hidden = this.excluded || (this.hasForeignKey && meta.joinColumns.some((column) => !column.isSelect));
+  }
+
+  get target(): Model {
+    return this.model.modelOf(this.meta.inverseEntityMetadata);
+  }
+
+  /** The other side, if the target declares it. */
+  get inverse(): Relation | undefined {
+    const inverse = this.meta.inverseRelation;
+    return inverse && this.target.relation(inverse.propertyPath);
+  }
+
+  /** The foreign key's columns in this entity's table. */
+  get foreignKey(): readonly Column[] {
+    return this.hasForeignKey ? this.link.pairs.map(({ near }) => near) : [];
+  }
+
+  /** The entity's own property for the foreign key, such as `publisherId` beside `publisher`. */
+  get idColumn(): Column | undefined {
+    const [column, ...others] = this.foreignKey;
+    return column && !column.implicit && others.length === 0 ? column : undefined;
+  }
+
+  /** Whether a row may lack the related row. Only a foreign key can forbid that. */
+  get nullable(): boolean {
+    return this.foreignKey.every((column) => column.nullable);
+  }
+
+  get link(): Link {
+    return (this.cachedLink ??= this.findLink());
+  }
+
+  /** What is loaded: an object, `null` or a list. `undefined` means that it is not loaded. It never starts a query. */
+  get(object: object): object | null | undefined {
+    const container = this.embedded ? this.container(object) : (object as Row);
+    if (!container) return undefined;
+    const loaded = this.lazy && this.hasLazyAccessor(container) ? `__${this.property}__` : this.property;
+    return container[loaded] as object | null | undefined;
+  }
+
+  /** Sets what is loaded. With `undefined`, the relation is loaded again when it is next needed. */
+  set(object: object, value: unknown): void {
+    const container = this.ensureContainer(object);
+    container[this.property] = value;
+    if (this.lazy && value === undefined) delete container[`__has_${this.property}__`];
+  }
+
+  private hasLazyAccessor(container: object): boolean {
+    return !Object.prototype.propertyIsEnumerable.call(container, this.property);
+  }
+
+  private findLink(): Link {
+    const { meta, model, target } = this;
+    const owner = meta.isOwning ? meta : (meta.inverseRelation as RelationMetadata);
+    const toKey = (from: Model, to: Model) => (column: ColumnMetadata) => ({
+      near: from.columnOf(column),
+      far: to.columnOf(column.referencedColumn as ColumnMetadata),
+    });
+    const reversed = ({ near, far }: JoinPair): JoinPair => ({ near: far, far: near });
+    if (this.hasForeignKey) return { pairs: meta.joinColumns.map(toKey(model, target)) };
+    if (!meta.isManyToMany) return { pairs: owner.joinColumns.map(toKey(target, model)).map(reversed) };
+    const junction = model.modelOf(owner.junctionEntityMetadata as Model['meta']);
+    const [ours, theirs] = meta.isOwning
+      ? [owner.joinColumns, owner.inverseJoinColumns]
+      : [owner.inverseJoinColumns, owner.joinColumns];
+    return {
+      pairs: ours.map(toKey(junction, model)).map(reversed),
+      junction: { model: junction, onward: theirs.map(toKey(junction, target)) },
+    };
+  }
+}

@@ -1,0 +1,146 @@
+import { types } from 'node:util';
+import { Decimal } from 'decimal.js';
+import type { ValueTransformer } from 'typeorm';
+import { typeName } from '../description/column-kind.js';
+import type { Column } from '../description/column.js';
+import { parseValue, type ValueType } from '../description/parse-value.js';
+import type { ColumnMetadata } from '../description/typeorm-metadata.js';
+import { formatStored, parseStored, printStored } from './datetimes.js';
+import type { Dialect } from './dialect.js';
+
+type Convert = (value: unknown) => unknown;
+
+/** Converts one column's values. A reader is `undefined` where the driver's value is already right. */
+export interface Codec {
+  readonly read: Convert | undefined;
+  /** Like `read`, but a datetime stays text. */
+  readonly readForRecord: Convert | undefined;
+  /** The parameter for an entity's value, or `undefined` if the column cannot hold it. */
+  readonly write: Convert;
+  /** Like `write`, for a value that the column's transformer has already seen. */
+  readonly writeStored: Convert;
+  /** A text that is equal for equal values. */
+  identity(value: unknown): string;
+}
+
+/** A column, or the type of a computed value. */
+export interface SqlType extends ValueType {
+  readonly isArray: boolean;
+  readonly scale: number | undefined;
+  readonly codec: Codec;
+  /** Missing on computed values. */
+  readonly meta?: ColumnMetadata;
+}
+
+interface Conversions {
+  read?: Convert;
+  readForRecord?: Convert;
+  write?: Convert;
+}
+
+/** SQLite keeps a decimal as a double, and the drivers of the others give text. */
+function readDecimal(value: unknown, scale: number | undefined): unknown {
+  if (typeof value !== 'number') return value;
+  if (scale !== undefined && scale <= 6 && Math.abs(value) < 1e9) return value.toFixed(scale);
+  return scale === undefined ? new Decimal(value).toFixed() : new Decimal(value).toFixed(scale);
+}
+
+function datetimeConversions(dialect: Dialect, column: Column | undefined): Conversions {
+  const zone = dialect.storedZone(column);
+  // PostgreSQL ignores the offset for a column without a zone, and needs it for one with.
+  const suffix = dialect.name === 'postgres' && zone === 0 ? '+00' : '';
+  const unreadable = (text: string) => (text.startsWith('0000') ? null : text);
+  return {
+    read: (raw) => (typeof raw === 'string' ? (parseStored(raw, zone) ?? unreadable(raw)) : new Date(raw as number)),
+    readForRecord: (raw) =>
+      typeof raw === 'string' ? (printStored(raw, zone) ?? unreadable(raw)) : new Date(raw as number),
+    write: (date) => formatStored(date as Date, zone) + suffix,
+  };
+}
+
+function scalarConversions(type: Omit<SqlType, 'codec'>, dialect: Dialect, column?: Column): Conversions | undefined {
+  const exact = (text: unknown) => dialect.exactNumber(text as string);
+  switch (type.kind) {
+    case 'string':
+    case 'text':
+    case 'date':
+    case 'time':
+    case 'ip':
+      return {};
+    case 'integer':
+    case 'float':
+      // Counts, sums and averages come as text from PostgreSQL and MySQL.
+      return { read: (raw) => (typeof raw === 'number' ? raw : Number(raw)) };
+    case 'bigint':
+      return { write: exact };
+    case 'decimal':
+      return { read: (raw) => readDecimal(raw, type.scale), write: exact };
+    case 'boolean':
+      return dialect.name === 'postgres' ? {} : { read: (raw) => Number(raw) !== 0, write: Number };
+    case 'datetime':
+      return datetimeConversions(dialect, column);
+    case 'uuid':
+      if (column?.length !== 32) return {};
+      return { read: (raw) => parseValue(type, raw) ?? raw, write: (uuid) => (uuid as string).replaceAll('-', '') };
+    default:
+      return undefined;
+  }
+}
+
+/** Enums, JSON, lists and each database's own types are left to TypeORM's driver. */
+function driverConversions(column: Column): Conversions {
+  const { driver } = column.model.models.dataSource;
+  const plain = Object.create(column.meta, { transformer: { value: undefined } }) as ColumnMetadata;
+  if (column.meta.isArray && driver.options.type === 'postgres' && !/enum|cube|json/.test(typeName(plain))) return {};
+  const write: Convert = (value) => driver.preparePersistentValue(value, plain);
+  // A JSON array must not be taken for a PostgreSQL array, nor the reverse.
+  const jsonArray = column.kind === 'json' && column.meta.isArray;
+  return {
+    read: (raw) => driver.prepareHydratedValue(raw, plain),
+    write: jsonArray ? (items) => (items as unknown[]).map(write) : write,
+  };
+}
+
+function buildCodec(type: Omit<SqlType, 'codec'>, conversions: Conversions, transformers: ValueTransformer[]): Codec {
+  const { read, readForRecord = read, write = (value) => value } = conversions;
+  const parse: Convert = type.isArray
+    ? (value) => (Array.isArray(value) ? value : undefined)
+    : (value) => parseValue(type, value);
+  const writeStored: Convert = (value) => {
+    if (value === null) return null;
+    const parsed = type.kind === 'json' && !type.isArray ? value : parse(value);
+    return parsed === undefined ? undefined : write(parsed);
+  };
+  const to: Convert = (value) => transformers.reduce((result, transformer) => transformer.to(result), value);
+  const skipNull = (convert?: Convert) => convert && ((raw: unknown) => (raw === null ? null : convert(raw)));
+  const identity = (value: unknown): string => {
+    const stored = transformers.length > 0 ? to(value) : value;
+    if (typeof stored === 'number') return String(stored);
+    const parsed = parse(stored) ?? stored;
+    if (typeof parsed !== 'object') return String(parsed);
+    return types.isUint8Array(parsed) ? Buffer.from(parsed).toString('hex') : JSON.stringify(parsed);
+  };
+  if (transformers.length === 0) {
+    return { read: skipNull(read), readForRecord: skipNull(readForRecord), write: writeStored, writeStored, identity };
+  }
+  const readStored = skipNull(read) ?? ((raw) => raw);
+  const from: Convert = (raw) =>
+    transformers.reduceRight((result, transformer) => transformer.from(result), readStored(raw));
+  return { read: from, readForRecord: from, write: (value) => writeStored(to(value) ?? null), writeStored, identity };
+}
+
+export function columnCodec(column: Column): Codec {
+  const { references, meta } = column;
+  if (references && (meta.isVirtual || column.model.meta.isJunction)) return references.codec;
+  const scalar = column.isArray ? undefined : scalarConversions(column, column.model.dialect, column);
+  const transformers = meta.transformer ? [meta.transformer].flat() : [];
+  return buildCodec(column, scalar ?? driverConversions(column), transformers);
+}
+
+const SAFE_INTEGERS = [BigInt(Number.MIN_SAFE_INTEGER), BigInt(Number.MAX_SAFE_INTEGER)] as const;
+
+/** The type of a value that a query computes. With `other`, values pass as the driver gives and takes them. */
+export function computedType(dialect: Dialect, kind: ValueType['kind'], scale?: number): SqlType {
+  const type = { kind, scale, isArray: false, range: kind === 'integer' ? SAFE_INTEGERS : undefined };
+  return { ...type, codec: buildCodec(type, scalarConversions(type, dialect) ?? {}, []) };
+}

@@ -1,0 +1,153 @@
+import type { DataSource } from 'typeorm';
+import type { Transform } from '../conditions.js';
+import { typeName } from '../description/column-kind.js';
+import type { Column } from '../description/column.js';
+import type { SqlType } from './codec.js';
+import { localZone, processZone } from './datetimes.js';
+import {
+  isSocketError,
+  likePattern,
+  literal,
+  type Dialect,
+  type DriverError,
+  type Failure,
+  type FailureKind,
+} from './dialect.js';
+
+type Parser = (text: string) => unknown;
+
+interface Client {
+  getTypeParser(oid: number, format?: string): Parser;
+  query(
+    config: object,
+    callback: (error: Error | null, result: { rows: unknown[][]; rowCount: number | null }) => void,
+  ): void;
+}
+
+/** pg would make a `Date` of a date, a timestamp and a timestamptz, and lose the microseconds. */
+const KEPT_AS_TEXT = new Set([1082, 1114, 1184]);
+const asIs: Parser = (text) => text;
+
+const FAILURES: Record<string, FailureKind> = {
+  '23505': 'unique',
+  '23503': 'foreignKey',
+  '23001': 'protected',
+  '23502': 'notNull',
+  '23514': 'check',
+  '23P01': 'check',
+  '54000': 'invalidValue', // Too large for an index.
+  '40001': 'conflict',
+  '40P01': 'conflict',
+  '55P03': 'conflict',
+  '25006': 'unavailable', // The primary has become a standby.
+};
+const CLASSES: Record<string, FailureKind> = {
+  '22': 'invalidValue',
+  '08': 'unavailable',
+  '53': 'unavailable',
+  '57': 'unavailable',
+};
+const LOST = /^(Connection terminated|Client has encountered a connection error|Client was closed|Query read timeout)/;
+
+const PARTS: Partial<Record<Transform, string>> = { iso_year: 'ISOYEAR', week_day: 'DOW', iso_week_day: 'ISODOW' };
+
+function classify(error: DriverError): Failure | undefined {
+  const { code = '', message, table, column, constraint, detail = '' } = error;
+  if (isSocketError(error) || LOST.test(message)) return { kind: 'unavailable' };
+  const kind = FAILURES[code] ?? CLASSES[code.slice(0, 2)];
+  if (!kind) return undefined;
+  if (kind === 'foreignKey' && message.startsWith('update or delete')) return { kind: 'protected', table };
+  const listed = /^[^(]*\((.*?)\)=\(/s.exec(detail)?.[1]?.split(', ');
+  const columns = column ? [column] : listed?.map((name) => name.replace(/^"(.*)"$/s, '$1').replaceAll('""', '"'));
+  return { kind, table, columns, constraint };
+}
+
+function hasZone(column: Column | undefined): boolean {
+  return !column || /^(timestamptz|timestamp with time zone)$/.test(typeName(column.meta));
+}
+
+function sqlTypeName({ meta }: SqlType): string {
+  return meta ? typeName(meta) : '';
+}
+
+function isSpatial(type: SqlType): boolean {
+  return /^(geometry|geography)$/.test(sqlTypeName(type));
+}
+
+function comparable(sql: string, type: SqlType): string {
+  return sqlTypeName(type) === 'json' && !type.isArray ? `CAST(${sql} AS jsonb)` : sql;
+}
+
+export function postgresDialect(_dataSource: DataSource): Dialect {
+  const typeParsers = new WeakMap<Client, object>();
+  const typesFor = (client: Client) => {
+    let parsers = typeParsers.get(client);
+    if (!parsers) {
+      const getTypeParser = (oid: number, format?: string) =>
+        KEPT_AS_TEXT.has(oid) ? asIs : client.getTypeParser(oid, format);
+      typeParsers.set(client, (parsers = { getTypeParser }));
+    }
+    return parsers;
+  };
+  return {
+    name: 'postgres',
+    maxParameters: 32_000,
+    nullsAreLargest: true,
+    noLimit: 'ALL',
+    returns: () => true,
+    run: (connection, { sql, name }, values) =>
+      new Promise((resolve, reject) => {
+        const client = connection as Client;
+        client.query({ text: sql, values, name, rowMode: 'array', types: typesFor(client) }, (error, result) =>
+          error ? reject(error) : resolve({ rows: result.rows, affected: result.rowCount ?? 0 }),
+        );
+      }),
+    classify,
+    // Like pg, and so like TypeORM's repositories, this takes a timestamp without a zone for the process's local time.
+    storedZone: (column) => (hasZone(column) ? 0 : localZone()),
+    exactNumber: (text) => text,
+    list: (values) => values,
+    select(sql, type) {
+      if (isSpatial(type)) return `CAST(ST_AsGeoJSON(${sql}) AS json)`;
+      const lossy = type.meta?.isArray && (type.kind === 'decimal' || type.kind === 'date');
+      return lossy ? `CAST(${sql} AS text[])` : sql;
+    },
+    store(parameter, column) {
+      if (!isSpatial(column)) return parameter;
+      const shape = `ST_GeomFromGeoJSON(${parameter})`;
+      const { srid } = column.meta;
+      return `CAST(${srid === undefined ? shape : `ST_SetSRID(${shape}, ${srid})`} AS ${sqlTypeName(column)})`;
+    },
+    missingValue: () => 'DEFAULT',
+    comparable,
+    position(sql, type) {
+      const parsed = type.isArray || /^(json|other|duration|binary|float)$/.test(type.kind);
+      return { select: parsed ? `CAST(${sql} AS text)` : sql, compare: comparable(sql, type) };
+    },
+    inList: (sql, parameter) => `${sql} = ANY(${parameter})`,
+    anyNumber: (parameter) => `CAST(${parameter} AS numeric)`,
+    asText(sql, type) {
+      if (type.kind === 'ip' && !type.isArray) return `HOST(${sql})`;
+      return /^(string|text|varchar|character varying)$/.test(sqlTypeName(type)) && !type.isArray
+        ? sql
+        : `CAST(${sql} AS text)`;
+    },
+    matchText: (value, match) => ({
+      value: likePattern(value, match),
+      sql: (text, parameter) => `${text} ${match.ignoreCase ? 'ILIKE' : 'LIKE'} ${parameter} ESCAPE '!'`,
+    }),
+    matchRegex: (value, ignoreCase) => ({
+      value,
+      sql: (text, parameter) => `${text} ${ignoreCase ? '~*' : '~'} ${parameter}`,
+    }),
+    inZone(sql, column, zone) {
+      const instant = hasZone(column) ? sql : `(${sql} AT TIME ZONE ${literal(processZone())})`;
+      return `(${instant} AT TIME ZONE ${literal(zone)})`;
+    },
+    datePart(sql, part) {
+      if (part === 'date' || part === 'time') return `CAST(${sql} AS ${part})`;
+      const number = `CAST(FLOOR(EXTRACT(${PARTS[part] ?? part.toUpperCase()} FROM ${sql})) AS bigint)`;
+      return part === 'week_day' ? `(${number} + 1)` : number;
+    },
+  };
+}

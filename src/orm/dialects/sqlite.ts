@@ -1,0 +1,177 @@
+import { types } from 'node:util';
+import { DateTime } from 'luxon';
+import { RE2JS } from 're2js';
+import type { DataSource } from 'typeorm';
+import { BoundedCache } from '../bounded-cache.js';
+import type { Transform } from '../conditions.js';
+import { parseStored, spellings } from './datetimes.js';
+import { likePattern, literal, type Dialect, type DriverError, type Failure, type FailureKind } from './dialect.js';
+
+interface Prepared {
+  readonly reader: boolean;
+  raw(): Prepared;
+  all(parameters: unknown[]): unknown[][];
+  run(parameters: unknown[]): { changes: number };
+}
+
+interface Connection {
+  prepare(sql: string): Prepared;
+  function(name: string, options: object, implementation: (...args: never[]) => unknown): void;
+}
+
+const FAILURES: Record<string, FailureKind> = {
+  CONSTRAINT_UNIQUE: 'unique',
+  CONSTRAINT_PRIMARYKEY: 'unique',
+  CONSTRAINT_ROWID: 'unique',
+  CONSTRAINT_FOREIGNKEY: 'foreignKey',
+  CONSTRAINT_NOTNULL: 'notNull',
+  CONSTRAINT_DATATYPE: 'invalidValue',
+  CONSTRAINT: 'check',
+  MISMATCH: 'invalidValue',
+  TOOBIG: 'invalidValue',
+  BUSY: 'conflict',
+  LOCKED: 'conflict',
+  FULL: 'unavailable',
+  IOERR: 'unavailable',
+  CANTOPEN: 'unavailable',
+};
+
+const FORMATS: Partial<Record<Transform, string>> = {
+  year: 'Y',
+  iso_year: 'G',
+  month: 'm',
+  week: 'V',
+  day: 'd',
+  iso_week_day: 'u',
+  hour: 'H',
+  minute: 'M',
+  second: 'S',
+};
+
+function classify({ code = '', message }: DriverError): Failure | undefined {
+  if (/^(error parsing regexp|LIKE or GLOB pattern too complex)/.test(message)) return { kind: 'invalidValue' };
+  if (message === 'The database connection is not open') return { kind: 'unavailable' };
+  // ON DELETE RESTRICT reports itself as a trigger.
+  if (message === 'FOREIGN KEY constraint failed') return { kind: 'foreignKey' };
+  const name = code.replace('SQLITE_', '');
+  const kind = FAILURES[name] ?? FAILURES[name.split('_')[0] as string];
+  if (kind !== 'unique' && kind !== 'notNull') return kind && { kind };
+  const names = message
+    .slice(message.indexOf(': ') + 2)
+    .split(', ')
+    .map((qualified) => qualified.split('.'));
+  return { kind, table: names[0]?.[0], columns: names.map((parts) => parts.at(-1) as string) };
+}
+
+/** SQLite has no regular expressions or time zones, and knows the case of ASCII letters only. */
+function addFunctions(connection: Connection): void {
+  const patterns = new BoundedCache<RE2JS>(50);
+  const add = (name: string, implementation: (text: string, ...rest: never[]) => unknown) =>
+    connection.function(name, { deterministic: true, varargs: true }, (value: unknown, ...rest: never[]) =>
+      value === null ? null : implementation(String(value), ...rest),
+    );
+  add('drf_lower', (text) => text.toLowerCase().replaceAll('ς', 'σ'));
+  // A pattern that backtracks would stop the whole process, so this engine takes linear time.
+  add('drf_regexp', (text, pattern: string) => {
+    const compiled = patterns.get(pattern) ?? patterns.set(pattern, RE2JS.compile(pattern));
+    return Number(compiled.matcher(text).find());
+  });
+  add('drf_in_zone', (text, zone: string) => {
+    const date = parseStored(text, 0);
+    return date ? DateTime.fromJSDate(date, { zone }).toISO({ includeOffset: false }) : null;
+  });
+}
+
+/** better-sqlite3 binds every number as a double, which a text column would store as `1.0`. */
+function bindable(value: unknown): unknown {
+  if (typeof value === 'number') return Number.isSafeInteger(value) ? BigInt(value) : value;
+  if (typeof value === 'boolean') return BigInt(value);
+  return types.isDate(value) ? value.toISOString().slice(0, -1).replace('T', ' ') : value;
+}
+
+function jsonItem(value: unknown): string {
+  if (typeof value === 'bigint') return String(value);
+  return JSON.stringify(types.isUint8Array(value) ? Buffer.from(value).toString('hex') : value);
+}
+
+export function sqliteDialect({ driver }: DataSource): Dialect {
+  const statements = new WeakMap<Connection, BoundedCache<Prepared>>();
+  const prepare = (connection: Connection, sql: string): Prepared => {
+    let cache = statements.get(connection);
+    if (!cache) {
+      addFunctions(connection);
+      statements.set(connection, (cache = new BoundedCache(500)));
+    }
+    const known = cache.get(sql);
+    if (known) return known;
+    const prepared = connection.prepare(sql);
+    return cache.set(sql, prepared.reader ? prepared.raw() : prepared);
+  };
+  // Also now, since a builder from `toQueryBuilder()` may be the first to call them.
+  const { databaseConnection } = driver as { databaseConnection?: Connection };
+  if (databaseConnection) prepare(databaseConnection, 'SELECT 1');
+  const select: Dialect['select'] = (sql, { kind, meta }) =>
+    kind === 'bigint' ? `CAST(${sql} AS TEXT)` : meta?.type === 'jsonb' ? `json(${sql})` : sql;
+  return {
+    name: 'sqlite',
+    maxParameters: 32_000,
+    nullsAreLargest: false,
+    noLimit: '-1',
+    returns: () => true,
+    run(connection, { sql }, values) {
+      const prepared = prepare(connection as Connection, sql);
+      if (!prepared.reader) return { rows: [], affected: prepared.run(values.map(bindable)).changes };
+      const rows = prepared.all(values.map(bindable));
+      return { rows, affected: rows.length };
+    },
+    classify,
+    storedZone: () => 0,
+    exactNumber(text) {
+      const number = Number(text);
+      const whole = /^([+-]?\d+)(\.0*)?$/.exec(text)?.[1];
+      if (Number.isSafeInteger(number) || whole === undefined) return number;
+      return BigInt.asIntN(64, BigInt(whole)) === BigInt(whole) ? BigInt(whole) : number;
+    },
+    list(values, { kind }) {
+      const spelt = (stored: unknown) => [stored, ...Object.values(spellings(stored as string))];
+      return `[${(kind === 'datetime' ? values.flatMap(spelt) : values).map(jsonItem).join()}]`;
+    },
+    select,
+    store: (parameter, { meta }) => (meta.type === 'jsonb' ? `jsonb(${parameter})` : parameter),
+    missingValue: ({ meta }) => (meta.default === undefined ? 'NULL' : (driver.normalizeDefault(meta) ?? 'NULL')),
+    comparable: (sql, { meta }) => (meta?.type === 'jsonb' ? `json(${sql})` : sql),
+    position: (sql, type) => ({ select: select(sql, type), compare: type.kind === 'bigint' ? sql : select(sql, type) }),
+    inList: (sql, parameter, { kind }) =>
+      `${sql} IN (SELECT ${kind === 'binary' ? 'unhex(value)' : 'value'} FROM json_each(${parameter}))`,
+    anyNumber: (parameter) => parameter,
+    asText: (sql, { kind, scale }) =>
+      kind === 'decimal' && scale ? `IIF(${sql} IS NULL, NULL, printf('%.${scale}f', ${sql}))` : sql,
+    matchText(value, match) {
+      if (!match.ignoreCase) {
+        const glob = `${match.before ? '*' : ''}${value.replace(/[*?[]/g, '[$&]')}${match.after ? '*' : ''}`;
+        return { value: glob, sql: (text, parameter) => `${text} GLOB ${parameter}` };
+      }
+      const pattern = likePattern(value, match);
+      if (/^[ -~]*$/.test(value))
+        return { value: pattern, sql: (text, parameter) => `${text} LIKE ${parameter} ESCAPE '!'` };
+      return {
+        variant: 'unicode',
+        value: pattern.toLowerCase().replaceAll('ς', 'σ'),
+        sql: (text, parameter) => `drf_lower(${text}) LIKE ${parameter} ESCAPE '!'`,
+      };
+    },
+    matchRegex: (pattern, ignoreCase) => ({
+      value: ignoreCase ? `(?i)${pattern}` : pattern,
+      sql: (text, parameter) => `drf_regexp(${text}, ${parameter})`,
+    }),
+    inZone: (sql, _column, zone) => (zone === 'UTC' ? sql : `drf_in_zone(${sql}, ${literal(zone)})`),
+    datePart(sql, part) {
+      if (part === 'date') return `date(${sql})`;
+      // Without a fraction of zero, as a time parameter is written.
+      if (part === 'time') return `replace(strftime('%H:%M:%f', ${sql}), '.000', '')`;
+      const number = (format?: string) => `CAST(strftime('%${format}', ${sql}) AS INTEGER)`;
+      if (part === 'quarter') return `((${number('m')} + 2) / 3)`;
+      return part === 'week_day' ? `(${number('w')} + 1)` : number(FORMATS[part]);
+    },
+  };
+}

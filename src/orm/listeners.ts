@@ -1,0 +1,59 @@
+import type { EntityMetadata, EntitySubscriberInterface } from 'typeorm';
+import { isPromise } from '../core/maybe-promise.js';
+import type { Database } from './database.js';
+import type { Model } from './description/model.js';
+
+export type WriteEvent = 'Insert' | 'Update' | 'Remove' | 'SoftRemove' | 'Recover';
+type Hook = `${'before' | 'after'}${WriteEvent}` | 'afterLoad';
+
+function listensTo(subscriber: EntitySubscriberInterface, { target }: EntityMetadata): boolean {
+  const wanted = subscriber.listenTo?.();
+  return !wanted || wanted === Object || wanted === target || Object.prototype.isPrototypeOf.call(wanted, target);
+}
+
+function hasHook({ meta, models }: Model, hook: Hook): boolean {
+  const { subscribers } = models.dataSource;
+  const own = (of: EntityMetadata) =>
+    of[`${hook}Listeners`].length > 0 ||
+    subscribers.some((subscriber) => subscriber[hook] && listensTo(subscriber, of));
+  return own(meta) || meta.childEntityMetadatas.some(own);
+}
+
+/** Whether the app's code runs when an entity is loaded, so that rows must become real entities. */
+export function hasLoadListeners(model: Model): boolean {
+  return hasHook(model, 'afterLoad');
+}
+
+export function hasWriteListeners(model: Model, event: WriteEvent): boolean {
+  return hasHook(model, `before${event}`) || hasHook(model, `after${event}`);
+}
+
+/** The metadata of the entity's own class, which in single-table inheritance may be a child's. */
+export function concreteMetadata({ meta }: Model, entity: object): EntityMetadata {
+  return meta.childEntityMetadatas.find(({ target }) => target === entity.constructor) ?? meta;
+}
+
+/** TypeORM's own broadcast would also call the listeners of related objects that hold only a key. */
+export async function announceLoad(db: Database, model: Model, entities: readonly object[]): Promise<void> {
+  const { dataSource } = db;
+  const joined = db.runner;
+  const queryRunner = joined ?? dataSource.createQueryRunner();
+  const shared = { dataSource, connection: dataSource, queryRunner, manager: queryRunner.manager };
+  const pending: unknown[] = [];
+  try {
+    for (const entity of entities) {
+      const metadata = concreteMetadata(model, entity);
+      for (const listener of metadata.afterLoadListeners) {
+        if (listener.isAllowed(entity)) pending.push(listener.execute(entity));
+      }
+      for (const subscriber of dataSource.subscribers) {
+        if (subscriber.afterLoad && listensTo(subscriber, metadata)) {
+          pending.push(subscriber.afterLoad(entity, { ...shared, entity, metadata }));
+        }
+      }
+    }
+    await Promise.all(pending.filter((result) => isPromise(result)));
+  } finally {
+    if (!joined) await queryRunner.release();
+  }
+}

@@ -1,0 +1,406 @@
+import type { ObjectLiteral, Repository, SelectQueryBuilder } from 'typeorm';
+import { currentRuntime } from '../core/current-runtime.js';
+import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import type { Runtime } from '../core/runtime.js';
+import { collectAnnotations, type Computed, type ComputedValues, type Expressions } from './annotations.js';
+import { allOf, anyOf, not, type Condition } from './conditions.js';
+import type { Database } from './database.js';
+import { databaseFor, databaseOf } from './databases.js';
+import { isTypeorm, type Row } from './description/typeorm-metadata.js';
+import type { ColumnKind, Model } from './model.js';
+import { stateOfBuilder, stateOfRepository, toBuilder } from './query-builders.js';
+import {
+  findConditions,
+  initialState,
+  isSliced,
+  sliced,
+  SUBQUERY,
+  type QueryState,
+  type SubqueryState,
+} from './query-state.js';
+import { keysetPage, readBatches, type KeysetOptions, type KeysetPage } from './reads/keyset.js';
+import { planRead, readRows } from './reads/read-rows.js';
+import { findOrCreate, readFirst, readOne } from './reads/single-row.js';
+import { aggregateRows, countRows, hasRows, readValues } from './reads/summaries.js';
+import type { Selection } from './selection.js';
+import { Binder } from './sql/binder.js';
+import { Query } from './sql/query.js';
+import type {
+  Conditions,
+  EntityType,
+  EntityValues,
+  FieldPath,
+  Ordering,
+  RelationPath,
+  RowsOf,
+  Subquery,
+  TypeAt,
+  UpdateValues,
+  Values,
+  Where,
+} from './types.js';
+import { insertMany, insertOne } from './writes/insert.js';
+import { deleteRows, restoreRows, updateRows } from './writes/query-writes.js';
+
+/**
+ * A description of some rows. Each method that narrows it gives a new one, and nothing runs until a method that gives a
+ * promise is called, so one queryset can serve every request.
+ */
+export class QuerySet<out E = object> implements AsyncIterable<E> {
+  /** @internal */
+  readonly state: QueryState;
+
+  private constructor(state: unknown) {
+    this.state = state as QueryState;
+  }
+
+  /** All rows of an entity, of a repository, or that a select query builder finds. */
+  static of<E extends object>(source: EntityType<E> | QuerySet<E>): QuerySet<E>;
+  static of<E extends ObjectLiteral>(source: Repository<E> | SelectQueryBuilder<E>): QuerySet<E>;
+  static of(source: unknown): QuerySet {
+    if (QuerySet.is(source)) return source;
+    if (typeof source === 'function' || isTypeorm(source, 'EntitySchema'))
+      return new QuerySet(initialState(source as EntityType));
+    if (isTypeorm(source, 'SelectQueryBuilder'))
+      return new QuerySet(stateOfBuilder(source as SelectQueryBuilder<ObjectLiteral>));
+    if ((source as Row | undefined)?.manager)
+      return new QuerySet(stateOfRepository(source as Repository<ObjectLiteral>));
+    throw new ImproperlyConfigured(
+      `QuerySet.of() takes an entity, a repository or a select query builder, not ${String(source)}. An entity can be ` +
+        `undefined while its file is still being imported in a circle.`,
+    );
+  }
+
+  /** @internal */
+  static is(value: unknown): value is QuerySet {
+    return value instanceof QuerySet;
+  }
+
+  /** @internal All rows of a model, in its own data source. */
+  static ofModel<E = object>({ meta, models }: Model, runtime: Runtime): QuerySet<E> {
+    return new QuerySet({ ...initialState(meta.target as EntityType), using: models.dataSource, runtime });
+  }
+
+  /** The same rows, in the data source with this name. */
+  using(name: string): QuerySet<E> {
+    return this.with({ using: name, runner: undefined });
+  }
+
+  all(): QuerySet<E> {
+    return this;
+  }
+
+  /** No rows, and no query for them. */
+  none(): QuerySet<E> {
+    return this.with({ empty: true });
+  }
+
+  /** The rows that also meet TypeORM's find conditions. A list of conditions means any one of them. */
+  filter<T>(this: QuerySet<T>, where: NoInfer<Where<T>>): QuerySet<E> {
+    return this.where(findConditions(where)) as QuerySet<never>;
+  }
+
+  /** The rows that `filter()` would leave out. */
+  exclude<T>(this: QuerySet<T>, where: NoInfer<Where<T>>): QuerySet<E> {
+    const nothing = Object.keys(where ?? { where }).length === 0;
+    return (nothing ? this : this.where(not(findConditions(where)))) as QuerySet<never>;
+  }
+
+  /** Replaces the ordering: `orderBy('-released', 'publisher.name')`. The primary key always ends it. */
+  orderBy<T>(this: QuerySet<T>, ...paths: NoInfer<Ordering<T>>[]): QuerySet<E> {
+    return this.orderByPaths(paths) as QuerySet<never>;
+  }
+
+  /** The same rows, last first. */
+  reverse(): QuerySet<E> {
+    return this.unsliced('reverse').with({ reversed: !this.state.reversed });
+  }
+
+  /** The rows from `start` up to but not including `end`. Filter and sort first. */
+  slice(start = 0, end?: number): QuerySet<E> {
+    if (![start, end ?? 0].every((index) => Number.isInteger(index) && index >= 0)) {
+      throw new RangeError(`slice() takes whole numbers from 0, not ${start} and ${end}.`);
+    }
+    const most = Number.MAX_SAFE_INTEGER;
+    return new QuerySet(sliced(this.state, Math.min(start, most), end && Math.min(end, most)));
+  }
+
+  /** Makes `values()` leave out repeats. Entities are never repeated, whatever the conditions go through. */
+  distinct(): QuerySet<E> {
+    return this.with({ distinct: true });
+  }
+
+  /** Loads relations with the rows, for your own code to read. Serializers load what they show by themselves. */
+  selectRelated<T>(this: QuerySet<T>, ...paths: NoInfer<RelationPath<T>>[]): QuerySet<E> {
+    return this.with({ related: [...this.state.related, ...paths] }) as QuerySet<never>;
+  }
+
+  /** Like `selectRelated()`. With a queryset, the relation holds only its rows, in its order, also in serializers. */
+  prefetchRelated<T>(this: QuerySet<T>, ...paths: NoInfer<RelationPath<T>>[]): QuerySet<E>;
+  prefetchRelated<T, P extends RelationPath<T>>(
+    this: QuerySet<T>,
+    path: P,
+    rows: RowsOf<NoInfer<TypeAt<T, P>>>,
+  ): QuerySet<E>;
+  prefetchRelated(...paths: unknown[]): QuerySet<E> {
+    const [path, rows] = paths;
+    const { related, prefetches } = this.state;
+    if (!QuerySet.is(rows)) return this.with({ related: [...related, ...(paths as string[])] });
+    return this.with({
+      related: [...related, path as string],
+      prefetches: new Map(prefetches).set(path as string, rows.state),
+    });
+  }
+
+  /** Adds computed values to each row, to show, filter or sort by: `annotate(({ count }) => ({ reviewCount: count('reviews') }))`. */
+  annotate<T, A extends Record<string, Computed<unknown>>>(
+    this: QuerySet<T>,
+    describe: (expressions: Expressions<T>) => A,
+  ): QuerySet<E & ComputedValues<A>> {
+    return this.with({
+      annotations: new Map([...this.state.annotations, ...collectAnnotations(describe)]),
+    }) as QuerySet<never>;
+  }
+
+  /** Also the soft-deleted rows. Related rows that are deleted stay hidden. */
+  withDeleted(): QuerySet<E> {
+    return this.with({ deleted: 'include' });
+  }
+
+  onlyDeleted(): QuerySet<E> {
+    return this.with({ deleted: 'only' });
+  }
+
+  /** Locks the rows that it reads until the transaction ends. Use it inside `atomic()`. */
+  selectForUpdate({
+    nowait = false,
+    skipLocked = false,
+  }: { nowait?: boolean; skipLocked?: boolean } = {}): QuerySet<E> {
+    return this.with({ lock: skipLocked ? 'skipLocked' : nowait ? 'nowait' : 'wait' });
+  }
+
+  /** One column of these rows, as a value in another queryset's conditions. For their keys, pass the queryset itself. */
+  subquery<T, P extends FieldPath<T>>(
+    this: QuerySet<T>,
+    path: P,
+  ): Subquery<Extract<TypeAt<T, P>, string | number | boolean | Date>> {
+    return { [SUBQUERY]: { state: this.state, path }, subqueryOf: undefined } as Subquery<never>;
+  }
+
+  /** TypeORM's builder for these rows. Whatever is added to it can only narrow them. */
+  toQueryBuilder<T extends ObjectLiteral>(this: QuerySet<T>, alias: string): SelectQueryBuilder<T> {
+    return toBuilder(this.query(), alias) as SelectQueryBuilder<T>;
+  }
+
+  async toArray(): Promise<E[]> {
+    return (await readRows(this.query())).objects as E[];
+  }
+
+  /** Reads the rows in batches, so that any number of them fit in memory. */
+  async *[Symbol.asyncIterator](): AsyncIterator<E> {
+    for await (const rows of this.batches()) yield* rows;
+  }
+
+  /** Plain objects with only these paths. A relation gives its key. Without paths, every column that is not hidden. */
+  values<T>(this: QuerySet<T>): Promise<Record<string, unknown>[]>;
+  values<T, P extends FieldPath<T>>(this: QuerySet<T>, ...paths: P[]): Promise<Values<T, P>[]>;
+  async values(...paths: string[]): Promise<unknown[]> {
+    return readValues(this.query(), paths);
+  }
+
+  async first(): Promise<E | undefined> {
+    return (await readFirst(this.query(sliced(this.state, 0, 1)))) as E | undefined;
+  }
+
+  async last(): Promise<E | undefined> {
+    return this.reverse().first();
+  }
+
+  /** The one row that meets the conditions. Throws `DoesNotExist` or `MultipleObjectsReturned`. */
+  async get<T>(this: QuerySet<T>, ...where: [] | [where: NoInfer<Where<T>>]): Promise<E> {
+    const { state } = where.length > 0 ? this.where(findConditions(where[0])) : this;
+    return (await readOne(this.query(sliced(state, 0, 2)), isSliced(state))) as E;
+  }
+
+  async count(): Promise<number> {
+    return countRows(this.query());
+  }
+
+  async exists(): Promise<boolean> {
+    return hasRows(this.query(sliced(this.state, 0, 1)));
+  }
+
+  /** Values over all the rows: `aggregate(({ sum }) => ({ total: sum('price') }))`. */
+  async aggregate<T, A extends Record<string, Computed<unknown>>>(
+    this: QuerySet<T>,
+    describe: (expressions: Expressions<T>) => A,
+  ): Promise<ComputedValues<A>> {
+    return (await aggregateRows(this.query(), collectAnnotations(describe))) as ComputedValues<A>;
+  }
+
+  /** Inserts a row, with its relations. A key that exists is an error, and never overwrites. */
+  async create<T>(this: QuerySet<T>, values: NoInfer<EntityValues<T>>): Promise<E> {
+    return (await insertOne(this.database, this.model, values)) as E;
+  }
+
+  /** Inserts many rows in a few statements, all or none. */
+  async bulkCreate<T>(this: QuerySet<T>, rows: readonly NoInfer<EntityValues<T>>[]): Promise<E[]> {
+    return (await insertMany(this.database, this.model, rows)) as E[];
+  }
+
+  /** The row that meets the conditions, or a new one made of them and `defaults`. Races need a unique constraint. */
+  async getOrCreate<T>(
+    this: QuerySet<T>,
+    where: NoInfer<Conditions<T>>,
+    defaults?: NoInfer<EntityValues<T>>,
+  ): Promise<[row: E, created: boolean]> {
+    return (await findOrCreate(
+      this.database,
+      this.where(findConditions(where)).state,
+      where,
+      defaults ?? {},
+      false,
+    )) as [E, boolean];
+  }
+
+  /** Like `getOrCreate()`, and a row that exists gets the values too. */
+  async updateOrCreate<T>(
+    this: QuerySet<T>,
+    where: NoInfer<Conditions<T>>,
+    values: NoInfer<EntityValues<T>>,
+  ): Promise<[row: E, created: boolean]> {
+    return (await findOrCreate(this.database, this.where(findConditions(where)).state, where, values, true)) as [
+      E,
+      boolean,
+    ];
+  }
+
+  /** Sets columns of all the rows in one statement, without listeners, and gives the number of rows. */
+  async update<T>(this: QuerySet<T>, values: NoInfer<UpdateValues<T>>): Promise<number> {
+    return updateRows(this.database, this.model, this.state, values);
+  }
+
+  /** Deletes the rows and gives their number. With a delete-date column, it only sets that. */
+  async delete(): Promise<number> {
+    return deleteRows(this.database, this.model, this.state, false);
+  }
+
+  /** Removes the rows from the table, also where there is a delete-date column. */
+  async hardDelete(): Promise<number> {
+    return deleteRows(this.database, this.model, this.state, true);
+  }
+
+  /** Brings back the soft-deleted rows that meet the conditions, and gives their number. */
+  async restore(): Promise<number> {
+    return restoreRows(this.database, this.model, this.state);
+  }
+
+  /** @internal Known without an app. */
+  get entity(): EntityType {
+    return this.state.entity;
+  }
+
+  /** @internal */
+  get database(): Database {
+    const { runtime = currentRuntime(), using, entity, runner } = this.state;
+    return (typeof using === 'object' ? databaseFor(runtime, using) : databaseOf(runtime, entity, using)).on(runner);
+  }
+
+  /** @internal */
+  get model(): Model {
+    return this.database.model(this.state.entity);
+  }
+
+  /** @internal What `orderBy()` was given, or nothing. */
+  get ordering(): string[] {
+    return this.state.ordering?.map(({ path, descending }) => (descending ? `-${path}` : path)) ?? [];
+  }
+
+  /** @internal Whether it names its data source, or came from a repository or a builder. */
+  get hasDataSource(): boolean {
+    return this.state.using !== undefined;
+  }
+
+  /** @internal */
+  get isSliced(): boolean {
+    return isSliced(this.state);
+  }
+
+  /** @internal The kind is unknown for SQL that does not state it. */
+  get annotations(): ReadonlyMap<string, { kind: ColumnKind | undefined; scale: number | undefined }> {
+    const all = this.state.annotations.size > 0 ? [...this.query().annotations] : [];
+    return new Map(
+      all.map(([name, { type }]) => [name, { kind: type.kind === 'other' ? undefined : type.kind, scale: type.scale }]),
+    );
+  }
+
+  /** @internal */
+  get [SUBQUERY](): SubqueryState {
+    return this;
+  }
+
+  /** @internal The same queryset for one app, where several run in a process. */
+  bind(runtime: Runtime): QuerySet<E> {
+    return this.state.runtime === runtime ? this : this.with({ runtime });
+  }
+
+  /** @internal */
+  where(condition: Condition): QuerySet<E> {
+    return this.unsliced('filter').with({ conditions: [...this.state.conditions, condition] });
+  }
+
+  /** @internal A condition that holds for these rows, for another queryset of the same entity. */
+  asCondition(): Condition {
+    const { state } = this;
+    if (state.empty) return anyOf([]);
+    const simple = !state.builder && !isSliced(state) && state.annotations.size === 0 && state.deleted !== 'only';
+    return simple ? allOf(state.conditions) : { type: 'rowsOf', state };
+  }
+
+  /** @internal */
+  orderByPaths(paths: readonly string[]): QuerySet<E> {
+    const ordering = paths.map((path) => ({ path: path.replace(/^-/, ''), descending: path.startsWith('-') }));
+    return this.unsliced('sort').with({ ordering, reversed: false });
+  }
+
+  /** @internal */
+  withSelection(selection: Selection | undefined): QuerySet<E> {
+    return this.with({ selection });
+  }
+
+  /** @internal Throws for a name that the entity does not have. It runs no query. */
+  check(): void {
+    const { database, model, state } = this;
+    for (const path of state.related) {
+      if (model.path(path).column)
+        throw new ImproperlyConfigured(`${model.name}.${path} is a column. Only relations can be loaded.`);
+    }
+    for (const [path, rows] of state.prefetches)
+      new Query(new Binder(database), model.path(path).relations.at(-1)?.target ?? model, rows).order();
+    planRead(this.query({ ...state, lock: undefined }), {});
+  }
+
+  /** @internal */
+  async keysetPage(options: KeysetOptions): Promise<KeysetPage<E>> {
+    return (await keysetPage(this.database, this.model, this.state, options)) as KeysetPage<E>;
+  }
+
+  /** @internal */
+  batches(size = 2000): AsyncIterable<E[]> {
+    return readBatches(this.database, this.model, this.state, size) as AsyncIterable<E[]>;
+  }
+
+  private query(state = this.state): Query {
+    const db = this.database;
+    return new Query(new Binder(db), db.model(state.entity), state);
+  }
+
+  private with(changes: Partial<QueryState>): QuerySet<E> {
+    return new QuerySet({ ...this.state, ...changes });
+  }
+
+  private unsliced(verb: string): this {
+    if (isSliced(this.state)) throw new TypeError(`Cannot ${verb} a queryset after slice(). Slice it last.`);
+    return this;
+  }
+}

@@ -1,0 +1,173 @@
+import { types } from 'node:util';
+import type { Database } from '../database.js';
+import type { Model } from '../description/model.js';
+import { numberText } from '../description/parse-value.js';
+import type { Row } from '../description/typeorm-metadata.js';
+import { parseStored } from '../dialects/datetimes.js';
+import { IntegrityError, InvalidPosition } from '../errors.js';
+import { isSliced, sliced, type QueryState } from '../query-state.js';
+import { Binder } from '../sql/binder.js';
+import { isNotNull, isNull } from '../sql/comparisons.js';
+import { among, Query, type SortKey } from '../sql/query.js';
+import { From, type Table } from '../sql/table.js';
+import { columnExpression, combine, tuple, whereClause, type Term } from '../sql/term.js';
+import type { Position } from '../types.js';
+import { readRows } from './read-rows.js';
+
+export type { Position };
+
+export interface KeysetOptions {
+  /** Without it, the page is the first, or with `reverse` the last. */
+  readonly position?: readonly unknown[] | undefined;
+  /** Gives the rows before the position, not those after it. */
+  readonly reverse?: boolean | undefined;
+  readonly limit: number;
+}
+
+export interface KeysetPage<E> {
+  /** In the queryset's order, also with `reverse`. */
+  readonly rows: E[];
+  /** Whether more rows lie beyond these, in the direction of travel. */
+  readonly hasMore: boolean;
+  readonly first: Position | undefined;
+  readonly last: Position | undefined;
+}
+
+interface BoundKey extends SortKey {
+  /** Undefined for NULL. */
+  readonly mark: string | undefined;
+  compared(table: Table): string;
+}
+
+/** A position has been through a client's hands. */
+function toParameter({ dialect }: Binder, { value: { type } }: SortKey, value: unknown): unknown {
+  const scalar =
+    typeof value === 'string' ? !value.includes('\0') : typeof value === 'boolean' || Number.isFinite(value);
+  if (!scalar) throw new InvalidPosition();
+  if (type.isArray) return value;
+  if (/^(integer|bigint|decimal|float)$/.test(type.kind)) {
+    const text = numberText(value);
+    // PostgreSQL also has NaN and Infinity, and refuses what is not a number by itself.
+    if (dialect.name === 'postgres') return value;
+    if (text === undefined) throw new InvalidPosition();
+    return typeof value === 'number' && dialect.name === 'sqlite' ? value : dialect.exactNumber(text);
+  }
+  const dated = type.kind === 'datetime' || type.kind === 'date';
+  if (dated && dialect.name !== 'postgres' && typeof value === 'string' && !parseStored(value, 0))
+    throw new InvalidPosition();
+  return type.kind === 'binary' && dialect.name !== 'postgres' ? Buffer.from(String(value), 'hex') : value;
+}
+
+function comparison(key: BoundKey, operator: string): Term {
+  return { shape: key.value.shape + operator, sql: (table) => `${key.compared(table)} ${operator} ${key.mark}` };
+}
+
+/** The rows after a position, as stretches that each are one range of an index on the ordering. */
+function stretchesAfter(keys: readonly BoundKey[]): Term[] {
+  return keys.flatMap((key, index) => {
+    const ties = keys
+      .slice(0, index)
+      .map((earlier) => (earlier.mark ? comparison(earlier, '=') : isNull(earlier.value)));
+    const beyond = [];
+    if (key.mark) beyond.push(comparison(key, key.descending ? '<' : '>'));
+    if (key.mark && key.value.nullable && !key.nullsFirst) beyond.push(isNull(key.value));
+    if (!key.mark && key.nullsFirst) beyond.push(isNotNull(key.value));
+    return beyond.map((term) => combine('AND', [...ties, term]));
+  });
+}
+
+function rowComparison(keys: readonly BoundKey[]): Term {
+  const operator = keys[0]?.descending ? '<' : '>';
+  const marks = tuple(keys.map(({ mark }) => mark as string));
+  return {
+    shape: `row${operator}`,
+    sql: (table) => `${tuple(keys.map((key) => key.compared(table)))} ${operator} ${marks}`,
+  };
+}
+
+/** PostgreSQL and SQLite would walk the index from its start to test an OR, so each stretch gets a query of its own. */
+function firstOfEach(query: Query, stretches: readonly Term[]): Term {
+  const key = query.model.primaryKey.map(columnExpression);
+  const limit = query.binder.add(query.state.limit);
+  const select = (stretch: Term, aliases: From['aliases']) => {
+    const from = new From(query.model, aliases);
+    const list = key.map((column) => column.sql(from.root)).join(', ');
+    const rest = whereClause([...query.conditions(from.root), stretch.sql(from.root)]) + query.orderBy(from.root);
+    return `SELECT * FROM (SELECT ${list} ${from}${rest} LIMIT ${limit}) t${aliases.count++}`;
+  };
+  return among(key, {
+    shape: `[${stretches.map(({ shape }) => shape).join('+')}]`,
+    sql: (aliases) => stretches.map((stretch) => select(stretch, aliases)).join(' UNION ALL '),
+  });
+}
+
+function after(query: Query, position: readonly unknown[]): Term {
+  const { binder, model } = query;
+  const order = query.order().keys;
+  if (!Array.isArray(position) || position.length !== order.length) throw new InvalidPosition();
+  const keys = order.map((key, index): BoundKey => {
+    if (position[index] === null && !key.value.nullable) throw new InvalidPosition();
+    const mark = position[index] === null ? undefined : binder.add(toParameter(binder, key, position[index]));
+    return { ...key, mark, compared: (table) => binder.dialect.position(key.value.sql(table), key.value.type).compare };
+  });
+  const uniform = keys.every(({ value, descending }) => !value.nullable && descending === keys[0]?.descending);
+  if (uniform && binder.dialect.name !== 'mysql') return rowComparison(keys);
+  const stretches = stretchesAfter(keys);
+  const indexable = keys.every(
+    ({ value: { column, shape } }) => column?.model === model && shape === columnExpression(column).shape,
+  );
+  return indexable && stretches.length > 1 && binder.dialect.name !== 'mysql'
+    ? firstOfEach(query, stretches)
+    : combine('OR', stretches);
+}
+
+async function readFrom(db: Database, model: Model, state: QueryState, position: readonly unknown[] | undefined) {
+  const query = new Query(new Binder(db), model, state);
+  const { objects, cells, extra } = await readRows(query, {
+    positions: true,
+    condition: position && after(query, position),
+  });
+  const portable = (value: unknown) => (types.isUint8Array(value) ? Buffer.from(value).toString('hex') : value);
+  const positionAt = (index: number) =>
+    cells[index] && (extra.map((cell) => portable(cells[index]?.[cell])) as Position);
+  return { objects, positionAt };
+}
+
+export async function keysetPage(
+  db: Database,
+  model: Model,
+  state: QueryState,
+  options: KeysetOptions,
+): Promise<KeysetPage<Row>> {
+  if (isSliced(state)) throw new TypeError('A sliced queryset cannot be paged by cursor.');
+  const { position, reverse = false, limit } = options;
+  const travel = { ...state, reversed: state.reversed !== reverse, limit: limit + 1 };
+  const { objects, positionAt } = await readFrom(db, model, travel, position).catch((error: unknown) => {
+    throw position && error instanceof IntegrityError && error.kind === 'invalidValue' ? new InvalidPosition() : error;
+  });
+  const rows = objects.slice(0, limit);
+  const [near, far] = [positionAt(rows.length > 0 ? 0 : -1), positionAt(rows.length - 1)];
+  const hasMore = objects.length > limit;
+  return reverse
+    ? { rows: rows.reverse(), hasMore, first: far, last: near }
+    : { rows, hasMore, first: near, last: far };
+}
+
+/** All rows in order, so many at a time. No connection is held between batches, however slow the consumer is. */
+export async function* readBatches(db: Database, model: Model, state: QueryState, size: number): AsyncGenerator<Row[]> {
+  let remaining = state.limit ?? Infinity;
+  let position: Position | undefined;
+  while (remaining > 0) {
+    const limit = Math.min(size, remaining);
+    const { objects, positionAt } = await readFrom(
+      db,
+      model,
+      position ? { ...state, offset: 0, limit } : sliced(state, 0, limit),
+      position,
+    );
+    const count = objects.length;
+    position = positionAt(count - 1);
+    if (count > 0) yield objects;
+    remaining = count < limit ? 0 : remaining - limit;
+  }
+}

@@ -1,0 +1,130 @@
+import { chain, inTurn } from '../../core/maybe-promise.js';
+import type { MaybePromise } from '../../core/types.js';
+import type { Database } from '../database.js';
+import type { Column } from '../description/column.js';
+import type { Model } from '../description/model.js';
+import type { Relation } from '../description/relation.js';
+import type { Row } from '../description/typeorm-metadata.js';
+import { concreteMetadata } from '../listeners.js';
+import type { SelectedRelation, Selection } from '../selection.js';
+import { noteLoaded } from '../writes/changes.js';
+import { loadBatch, readByKeys } from './read-rows.js';
+import { entitiesOf } from './row-planner.js';
+
+/** Real entities for the objects that held only a key. */
+type Replacements = ReadonlyMap<object, object>;
+
+const NO_REPLACEMENTS: Replacements = new Map();
+const neededFields = new WeakMap<Selection, (Column | Relation)[]>();
+
+/** What only the object's own row can tell. */
+function ownFields(selection: Selection): (Column | Relation)[] {
+  let fields = neededFields.get(selection);
+  if (!fields) {
+    const { model, entity, columns, relations } = selection;
+    const listed = relations.flatMap<Column | Relation>(({ relation }) =>
+      relation.hasForeignKey ? [relation] : relation.link.pairs.map(({ near }) => near),
+    );
+    const usual = [
+      ...model.columns.filter((column) => column.selected),
+      ...model.relations.filter((relation) => relation.hasForeignKey && !relation.lazy),
+    ];
+    neededFields.set(selection, (fields = [...new Set([...(entity ? usual : []), ...columns, ...listed])]));
+  }
+  return fields;
+}
+
+function lacksFields(selection: Selection, object: object): boolean {
+  const { model } = selection;
+  for (const field of ownFields(selection)) {
+    // A parent in single-table inheritance also lists what only its other children have.
+    if (field.get(object) === undefined && model.modelOf(concreteMetadata(model, object)).field(field.name))
+      return true;
+  }
+  return selection.entity && model.relationIds.some(({ name }) => (object as Row)[name] === undefined);
+}
+
+function holdsOnlyKey({ primaryKey }: Model, object: object): boolean {
+  return Object.keys(object).every((property) => primaryKey.some(({ name }) => name === property));
+}
+
+/** What is already there may be a change that has not been saved. */
+function fillIn(model: Model, object: Row, loaded: Row): void {
+  for (const field of [...model.columns, ...model.relations]) {
+    const value = field.get(object) === undefined ? field.get(loaded) : undefined;
+    if (value !== undefined) field.set(object, value);
+  }
+  for (const property of Object.keys(loaded)) {
+    if (object[property] === undefined && !property.startsWith('__')) object[property] = loaded[property];
+  }
+}
+
+async function reread(db: Database, objects: object[], selection: Selection, replace: boolean): Promise<Replacements> {
+  const { model } = selection;
+  const saved = objects.filter((object) => model.identify(object) !== undefined);
+  const keys = saved.map((object) => model.primaryKey.map((column) => column.get(object)));
+  const found = await readByKeys(db, model, keys, { selection, entity: true, related: [], trail: [] });
+  const replacements = new Map<object, object>();
+  for (const object of saved) {
+    const loaded = found.get(model.identify(object) as string);
+    if (loaded && replace && holdsOnlyKey(model, object)) replacements.set(object, loaded);
+    else if (loaded) noteLoaded(object, () => fillIn(model, object as Row, loaded));
+  }
+  return replacements;
+}
+
+function replaceRelated(relation: Relation, holders: readonly object[], replacements: Replacements): void {
+  if (replacements.size === 0) return;
+  const swap = (related: object) => replacements.get(related) ?? related;
+  for (const holder of holders) {
+    const related = relation.get(holder) as object;
+    relation.set(holder, Array.isArray(related) ? related.map(swap) : swap(related));
+  }
+}
+
+function loadRelation(
+  db: Database,
+  objects: readonly object[],
+  { relation, selection }: SelectedRelation,
+): MaybePromise<void> {
+  const missing: object[] = [];
+  const holders: object[] = [];
+  for (const object of objects) {
+    const related = relation.get(object);
+    if (related) holders.push(object);
+    else if (related === undefined && !relation.hasForeignKey) missing.push(object);
+  }
+  const nested = selection ?? (relation.lazy ? entitiesOf(relation.target) : undefined);
+  const wanted = { selection: nested, entity: true, related: [], trail: [] };
+  const loading = missing.length > 0 ? loadBatch(db, { relation, path: relation.name, wanted }, missing) : undefined;
+  if (!selection || holders.length === 0) return loading;
+  const present = holders.flatMap((holder) => relation.get(holder) as object | object[]);
+  return chain(loading, () =>
+    chain(complete(db, present, selection, true), (replacements) => replaceRelated(relation, holders, replacements)),
+  );
+}
+
+function complete(
+  db: Database,
+  given: readonly object[],
+  selection: Selection,
+  replace: boolean,
+): MaybePromise<Replacements> {
+  const objects = given.filter((object) => typeof object === 'object' && object !== null);
+  const lacking = objects.filter((object) => lacksFields(selection, object));
+  return chain(lacking.length > 0 ? reread(db, lacking, selection, replace) : NO_REPLACEMENTS, (replacements) => {
+    const rest = replacements.size > 0 ? objects.filter((object) => !replacements.has(object)) : objects;
+    return chain(
+      inTurn(selection.relations, (relation) => loadRelation(db, rest, relation)),
+      () => replacements,
+    );
+  });
+}
+
+/**
+ * Loads what these entities lack of a selection, with a number of queries that does not depend on how many they are.
+ * Whatever is `undefined` counts as lacking. Gives a promise only if something does.
+ */
+export function loadSelection(db: Database, objects: readonly object[], selection: Selection): MaybePromise<void> {
+  return chain(complete(db, objects, selection, false), () => undefined);
+}

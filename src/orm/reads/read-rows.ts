@@ -1,0 +1,224 @@
+import { execute } from '../connection/execute.js';
+import type { Database } from '../database.js';
+import type { Model } from '../description/model.js';
+import type { Relation } from '../description/relation.js';
+import type { Row } from '../description/typeorm-metadata.js';
+import { announceLoad } from '../listeners.js';
+import { initialState, type QueryState } from '../query-state.js';
+import type { Selection } from '../selection.js';
+import { Binder } from '../sql/binder.js';
+import { withinTuples } from '../sql/comparisons.js';
+import { Query } from '../sql/query.js';
+import { From, relatedFrom, type Table } from '../sql/table.js';
+import { whereClause, type Term } from '../sql/term.js';
+import type { EntityType } from '../types.js';
+import { entitiesOf, pathsUnder, relationIdOf, RowPlanner, type Batch, type Sink, type Wanted } from './row-planner.js';
+
+export interface ReadOptions {
+  /** Without it, what the state asks for. */
+  readonly wanted?: Wanted;
+  readonly unordered?: boolean;
+  /** Reads the rows of a relation. `condition` is about the table that points back, and the extra cells are its columns. */
+  readonly via?: { readonly relation: Relation; readonly condition: Term };
+  /** One more condition. */
+  readonly condition?: Term | undefined;
+  /** The extra cells are the row's place in the ordering. */
+  readonly positions?: boolean;
+}
+
+export interface Rows {
+  readonly objects: Row[];
+  readonly cells: readonly unknown[][];
+  /** The indexes of the extra cells. */
+  readonly extra: readonly number[];
+}
+
+/** So many composite keys go in one query. A key of one column has no limit. */
+const TUPLES_PER_QUERY = 1000;
+const NONE: readonly string[] = [];
+
+const selectionShapes = new WeakMap<Selection, string>();
+const plainEntities = new WeakMap<Model, Selection>();
+
+function shapeOf(selection: Selection | undefined): string {
+  if (!selection) return '#';
+  let shape = selectionShapes.get(selection);
+  if (shape === undefined) {
+    const relations = selection.relations.map((entry) => `${entry.relation.name}${shapeOf(entry.selection)}`);
+    shape = `{${+selection.entity}${selection.columns.map(({ name }) => name).join()};${relations.join()}}`;
+    selectionShapes.set(selection, shape);
+  }
+  return shape;
+}
+
+export function wantedBy(model: Model, { selection, related }: QueryState): Wanted {
+  if (!selection && !plainEntities.has(model)) plainEntities.set(model, entitiesOf(model));
+  return { selection: selection ?? plainEntities.get(model), entity: false, related, trail: NONE };
+}
+
+function lockClause({ binder: { dialect, db }, state: { lock } }: Query, alias: string): string {
+  if (lock && !db.inTransaction)
+    throw new TypeError('selectForUpdate() holds its locks until a transaction ends. Use it inside atomic().');
+  // An SQLite transaction already has the whole database to itself.
+  if (!lock || dialect.name === 'sqlite') return '';
+  const manner = { wait: '', nowait: ' NOWAIT', skipLocked: ' SKIP LOCKED' }[lock];
+  return ` FOR UPDATE${dialect.name === 'postgres' ? ` OF ${alias}` : ''}${manner}`;
+}
+
+function extraCells(planner: RowPlanner, query: Query, first: Table, { via, positions }: ReadOptions): number[] {
+  if (via) return via.relation.link.pairs.map(({ far }) => planner.columnCell(first, far));
+  const { dialect } = query.binder;
+  return positions
+    ? query.order().keys.map(({ value }) => planner.cell(dialect.position(value.sql(first), value.type).select))
+    : [];
+}
+
+function buildPlan(query: Query, wanted: Wanted, options: ReadOptions, slice: string) {
+  const { model, state, binder } = query;
+  const own = options.via ? undefined : new From(model);
+  const { from, first, target } = own
+    ? { from: own, first: own.root, target: own.root }
+    : relatedFrom(options.via?.relation as Relation);
+  const planner = new RowPlanner(new Set(state.prefetches.keys()));
+  const read = planner.reader(target, wanted);
+  const annotations = [...query.annotations].map(([name, value]) => ({
+    name,
+    cell: planner.cell(binder.dialect.select(value.sql(target), value.type)),
+    convert: value.type.codec.read,
+  }));
+  const extra = extraCells(planner, query, first, options);
+  const more = (options.via?.condition ?? options.condition)?.sql(first);
+  const where = whereClause([...query.conditions(target), ...(more ? [more] : [])]);
+  const order = options.unordered ? '' : query.orderBy(target);
+  const sql = `SELECT ${planner.cells.join(', ')} ${from}${where}${order}${slice}${lockClause(query, first.alias)}`;
+  const { batches, listened, collectors } = planner;
+  return { sql, read, annotations, extra, batches, listened, collectors };
+}
+
+/** The statement for a query's rows, with its row reader. Both are made once for each shape. */
+export function planRead(query: Query, options: ReadOptions) {
+  const { state, model, binder } = query;
+  const { via, condition, unordered, positions } = options;
+  const wanted = options.wanted ?? wantedBy(model, state);
+  const slice = query.slice();
+  // A subscriber that is added later may want entities where records did.
+  let shape = `read ${query.shape}|${unordered ? '' : query.order().shape}${slice.shape}|${binder.db.dataSource.subscribers.length}`;
+  shape += shapeOf(wanted.selection) + (wanted.entity ? 'E' : '') + (positions ? 'P' : '');
+  if (wanted.related.length + wanted.trail.length + state.prefetches.size > 0) {
+    shape += `|${wanted.related.join()}|${wanted.trail.join()}|${[...state.prefetches.keys()].join()}`;
+  }
+  for (const [name, value] of query.annotations) shape += `|${name}=${value.shape}`;
+  if (via) shape += `|via ${via.relation.model.id}.${via.relation.name} ${via.condition.shape}`;
+  if (condition) shape += `|and ${condition.shape}`;
+  if (state.lock) shape += `|${lockClause(query, '')}`;
+  return binder.db.statements.get(shape, () => buildPlan(query, wanted, options, slice.sql));
+}
+
+/** Runs a query, then one more for each to-many relation in it, then the load listeners. */
+export async function readRows(query: Query, options: ReadOptions = {}): Promise<Rows> {
+  const { db, values } = query.binder;
+  const plan = planRead(query, options);
+  if (query.state.empty) return { objects: [], cells: [], extra: plan.extra };
+  const { rows } = await execute(db, plan, values);
+  const sink: Sink = [];
+  while (sink.length < plan.collectors) sink.push([]);
+  const objects = rows.map((cells) => {
+    const object = plan.read(cells, sink);
+    for (const { name, cell, convert } of plan.annotations) object[name] = convert ? convert(cells[cell]) : cells[cell];
+    return object;
+  });
+  for (const batch of plan.batches) await loadBatch(db, batch, sink[batch.collector] as Row[], query.state.prefetches);
+  for (const { collector, model } of plan.listened) await announceLoad(db, model, sink[collector] as Row[]);
+  return { objects, cells: rows, extra: plan.extra };
+}
+
+function stateOfBatch({ relation, path }: Omit<Batch, 'collector'>, prefetches: QueryState['prefetches']): QueryState {
+  const state = prefetches.get(path) ?? initialState(relation.target.meta.target as EntityType);
+  if (prefetches.size === 0) return state;
+  const deeper = pathsUnder(prefetches.keys(), path).map(
+    (rest) => [rest, prefetches.get(`${path}.${rest}`) as QueryState] as const,
+  );
+  return { ...state, prefetches: new Map([...state.prefetches, ...deeper]) };
+}
+
+/** The related rows of all these keys, by key. */
+async function readGroups(db: Database, relation: Relation, state: QueryState, wanted: Wanted, tuples: unknown[][]) {
+  const columns = relation.link.pairs.map(({ far }) => far);
+  const groups = new Map<string, Row[]>();
+  const step = columns.length === 1 ? tuples.length : TUPLES_PER_QUERY;
+  for (let start = 0; start < tuples.length; start += step) {
+    const query = new Query(new Binder(db), relation.target, state);
+    const condition = withinTuples(query.binder, columns, tuples.slice(start, start + step));
+    const { objects, cells, extra } = await readRows(query, { wanted, via: { relation, condition } });
+    const parts = columns.map(({ codec: { read, identity } }, index) => {
+      const cell = extra[index] as number;
+      return (row: unknown[]) => identity(read ? read(row[cell]) : row[cell]);
+    });
+    const keyOf =
+      parts.length === 1
+        ? (parts[0] as (typeof parts)[number])
+        : (row: unknown[]) => JSON.stringify(parts.map((part) => part(row)));
+    objects.forEach((object, index) => {
+      const key = keyOf(cells[index] as unknown[]);
+      const group = groups.get(key);
+      if (group) group.push(object);
+      else groups.set(key, [object]);
+    });
+  }
+  return groups;
+}
+
+/** Loads one relation for all these objects, in one query. */
+export async function loadBatch(
+  db: Database,
+  batch: Omit<Batch, 'collector'>,
+  parents: readonly object[],
+  prefetches: QueryState['prefetches'] = new Map(),
+): Promise<void> {
+  const { relation, idProperty } = batch;
+  const near = relation.link.pairs.map((pair) => pair.near);
+  const keys = parents.map((parent) => relation.model.identify(parent, near));
+  const tuples = new Map<string, unknown[]>();
+  keys.forEach(
+    (key, index) =>
+      key === undefined ||
+      tuples.set(
+        key,
+        near.map((column) => column.get(parents[index] as object)),
+      ),
+  );
+  const state = stateOfBatch(batch, prefetches);
+  const wanted =
+    state.related.length > 0 ? { ...batch.wanted, related: [...batch.wanted.related, ...state.related] } : batch.wanted;
+  // A slice is taken of each object's rows, not of them all.
+  const { offset, limit } = state;
+  const groups = await readGroups(db, relation, { ...state, offset: 0, limit: undefined }, wanted, [
+    ...tuples.values(),
+  ]);
+  parents.forEach((parent, index) => {
+    const related =
+      groups.get(keys[index] as string)?.slice(offset, limit === undefined ? undefined : offset + limit) ?? [];
+    if (idProperty) (parent as Row)[idProperty] = related.map((row) => relationIdOf(relation.target, row));
+    else relation.set(parent, relation.toMany ? related : (related[0] ?? null));
+  });
+}
+
+/** The rows with these primary keys, deleted or not, by `model.identify()`. */
+export async function readByKeys(
+  db: Database,
+  model: Model,
+  keys: unknown[][],
+  wanted: Wanted,
+  lock?: 'wait',
+): Promise<Map<string, Row>> {
+  const state: QueryState = { ...initialState(model.meta.target as EntityType), deleted: 'include', lock };
+  const found = new Map<string, Row>();
+  const step = model.primaryKey.length === 1 ? keys.length : TUPLES_PER_QUERY;
+  for (let start = 0; start < keys.length; start += step) {
+    const query = new Query(new Binder(db), model, state);
+    const condition = withinTuples(query.binder, model.primaryKey, keys.slice(start, start + step));
+    const { objects } = await readRows(query, { wanted, condition, unordered: !lock });
+    for (const object of objects) found.set(model.identify(object) as string, object);
+  }
+  return found;
+}

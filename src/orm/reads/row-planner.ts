@@ -1,0 +1,215 @@
+import type { EntityMetadata } from 'typeorm';
+import type { Column } from '../description/column.js';
+import type { Model } from '../description/model.js';
+import type { Relation } from '../description/relation.js';
+import type { Row } from '../description/typeorm-metadata.js';
+import { hasLoadListeners } from '../listeners.js';
+import type { Selection } from '../selection.js';
+import type { Table } from '../sql/table.js';
+
+/** For each collector of a plan, the objects read so far. */
+export type Sink = Row[][];
+export type RowReader = (cells: unknown[], sink: Sink) => Row;
+type Step = (object: Row, cells: unknown[], sink: Sink) => void;
+
+/** What is wanted of the rows at one place in a query. */
+export interface Wanted {
+  /** Without it, only the key. */
+  readonly selection: Selection | undefined;
+  /** Whether user code will see the rows, whatever the selection says. */
+  readonly entity: boolean;
+  /** The paths of `selectRelated()` and `prefetchRelated()` from here. Only entities follow them. */
+  readonly related: readonly string[];
+  /** The eager relations that led here, which are not followed again. */
+  readonly trail: readonly string[];
+}
+
+/** A relation that is loaded by a query of its own, for all the objects of one collector. */
+export interface Batch {
+  readonly collector: number;
+  readonly relation: Relation;
+  /** From the query's root. */
+  readonly path: string;
+  readonly wanted: Wanted;
+  /** For a `@RelationId()`: the property that gets the keys. */
+  readonly idProperty?: string;
+}
+
+export function entitiesOf(model: Model): Selection {
+  return { model, entity: true, columns: [], relations: [] };
+}
+
+export function pathsUnder(paths: Iterable<string>, name: string): string[] {
+  return [...paths].filter((path) => path.startsWith(`${name}.`)).map((path) => path.slice(name.length + 1));
+}
+
+/** What a `@RelationId()` property holds for one related row. */
+export function relationIdOf({ primaryKey }: Model, related: object): unknown {
+  if (primaryKey.length === 1) return primaryKey[0]?.get(related);
+  return Object.fromEntries(primaryKey.map((column) => [column.property, column.get(related)]));
+}
+
+/** Works out, once for a query's shape, what to select and how each row of cells becomes an object. */
+export class RowPlanner {
+  readonly cells: string[] = [];
+  readonly batches: Batch[] = [];
+  /** Related objects come before those that hold them. */
+  readonly listened: { collector: number; model: Model }[] = [];
+  collectors = 0;
+
+  /** `separate` has the paths of to-one relations that are chosen by a queryset, and so cannot be joined. */
+  constructor(private readonly separate: ReadonlySet<string>) {}
+
+  /** The index of a selected value. */
+  cell(sql: string): number {
+    const index = this.cells.indexOf(sql);
+    return index >= 0 ? index : this.cells.push(sql) - 1;
+  }
+
+  columnCell(table: Table, column: Column): number {
+    return this.cell(table.model.dialect.select(table.column(column), column));
+  }
+
+  reader(table: Table, wanted: Wanted, prefix = ''): RowReader {
+    const { model } = table;
+    const { selection } = wanted;
+    if (!selection)
+      return this.assemble(table, model.primaryKey, [], wanted.entity ? () => model.createStub() : undefined);
+    const listened = hasLoadListeners(model);
+    const subclasses = model.meta.discriminatorColumn ? model.meta.childEntityMetadatas : [];
+    const entity = wanted.entity || selection.entity || listened || subclasses.length > 0;
+    const selected = entity ? model.columns.filter((column) => column.selected) : [];
+    const columns = new Set([...selected, ...model.primaryKey, ...selection.columns]);
+    const steps: [Relation | undefined, Step][] = [];
+    for (const [relation, nested] of this.relations(model, { ...wanted, entity }, selection)) {
+      steps.push([relation, this.relationStep(table, relation, nested, prefix + relation.name, columns)]);
+    }
+    for (const { name, relation } of entity ? model.relationIds : []) {
+      steps.push([relation, this.relationIdStep(table, relation, name, columns)]);
+    }
+    if (listened) steps.push([undefined, this.collect((collector) => this.listened.push({ collector, model }))]);
+    if (subclasses.length > 0) return this.subclassReader(table, [model.meta, ...subclasses], [...columns], steps);
+    return this.assemble(
+      table,
+      [...columns],
+      steps.map(([, step]) => step),
+      entity ? () => model.create(true) : undefined,
+    );
+  }
+
+  private relations(model: Model, { entity, related, trail }: Wanted, selection: Selection): Map<Relation, Wanted> {
+    const chosen = new Map<Relation, Wanted>();
+    for (const relation of model.relations) {
+      const id = `${model.id}.${relation.name}`;
+      const listed = selection.relations.find((candidate) => candidate.relation.name === relation.name);
+      const below = pathsUnder(related, relation.name);
+      const named = related.includes(relation.name) || below.length > 0;
+      const eager = relation.eager && !trail.includes(id);
+      // A lazy relation that held only a key would never load the rest.
+      const whole = entity && (named || eager || (listed && relation.lazy));
+      if (!listed && !whole && !(entity && relation.hasForeignKey && !relation.lazy)) continue;
+      const nested = listed?.selection ?? (whole ? entitiesOf(relation.target) : undefined);
+      chosen.set(relation, { selection: nested, entity, related: below, trail: eager ? [...trail, id] : trail });
+    }
+    return chosen;
+  }
+
+  private collect(register: (collector: number) => unknown): Step {
+    const collector = this.collectors++;
+    register(collector);
+    return (object, _cells, sink) => void sink[collector]?.push(object);
+  }
+
+  private batch(batch: Omit<Batch, 'collector'>, columns: Set<Column>): Step {
+    for (const { near } of batch.relation.link.pairs) columns.add(near);
+    return this.collect((collector) => this.batches.push({ ...batch, collector }));
+  }
+
+  /** Reads a joined row, or `null` if the join found none. */
+  private joined(
+    table: Table,
+    relation: Relation,
+    wanted: Wanted,
+    path: string,
+  ): (cells: unknown[], sink: Sink) => Row | null {
+    const target = table.join(relation);
+    // Joined first, the table's key is read from the table, and once.
+    if (wanted.selection) void target.alias;
+    const read = this.reader(target, wanted, `${path}.`);
+    const key = this.columnCell(target, relation.target.primaryKey[0] as Column);
+    return (cells, sink) => (cells[key] === null ? null : read(cells, sink));
+  }
+
+  private relationStep(table: Table, relation: Relation, wanted: Wanted, path: string, columns: Set<Column>): Step {
+    if (relation.toMany || this.separate.has(path)) return this.batch({ relation, path, wanted }, columns);
+    const read = this.joined(table, relation, wanted, path);
+    const { name } = relation;
+    if (relation.embedded) return (object, cells, sink) => relation.set(object, read(cells, sink));
+    return (object, cells, sink) => void (object[name] = read(cells, sink));
+  }
+
+  private relationIdStep(table: Table, relation: Relation, idProperty: string, columns: Set<Column>): Step {
+    const wanted = { selection: undefined, entity: false, related: [], trail: [] };
+    if (relation.toMany) return this.batch({ relation, path: idProperty, wanted, idProperty }, columns);
+    const read = this.joined(table, relation, wanted, idProperty);
+    return (object, cells, sink) => {
+      const related = read(cells, sink);
+      object[idProperty] = related && relationIdOf(relation.target, related);
+    };
+  }
+
+  /** In single-table inheritance, each row becomes an entity of its own class, with that class's properties. */
+  private subclassReader(
+    table: Table,
+    classes: EntityMetadata[],
+    columns: Column[],
+    steps: [Relation | undefined, Step][],
+  ): RowReader {
+    const { model } = table;
+    const cell = this.columnCell(table, model.columnOf(model.meta.discriminatorColumn as Column['meta']));
+    const readers = new Map<string, RowReader>();
+    for (const meta of classes) {
+      const subclass = model.modelOf(meta);
+      const own = columns.filter((column) => column.implicit || subclass.column(column.name));
+      const ownSteps = steps
+        .filter(([relation]) => !relation || subclass.relation(relation.name))
+        .map(([, step]) => step);
+      readers.set(
+        String(meta.discriminatorValue),
+        this.assemble(table, own, ownSteps, () => subclass.create(true)),
+      );
+    }
+    const [fallback] = readers.values();
+    return (cells, sink) => ((readers.get(String(cells[cell])) ?? fallback) as RowReader)(cells, sink);
+  }
+
+  /** Without `create`, the objects are records. */
+  private assemble(
+    table: Table,
+    columns: readonly Column[],
+    later: Step[],
+    create: (() => Row) | undefined,
+  ): RowReader {
+    const plan = columns.map((column) => ({
+      column,
+      name: column.name,
+      cell: this.columnCell(table, column),
+      convert: create ? column.codec.read : column.codec.readForRecord,
+    }));
+    const direct = plan.filter(({ column }) => !column.embedded && !column.implicit);
+    const nested = plan
+      .filter((entry) => !direct.includes(entry))
+      .map(
+        ({ column, cell, convert }): Step =>
+          (object, cells) =>
+            column.set(object, convert ? convert(cells[cell]) : cells[cell]),
+      );
+    const steps = [...nested, ...later];
+    return (cells, sink) => {
+      const object = create ? create() : ({} as Row);
+      for (const { name, cell, convert } of direct) object[name] = convert ? convert(cells[cell]) : cells[cell];
+      for (const step of steps) step(object, cells, sink);
+      return object;
+    };
+  }
+}

@@ -1,0 +1,69 @@
+import { primaryOnly } from '../connection/scope.js';
+import type { Database } from '../database.js';
+import { isTypeorm, type Row } from '../description/typeorm-metadata.js';
+import { DoesNotExist, IntegrityError, MultipleObjectsReturned } from '../errors.js';
+import { sliced, subqueryOf, type QueryState } from '../query-state.js';
+import { Binder } from '../sql/binder.js';
+import { Query } from '../sql/query.js';
+import { trackChanges } from '../writes/changes.js';
+import { insertOne } from '../writes/insert.js';
+import { updateOne } from '../writes/update.js';
+import { readRows } from './read-rows.js';
+
+/** A row that is read alone is often changed next. */
+function tracked({ model, state }: Query, row: Row | undefined): Row | undefined {
+  if (row && (state.selection?.entity ?? true)) trackChanges(model, row);
+  return row;
+}
+
+export async function readFirst(query: Query): Promise<Row | undefined> {
+  return tracked(query, (await readRows(query)).objects[0]);
+}
+
+/** For a query that is sliced to two rows. */
+export async function readOne(query: Query, ordered: boolean): Promise<Row> {
+  const { objects } = await readRows(query, { unordered: !ordered });
+  if (objects.length > 1) throw new MultipleObjectsReturned(query.model.name);
+  if (objects.length === 0) throw new DoesNotExist(query.model.name);
+  return tracked(query, objects[0]) as Row;
+}
+
+async function findOrInsert(db: Database, state: QueryState, values: Row): Promise<[Row, boolean]> {
+  const model = db.model(state.entity);
+  const find = (lock = state.lock) =>
+    readOne(new Query(new Binder(db), model, sliced({ ...state, lock }, 0, 2)), false).catch((error: unknown) => {
+      if (!(error instanceof DoesNotExist)) throw error;
+    });
+  const found = await find();
+  if (found) return [found, false];
+  const insert = () => insertOne(db, model, values);
+  try {
+    // Without a savepoint, a lost race would end PostgreSQL's whole transaction.
+    return [await (db.inTransaction ? db.atomic(insert) : insert()), true];
+  } catch (error) {
+    // Only a locking read sees past a MySQL transaction's snapshot.
+    const winner =
+      error instanceof IntegrityError && error.kind === 'unique' && (await find(db.inTransaction ? 'wait' : undefined));
+    if (winner) return [winner, false];
+    throw error;
+  }
+}
+
+/** The conditions that are plain values also go into a new row. With `overwrite`, a row that exists gets `values`. */
+export function findOrCreate(
+  db: Database,
+  state: QueryState,
+  where: object,
+  values: object,
+  overwrite: boolean,
+): Promise<[Row, boolean]> {
+  const plain = Object.entries(where).filter(
+    ([, value]) => !isTypeorm(value, 'FindOperator', 'EqualOperator') && !subqueryOf(value),
+  );
+  const work = async (): Promise<[Row, boolean]> => {
+    const [row, created] = await findOrInsert(db, state, { ...Object.fromEntries(plain), ...values });
+    if (overwrite && !created) await updateOne(db, db.model(state.entity), row, values);
+    return [row, created];
+  };
+  return db.dataSource.driver.isReplicated ? primaryOnly.run(true, work) : work();
+}

@@ -1,0 +1,155 @@
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import type { AnnotationSpec } from '../annotations.js';
+import { execute } from '../connection/execute.js';
+import type { Column } from '../description/column.js';
+import type { Row } from '../description/typeorm-metadata.js';
+import { computedType } from '../dialects/codec.js';
+import { isSliced } from '../query-state.js';
+import {
+  aggregateFilter,
+  aggregateOf,
+  annotationExpression,
+  endColumns,
+  joinAll,
+  joinedColumn,
+} from '../sql/expressions.js';
+import type { Query, SortKey } from '../sql/query.js';
+import { From, type Table } from '../sql/table.js';
+import { ALWAYS, whereClause, type Expression } from '../sql/term.js';
+
+function toRow(names: readonly string[], values: readonly Expression[], cells: unknown[]): Row {
+  const read = ({ type: { codec } }: Expression, cell: unknown) => (codec.read ? codec.read(cell) : cell);
+  return Object.fromEntries(values.map((value, index) => [names[index], read(value, cells[index])])) as Row;
+}
+
+/** Only the joins that the conditions need, and no ordering. */
+function selectFrom(query: Query, list: string): string {
+  const from = new From(query.model);
+  const where = whereClause(query.conditions(from.root));
+  return `SELECT ${list} ${from}${where}`;
+}
+
+export async function countRows(query: Query): Promise<number> {
+  const { db, values } = query.binder;
+  const { empty, offset, limit = Infinity } = query.state;
+  if (empty) return 0;
+  const statement = db.statements.get(`count ${query.shape}`, () => ({ sql: selectFrom(query, 'COUNT(*)') }));
+  const { rows } = await execute(db, statement, values);
+  return Math.min(limit, Math.max(0, Number(rows[0]?.[0]) - offset));
+}
+
+/** For a query that is sliced to one row. */
+export async function hasRows(query: Query): Promise<boolean> {
+  const { db, values } = query.binder;
+  if (query.state.empty) return false;
+  const slice = query.slice();
+  const statement = db.statements.get(`exists ${query.shape}${slice.shape}`, () => ({
+    sql: selectFrom(query, '1') + slice.sql,
+  }));
+  return (await execute(db, statement, values)).rows.length > 0;
+}
+
+function distinctSql(query: Query, values: readonly Expression[]): string {
+  const { dialect } = query.binder;
+  const from = new From(query.model);
+  const inner = values.map((value, index) => `${dialect.comparable(value.sql(from.root), value.type)} AS v${index}`);
+  const where = whereClause(query.conditions(from.root));
+  const outer = values.map((value, index): Expression => ({ ...value, sql: () => `v${index}` }));
+  // Sorting by anything else would make equal values distinct again.
+  const asked = query
+    .order()
+    .keys.flatMap((key) => outer.filter(({ shape }) => shape === key.value.shape).map((value) => ({ ...key, value })));
+  const rest = outer.map((value): SortKey => ({ value, descending: false, nullsFirst: !dialect.nullsAreLargest }));
+  const list = outer.map((value) => dialect.select(value.sql(from.root), value.type)).join(', ');
+  return `SELECT ${list} FROM (SELECT DISTINCT ${inner.join(', ')} ${from}${where}) chosen${query.orderBy(from.root, [...asked, ...rest])}`;
+}
+
+function valuesSql(query: Query, values: readonly Expression[]): string {
+  const from = new From(query.model);
+  const list = values.map((value) => query.binder.dialect.select(value.sql(from.root), value.type)).join(', ');
+  const rest = whereClause(query.conditions(from.root)) + query.orderBy(from.root);
+  return `SELECT ${list} ${from}${rest}`;
+}
+
+/** Without paths, the columns that are not hidden, the keys of the to-one relations and the annotations. */
+export async function readValues(query: Query, paths: readonly string[]): Promise<Row[]> {
+  const { model, state, binder } = query;
+  const fields = [...model.columns, ...model.relations.filter(({ hasForeignKey }) => hasForeignKey)].filter(
+    ({ hidden }) => !hidden,
+  );
+  const names = paths.length > 0 ? paths : [...fields.map(({ name }) => name), ...query.annotations.keys()];
+  const values = names.map((name) => query.value(name));
+  if (state.empty) return [];
+  const slice = query.slice();
+  const shape = `values ${state.distinct} ${values.map((value) => value.shape).join()}|${query.shape}|${query.order().shape}${slice.shape}`;
+  const statement = binder.db.statements.get(shape, () => ({
+    sql: (state.distinct ? distinctSql : valuesSql)(query, values) + slice.sql,
+  }));
+  return (await execute(binder.db, statement, binder.values)).rows.map((cells) => toRow(names, values, cells));
+}
+
+interface Aggregate {
+  readonly value: Expression;
+  readonly shape: string;
+  /** Whether its joins or its conditions would change the rows that the others see. */
+  readonly alone: boolean;
+  filter(table: Table): string;
+}
+
+function toAggregate(query: Query, name: string, spec: AnnotationSpec): Aggregate {
+  const {
+    model,
+    context,
+    binder: { dialect },
+  } = query;
+  const plain = (value: Expression) => ({ value, shape: value.shape, alone: false, filter: ALWAYS.sql });
+  if (spec.fn === 'sql') return plain(annotationExpression(context, model, name, spec));
+  if (spec.fn === 'field' || spec.fn === 'exists') {
+    throw new ImproperlyConfigured(`'${name}' has a value for each row. Give it to annotate(), not to aggregate().`);
+  }
+  if (spec.path === undefined)
+    return plain({ shape: '*', type: computedType(dialect, 'integer'), nullable: false, sql: () => 'COUNT(*)' });
+  const annotation = query.annotations.get(spec.path);
+  if (annotation) return plain(aggregateOf(dialect, spec.fn, annotation, spec.distinct));
+  const path = model.path(spec.path);
+  const value = aggregateOf(
+    dialect,
+    spec.fn,
+    joinedColumn(path.relations, endColumns(path)[0] as Column),
+    spec.distinct,
+  );
+  const filter = aggregateFilter(context, path, spec.where);
+  const alone = path.toMany || filter !== ALWAYS;
+  return {
+    value,
+    shape: `${value.shape}:${filter.shape}`,
+    alone,
+    filter: (table) => filter.sql(joinAll(table, path.relations)),
+  };
+}
+
+export async function aggregateRows(query: Query, specs: [string, AnnotationSpec][]): Promise<Row> {
+  const { model, binder } = query;
+  if (specs.length === 0) return {};
+  const members = isSliced(query.state) ? query.membership() : undefined;
+  const aggregates = specs.map(([name, spec]) => toAggregate(query, name, spec));
+  const select = (group: Aggregate[]) => {
+    const from = new From(model);
+    const list = group.map(({ value }) => binder.dialect.select(value.sql(from.root), value.type)).join(', ');
+    const rows = members ? [members.sql(from.root)] : query.conditions(from.root);
+    const where = whereClause([...rows, ...group.map(({ filter }) => filter(from.root))]);
+    return `SELECT ${list} ${from}${where}`;
+  };
+  const shape = `aggregate ${aggregates.map((aggregate) => aggregate.shape).join()}|${members?.shape ?? query.shape}`;
+  const statement = binder.db.statements.get(shape, () => ({
+    sql: aggregates.some(({ alone }) => alone)
+      ? `SELECT ${aggregates.map((one) => `(${select([one])})`).join(', ')}`
+      : select(aggregates),
+  }));
+  const { rows } = await execute(binder.db, statement, binder.values);
+  return toRow(
+    specs.map(([name]) => name),
+    aggregates.map(({ value }) => value),
+    rows[0] as unknown[],
+  );
+}

@@ -1,0 +1,164 @@
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { coreSettings } from '../../core/core-settings.js';
+import type { Lookup, Transform } from '../conditions.js';
+import type { Column } from '../description/column.js';
+import { numberText } from '../description/parse-value.js';
+import { computedType } from '../dialects/codec.js';
+import { spellings } from '../dialects/datetimes.js';
+import type { TextTest } from '../dialects/dialect.js';
+import { undefinedValue, type Binder } from './binder.js';
+import { columnExpression, combine, negate, NEVER, type Expression, type Term } from './term.js';
+
+export type Operator = '=' | '<' | '<=' | '>' | '>=';
+
+const OPERATORS: Partial<Record<Lookup, Operator>> = { exact: '=', gt: '>', gte: '>=', lt: '<', lte: '<=' };
+const NUMERIC = new Set(['integer', 'bigint', 'float', 'decimal']);
+
+export function isNull(value: Expression): Term {
+  return { shape: `${value.shape} null`, sql: (table) => `${value.sql(table)} IS NULL` };
+}
+
+export function isNotNull(value: Expression): Term {
+  return { shape: `${value.shape} !null`, sql: (table) => `${value.sql(table)} IS NOT NULL` };
+}
+
+function encode(left: Expression, value: unknown): unknown {
+  if (value === undefined) throw undefinedValue(left.shape);
+  return left.type.codec.write(value);
+}
+
+function against(binder: Binder, left: Expression, operator: string, stored: unknown): Term {
+  const mark = binder.add(stored);
+  return {
+    shape: left.shape + operator,
+    sql: (table) => `${binder.dialect.comparable(left.sql(table), left.type)} ${operator} ${mark}`,
+  };
+}
+
+/** SQLite compares datetimes as text, in which one instant has several spellings. */
+function compareDatetimeText(binder: Binder, left: Expression, operator: Operator, stored: string): Term {
+  const { shortest, longest } = spellings(stored);
+  if (operator === '=')
+    return combine('AND', [against(binder, left, '>=', shortest), against(binder, left, '<=', longest)]);
+  return against(binder, left, operator, operator === '>' || operator === '<=' ? longest : shortest);
+}
+
+/** A value that the column cannot hold equals nothing, and never reaches the database to be coerced or refused. */
+export function compare(binder: Binder, left: Expression, operator: Operator, value: unknown): Term {
+  const { dialect } = binder;
+  if (value === null) return operator === '=' ? isNull(left) : NEVER;
+  const stored = encode(left, value);
+  if (stored === null) return operator === '=' ? isNull(left) : NEVER;
+  if (stored !== undefined) {
+    const asText = left.type.kind === 'datetime' && dialect.name === 'sqlite';
+    return asText
+      ? compareDatetimeText(binder, left, operator, stored as string)
+      : against(binder, left, operator, stored);
+  }
+  // A fraction or a huge number still has its place among integers.
+  const number = operator !== '=' && NUMERIC.has(left.type.kind) ? numberText(value) : undefined;
+  if (number === undefined) return NEVER;
+  const mark = binder.add(dialect.exactNumber(number));
+  return {
+    shape: `${left.shape}${operator}#`,
+    sql: (table) => `${left.sql(table)} ${operator} ${dialect.anyNumber(mark)}`,
+  };
+}
+
+/** One parameter and one shape for a list of any length. */
+export function within(binder: Binder, left: Expression, values: readonly unknown[]): Term {
+  const { dialect } = binder;
+  if (left.type.isArray)
+    return combine(
+      'OR',
+      values.map((value) => compare(binder, left, '=', value)),
+    );
+  const stored = [];
+  for (const value of values) {
+    const item = encode(left, value);
+    if (item !== undefined && item !== null) stored.push(item);
+  }
+  if (stored.length === 0) return NEVER;
+  const mark = binder.add(dialect.list(stored, left.type));
+  return {
+    shape: `${left.shape} in`,
+    sql: (table) => dialect.inList(dialect.comparable(left.sql(table), left.type), mark, left.type),
+  };
+}
+
+/** The rows whose columns hold one of these tuples. */
+export function withinTuples(
+  binder: Binder,
+  columns: readonly Column[],
+  tuples: readonly (readonly unknown[])[],
+): Term {
+  const expressions = columns.map(columnExpression);
+  const [only] = expressions;
+  if (only && columns.length === 1 && tuples.length !== 1)
+    return within(
+      binder,
+      only,
+      tuples.map(([value]) => value),
+    );
+  const equals = (values: readonly unknown[]) =>
+    expressions.map((left, index) => compare(binder, left, '=', values[index]));
+  return combine(
+    'OR',
+    tuples.map((values) => combine('AND', equals(values))),
+  );
+}
+
+export function testText(binder: Binder, left: Expression, name: string, test: TextTest): Term {
+  if (test.value.includes('\0')) return NEVER;
+  const mark = binder.add(test.value);
+  return {
+    shape: `${left.shape} ${name}${test.variant ?? ''}`,
+    sql: (table) => test.sql(binder.dialect.asText(left.sql(table), left.type), mark),
+  };
+}
+
+function textLookup(binder: Binder, left: Expression, lookup: Lookup, value: unknown): Term {
+  const { dialect } = binder;
+  const given = typeof value === 'string' ? value : numberText(value);
+  if (given === undefined) return NEVER;
+  const ignoreCase = lookup.startsWith('i');
+  if (lookup.endsWith('regex')) return testText(binder, left, lookup, dialect.matchRegex(given, ignoreCase));
+  const text = left.type.kind === 'uuid' && left.column?.length === 32 ? given.replaceAll('-', '') : given;
+  const contains = lookup.endsWith('contains');
+  const match = {
+    ignoreCase,
+    before: contains || lookup.endsWith('endswith'),
+    after: contains || lookup.endsWith('startswith'),
+  };
+  return testText(binder, left, lookup, dialect.matchText(text, match));
+}
+
+/** One of Django's lookups on a value. */
+export function applyLookup(binder: Binder, left: Expression, lookup: Lookup, value: unknown): Term {
+  if (value === undefined) throw undefinedValue(left.shape);
+  const operator = OPERATORS[lookup];
+  if (operator) return compare(binder, left, operator, value);
+  if (lookup === 'isnull') return value ? isNull(left) : negate(isNull(left));
+  if (lookup === 'in') return within(binder, left, value as unknown[]);
+  if (lookup === 'iexact' && value === null) return isNull(left);
+  if (lookup !== 'range') return textLookup(binder, left, lookup, value);
+  const [low, high] = value as unknown[];
+  return combine('AND', [compare(binder, left, '>=', low), compare(binder, left, '<=', high)]);
+}
+
+/** A part of a date or a time, such as its year. */
+export function transformed({ dialect, db }: Binder, value: Expression, part: Transform): Expression {
+  const { kind } = value.type;
+  const ofClock = /^(time|hour|minute|second)$/.test(part);
+  if (kind !== 'datetime' && kind !== (ofClock ? 'time' : 'date')) {
+    throw new ImproperlyConfigured(`'${value.shape}' has no ${part}, since it holds ${kind} values.`);
+  }
+  const { timeZone } = coreSettings.of(db.runtime);
+  const local = (sql: string) => (kind === 'datetime' ? dialect.inZone(sql, value.column, timeZone) : sql);
+  return {
+    shape: `${part}(${value.shape})`,
+    type: computedType(dialect, part === 'date' || part === 'time' ? part : 'integer'),
+    nullable: value.nullable,
+    sql: (table) => dialect.datePart(local(value.sql(table)), part),
+  };
+}

@@ -1,0 +1,50 @@
+import { createHash } from 'node:crypto';
+import { BoundedCache } from '../bounded-cache.js';
+import type { Dialect, Statement } from '../dialects/dialect.js';
+import { replaceMarks } from './binder.js';
+
+/** The server keeps a named statement for as long as the connection lives. */
+const MOST_NAMED = 200;
+/** Shapes longer than this come from large batches, and are seldom seen twice. */
+const LONGEST_KEPT = 4000;
+
+/** SQL text, and whatever is prepared with it, by the shape of the query. Values are never part of a shape. */
+export class StatementCache {
+  private readonly entries = new BoundedCache<object>(2000);
+  private readonly names = new Set<string>();
+
+  constructor(
+    private readonly dialect: Dialect,
+    private readonly prepared: boolean,
+  ) {}
+
+  get size(): number {
+    return this.entries.size;
+  }
+
+  /** `build` gives SQL with a binder's marks in it, and anything to keep beside it. */
+  get<T extends { sql: string }>(shape: string, build: () => T): T & Statement {
+    const known = this.entries.get(shape);
+    if (known) return known as T & Statement;
+    const built = build();
+    const statement = this.compile(built.sql);
+    if (shape.length > LONGEST_KEPT) return { ...built, ...statement };
+    return this.entries.set(shape, { ...built, ...statement, name: this.nameFor(statement.sql) }) as T & Statement;
+  }
+
+  /** Turns marks into the driver's placeholders, without keeping the result. */
+  compile(marked: string): Statement {
+    const slots: number[] = [];
+    const numbered = this.dialect.name === 'postgres';
+    // A value that is used twice is sent twice, so that PostgreSQL can give each place its own type.
+    const sql = replaceMarks(marked, (slot) => (slots.push(slot) && numbered ? `$${slots.length}` : '?'));
+    return { sql, slots };
+  }
+
+  private nameFor(sql: string): string | undefined {
+    if (!this.prepared || this.dialect.name !== 'postgres') return undefined;
+    const name = `drf_${createHash('sha256').update(sql).digest('hex').slice(0, 32)}`;
+    if (this.names.size < MOST_NAMED) this.names.add(name);
+    return this.names.has(name) ? name : undefined;
+  }
+}

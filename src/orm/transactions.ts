@@ -1,0 +1,34 @@
+import { currentRuntime } from '../core/current-runtime.js';
+import type { MaybePromise } from '../core/types.js';
+import type { DataSource } from 'typeorm';
+import { currentScope } from './connection/scope.js';
+import { runAfterCommit } from './connection/transaction.js';
+import { databaseFor, databaseOf } from './databases.js';
+import type { IsolationLevel } from './types.js';
+
+export interface AtomicOptions {
+  /** A data source or its name. Without it, the one in the `dataSource` setting, or the default one. */
+  using?: string | DataSource;
+  /** Applies to the outermost block only. */
+  isolation?: IsolationLevel;
+}
+
+/**
+ * Runs the work in a transaction, which querysets, serializers and injected repositories all join. An error undoes it.
+ * Inside another block it makes a savepoint.
+ */
+export async function atomic<T>(work: () => MaybePromise<T>, { using, isolation }: AtomicOptions = {}): Promise<T> {
+  const runtime = currentRuntime();
+  const db = typeof using === 'object' ? databaseFor(runtime, using) : databaseOf(runtime, undefined, using);
+  return db.atomic(work, isolation);
+}
+
+/**
+ * Puts off mail, jobs and the like until the open transaction has committed. They are dropped if it rolls back, and run
+ * at once if there is none. An error in the callback is logged.
+ */
+export function onCommit(callback: () => unknown): void {
+  const scope = currentScope();
+  if (scope) scope.afterCommit.push(callback);
+  else void runAfterCommit(callback);
+}

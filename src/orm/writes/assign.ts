@@ -1,0 +1,91 @@
+import type { Column } from '../description/column.js';
+import type { Model } from '../description/model.js';
+import type { Relation } from '../description/relation.js';
+import type { Row } from '../description/typeorm-metadata.js';
+import { keyValues } from '../sql/find-conditions.js';
+
+/** What putting values on an entity leaves to be written. */
+export interface Assigned {
+  readonly columns: Set<Column>;
+  /** The relations whose keys are in another table, with the rows that they are to have. */
+  readonly links: Map<Relation, object[]>;
+}
+
+/** The row as it was given, or for a key an object that holds it. */
+export function asRelated(model: Model, given: unknown): object {
+  if (given === null) throw new TypeError(`null is not a ${model.name}.`);
+  const key = keyValues(model, given);
+  if (key[0] !== given) return given as object;
+  const [column] = model.primaryKey as [Column];
+  const stub = model.createStub();
+  column.set(stub, column.hasTransformer ? given : (column.parseKey(given) ?? given));
+  return stub;
+}
+
+function assignToOne(relation: Relation, entity: object, value: unknown, { columns }: Assigned): void {
+  const related = value === null ? null : asRelated(relation.target, value);
+  relation.set(entity, related);
+  for (const { near, far } of relation.link.pairs) {
+    const key = related && far.get(related);
+    if (key === undefined) {
+      throw new TypeError(
+        `${relation.model.name}.${relation.name} refers to ${far.name}, so give it a ${far.model.name} that has one.`,
+      );
+    }
+    if (!near.implicit) near.set(entity, key);
+    columns.add(near);
+  }
+}
+
+function assignAll(model: Model, entity: object, values: Row, prefix: string, assigned: Assigned): void {
+  for (const key of Object.keys(values)) {
+    const value = values[key];
+    if (value === undefined || key === '__proto__' || key === 'constructor') continue;
+    const name = prefix + key;
+    const field = model.field(name);
+    if (!field) {
+      if (model.embeddeds.includes(name)) assignEmbedded(model, entity, value, name, assigned);
+      else if (!prefix) (entity as Row)[key] = value;
+    } else if (!field.isRelation) {
+      // Of a relation and its id column, the relation counts if both are given.
+      if (field.relation && assigned.columns.has(field)) continue;
+      field.set(entity, value);
+      assigned.columns.add(field);
+      if (field.relation && !agrees(field, entity)) field.relation.set(entity, undefined);
+    } else if (field.hasForeignKey) {
+      assignToOne(field, entity, value, assigned);
+    } else {
+      const rows = value === null ? [] : field.toMany ? [...(value as Iterable<unknown>)] : [value];
+      assigned.links.set(
+        field,
+        rows.map((row) => asRelated(field.target, row)),
+      );
+    }
+  }
+}
+
+function assignEmbedded(model: Model, entity: object, value: unknown, name: string, assigned: Assigned): void {
+  if (value !== null) return assignAll(model, entity, value as Row, `${name}.`, assigned);
+  const inside = [...model.columns, ...model.relations].filter((field) => field.name.startsWith(`${name}.`));
+  assignAll(model, entity, Object.fromEntries(inside.map((field) => [field.name, null])), '', assigned);
+}
+
+/** The key that the column's relation holds, or `undefined` if that is not loaded. */
+export function keyInRelation(column: Column, entity: object): unknown {
+  const related = column.relation?.get(entity);
+  return related && column.references?.get(related);
+}
+
+/** Whether a foreign key's value and its loaded relation mean the same row. */
+export function agrees(column: Column, entity: object, value = column.get(entity)): boolean {
+  const key = keyInRelation(column, entity);
+  if (key === undefined || key === null || value === undefined || value === null) return key === value;
+  return (column.references as Column).codec.identity(key) === column.codec.identity(value);
+}
+
+/** Puts values on an entity. `undefined` leaves a property as it is, and an embedded object is merged. */
+export function assign(model: Model, entity: object, values: object): Assigned {
+  const assigned: Assigned = { columns: new Set(), links: new Map() };
+  assignAll(model, entity, values as Row, '', assigned);
+  return assigned;
+}

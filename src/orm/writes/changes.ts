@@ -1,0 +1,78 @@
+import { types } from 'node:util';
+import type { Column } from '../description/column.js';
+import type { Model } from '../description/model.js';
+import { agrees, keyInRelation } from './assign.js';
+
+/** An entity as it was when it was read or last written. */
+export interface Snapshot {
+  readonly model: Model;
+  /** Both by the model's `tableColumns`. */
+  readonly values: readonly unknown[];
+  readonly prints: readonly unknown[];
+  /** For each id column beside a relation, the key that the relation held. */
+  readonly relationKeys: ReadonlyMap<Column, unknown> | undefined;
+}
+
+const snapshots = new WeakMap<object, Snapshot>();
+
+/** A value that differs when the given one has changed, also in place. */
+function fingerprint(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || types.isUint8Array(value)) return value;
+  if (types.isDate(value)) return value.getTime();
+  try {
+    return JSON.stringify(value);
+  } catch {
+    return value;
+  }
+}
+
+export function takeSnapshot(model: Model, entity: object): Snapshot {
+  const values = model.tableColumns.map((column) => column.get(entity));
+  let relationKeys: Map<Column, unknown> | undefined;
+  for (const column of model.columns) {
+    if (column.relation) (relationKeys ??= new Map()).set(column, fingerprint(keyInRelation(column, entity)));
+  }
+  return { model, values, prints: values.map(fingerprint), relationKeys };
+}
+
+/** From now on, an update of the entity also writes what code changes on it directly. Calling it again does nothing. */
+export function trackChanges(model: Model, entity: object): Snapshot {
+  const known = snapshots.get(entity);
+  if (known?.model === model) return known;
+  const snapshot = takeSnapshot(model, entity);
+  snapshots.set(entity, snapshot);
+  return snapshot;
+}
+
+/** After a write, or after more of the entity was loaded. */
+export function restartTracking(model: Model, entity: object): void {
+  snapshots.set(entity, takeSnapshot(model, entity));
+}
+
+/** Takes values that were loaded later for the stored ones, so that they do not count as changes. */
+export function noteLoaded(entity: object, load: () => void): void {
+  const known = snapshots.get(entity);
+  const before = known && takeSnapshot(known.model, entity);
+  load();
+  if (!known || !before) return;
+  const after = takeSnapshot(known.model, entity);
+  const merge = (part: 'values' | 'prints') =>
+    known[part].map((old, index) => (before.values[index] === undefined ? after[part][index] : old));
+  snapshots.set(entity, { ...known, values: merge('values'), prints: merge('prints') });
+}
+
+export function valueIn({ model, values }: Snapshot, column: Column): unknown {
+  return values[model.tableColumns.indexOf(column)];
+}
+
+/** The columns whose values differ from the snapshot's. Of a relation and its id column, the changed one counts. */
+export function changedColumns({ model, prints, relationKeys }: Snapshot, entity: object): Column[] {
+  for (const [column, before] of relationKeys ?? []) {
+    const key = keyInRelation(column, entity);
+    if (key !== undefined && fingerprint(key) !== before && !agrees(column, entity)) column.set(entity, key);
+  }
+  return model.tableColumns.filter((column, index) => {
+    const value = column.get(entity);
+    return value !== undefined && !Object.is(fingerprint(value), prints[index]);
+  });
+}

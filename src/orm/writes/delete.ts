@@ -1,0 +1,181 @@
+import { execute } from '../connection/execute.js';
+import type { Database } from '../database.js';
+import type { Column } from '../description/column.js';
+import type { Model } from '../description/model.js';
+import type { Relation } from '../description/relation.js';
+import { hasWriteListeners } from '../listeners.js';
+import { initialState } from '../query-state.js';
+import { readRows } from '../reads/read-rows.js';
+import { ormSettings } from '../settings.js';
+import { Binder } from '../sql/binder.js';
+import { withinTuples } from '../sql/comparisons.js';
+import { Query } from '../sql/query.js';
+import type { EntityType } from '../types.js';
+import { restartTracking, trackChanges } from './changes.js';
+import { announce, announceRefresh, isManagedTree } from './events.js';
+import { chunks, refresh, writtenTable } from './refresh.js';
+import { formerEntity, rowChange, storedKey } from './row-change.js';
+import { dateValue, writeChanges } from './update-statement.js';
+
+/** A foreign key that points at a model, and what has to happen to its rows before the model's can go. */
+interface Dependent {
+  readonly columns: readonly Column[];
+  readonly action: 'unlink' | 'CASCADE' | 'SET NULL';
+}
+
+const dependentsByModel = new WeakMap<Model, Dependent[]>();
+
+function dependentsThrough(relation: Relation, model: Model): Dependent[] {
+  const { pairs, junction } = relation.link;
+  const { onDelete } = relation.meta;
+  const isOurs = (other: Model) => other.meta.tablePath === model.meta.tablePath;
+  if (!junction) {
+    const acts = isOurs(relation.target) && (onDelete === 'CASCADE' || onDelete === 'SET NULL');
+    return acts ? [{ columns: relation.foreignKey, action: onDelete }] : [];
+  }
+  // Neither TypeORM's junction tables nor Django's always cascade from both sides.
+  const sides = [
+    { of: relation.model, columns: pairs.map(({ far }) => far), onDelete },
+    {
+      of: relation.target,
+      columns: junction.onward.map(({ near }) => near),
+      onDelete: relation.inverse?.meta.onDelete,
+    },
+  ];
+  return sides
+    .filter((side) => isOurs(side.of) && side.onDelete !== 'RESTRICT')
+    .map(({ columns }) => ({ columns, action: 'unlink' }));
+}
+
+function dependentsOf(db: Database, model: Model): Dependent[] {
+  let all = dependentsByModel.get(model);
+  if (!all) {
+    const tables = db.dataSource.entityMetadatas.filter((meta) => !meta.isJunction && !meta.parentEntityMetadata);
+    const owning = tables.flatMap((meta) => db.models.of(meta).relations.filter((relation) => relation.owning));
+    dependentsByModel.set(model, (all = owning.flatMap((relation) => dependentsThrough(relation, model))));
+  }
+  return ormSettings.of(db.runtime).emulateOnDelete ? all : all.filter(({ action }) => action === 'unlink');
+}
+
+/** Whether one DELETE does all that deleting the model's rows takes. */
+export function deletesPlainly(db: Database, model: Model): boolean {
+  return !hasWriteListeners(model, 'Remove') && !isManagedTree(model) && dependentsOf(db, model).length === 0;
+}
+
+function tupleChunks(columns: readonly Column[], tuples: readonly (readonly unknown[])[]) {
+  return chunks(tuples, columns.length === 1 ? 100_000 : 500);
+}
+
+/** Deletes the rows whose columns hold one of the tuples, and gives their number. */
+export async function deleteWhere(
+  db: Database,
+  model: Model,
+  columns: readonly Column[],
+  tuples: readonly (readonly unknown[])[],
+): Promise<number> {
+  let count = 0;
+  for (const chunk of tupleChunks(columns, tuples)) {
+    const binder = new Binder(db);
+    const condition = withinTuples(binder, columns, chunk);
+    const statement = db.statements.get(`delete ${model.id} ${condition.shape}`, () => {
+      const table = writtenTable(model);
+      return { sql: `DELETE FROM ${table.alias} WHERE ${condition.sql(table)}` };
+    });
+    count += (await execute(db, statement, binder.values, model)).affected;
+  }
+  return count;
+}
+
+async function release(
+  db: Database,
+  { columns, action }: Dependent,
+  entities: readonly object[],
+  seen: Set<string>,
+): Promise<void> {
+  const { model } = columns[0] as Column;
+  const tuples = entities.map((entity) => columns.map(({ references }) => references?.get(entity)));
+  if (action === 'unlink') return void (await deleteWhere(db, model, columns, tuples));
+  for (const chunk of tupleChunks(columns, tuples)) {
+    const query = new Query(new Binder(db), model, {
+      ...initialState(model.meta.target as EntityType),
+      deleted: 'include',
+    });
+    const { objects } = await readRows(query, { condition: withinTuples(query.binder, columns, chunk) });
+    const values = new Map(columns.map((column) => [column, null]));
+    if (action === 'CASCADE') await removeRows(db, model, objects, seen);
+    else
+      await writeChanges(
+        db,
+        model,
+        objects.map((row) => ({ key: model.primaryKey.map((column) => column.get(row)), values })),
+        false,
+      );
+  }
+}
+
+/** `seen` ends a cascade that leads in a circle. */
+async function removeRows(db: Database, model: Model, given: readonly object[], seen: Set<string>): Promise<number> {
+  const idOf = (entity: object) => `${model.meta.tablePath} ${model.identify(entity)}`;
+  const entities = given.filter((entity) => !seen.has(idOf(entity)) && seen.add(idOf(entity)));
+  if (entities.length === 0) return 0;
+  const snapshots = entities.map((entity) => trackChanges(model, entity));
+  const listened = hasWriteListeners(model, 'Remove');
+  const details = (index: number) => [
+    formerEntity(snapshots[index] as never),
+    model.meta.getEntityIdMixedMap(entities[index]),
+  ];
+  if (listened) await announce(db, 'BeforeRemove', model, entities, details);
+  for (const dependent of dependentsOf(db, model)) await release(db, dependent, entities, seen);
+  const count = isManagedTree(model)
+    ? (await db.manager.remove(model.meta.target, snapshots.map(formerEntity), { listeners: false })).length
+    : await deleteWhere(db, model, model.primaryKey, snapshots.map(storedKey));
+  if (listened) await announce(db, 'AfterRemove', model, entities, details);
+  return count;
+}
+
+async function markRows(
+  db: Database,
+  model: Model,
+  entities: readonly object[],
+  event: 'SoftRemove' | 'Recover',
+): Promise<number> {
+  const { deleteDate } = model;
+  if (!deleteDate) throw new TypeError(`${model.name} has no @DeleteDateColumn(), so its rows cannot be restored.`);
+  const snapshots = entities.map((entity) => trackChanges(model, entity));
+  const listened = hasWriteListeners(model, event);
+  const details = (index: number) => [
+    formerEntity(snapshots[index] as never),
+    model.meta.getEntityIdMixedMap(entities[index]),
+  ];
+  const write = async () => {
+    if (listened) await announce(db, `Before${event}`, model, entities, details);
+    const value = event === 'Recover' ? null : dateValue(deleteDate, new Date());
+    const changes = snapshots.map((before, index) => rowChange(before, entities[index] as object, []));
+    const marked = changes.map(({ key, values }) => ({ key, values: new Map([...values, [deleteDate, value]]) }));
+    const written = await writeChanges(db, model, marked, false);
+    entities.forEach((entity, index) => refresh(model, entity, written[index] as unknown[]));
+    if (listened) await announce(db, `After${event}`, model, entities, details);
+  };
+  await (entities.length > 1 || listened ? db.atomic(write) : write());
+  await announceRefresh(db, model, entities);
+  for (const entity of entities) restartTracking(model, entity);
+  return entities.length;
+}
+
+/** Deletes rows, all or none, and gives their number. A model with a delete date only gets that set, unless `hard`. */
+export async function deleteMany(
+  db: Database,
+  model: Model,
+  entities: readonly object[],
+  { hard = false } = {},
+): Promise<number> {
+  if (entities.length === 0) return 0;
+  if (model.deleteDate && !hard) return markRows(db, model, entities, 'SoftRemove');
+  const remove = () => removeRows(db, model, entities, new Set());
+  return entities.length === 1 && deletesPlainly(db, model) ? remove() : db.atomic(remove);
+}
+
+/** Undoes a soft deletion. */
+export function restoreMany(db: Database, model: Model, entities: readonly object[]): Promise<number> {
+  return markRows(db, model, entities, 'Recover');
+}

@@ -1,0 +1,188 @@
+import { randomUUID } from 'node:crypto';
+import { execute } from '../connection/execute.js';
+import type { Database } from '../database.js';
+import type { Column } from '../description/column.js';
+import type { Model } from '../description/model.js';
+import type { Row } from '../description/typeorm-metadata.js';
+import { DoesNotExist, IntegrityError } from '../errors.js';
+import { hasWriteListeners } from '../listeners.js';
+import { Binder } from '../sql/binder.js';
+import { columnName, tableName } from '../sql/table.js';
+import { assign, keyInRelation, type Assigned } from './assign.js';
+import { announce, announceRefresh, isManagedTree } from './events.js';
+import { writeAssignedLinks } from './links.js';
+import { byKey, chunks, identityOfKey, refresh, returnedList, selectReturned } from './refresh.js';
+import { storedValue } from './stored-value.js';
+import { dateValue } from './update-statement.js';
+
+interface NewRow extends Assigned {
+  readonly entity: Row;
+}
+
+/** Made here and not by the database, since tables that Django made have no defaults, and for one clock and zone. */
+function automaticValue(column: Column, now: Date): unknown {
+  if (column.role === 'createDate' || column.role === 'updateDate') return dateValue(column, now);
+  if (column.role === 'version') return 1;
+  return column.meta.generationStrategy === 'uuid' ? randomUUID() : undefined;
+}
+
+/** A default may be text for the database to parse, such as `'{}'` or `'CURRENT_TIMESTAMP'`. Those are left to it. */
+function plainDefault({ meta, kind, isArray, codec }: Column): unknown {
+  const declared: unknown = meta.default;
+  if (declared === undefined || typeof declared === 'function') return undefined;
+  const parsedByDatabase = isArray || /^(json|other|datetime|duration)$/.test(kind);
+  return typeof declared === 'string' && parsedByDatabase ? undefined : codec.writeStored(declared);
+}
+
+/** The parameter for a column, or `undefined` to leave it to the database. */
+function parameterFor(column: Column, entity: Row, now: Date): unknown {
+  if (!column.insertable) return undefined;
+  const { meta } = column.model;
+  let value = column.relation ? (keyInRelation(column, entity) ?? column.get(entity)) : column.get(entity);
+  if (column.role === 'discriminator')
+    return meta.parentEntityMetadata ? meta.discriminatorValue : (value ?? meta.discriminatorValue);
+  if (value === undefined || (value === null && column.generated)) {
+    value = automaticValue(column, now);
+    if (value === undefined) return plainDefault(column);
+    column.set(entity, value);
+  }
+  return storedValue(column, value);
+}
+
+function insertSql(
+  { dialect }: Database,
+  model: Model,
+  columns: readonly Column[],
+  marks: (string | undefined)[][],
+): string {
+  const cell = (mark: string | undefined, index: number) =>
+    mark === undefined ? dialect.missingValue(columns[index] as Column) : dialect.store(mark, columns[index] as Column);
+  const rows = marks.map((row) => `(${row.map(cell).join(', ')})`).join(', ');
+  const returning = dialect.returns('insert') ? ` RETURNING ${returnedList(model)}` : '';
+  return `INSERT INTO ${tableName(model)} (${columns.map(columnName).join(', ')}) VALUES ${rows}${returning}`;
+}
+
+/** MySQL tells only the first key that it generated. The others of one statement follow it evenly. */
+async function readInserted(
+  db: Database,
+  model: Model,
+  entities: readonly Row[],
+  firstId: unknown,
+): Promise<unknown[][]> {
+  const counter = model.primaryKey.find(({ meta }) => meta.generationStrategy === 'increment');
+  const unkeyed = entities.filter((entity) => counter && (counter.get(entity) ?? undefined) === undefined);
+  const setting = db.statements.compile('SELECT @@auto_increment_increment');
+  const step = unkeyed.length > 1 ? BigInt(String((await execute(db, setting, [], model)).rows[0]?.[0])) : 1n;
+  unkeyed.forEach((entity, index) =>
+    counter?.set(entity, counter.parseKey(BigInt(String(firstId)) + BigInt(index) * step)),
+  );
+  const keys = entities.map((entity) => model.primaryKey.map((column) => column.get(entity)));
+  const found = byKey(model, await selectReturned(db, model, keys));
+  return keys.map((key) => {
+    const cells = found.get(identityOfKey(model, key));
+    if (!cells) throw new DoesNotExist(model.name);
+    return cells;
+  });
+}
+
+async function insertChunk(db: Database, model: Model, entities: readonly Row[]): Promise<void> {
+  const now = new Date();
+  const all = model.tableColumns;
+  const parameters = entities.map((entity) => all.map((column) => parameterFor(column, entity, now)));
+  const used = [];
+  for (let index = 0; index < all.length; index++)
+    if (parameters.some((row) => row[index] !== undefined)) used.push(index);
+  // The databases have no common way to say that every column takes its default.
+  if (used.length === 0) used.push(all.indexOf(model.primaryKey[0] as Column));
+  const indexes = used;
+  const binder = new Binder(db);
+  const marks = parameters.map((row) =>
+    indexes.map((index) => (row[index] === undefined ? undefined : binder.add(row[index]))),
+  );
+  const build = () => ({
+    sql: insertSql(
+      db,
+      model,
+      indexes.map((index) => all[index] as Column),
+      marks,
+    ),
+  });
+  const statement =
+    entities.length === 1
+      ? db.statements.get(`insert ${model.id} ${indexes.join()} ${binder.values.length}`, build)
+      : db.statements.compile(build().sql);
+  const { rows, insertId } = await execute(db, statement, binder.values, model);
+  const inserted = db.dialect.returns('insert') ? rows : await readInserted(db, model, entities, insertId);
+  entities.forEach((entity, index) => inserted[index] && refresh(model, entity, inserted[index]));
+}
+
+/** TypeORM's `save()` would update the row that has the key. */
+async function insertTreeNodes(db: Database, model: Model, entities: readonly Row[]): Promise<void> {
+  for (const entity of entities) {
+    const key = model.primaryKey.map((column) => column.get(entity));
+    if (!key.includes(undefined) && (await selectReturned(db, model, [key])).length > 0) {
+      throw new IntegrityError('unique', { columns: model.primaryKey.map(({ name }) => name), entity: model.name });
+    }
+    await db.manager.save(model.meta.target, entity, { listeners: false });
+  }
+}
+
+function rowsPerInsert({ dialect }: Database, model: Model, entities: readonly Row[]): number {
+  const keyed = (entity: Row) => model.identify(entity) !== undefined;
+  // Among given keys, the generated ones cannot be worked out.
+  const mixed = !dialect.returns('insert') && entities.some(keyed) && !entities.every(keyed);
+  return mixed ? 1 : Math.min(1000, dialect.maxParameters / model.tableColumns.length);
+}
+
+async function insertInTransaction(
+  db: Database,
+  model: Model,
+  rows: readonly NewRow[],
+  listened: boolean,
+): Promise<void> {
+  const entities = rows.map(({ entity }) => entity);
+  for (const { entity, links } of listened ? rows : []) {
+    for (const [relation, related] of links) relation.set(entity, relation.toMany ? related : (related[0] ?? null));
+  }
+  if (listened) await announce(db, 'BeforeInsert', model, entities);
+  if (isManagedTree(model))
+    await insertTreeNodes(
+      db,
+      model,
+      entities.map((entity) => withoutLinks(model, entity)),
+    );
+  else for (const chunk of chunks(entities, rowsPerInsert(db, model, entities))) await insertChunk(db, model, chunk);
+  await writeAssignedLinks(db, rows, true);
+  if (listened)
+    await announce(db, 'AfterInsert', model, entities, (index) => [model.meta.getEntityIdMap(entities[index])]);
+}
+
+function withoutLinks(model: Model, entity: Row): Row {
+  for (const relation of model.relations) if (!relation.hasForeignKey) relation.set(entity, undefined);
+  return entity;
+}
+
+/** Creates rows, all or none. It is always an INSERT: a key that exists is an error, and never overwrites. */
+export async function insertMany<E extends object = Row>(
+  db: Database,
+  model: Model,
+  values: readonly object[],
+): Promise<E[]> {
+  const rows = values.map((given): NewRow => {
+    const entity = model.create();
+    const { columns, links } = assign(model, entity, given);
+    return { entity, columns, links };
+  });
+  const entities = rows.map(({ entity }) => entity);
+  const listened = hasWriteListeners(model, 'Insert');
+  const oneStatement = rows.length === 1 && !listened && rows[0]?.links.size === 0 && !isManagedTree(model);
+  if (oneStatement) await insertChunk(db, model, entities);
+  else if (rows.length > 0) await db.atomic(() => insertInTransaction(db, model, rows, listened));
+  const loading = announceRefresh(db, model, entities);
+  if (loading) await loading;
+  return entities as E[];
+}
+
+export async function insertOne<E extends object = Row>(db: Database, model: Model, values: object): Promise<E> {
+  return (await insertMany<E>(db, model, [values]))[0] as E;
+}

@@ -1,0 +1,203 @@
+import { execute } from '../connection/execute.js';
+import type { Database } from '../database.js';
+import type { Column } from '../description/column.js';
+import type { Model } from '../description/model.js';
+import type { Link, Relation } from '../description/relation.js';
+import type { Row } from '../description/typeorm-metadata.js';
+import { DoesNotExist, IntegrityError } from '../errors.js';
+import { loadSelection } from '../reads/load-selection.js';
+import { loadBatch } from '../reads/read-rows.js';
+import { entitiesOf } from '../reads/row-planner.js';
+import { Binder } from '../sql/binder.js';
+import { columnName, tableName } from '../sql/table.js';
+import { asRelated } from './assign.js';
+import { deleteMany, deleteWhere } from './delete.js';
+import { chunks } from './refresh.js';
+import { storedValue } from './stored-value.js';
+import { writeChanges } from './update-statement.js';
+
+/** For one entity, the rows to link, to unlink, or to be its only ones. */
+export interface LinkChange {
+  readonly entity: object;
+  readonly related: readonly object[];
+}
+
+export type LinkMode = 'set' | 'add' | 'remove' | 'clear';
+
+type Pair = readonly [entity: object, related: object];
+
+function valuesOf(columns: readonly Column[], object: object): unknown[] {
+  const values = columns.map((column) => column.get(object));
+  if (!values.includes(undefined)) return values;
+  throw new TypeError(`This ${columns[0]?.model.name} has no key, so it cannot be related to anything. Save it first.`);
+}
+
+/** For each change, the visible rows that are linked now. They are read into stand-ins, to leave the entities alone. */
+async function currentLinks(db: Database, relation: Relation, changes: readonly LinkChange[]): Promise<object[][]> {
+  const standIns = changes.map(({ entity }) => {
+    const standIn = {};
+    for (const { near } of relation.link.pairs) near.set(standIn, valuesOf([near], entity)[0]);
+    return standIn;
+  });
+  const wanted = { selection: undefined, entity: true, related: [], trail: [] };
+  await loadBatch(db, { relation, path: relation.name, wanted }, standIns);
+  return standIns.map((standIn) => [relation.get(standIn) ?? []].flat());
+}
+
+function difference({ target }: Relation, { entity, related }: LinkChange, current: readonly object[], mode: LinkMode) {
+  const byKey = (rows: readonly object[]) => new Map(rows.map((row) => [target.identify(row), row]));
+  const [given, linked] = [byKey(related), byKey(current)];
+  const pairs = (entries: [unknown, object][]) => entries.map(([, row]): Pair => [entity, row]);
+  return {
+    added: mode === 'remove' ? [] : pairs([...given].filter(([key]) => !linked.has(key))),
+    removed: mode === 'add' ? [] : pairs([...linked].filter(([key]) => given.has(key) === (mode === 'remove'))),
+  };
+}
+
+async function insertLinks(
+  db: Database,
+  junction: Model,
+  columns: readonly Column[],
+  rows: unknown[][],
+): Promise<void> {
+  const names = columns.map(columnName);
+  // A parallel request may have made the same link.
+  const ignore =
+    db.dialect.name === 'mysql' ? `ON DUPLICATE KEY UPDATE ${names[0]} = ${names[0]}` : 'ON CONFLICT DO NOTHING';
+  for (const chunk of chunks(rows, db.dialect.maxParameters / columns.length)) {
+    const binder = new Binder(db);
+    const list = chunk.map(
+      (row) => `(${columns.map((column, index) => binder.add(storedValue(column, row[index]))).join(', ')})`,
+    );
+    const sql = `INSERT INTO ${tableName(junction)} (${names.join(', ')}) VALUES ${list.join(', ')} ${ignore}`;
+    await execute(db, db.statements.compile(sql), binder.values, junction);
+  }
+}
+
+async function writeJunction(db: Database, relation: Relation, added: Pair[], removed: Pair[]): Promise<void> {
+  const { pairs } = relation.link;
+  const { model: junction, onward } = relation.link.junction as NonNullable<Link['junction']>;
+  const [ours, theirs] = [pairs.map(({ near }) => near), onward.map(({ far }) => far)];
+  const related = [...added, ...removed].map(([, row]) => row);
+  await loadSelection(db, related, { model: relation.target, entity: false, columns: theirs, relations: [] });
+  const columns = [...pairs.map(({ far }) => far), ...onward.map(({ near }) => near)];
+  const toRow = ([entity, row]: Pair) => [...valuesOf(ours, entity), ...valuesOf(theirs, row)];
+  await deleteWhere(db, junction, columns, removed.map(toRow));
+  await insertLinks(db, junction, columns, added.map(toRow));
+}
+
+async function detach(db: Database, relation: Relation, rows: object[], mode: LinkMode): Promise<void> {
+  const { target, link, inverse } = relation;
+  const action = inverse?.meta.orphanedRowAction;
+  if (action === 'delete' || action === 'soft-delete') {
+    await loadSelection(db, rows, entitiesOf(target));
+    await deleteMany(db, target, rows, { hard: action === 'delete' });
+  } else if (link.pairs.every(({ far }) => far.nullable)) {
+    const values = new Map(link.pairs.map(({ far }) => [far, null]));
+    await writeChanges(
+      db,
+      target,
+      rows.map((row) => ({ key: valuesOf(target.primaryKey, row), values })),
+      true,
+    );
+  } else if (mode !== 'set' || !relation.toMany) {
+    // As in Django, setting a to-many relation whose rows must have a parent only adds to it.
+    throw new IntegrityError('notNull', { columns: inverse ? [inverse.name] : [], entity: target.name });
+  }
+}
+
+async function writeForeignKeys(
+  db: Database,
+  relation: Relation,
+  added: Pair[],
+  removed: Pair[],
+  mode: LinkMode,
+): Promise<void> {
+  const { target, link, inverse } = relation;
+  const moving = new Set(added.map(([, row]) => target.identify(row)));
+  const orphans = removed.map(([, row]) => row).filter((row) => !moving.has(target.identify(row)));
+  if (orphans.length > 0) await detach(db, relation, orphans, mode);
+  const changes = added.map(([entity, row]) => ({
+    key: valuesOf(target.primaryKey, row),
+    values: new Map(link.pairs.map(({ near, far }) => [far, valuesOf([near], entity)[0]])),
+  }));
+  await writeChanges(db, target, changes, true);
+  added.forEach(([, row], index) => {
+    inverse?.set(row, undefined);
+    for (const [column, value] of changes[index]?.values ?? []) column.set(row, value);
+  });
+}
+
+/** Changes one relation of many entities, in a few statements. Call it inside a transaction. */
+export async function writeLinks(
+  db: Database,
+  relation: Relation,
+  changes: readonly LinkChange[],
+  mode: LinkMode,
+  isNew = false,
+): Promise<void> {
+  const current = isNew ? [] : await currentLinks(db, relation, changes);
+  const differences = changes.map((change, index) => difference(relation, change, current[index] ?? [], mode));
+  const [added, removed] = [differences.flatMap((entry) => entry.added), differences.flatMap((entry) => entry.removed)];
+  try {
+    await (relation.link.junction
+      ? writeJunction(db, relation, added, removed)
+      : writeForeignKeys(db, relation, added, removed, mode));
+  } catch (error) {
+    const missing =
+      error instanceof DoesNotExist || (error instanceof IntegrityError && /foreignKey|invalidValue/.test(error.kind));
+    throw missing
+      ? new IntegrityError('foreignKey', { columns: [relation.name], entity: relation.model.name, cause: error })
+      : error;
+  }
+  for (const { name } of relation.model.relationIds.filter((ids) => ids.relation === relation)) {
+    for (const { entity } of changes) (entity as Row)[name] = undefined;
+  }
+}
+
+/** Shows the relation as the database now has it, in its order. */
+export function reloadRelation(db: Database, relation: Relation, entities: readonly object[]): Promise<void> {
+  const wanted = { selection: entitiesOf(relation.target), entity: true, related: [], trail: [] };
+  return loadBatch(db, { relation, path: relation.name, wanted }, entities);
+}
+
+/** Sets the relations that `assign()` left over, each for all the entities at once. */
+export async function writeAssignedLinks(
+  db: Database,
+  rows: readonly { entity: object; links: ReadonlyMap<Relation, object[]> }[],
+  isNew: boolean,
+): Promise<void> {
+  for (const relation of new Set(rows.flatMap(({ links }) => [...links.keys()]))) {
+    const changes = rows
+      .filter(({ links }) => links.has(relation))
+      .map(({ entity, links }) => ({ entity, related: links.get(relation) ?? [] }));
+    await writeLinks(db, relation, changes, 'set', isNew);
+    if (isNew && changes.every(({ related }) => related.length === 0)) {
+      for (const { entity } of changes) relation.set(entity, relation.toMany ? [] : null);
+    } else {
+      await reloadRelation(
+        db,
+        relation,
+        changes.map(({ entity }) => entity),
+      );
+    }
+  }
+}
+
+/** Changes one entity's relation, all or nothing. If it was loaded, it then shows the new rows. */
+export async function changeRelated(
+  db: Database,
+  relation: Relation,
+  entity: object,
+  given: Iterable<unknown>,
+  mode: LinkMode,
+): Promise<void> {
+  if (relation.hasForeignKey) {
+    throw new TypeError(`${relation.model.name}.${relation.name} is a foreign key. Change it as you would a column.`);
+  }
+  const related = [...given].map((row) => asRelated(relation.target, row));
+  await db.atomic(async () => {
+    await writeLinks(db, relation, [{ entity, related }], mode);
+    if (relation.get(entity) !== undefined) await reloadRelation(db, relation, [entity]);
+  });
+}

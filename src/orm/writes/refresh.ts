@@ -1,0 +1,121 @@
+import { execute } from '../connection/execute.js';
+import type { Database } from '../database.js';
+import type { Column } from '../description/column.js';
+import type { Model } from '../description/model.js';
+import type { Row } from '../description/typeorm-metadata.js';
+import { relationIdOf } from '../reads/row-planner.js';
+import { Binder } from '../sql/binder.js';
+import { withinTuples } from '../sql/comparisons.js';
+import { columnName, From, hidesRows, tableName, type Table } from '../sql/table.js';
+import { whereClause } from '../sql/term.js';
+import { agrees } from './assign.js';
+
+const returned = new WeakMap<Model, Column[]>();
+
+/** The columns that are read back after a write, so that the entity shows what the database holds. */
+function returnedColumns(model: Model): Column[] {
+  let columns = returned.get(model);
+  if (!columns) {
+    const isProperty = ({ meta, implicit }: Column) => !meta.isVirtualProperty && (implicit || !meta.isVirtual);
+    returned.set(
+      model,
+      (columns = model.tableColumns.filter((column) => isProperty(column) && (column.selected || column.primary))),
+    );
+  }
+  return columns;
+}
+
+export function returnedList(model: Model): string {
+  return returnedColumns(model)
+    .map((column) => model.dialect.select(columnName(column), column))
+    .join(', ');
+}
+
+/** The table of an UPDATE or a DELETE, under its own name, since the databases differ on aliases there. */
+export function writtenTable(model: Model): Table {
+  return new From(model, { count: 0 }, tableName(model)).root;
+}
+
+export function chunks<T>(items: readonly T[], size: number): T[][] {
+  const step = Math.max(1, Math.floor(size));
+  return Array.from({ length: Math.ceil(items.length / step) }, (_, index) =>
+    items.slice(index * step, (index + 1) * step),
+  );
+}
+
+/** For databases that cannot give rows back from the write itself. */
+export async function selectReturned(
+  db: Database,
+  model: Model,
+  keys: readonly unknown[][],
+  onlyLive = false,
+): Promise<unknown[][]> {
+  const binder = new Binder(db);
+  const condition = withinTuples(binder, model.primaryKey, keys);
+  const statement = db.statements.get(`returned ${model.id} ${onlyLive} ${condition.shape}`, () => {
+    const table = writtenTable(model);
+    const where = whereClause([condition.sql(table), ...table.visible(onlyLive ? 'hide' : 'include')]);
+    return { sql: `SELECT ${returnedList(model)} FROM ${table.alias}${where}` };
+  });
+  return (await execute(db, statement, binder.values, model)).rows;
+}
+
+function cellValue(
+  model: Model,
+  column: Column,
+  cells: readonly unknown[],
+  index = returnedColumns(model).indexOf(column),
+): unknown {
+  const { read } = column.codec;
+  return read ? read(cells[index]) : cells[index];
+}
+
+export function identityOfKey({ primaryKey }: Model, key: readonly unknown[]): string {
+  return JSON.stringify(primaryKey.map((column, index) => column.codec.identity(key[index])));
+}
+
+/** Returned rows by `identityOfKey()`. */
+export function byKey(model: Model, rows: unknown[][]): Map<string, unknown[]> {
+  return new Map(
+    rows.map((cells) => [
+      identityOfKey(
+        model,
+        model.primaryKey.map((column) => cellValue(model, column, cells)),
+      ),
+      cells,
+    ]),
+  );
+}
+
+/** A loaded relation stays if it is still the right row. Otherwise it holds the new key, or is left to be loaded. */
+function refreshRelations(model: Model, entity: object, cells: readonly unknown[]): void {
+  for (const relation of model.relations) {
+    if (!relation.hasForeignKey) continue;
+    const {
+      target,
+      link: { pairs },
+    } = relation;
+    const key = pairs.map(({ near }) => cellValue(model, near, cells));
+    if (pairs.every(({ near }, index) => key[index] === undefined || agrees(near, entity, key[index]))) continue;
+    const isKey = pairs.length === target.primaryKey.length && pairs.every(({ far }) => far.primary);
+    const known = (isKey && !relation.lazy && !hidesRows(target)) || pairs.some(({ near }) => near.primary);
+    const stub = known && !key.includes(null) ? target.createStub() : undefined;
+    if (stub) pairs.forEach(({ far }, index) => far.set(stub, key[index]));
+    relation.set(entity, key.includes(null) ? null : stub);
+  }
+}
+
+/** Puts a returned row on its entity. */
+export function refresh(model: Model, entity: object, cells: readonly unknown[]): void {
+  const subclass = model.meta.childEntityMetadatas.find(({ target }) => target === entity.constructor);
+  returnedColumns(model).forEach((column, index) => {
+    if (column.implicit || (subclass && !model.modelOf(subclass).column(column.name))) return;
+    column.set(entity, cellValue(model, column, cells, index));
+  });
+  refreshRelations(model, entity, cells);
+  for (const column of model.columns) if (column.meta.isVirtualProperty) column.set(entity, undefined);
+  for (const { name, relation } of model.relationIds) {
+    const related = relation.hasForeignKey ? relation.get(entity) : undefined;
+    (entity as Row)[name] = related && relationIdOf(relation.target, related);
+  }
+}

@@ -1,0 +1,31 @@
+import type { Column } from '../description/column.js';
+import type { Row } from '../description/typeorm-metadata.js';
+import { valueIn, type Snapshot } from './changes.js';
+import { dateValue, nextUpdateDate, type RowChange } from './update-statement.js';
+
+export function storedKey(before: Snapshot): unknown[] {
+  const key = before.model.primaryKey.map((column) => valueIn(before, column));
+  if (key.includes(undefined)) throw new TypeError(`This ${before.model.name} has no key. Create it first.`);
+  return key;
+}
+
+/** The entity as it was, which subscribers get as `databaseEntity`. */
+export function formerEntity(before: Snapshot): Row {
+  const entity = before.model.createStub();
+  before.model.tableColumns.forEach(
+    (column, index) => before.values[index] === undefined || column.set(entity, before.values[index]),
+  );
+  return entity;
+}
+
+/** The new values of one row, with its update date, which always moves. */
+export function rowChange(before: Snapshot, entity: object, columns: Iterable<Column>): RowChange {
+  const values = new Map<Column, unknown>();
+  for (const column of columns)
+    if (column.updatable && column.role !== 'version') values.set(column, column.get(entity));
+  for (const column of before.model.columns) {
+    if (column.role !== 'updateDate' || !column.updatable || values.has(column)) continue;
+    values.set(column, dateValue(column, nextUpdateDate(valueIn(before, column))));
+  }
+  return { key: storedKey(before), values };
+}

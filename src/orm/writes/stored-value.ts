@@ -1,0 +1,37 @@
+import { Decimal } from 'decimal.js';
+import type { Column } from '../description/column.js';
+import { IntegrityError } from '../errors.js';
+
+function refusal(column: Column): IntegrityError {
+  const { name } = (column.implicit && column.relation) || column;
+  return new IntegrityError(column.relation ? 'foreignKey' : 'invalidValue', {
+    columns: [name],
+    entity: column.model.name,
+  });
+}
+
+/** SQLite checks no precision, and keeps as a double whatever is not a 64-bit integer. */
+function sqliteDecimal(column: Column, given: unknown): unknown {
+  const { precision, scale } = column;
+  const rounded =
+    scale === undefined
+      ? new Decimal(String(given))
+      : new Decimal(String(given)).toDecimalPlaces(scale, Decimal.ROUND_HALF_UP);
+  if (precision && rounded.abs().gte(`1e${precision - (scale ?? 0)}`)) throw refusal(column);
+  const stored = column.model.dialect.exactNumber(rounded.toFixed());
+  if (!rounded.eq(String(stored))) throw refusal(column);
+  return stored;
+}
+
+/** The parameter that writes a value. One that the column would refuse, cut or round off throws, on every database. */
+export function storedValue(column: Column, value: unknown): unknown {
+  const stored = column.codec.write(value);
+  if (stored === undefined) throw refusal(column);
+  if (stored === null || column.isArray) return stored;
+  const { kind, length } = column;
+  if (kind === 'string' && length && (stored as string).length > length && [...(stored as string)].length > length)
+    throw refusal(column);
+  if (kind === 'decimal' && column.model.dialect.name === 'sqlite')
+    return sqliteDecimal(column, column.hasTransformer ? stored : value);
+  return stored;
+}
