@@ -9,7 +9,7 @@ import { type AuthenticationResult, BaseAuthentication, type SecurityScheme } fr
 
 /** As in Python, characters outside the alphabet are skipped and the padding must be there. */
 function decodeBase64(encoded: string): string {
-  const [, data = '', padding = ''] = /^([^=]*)(=*)/.exec(encoded.replace(/[^a-z\d+/=]/gi, '')) ?? [];
+  const [, data = '', padding = ''] = /^=*([^=]*)(=*)/.exec(encoded.replace(/[^a-z\d+/=]/gi, '')) ?? [];
   if (data.length % 4 === 1 || padding.length < (4 - (data.length % 4)) % 4) return '';
   const bytes = Buffer.from(data, 'base64');
   return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');

@@ -17,6 +17,10 @@ export class ErrorDetail extends String {
   }
 }
 
+// Extending String makes V8 drop its fast layout of String.prototype, which slows every string method in the process.
+// Enumerating an instance restores it.
+for (const key in new ErrorDetail('')) void key;
+
 /** Leaves inside any nesting of lists and objects. */
 export type ErrorTree<Leaf> = Leaf | ErrorTree<Leaf>[] | { [key: string]: ErrorTree<Leaf> };
 

@@ -59,7 +59,7 @@ export function mediaTypeMatches(ours: string, theirs: string): boolean {
     if (name !== 'q' && other.params.get(name) !== value) return false;
   }
   if (own.value === other.value || other.value === '*/*') return true;
-  const [ownParts, otherParts] = [own.value.split('/'), other.value.split('/')];
+  const [ownParts, otherParts] = [own.value.split(/\/(.*)/), other.value.split(/\/(.*)/)];
   return [0, 1].every((at) => ownParts[at] === otherParts[at] || ownParts[at] === '*' || otherParts[at] === '*');
 }
 

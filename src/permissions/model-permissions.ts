@@ -3,15 +3,31 @@ import type { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
 import { MethodNotAllowed, NotFound } from '../http/exceptions.js';
 import type { DrfRequest } from '../http/request.js';
-import type { QuerySet } from '../orm/query-set.js';
+import { QuerySet } from '../orm/query-set.js';
+import type { EntityType } from '../orm/types.js';
 import type { PolicyView } from '../policy/policy-view.js';
 import { BasePermission, SAFE_METHODS } from './base-permission.js';
 import { type PermissionLookup, permissionSettings } from './settings.js';
 
 interface ModelView extends PolicyView {
+  queryset?: QuerySet<object> | EntityType<object>;
   getQueryset?(): QuerySet<object>;
+  objects(entity: EntityType<object>): QuerySet<object>;
   /** Set on the API root, which has no entity. */
   ignoreModelPermissions?: boolean;
+}
+
+function modelNameOf(view: ModelView): string {
+  // The property comes first: getQueryset() applies the scopes of permissions that may not have been asked yet.
+  const source = view.queryset ?? view.getQueryset?.();
+  if (!source) throw noQueryset(view);
+  return view.objects(QuerySet.is(source) ? source.entity : source).model.name.toLowerCase();
+}
+
+function noQueryset(view: object): ImproperlyConfigured {
+  return new ImproperlyConfigured(
+    `${view.constructor.name} has model permissions, but no queryset. Give it one, or other permissionClasses.`,
+  );
 }
 
 /** Maps each method to a permission on the view's entity, and asks the `permissionLookup` setting for it. */
@@ -44,15 +60,13 @@ export class DjangoModelPermissions extends BasePermission {
 
   override checkConfiguration(view: PolicyView): void {
     this.lookup(view.runtime);
+    const { queryset, getQueryset, ignoreModelPermissions } = view as ModelView;
+    if (!queryset && !getQueryset && !ignoreModelPermissions) throw noQueryset(view);
   }
 
   /** Whether the request's user has what a method needs. */
   protected userMay(method: string, { user }: DrfRequest, view: PolicyView, object?: object): MaybePromise<boolean> {
-    const queryset = (view as ModelView).getQueryset?.();
-    if (!queryset) {
-      throw new ImproperlyConfigured(`${view.constructor.name} uses ${this.constructor.name}, so it needs a queryset.`);
-    }
-    const perms = this.getRequiredPermissions(method, queryset.bind(view.runtime).model.name.toLowerCase());
+    const perms = this.getRequiredPermissions(method, modelNameOf(view as ModelView));
     return perms.length === 0 || (user !== undefined && this.lookup(view.runtime).hasPerms(user, perms, object));
   }
 

@@ -93,7 +93,10 @@ describe('JSON', () => {
 
   it.each([
     ['{"a": ', 'Expecting value: line 1 column 7 (char 6)'],
-    ['{"a": NaN}', 'Expecting value: line 1 column 7 (char 6)'],
+    ['{"a": NaN}', 'Out of range float values are not JSON compliant: line 1 column 7 (char 6)'],
+    ['[1,\n]', 'Illegal trailing comma before the bracket at: line 2 column 1 (char 4)'],
+    ['{ // note\n}', 'Comments are not allowed: line 1 column 3 (char 2)'],
+    ['```json\n{}\n```', 'Expecting value, not a Markdown code fence: line 1 column 1 (char 0)'],
     ["{'a': 1}", 'Expecting property name enclosed in double quotes: line 1 column 2 (char 1)'],
     ['{"a" 1}', "Expecting ':' delimiter: line 1 column 6 (char 5)"],
     ['[1]\n[2]', 'Extra data: line 2 column 1 (char 4)'],

@@ -8,6 +8,7 @@ import {
   APIException,
   APIView,
   BaseRenderer,
+  CharField,
   DrfResponse,
   ErrorDetail,
   JSONRenderer,
@@ -15,6 +16,7 @@ import {
   NotFound,
   path,
   redirect,
+  Serializer,
   StaticHTMLRenderer,
   status,
   TemplateHTMLRenderer,
@@ -39,7 +41,17 @@ class OutOfStock extends APIException {
   defaultCode = 'out_of_stock';
 }
 
+class NameSerializer extends Serializer {
+  @CharField() name!: string;
+}
+
+const pendingName = () => new NameSerializer({ instance: { name: 'Ada' } }).data;
+
 const ANSWERS = {
+  pending: () => new DrfResponse(pendingName()),
+  nested: () => ({ person: pendingName() }),
+  spread: () => ({ ...pendingName() }),
+  unrendered: () => ({ person: new NameSerializer({ instance: {} }) }),
   data: (request) => new DrfResponse({ name: request.queryParams.get('name', 'Zoë') }, { templateName: 'hello' }),
   html: () => '<p>Hi</p>',
   typed: () =>
@@ -116,6 +128,7 @@ describe.each(ADAPTERS)('responses on %s', (adapter) => {
     ['answer/data?format=html', undefined, 200, 'text/html; charset=utf-8', '<h1>Zoë</h1>'],
     ['answer/data?format=xml', undefined, 404, 'application/json', '{"detail":"Not found."}'],
     ['answer/data', 'image/png', 406, 'application/json', '{"detail":"Could not satisfy the request Accept header."}'],
+    ['answer/data', 'application/json/x', 406, 'application/json', expect.stringContaining('Accept header')],
     ['answer/missing', 'text/html', 404, 'text/html; charset=utf-8', '404: Not found.'],
     ['answer/conflict', 'text/html', 409, 'text/html; charset=utf-8', '409 Conflict'],
     ['static/html', undefined, 200, 'text/html; charset=utf-8', '<p>Hi</p>'],
@@ -164,6 +177,24 @@ describe.each(ADAPTERS)('responses on %s', (adapter) => {
   it('gives an APIException its own body in an ordinary controller too', async () => {
     const answer = await server.http.get('/plain');
     expect([answer.status, answer.body]).toEqual([409, { detail: 'Out of stock.' }]);
+  });
+});
+
+describe('a forgotten await', () => {
+  it('is an error that says so, and never an empty object', async () => {
+    const filter = { catch: (error, host) => host.switchToHttp().getResponse().status(500).send(error.message) };
+    const controllers = [path('a/:kind', AnswerView.asView())];
+    const server = await startApp({ controllers, setup: (app) => app.useGlobalFilters(filter) });
+    const answers = await Promise.all(
+      ['pending', 'nested', 'spread', 'unrendered'].map((kind) => server.http.get(`/a/${kind}`)),
+    );
+    await server.close();
+    expect(answers.map(({ text }) => text)).toEqual([
+      '{"name":"Ada"}',
+      expect.stringContaining('data.person is a promise. Await it'),
+      expect.stringContaining('serializer.data is a promise. Await it'),
+      expect.stringContaining('data.person is a serializer. Use await serializer.data'),
+    ]);
   });
 });
 

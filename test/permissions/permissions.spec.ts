@@ -2,8 +2,10 @@ import { Injectable } from '@nestjs/common';
 import {
   AllowAny,
   and,
+  APIView,
   BaseAuthentication,
   BasePermission,
+  DefaultRouter,
   DjangoModelPermissions,
   DjangoModelPermissionsOrAnonReadOnly,
   DjangoObjectPermissions,
@@ -16,6 +18,7 @@ import {
   not,
   or,
   PageNumberPagination,
+  path,
   SimpleRouter,
 } from 'nestjs-drf';
 import { Column, Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
@@ -76,6 +79,16 @@ class OwnRows extends IsAuthenticated {
 class SharedRows extends BasePermission {
   filterQueryset(_request, queryset) {
     return queryset.filter({ shared: true });
+  }
+}
+
+class LooksUpItsScope extends BasePermission {
+  async hasPermission(request) {
+    this.owner = await Promise.resolve(request.user.name);
+    return true;
+  }
+  filterQueryset(_request, queryset) {
+    return queryset.filter({ owner: this.owner });
   }
 }
 
@@ -141,6 +154,7 @@ const POLICIES = {
   'not-fails': [not(Fails)],
   explains: [new Explains()],
   model: [Library],
+  'model-and-scope': [Library, LooksUpItsScope],
   'model-or-read': [DjangoModelPermissionsOrAnonReadOnly],
   object: [ViewToo],
 };
@@ -214,6 +228,8 @@ describe('permissions', () => {
     ['not-fails/1', 'get', { ada: 500 }],
     ['model/1', 'get', { nobody: 401, bob: 200 }],
     ['model/1', 'patch', { ada: 200, bob: 403 }],
+    ['model-and-scope/1', 'patch', { ada: 200 }],
+    ['model-and-scope/2', 'patch', { ada: 404 }],
     ['model/1', 'delete', { ada: 403 }],
     ['model-or-read/1', 'get', { nobody: 200 }],
     ['model-or-read/1', 'patch', { nobody: 401, ada: 200 }],
@@ -243,6 +259,16 @@ describe('permissions', () => {
   it("keeps one request's message from another's", async () => {
     const answers = await Promise.all(['ada', 'bob'].map((user) => ask(user, 'get', 'explains')));
     expect(answers.map(({ body }) => body.detail)).toEqual(['Not you, ada.', 'Not you, bob.']);
+  });
+
+  it('needs a queryset for model permissions, but not on the API root', async () => {
+    const settings = { permissionLookup: Grants, defaultPermissionClasses: [DjangoModelPermissionsOrAnonReadOnly] };
+    const bare = [path('bare', class Bare extends APIView {}.asView())];
+    await expect(startApp({ settings, controllers: bare })).rejects.toThrow(
+      'Bare has model permissions, but no queryset',
+    );
+    const root = await startApp({ settings, controllers: new DefaultRouter().urls });
+    await root.http.get('/').expect(200).then(root.close);
   });
 
   it('does not start model permissions without a lookup, even inside or()', async () => {

@@ -79,6 +79,17 @@ describe('RedisThrottleStore', () => {
     await store.clear();
   });
 
+  it('takes a client that has only sendCommand()', async () => {
+    const redis = new Redis(relay.url);
+    cleanups.push(() => redis.disconnect());
+    const client = { isReady: true, sendCommand: ([command, ...args]) => redis.call(command, ...args) };
+    const store = new RedisThrottleStore(client, { prefix });
+    const consume = () => store.consume('a', { requests: 1, seconds: 3600 });
+    expect([await consume(), (await consume()) > 0]).toEqual([0, true]);
+    client.isReady = false;
+    await expect(consume()).rejects.toThrow('not connected');
+  });
+
   it.each(['down', 'silent'])('answers 503 while Redis is %s, and recovers unaided', async (state) => {
     const server = await appOn(relay.url);
     await server.http.get('/anon/').expect(200);

@@ -73,9 +73,20 @@ class SyntaxChecker {
   }
 }
 
+/** The mistakes that people make most, in words that name them. */
+function commonMistake(text: string, at: number): string | undefined {
+  const next = text.slice(at, at + 9);
+  if (/^(NaN|-?Infinity)/.test(next)) return 'Out of range float values are not JSON compliant';
+  if (/^(\/[/*]|#)/.test(next)) return 'Comments are not allowed';
+  if (next.startsWith('```')) return 'Expecting value, not a Markdown code fence';
+  return /^[\]}]/.test(next) && text.slice(0, at).trimEnd().endsWith(',')
+    ? 'Illegal trailing comma before the bracket at'
+    : undefined;
+}
+
 /** What is wrong with a JSON text, and where. `JSON.parse` often does not say where, and quotes the text instead. */
 export function findSyntaxError(text: string): string | undefined {
   const checker = new SyntaxChecker(text);
   const fault = checker.check();
-  return fault && `${fault}: ${describePosition(text, checker.at)}`;
+  return fault && `${commonMistake(text, checker.at) ?? fault}: ${describePosition(text, checker.at)}`;
 }
