@@ -2,9 +2,11 @@ import { type DynamicModule, Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { Redis } from 'ioredis';
 import {
+  BrowsableAPIRenderer,
   DjangoFilterBackend,
   DrfModule,
   IsAuthenticatedOrReadOnly,
+  JSONRenderer,
   OrderingFilter,
   PageNumberPagination,
   RedisThrottleStore,
@@ -62,6 +64,7 @@ export class AppModule {
           userModel: User,
           passwordIterations,
           mediaRoot,
+          defaultRendererClasses: [JSONRenderer, new BrowsableAPIRenderer({ siteName: 'Library API' })],
           defaultAuthenticationClasses: [TokenAuthentication, SessionAuthentication],
           defaultPermissionClasses: [IsAuthenticatedOrReadOnly],
           defaultFilterBackends: [DjangoFilterBackend, SearchFilter, OrderingFilter],

@@ -1,4 +1,4 @@
-import { DefaultRouter, include, ObtainAuthToken, path } from 'nestjs-drf';
+import { DefaultRouter, include, LoginView, LogoutView, ObtainAuthToken, path } from 'nestjs-drf';
 import { SessionView, SIGN_IN } from './accounts/views.js';
 import { AuthorViewSet, BookViewSet, PublisherViewSet } from './library/views.js';
 import * as students from './school/four-ways.js';
@@ -13,9 +13,16 @@ const router = new DefaultRouter()
   .register('workspaces', WorkspaceViewSet)
   .register('notes', NoteViewSet);
 
+// `authUrls` has these two routes as well, without the throttle.
+const signInPages = [
+  path('login/', LoginView.asView(SIGN_IN), { name: 'login' }),
+  path('logout/', LogoutView, { name: 'logout' }),
+];
+
 export const controllers = [
   // The DRF way: a router, and paths.
   ...include('api/', router.urls),
+  ...include('api-auth/', signInPages, { namespace: 'rest_framework' }),
   path('api-token-auth/', ObtainAuthToken.asView(SIGN_IN)),
   path('api/session/', SessionView.asView(), { name: 'session' }),
 

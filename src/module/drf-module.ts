@@ -7,9 +7,11 @@ import {
   type Type,
 } from '@nestjs/common';
 import { HttpAdapterHost, ModulesContainer } from '@nestjs/core';
+import { findAsset } from '../browsable/assets.js';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
+import { setAssets } from '../routing/assets.js';
 import { SerializerFactory } from '../serializers/serializer-factory.js';
 import { checkSettings, type DrfSettings, optionsFrom } from './drf-settings.js';
 import { ModuleProviders } from './module-providers.js';
@@ -41,6 +43,7 @@ function createRuntime(settings: DrfSettings, modules: ModulesContainer): Runtim
   const providers = new ModuleProviders(modules);
   const runtime = (providers.runtime = new Runtime(optionsFrom(settings), providers));
   checkSettings(runtime);
+  setAssets(runtime, findAsset);
   return runtime;
 }
 

@@ -1,9 +1,11 @@
 import { type AuthenticationSettings, authenticationSettings } from '../authentication/settings.js';
+import { BrowsableAPIRenderer } from '../browsable/browsable-api-renderer.js';
 import { type CoreSettings, coreSettings } from '../core/core-settings.js';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
 import type { SettingsGroup } from '../core/settings.js';
 import { type FilterSettings, filterSettings } from '../filters/settings.js';
+import { JSONRenderer } from '../http/renderers/json-renderer.js';
 import { type HttpSettings, httpSettings } from '../http/settings.js';
 import { type OrmSettings, ormSettings } from '../orm/settings.js';
 import { type PaginationSettings, paginationSettings } from '../pagination/settings.js';
@@ -47,7 +49,7 @@ const GROUPS: readonly SettingsGroup<object>[] = [
 ];
 
 /** Defaults that name classes from a folder above the one that reads the setting. */
-const DEFAULTS_FROM_ABOVE: DrfSettings = {};
+const DEFAULTS_FROM_ABOVE: DrfSettings = { defaultRendererClasses: [JSONRenderer, BrowsableAPIRenderer] };
 
 /** The user's settings as the runtime keeps them. A key that is no setting stops start-up. */
 export function optionsFrom(settings: DrfSettings = {}): object {

@@ -1,0 +1,40 @@
+import { createHash } from 'node:crypto';
+import { formValues } from './script/form-values.js';
+import { forms } from './script/forms.js';
+import { navigation } from './script/navigation.js';
+import { pickers } from './script/pickers.js';
+import { signIn } from './script/sign-in.js';
+import { widgets } from './script/widgets.js';
+import { baseStyles } from './styles/base.js';
+import { formStyles } from './styles/forms.js';
+import { pageStyles } from './styles/page.js';
+
+/** A file of the pages. Every view serves it at its own path, so it needs no route and passes any proxy's rules. */
+export interface Asset {
+  /** Follows a view's path. It changes with the content. */
+  readonly query: string;
+  readonly headers: [string, string][];
+  readonly body: string;
+}
+
+const PARAMETER = '?browsable-asset=';
+
+function asset(extension: string, type: string, body: string): Asset {
+  const hash = createHash('sha256').update(body).digest('hex').slice(0, 12);
+  const headers: Asset['headers'] = [
+    ['Content-Type', `${type}; charset=utf-8`],
+    ['Cache-Control', 'public, max-age=31536000, immutable'],
+    ['X-Content-Type-Options', 'nosniff'],
+  ];
+  return { query: `${PARAMETER}${hash}.${extension}`, headers, body };
+}
+
+const parts = [widgets, navigation, formValues, forms, pickers, signIn];
+
+export const SCRIPT = asset('js', 'text/javascript', `(() => {\n'use strict';\n${parts.join('')}})();\n`);
+export const STYLES = asset('css', 'text/css', baseStyles + pageStyles + formStyles);
+
+/** The asset that a request's URL asks for, if any. */
+export function findAsset(url: string): Asset | undefined {
+  return url.includes(PARAMETER) ? [SCRIPT, STYLES].find(({ query }) => url.endsWith(query)) : undefined;
+}

@@ -1,0 +1,86 @@
+import { isDeepStrictEqual } from 'node:util';
+import { exchangeOf } from '../../routing/nest/exchange.js';
+import { NEST } from '../../routing/nest/nest-internals.js';
+import { APIView } from '../../views/api-view.js';
+import { lookupKwargOf } from '../../views/generic/find-object.js';
+import { GenericAPIView } from '../../views/generic/generic-api-view.js';
+import { finishChecks } from '../../views/unawaited-checks.js';
+import { STATE } from '../../views/view-state.js';
+import type { Site } from '../page/site.js';
+import type { Scene } from '../scene.js';
+
+/** Leave to show a method's form. */
+export interface Grant {
+  readonly method: string;
+  /** The view as it would be for the method. */
+  readonly view: APIView;
+  /** What the method would change. */
+  readonly object: object | undefined;
+  /** Whether the method has no check that the page could not make. If it has, its form shows nothing from the database. */
+  readonly isCertain: boolean;
+}
+
+/** What a handler's metadata says without any bearing on who may call it. */
+const HARMLESS = [NEST.path, NEST.method, NEST.httpCode, NEST.filters, NEST.pipes, NEST.interceptors, '__headers__'];
+
+function accessMetadataOf(handler: object | undefined): Map<unknown, unknown> {
+  const keys = (handler ? Reflect.getOwnMetadataKeys(handler) : []) as unknown[];
+  const relevant = keys.filter((key) => !HARMLESS.includes(key as string) && !/^(design:|swagger\/)/.test(String(key)));
+  return new Map(
+    relevant.map((key) => {
+      const value: unknown = Reflect.getOwnMetadata(key, handler as object);
+      // The last guard is the one that runs `initial()`.
+      return [key, key === NEST.guards ? (value as unknown[]).slice(0, -1) : value];
+    }),
+  );
+}
+
+/** Nest's guards cannot be asked without running them. They agree if both handlers have the same decorators. */
+function passesSameGuards({ request }: Scene, method: string): boolean {
+  const route = exchangeOf(request.message)?.route;
+  if (!route) return false;
+  const handlerOf = (name: string) => {
+    const verb = route.binding.endpoints.has(name) ? name : 'OPTIONS';
+    const handlers = route.definition.handlers as ReadonlyMap<string, object>;
+    return handlers.get(verb.toLowerCase()) ?? handlers.get('get');
+  };
+  return isDeepStrictEqual(accessMetadataOf(handlerOf(request.method)), accessMetadataOf(handlerOf(method)));
+}
+
+/** Whether the method, at this URL, works on the object that `getObject()` finds. */
+function hasObject(scene: Scene, view: APIView, method: string): view is GenericAPIView {
+  if (!(view instanceof GenericAPIView) || scene.isList) return false;
+  const { detail } = view as { detail?: boolean };
+  const findsItsOwn = view.getObject !== GenericAPIView.prototype.getObject;
+  if (!findsItsOwn && view.queryset === undefined && !overridesQueryset(view)) return false;
+  if (detail !== undefined || method === 'POST') return detail === true;
+  return findsItsOwn || lookupKwargOf(view) in view.kwargs;
+}
+
+function overridesQueryset(view: GenericAPIView): boolean {
+  return (view[STATE].binding.controller as GenericAPIView).getQueryset !== GenericAPIView.prototype.getQueryset;
+}
+
+/**
+ * Asks the permissions, and for one object its permissions too, whether the user may use a method here. It runs no
+ * authenticator, throttle or handler.
+ */
+export async function grantFor(scene: Scene, site: Site, method: string): Promise<Grant | undefined> {
+  const { admitted, permissions, checkedObject } = scene.view[STATE];
+  // A request that was stopped before its permissions, by a guard or an authenticator, has proved nothing.
+  const isRefusedEarly = !admitted && (!permissions || scene.status === 429);
+  if (isRefusedEarly || !scene.view.allowedMethods.includes(method)) return undefined;
+
+  return scene.optional(`the ${method} form`, async () => {
+    const view = scene.view.withMethod(method);
+    await view.checkPermissions(view.request);
+    let object: object | undefined;
+    if (hasObject(scene, view, method)) object = await view.getObject();
+    else if (checkedObject && !scene.isList) await view.checkObjectPermissions(view.request, checkedObject);
+    else if (scene.status === 404 && !scene.isList) return undefined;
+    await finishChecks(view);
+    if (!(await site.showFormForMethod(view, method, view.request))) return undefined;
+    const ranAllChecks = admitted || view.initial === APIView.prototype.initial;
+    return { method, view, object, isCertain: ranAllChecks && passesSameGuards(scene, method) };
+  });
+}

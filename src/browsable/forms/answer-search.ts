@@ -1,0 +1,44 @@
+import { QueryDict } from '../../http/query-dict.js';
+import type { Field } from '../../serializers/fields/field.js';
+import { serializerIn } from '../../serializers/layout.js';
+import type { RelatedField } from '../../serializers/relations/related-field.js';
+import { keepPrivate } from '../page-headers.js';
+import type { Site } from '../page/site.js';
+import type { Scene } from '../scene.js';
+import { grantFor } from './access.js';
+import { relationIn, writableFields } from './field-kinds.js';
+import { serializerOf } from './form-serializer.js';
+import { optionOf } from './options.js';
+import { SHORT_LIST } from './pickers.js';
+import { searchChoices } from './row-search.js';
+
+const MAX_SEARCH_LENGTH = 200;
+const MAX_DEPTH = 20;
+
+function relationAt(root: Field | undefined, path: string): RelatedField | undefined {
+  let field = root;
+  for (const key of path.split('.', MAX_DEPTH)) {
+    const serializer = field && serializerIn(field);
+    field = serializer && writableFields(serializer).find(({ wireName }) => wireName === key);
+  }
+  while (field && 'child' in field) field = field.child as Field;
+  return field && relationIn(field);
+}
+
+/** Answers a picker's search, as JSON. It gives no row that the form itself could not have listed. */
+export async function answerSearch(scene: Scene, site: Site, question: string): Promise<string> {
+  const { response, t } = scene;
+  const asked = new QueryDict(question);
+  const method = asked.get('method', '');
+  const grant = ['POST', 'PUT', 'PATCH'].includes(method) ? await grantFor(scene, site, method) : undefined;
+  const field = grant?.isCertain ? relationAt(serializerOf(grant), asked.get('field', '')) : undefined;
+  keepPrivate(response);
+  response.contentType = 'application/json';
+  response.headers.delete('WWW-Authenticate').delete('ETag');
+  response.statusCode = field ? 200 : scene.status === 429 ? 429 : 403;
+  if (!field) return JSON.stringify({ detail: t('You do not have permission to perform this action.') });
+
+  const found = await searchChoices(field, asked.get('search', '').slice(0, MAX_SEARCH_LENGTH), SHORT_LIST + 1);
+  const options = found.slice(0, SHORT_LIST).map((choice) => optionOf(choice));
+  return JSON.stringify({ options, hasMore: found.length > SHORT_LIST });
+}

@@ -1,0 +1,79 @@
+import { translate } from '../../core/translate.js';
+import { writeJson } from '../../http/renderers/json-writer.js';
+import type { FieldDescription } from '../../serializers/fields/field-options.js';
+import type { Field } from '../../serializers/fields/field.js';
+import { JSONField } from '../../serializers/fields/json-field.js';
+import { isNumeric, isPlainObject } from '../../serializers/values.js';
+import { isWebUrl } from '../page/links.js';
+import type { Control } from './control.js';
+import { fillInput } from './input-types.js';
+import { chosenIn, MANY_OPTIONS, optionsFor } from './options.js';
+import { resendable } from './raw-content.js';
+
+/** Makes the control one for choosing, as yet without options. */
+export function fillChooser(control: Control, field: Field, several: boolean, value: unknown): void {
+  control.kind = several ? 'checkboxes' : field.style?.baseTemplate === 'radio.html' ? 'radios' : 'select';
+  if (several) control.empty &&= '[]';
+  else if (
+    !field.required ||
+    field.allowNull ||
+    value == null ||
+    value === '' ||
+    (field as { allowBlank?: boolean }).allowBlank
+  ) {
+    const isDefault = control.empty === undefined && !field.required && !field.allowNull && !field.writeOnly;
+    control.blank = isDefault ? translate(field.runtime, 'Default') : '—';
+  }
+}
+
+function fillChoices(control: Control, field: Field, { type, choices = [] }: FieldDescription, value: unknown): void {
+  const several = type === 'multiple choice';
+  fillChooser(control, field, several, value);
+  control.options = optionsFor(choices, chosenIn(value, several));
+  if (several && choices.length > MANY_OPTIONS) control.search = {};
+}
+
+/** A checkbox always says yes or no, so a field that can also be null or left to its default gets a select. */
+function fillBoolean(control: Control, field: Field, given: unknown): void {
+  const value = typeof given === 'string' && given !== '' ? /^(t|true|y|yes|on|1)$/i.test(given) : given;
+  if (!field.allowNull && (field.required || typeof value === 'boolean')) {
+    Object.assign(control, { kind: 'checkbox', checked: value === true });
+    return;
+  }
+  const choices = [true, false].map((item) => ({ value: item, label: translate(field.runtime, item ? 'Yes' : 'No') }));
+  fillChoices(control, field, { type: 'choice', choices }, value);
+}
+
+function fillFile(control: Control, field: Field, { type }: FieldDescription, value: unknown): void {
+  const stored = typeof value === 'string' ? value : '';
+  control.kind = 'file';
+  control.url = isWebUrl(stored) ? stored : undefined;
+  control.text = control.url ? (new URL(stored).pathname.split('/').at(-1) as string) : stored;
+  control.optional = stored !== '' && field.allowNull;
+  control.attributes = { accept: type === 'image upload' ? 'image/*' : undefined };
+}
+
+/** Makes the control a text area for a value that no other control can hold. */
+export function fillJson(control: Control, field: Field, value: unknown): void {
+  // A JSONField reads a form's text as JSON, and keeps that text in what `getValue()` gives.
+  const { text } = (field instanceof JSONField && !isPlainObject(value) && value ? value : {}) as { text?: string };
+  control.kind = 'json';
+  if (control.empty === '""') control.empty = 'null';
+  control.text = text ?? (value == null ? '' : writeJson(resendable(field, value), { indent: 2 }));
+  control.attributes = { rows: Math.min(10, Math.max(2, control.text.split('\n').length)), placeholder: 'JSON' };
+  if (!(field instanceof JSONField)) control.valueType = 'structure';
+}
+
+function holdsJson(field: Field, { jsonType }: FieldDescription, value: unknown): boolean {
+  if (jsonType) return jsonType === 'object' || jsonType === 'array';
+  return field instanceof JSONField || (typeof value === 'object' && value !== null && !isNumeric(value));
+}
+
+/** Chooses the control for a field that is neither a relation, a nested object nor a list. */
+export function fillLeaf(control: Control, field: Field, description: FieldDescription, value: unknown): void {
+  if (description.choices) fillChoices(control, field, description, value);
+  else if (description.type === 'boolean') fillBoolean(control, field, value);
+  else if (description.type.endsWith(' upload')) fillFile(control, field, description, value);
+  else if (holdsJson(field, description, value)) fillJson(control, field, value);
+  else fillInput(control, field, description, value);
+}

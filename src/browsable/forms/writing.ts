@@ -1,0 +1,106 @@
+import { mediaTypeMatches } from '../../http/media-type.js';
+import { writeJson } from '../../http/renderers/json-writer.js';
+import type { Serializer } from '../../serializers/serializer.js';
+import { isMapping } from '../../serializers/values.js';
+import { STATE } from '../../views/view-state.js';
+import type { Site } from '../page/site.js';
+import type { Scene } from '../scene.js';
+import { grantFor, type Grant } from './access.js';
+import { ControlBuilder, valueIn } from './control-builder.js';
+import { writableFields } from './field-kinds.js';
+import { serializerOf } from './form-serializer.js';
+import { Pickers } from './pickers.js';
+import { outline, resendable } from './raw-content.js';
+
+/** What the script can make of a form's controls. */
+const ENCODINGS = ['application/json', 'multipart/form-data', 'application/x-www-form-urlencoded'];
+
+interface FormPlan {
+  readonly id: string;
+  readonly title: string;
+  /** One for each button. The first decides the fields. */
+  readonly grants: readonly Grant[];
+  /** A write to a whole list has no serializer's shape. */
+  readonly isRawOnly?: boolean;
+}
+
+/** The object as it is now. A page that is not sure of its leave shows no more than the response does. */
+async function storedValues(scene: Scene, { method, isCertain }: Grant, serializer?: Serializer): Promise<unknown> {
+  if (method === 'POST') return undefined;
+  if (serializer?.instance && isCertain) return serializer.data;
+  return scene.status < 300 && scene.request.method !== 'OPTIONS' && isMapping(scene.data) ? scene.data : undefined;
+}
+
+/** What was just sent to this form and refused, over the stored values that a PATCH leaves out. */
+function refusedValues({ request }: Scene, serializer: Serializer, stored: unknown): unknown {
+  let sent: unknown;
+  try {
+    sent = request.data;
+  } catch {
+    return stored;
+  }
+  const entries = writableFields(serializer).map((field) => {
+    const value = valueIn(sent, field);
+    return [field.wireName, value === undefined ? valueIn(stored, field) : value];
+  });
+  return Object.fromEntries(entries);
+}
+
+async function fieldsOf(scene: Scene, { id, grants }: FormPlan, serializer: Serializer, stored: unknown) {
+  const isRefused = scene.status >= 400 && grants.some(({ method }) => method === scene.request.method);
+  const pickers = grants[0]?.isCertain ? new Pickers() : undefined;
+  const value = isRefused ? refusedValues(scene, serializer, stored) : stored;
+  const place = { name: '', path: '', value, errors: isRefused ? scene.data : undefined };
+  const fields = new ControlBuilder(id, pickers).members(serializer, place);
+  await pickers?.fill(scene);
+  return { ...fields, isRefused };
+}
+
+async function buildForm(scene: Scene, plan: FormPlan) {
+  const grant = plan.grants[0] as Grant;
+  const mediaTypes = grant.view.getParsers().map(({ mediaType }) => mediaType);
+  const encodings = ENCODINGS.filter((encoding) =>
+    mediaTypes.some((type) => !type.includes('*') && mediaTypeMatches(type, encoding)),
+  );
+  const serializer = plan.isRawOnly ? undefined : await scene.optional('a form', () => serializerOf(grant));
+  const stored = plan.isRawOnly ? [] : await storedValues(scene, grant, serializer);
+  const example = serializer ? (stored ? resendable(serializer, stored) : outline(serializer)) : stored;
+  const hasFields = serializer && encodings.length > 0;
+  return {
+    id: plan.id,
+    title: plan.title,
+    methods: plan.grants.map(({ method }) => method),
+    isRawOnly: plan.isRawOnly,
+
+    fields: hasFields ? await scene.optional('a form', () => fieldsOf(scene, plan, serializer, stored)) : undefined,
+    encodings,
+    mediaTypes: mediaTypes
+      .map((type) => (type.includes('*') ? 'application/octet-stream' : type))
+      .filter((type) => !type.startsWith('multipart/')),
+    raw: example === undefined || !/json/.test(mediaTypes.join()) ? '' : writeJson(example, { indent: 2 }),
+  };
+}
+
+/** The forms for the methods that this user may use at this URL. */
+export async function writingOf(scene: Scene, site: Site) {
+  const { t, isList } = scene;
+  const grants: Grant[] = [];
+  for (const method of ['POST', 'PATCH', 'PUT', 'DELETE']) {
+    const grant = await grantFor(scene, site, method);
+    if (grant) grants.push(grant);
+  }
+  const of = (...methods: string[]) => grants.filter(({ method }) => methods.includes(method));
+  const creates = of('POST')[0]?.view[STATE].endpoint?.action === 'create';
+  const plans: FormPlan[] = [
+    { id: 'post', title: t(creates ? 'Create' : 'Send'), grants: of('POST') },
+    isList
+      ? { id: 'many', title: t('Change several'), grants: of('PATCH', 'PUT', 'DELETE'), isRawOnly: true }
+      : { id: 'edit', title: t('Edit'), grants: of('PATCH', 'PUT') },
+  ];
+  const forms = [];
+  for (const plan of plans.filter(({ grants: { length } }) => length > 0)) {
+    const form = await scene.optional('a form', () => buildForm(scene, plan));
+    if (form) forms.push(form);
+  }
+  return { forms, mayDelete: !isList && of('DELETE').length > 0 };
+}

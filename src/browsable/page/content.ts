@@ -1,0 +1,82 @@
+import { Readable } from 'node:stream';
+import type { BaseRenderer } from '../../http/renderers/base-renderer.js';
+import { StaticHTMLRenderer } from '../../http/renderers/html-renderers.js';
+import { JSONRenderer } from '../../http/renderers/json-renderer.js';
+import { DrfResponse } from '../../http/response.js';
+import type { Scene } from '../scene.js';
+import { jsonRuns, type Run } from './text-runs.js';
+
+/** A browser takes seconds to lay out more coloured text than this. */
+const MAX_CHARACTERS = 500_000;
+
+/** The response as another client would get it. */
+export interface Content {
+  /** Names the tab. */
+  readonly format: string;
+  readonly isJson: boolean;
+  readonly runs: readonly Run[];
+  /** Says why some or all of the body is not shown. */
+  readonly note?: string;
+  readonly headers: readonly (readonly [name: string, value: string])[];
+}
+
+export function defaultRendererOf(renderers: readonly BaseRenderer[]): BaseRenderer {
+  return (
+    renderers.find(({ mediaType }) => mediaType !== 'text/html') ??
+    renderers.find((renderer) => renderer instanceof StaticHTMLRenderer) ??
+    new JSONRenderer()
+  );
+}
+
+function headersOf(scene: Scene, copy: DrfResponse, contentType: string | undefined): Content['headers'] {
+  const { headers } = copy;
+  const vary = [headers.get('Vary'), scene.view.rendererClasses.length > 1 && 'Accept'].filter(Boolean).join(', ');
+  // A script may not read an HttpOnly cookie, so it must not find one in the page.
+  headers.delete('Set-Cookie').set('Allow', scene.view.allowedMethods.join(', '));
+  if (vary) headers.set('Vary', vary);
+  if (contentType) headers.set('Content-Type', contentType);
+  return [...headers].map(([name, value]) => [name, String(value)] as const).sort(([a], [b]) => a.localeCompare(b));
+}
+
+function shownPart({ t }: Scene, text: string, isJson: boolean): Pick<Content, 'runs' | 'note'> {
+  if (text === '') return { runs: [], note: t('The response has no body.') };
+  if (text.length <= MAX_CHARACTERS) return { runs: isJson ? jsonRuns(text) : [{ text }] };
+  const lines = text.slice(0, text.lastIndexOf('\n', MAX_CHARACTERS) + 1);
+  const rest = lines.length < MAX_CHARACTERS / 2 ? text.slice(lines.length, MAX_CHARACTERS) : '';
+  return {
+    runs: [...(isJson ? jsonRuns(lines) : [{ text: lines }]), { text: rest }],
+    note: t('The response is too long to show whole. Open one of its formats to get all of it.'),
+  };
+}
+
+export async function contentOf(scene: Scene, renderer: BaseRenderer): Promise<Content> {
+  const { view, request, response, data, t } = scene;
+  // The renderer may set headers, such as a file's name, that must not end up on the page's response.
+  const copy = new DrfResponse(data, { ...response, status: scene.status });
+  copy.exception = response.exception;
+  const { mediaType, charset, format } = renderer;
+  const isJson = /[/+]json$/.test(mediaType);
+  const body = await renderer.render(data, mediaType, {
+    view,
+    request,
+    kwargs: view.kwargs,
+    response: copy,
+    indent: 2,
+  });
+  const isEmpty = !(body instanceof Readable) && body.length === 0;
+  const contentType = response.contentType ?? (charset ? `${mediaType}; charset=${charset}` : mediaType);
+  const common = {
+    format: format.toUpperCase(),
+    isJson,
+    headers: headersOf(scene, copy, isEmpty ? undefined : contentType),
+  };
+
+  if (body instanceof Readable) {
+    body.destroy();
+    return { ...common, runs: [], note: t('The response is a stream. Open one of its formats to get it.') };
+  }
+  if (renderer.renderStyle === 'binary' && !isEmpty) {
+    return { ...common, runs: [], note: t('{count} bytes of binary content.', { count: Buffer.byteLength(body) }) };
+  }
+  return { ...common, ...shownPart(scene, body.toString(), isJson) };
+}

@@ -1,0 +1,94 @@
+import { wireName } from '../../core/naming.js';
+
+import { httpSettings } from '../../http/settings.js';
+
+import { iriToUri, replaceQueryParam } from '../../http/urls.js';
+import { appRoutesOf } from '../../routing/app-routes.js';
+import { isMapping } from '../../serializers/values.js';
+import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
+import { declaredModelOf } from '../../views/generic/view-queryset.js';
+import type { ViewSetMembers } from '../../views/viewsets/view-set-mixin.js';
+import type { Scene } from '../scene.js';
+
+export interface Link {
+  readonly label: string;
+  readonly url: string;
+}
+
+/** Whether a value may be a link's target. No other scheme is safe to click. */
+export function isWebUrl(value: unknown): value is string {
+  return typeof value === 'string' && /^https?:\/\/[^\s\p{C}]+$/iu.test(value) && URL.canParse(value);
+}
+
+/** A path as a link that cannot be read as naming another host. */
+export function localPath(path: string): string {
+  return iriToUri(path).replace(/^\/*/, '/');
+}
+
+/** The request's path with neither its format suffix nor its last slash. */
+function barePath({ request, view }: Scene): string {
+  const path = request.path.replace(/\/$/, '');
+  const suffix = `.${view.formatKwarg}`;
+  return (view.formatKwarg && path.endsWith(suffix) ? path.slice(0, -suffix.length) : path).replace(/\/$/, '');
+}
+
+/** A link to another view, with the parameters that chose this page's format and version. */
+function linkTo({ request }: Scene, path: string): string {
+  const { versionParam } = (request.versioningScheme ?? {}) as { versionParam?: string };
+  let url = localPath(path);
+  for (const name of [httpSettings.of(request.runtime).urlFormatOverride, versionParam]) {
+    const value = name && request.queryParams.get(name);
+    if (name && value) url = replaceQueryParam(url, name, value);
+  }
+  return url;
+}
+
+/** The views whose paths lead to this one. */
+export function breadcrumbsOf(scene: Scene): Link[] {
+  const own = barePath(scene);
+  const crumbs = appRoutesOf(scene.request.runtime).breadcrumbs(scene.request);
+  const above = crumbs.filter(({ url }) => url.replace(/\/$/, '').length < own.length);
+  return above.map(({ name, url }) => ({ label: name, url: linkTo(scene, url) }));
+}
+
+/** The same answer in the view's other formats. */
+export function formatLinksOf(scene: Scene): Link[] {
+  const { request, view } = scene;
+  const parameter = httpSettings.of(request.runtime).urlFormatOverride;
+  if (!view.allowedMethods.includes('GET') || !(parameter ?? view.formatKwarg)) return [];
+  const here = localPath(request.getFullPath());
+  const formats = new Set(view.getRenderers().map(({ format }) => format));
+  formats.delete(request.acceptedRenderer?.format ?? '');
+  return [...formats].map((format) => ({
+    label: format.toUpperCase(),
+    url: view.formatKwarg
+      ? here.replace(/\.[a-z\d]+(?=\/?(\?|$))/, `.${format}`)
+      : replaceQueryParam(here, parameter as string, format),
+  }));
+}
+
+export function extraActionLinksOf({ view, status, request }: Scene): Link[] {
+  if ([401, 403, 404].includes(status) || (request.method === 'DELETE' && status < 300)) return [];
+  const urls = (view as Partial<ViewSetMembers>).getExtraActionUrlMap?.() ?? {};
+  return Object.entries(urls).map(([label, url]) => ({ label, url }));
+}
+
+/** Finds the page of a listed object: the route below the list that retrieves it, or else its own `url`. */
+export function rowLinker(scene: Scene): (row: unknown) => string | undefined {
+  const { view, request } = scene;
+  const { lookupField = 'pk' } = view as Partial<GenericAPIView>;
+  const property = lookupField === 'pk' ? (declaredModelOf(view)?.primaryKey[0]?.name ?? 'id') : lookupField;
+  const key = wireName(request.runtime, property);
+  return (row) => {
+    if (!isMapping(row)) return undefined;
+    const value = row[key];
+    if (scene.isList && ['string', 'number', 'bigint'].includes(typeof value)) {
+      const path = `${barePath(scene)}/${encodeURIComponent(Buffer.from(String(value)).toString())}`;
+      const route = appRoutesOf(request.runtime).table.match(path)?.paths[0]?.route;
+      if (route?.binding.endpoints.get('GET')?.action === 'retrieve')
+        return linkTo(scene, route.trailingSlash ? `${path}/` : path);
+    }
+    // A column that happens to be named `url` may lead anywhere.
+    return isWebUrl(row.url) && row.url.startsWith(request.buildAbsoluteUri('/')) ? row.url : undefined;
+  };
+}

@@ -1,0 +1,81 @@
+const table = `
+<% const { t, table } = it %>
+<% if (table.rows.length === 0) { %>
+  <p class="note"><%= t('There are no results.') %></p>
+<% } else { %>
+  <div class="scroller" role="group" aria-label="<%= t('Table') %>" tabindex="0">
+    <table>
+      <thead><tr>
+        <% for (const column of table.columns) { %><th scope="col"<% if (column.isNumeric) { %> class="numeric"<% } %>><%= column.name %></th><% } %>
+      </tr></thead>
+      <tbody>
+        <% for (const row of table.rows) { %>
+          <tr>
+            <% row.cells.forEach((runs, index) => { %>
+              <td<% if (table.columns[index].isNumeric) { %> class="numeric"<% } %>><div>
+                <% if (index === 0 && row.url) { %>
+                  <a class="opens" href="<%= row.url %>"><%= runs.map((run) => run.text).join('') || t('Open it') %></a>
+                <% } else { %><%~ include('@runs', { runs }) %><% } %>
+              </div></td>
+            <% }) %>
+          </tr>
+        <% } %>
+      </tbody>
+    </table>
+  </div>
+  <% if (table.omitted > 0) { %><p class="note"><%= t('{count} more rows are not shown.', { count: table.omitted }) %></p><% } %>
+<% } %>
+`;
+
+const pager = `
+<% const { t, pager } = it %>
+<% const step = (url, rel, label) => { %>
+  <% if (url) { %><a href="<%= url %>" rel="<%= rel %>"><%= label %></a><% } else { %><a role="link" aria-disabled="true"><%= label %></a><% } %>
+<% } %>
+<nav class="pager" aria-label="<%= t('Pages') %>">
+  <% step(pager.previousUrl, 'prev', t('Previous')) %>
+  <% for (const link of pager.pageLinks) { %>
+    <% if (link.url) { %>
+      <a href="<%= link.url %>" aria-label="<%= t('Page {number}', link) %>"<% if (link.isActive) { %> aria-current="page"<% } %>><%= link.number %></a>
+    <% } else { %><span aria-hidden="true">…</span><% } %>
+  <% } %>
+  <% step(pager.nextUrl, 'next', t('Next')) %>
+</nav>
+`;
+
+const body = `
+<% const { content } = it %>
+<% if (content.runs.length > 0) { %>
+  <pre class="body" role="group" aria-label="<%= it.t('Body') %>" tabindex="0"><code><%~ include('@runs', content) %></code></pre>
+<% } %>
+<% if (content.note) { %><p class="note"><%= content.note %></p><% } %>
+`;
+
+const response = `
+<% const { t, content } = it %>
+<section class="card" id="response" aria-label="<%= t('Response') %>">
+  <div class="exchange">
+    <code><b><%= it.method %></b> <%= it.here %></code>
+    <span class="status status-<%= Math.floor(it.status / 100) %>"><%= it.status %> <%= it.statusText %></span>
+  </div>
+  <dl class="headers">
+    <% for (const [name, value] of content.headers) { %><div><dt><%= name %>:</dt> <dd><%= value %></dd></div><% } %>
+  </dl>
+  <% if (it.table) { %>
+    <div class="tabs needs-js" role="tablist" aria-label="<%= t('Response') %>" data-remember="response">
+      <button type="button" role="tab" id="body-tab" aria-controls="body-panel" aria-selected="true"><%= content.format %></button>
+      <button type="button" role="tab" id="table-tab" aria-controls="table-panel" aria-selected="false" tabindex="-1"><%= t('Table') %></button>
+    </div>
+    <div role="tabpanel" id="body-panel" aria-labelledby="body-tab"><%~ include('@body', it) %></div>
+    <div role="tabpanel" id="table-panel" aria-labelledby="table-tab" hidden><%~ include('@table', it) %></div>
+  <% } else { %><%~ include('@body', it) %><% } %>
+  <% if (it.pager || typeof it.count === 'number') { %>
+    <div class="foot">
+      <span><% if (typeof it.count === 'number') { %><%= t(it.count === 1 ? '1 result' : '{count} results', it) %><% } %></span>
+      <% if (it.pager) { %><%~ include('@pager', it) %><% } %>
+    </div>
+  <% } %>
+</section>
+`;
+
+export const responseTemplates = { table, pager, body, response };
