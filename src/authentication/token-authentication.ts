@@ -62,9 +62,10 @@ export class TokenAuthentication extends BaseAuthentication {
     return { name: 'tokenAuth', scheme: { type: 'apiKey', in: 'header', name: 'Authorization', description } };
   }
 
-  override checkConfiguration({ runtime }: PolicyView): void {
+  override checkConfiguration(view: PolicyView): void {
     // An override may find its tokens somewhere else.
-    if (this.authenticateCredentials === TokenAuthentication.prototype.authenticateCredentials) this.tokens(runtime);
+    if (this.authenticateCredentials === TokenAuthentication.prototype.authenticateCredentials)
+      this.tokens(view.runtime);
   }
 
   private tokens(runtime: Runtime): Tokens {
