@@ -1,4 +1,12 @@
-import type { DataSource, EntityManager, ObjectLiteral, QueryRunner, Repository, SelectQueryBuilder } from 'typeorm';
+import type {
+  DataSource,
+  EntityManager,
+  EntityMetadata,
+  ObjectLiteral,
+  QueryRunner,
+  Repository,
+  SelectQueryBuilder,
+} from 'typeorm';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { OrderTerm } from './description/model.js';
 import { initialState, type QueryState } from './query-state.js';
@@ -54,14 +62,20 @@ function orderingOf(builder: Builder): OrderTerm[] | undefined {
   return terms.length > 0 ? terms : undefined;
 }
 
+/** TypeORM itself adds the condition that hides soft-deleted rows. */
+function isUnconditional(condition: string | undefined, alias: string, metadata: EntityMetadata | undefined): boolean {
+  const own = `${alias}.${metadata?.deleteDateColumn?.propertyName} IS NULL`;
+  return !condition || condition.replace(/[()]/g, '').trim() === own;
+}
+
 function relatedOf(builder: Builder): string[] {
   const paths = aliasPaths(builder);
   return builder.expressionMap.joinAttributes
     .filter(({ isSelected }) => isSelected)
-    .map(({ alias, condition, mapToProperty }) => {
+    .map(({ alias, condition, mapToProperty, metadata }) => {
       const path = paths.get(alias.name);
       // Loading the whole relation instead would show rows that the join was meant to leave out.
-      if (path && !condition && !mapToProperty) return path.slice(0, -1);
+      if (path && isUnconditional(condition, alias.name, metadata) && !mapToProperty) return path.slice(0, -1);
       throw new ImproperlyConfigured(
         `QuerySet.of() cannot keep the builder's join that selects '${alias.name}' with a condition or a mapping. ` +
           `Use prefetchRelated(path, queryset) on the queryset.`,

@@ -28,6 +28,11 @@ export class SqliteQueue {
     const Runner = shared.constructor as new (...args: unknown[]) => SharedRunner;
     driver.createQueryRunner = () =>
       this.ownHold()?.runner ?? this.queued(Object.assign(new Runner(driver), { stmtCache: shared.stmtCache }));
+    const transaction = dataSource.manager.transaction.bind(dataSource.manager) as (...args: unknown[]) => unknown;
+    // Started a tick later, the transaction marks only its callback as its owner, and not the caller too.
+    Object.assign(dataSource.manager, {
+      transaction: (...args: unknown[]) => Promise.resolve().then(() => transaction(...args)),
+    });
     // Tracking has to be on before the first `enterWith()`, or that would mark unrelated code.
     this.inherited.run(null, () => {});
   }
