@@ -28,20 +28,13 @@ export interface FilterControl {
 
 /** Extend it to narrow or sort a view's queryset by the request. It applies to lists and to `getObject()`. */
 export abstract class BaseFilterBackend implements CheckedPolicy {
-  abstract filterQueryset<E extends object>(
-    request: DrfRequest,
-    queryset: QuerySet<E>,
-    view: PolicyView,
-  ): MaybePromise<QuerySet<E>>;
+  /** A backend for one entity can name it: `books: QuerySet<Book>`. */
+  abstract filterQueryset(request: DrfRequest, queryset: QuerySet, view: PolicyView): MaybePromise<QuerySet>;
 
   checkConfiguration?(view: PolicyView): void;
 
   /** The inputs that a browsable page shows for this filter. */
-  getControls<E extends object>(
-    _request: DrfRequest,
-    _queryset: QuerySet<E>,
-    _view: PolicyView,
-  ): MaybePromise<FilterControl[]> {
+  getControls(_request: DrfRequest, _queryset: QuerySet, _view: PolicyView): MaybePromise<FilterControl[]> {
     return [];
   }
 

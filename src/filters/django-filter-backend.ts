@@ -19,17 +19,11 @@ export class DjangoFilterBackend extends BaseFilterBackend {
     return view.filtersetClass;
   }
 
-  filterQueryset<E extends object>(
-    request: DrfRequest,
-    queryset: QuerySet<E>,
-    view: FilterView,
-  ): MaybePromise<QuerySet<E>> {
+  filterQueryset(request: DrfRequest, queryset: QuerySet, view: FilterView): MaybePromise<QuerySet> {
     const type = this.getFiltersetClass(view);
     // Generated filters do nothing without parameters. A class may require one, or narrow every result.
     if (!type && request.queryParams.isEmpty()) return queryset;
-    return (
-      createFilterset<E>(view, type)?.apply(request, queryset, { raiseException: this.raiseException }) ?? queryset
-    );
+    return createFilterset(view, type)?.apply(request, queryset, { raiseException: this.raiseException }) ?? queryset;
   }
 
   override checkConfiguration(view: FilterView): void {
@@ -39,11 +33,7 @@ export class DjangoFilterBackend extends BaseFilterBackend {
     createFilterset(view, view.filtersetClass)?.checkDeclarations(view.runtime, scopeOfView(view));
   }
 
-  override async getControls<E extends object>(
-    request: DrfRequest,
-    queryset: QuerySet<E>,
-    view: FilterView,
-  ): Promise<FilterControl[]> {
+  override async getControls(request: DrfRequest, queryset: QuerySet, view: FilterView): Promise<FilterControl[]> {
     const filters = createFilterset(view, this.getFiltersetClass(view))?.boundFilters(
       view.runtime,
       scopeOf(queryset),
@@ -60,13 +50,10 @@ export class DjangoFilterBackend extends BaseFilterBackend {
   }
 }
 
-function createFilterset<E extends object>(
-  view: FilterView,
-  type: FiltersetClass | undefined,
-): FilterSet<E> | undefined {
-  if (type) return view.runtime.ownPolicy(type) as FilterSet<E>;
+function createFilterset(view: FilterView, type: FiltersetClass | undefined): FilterSet | undefined {
+  if (type) return view.runtime.ownPolicy(type) as FilterSet;
   if (!view.filtersetFields) return undefined;
-  const filterset = new FilterSet<E>();
+  const filterset = new FilterSet();
   filterset.viewMeta = { meta: { fields: view.filtersetFields }, where: propertyOf(view, 'filtersetFields') };
   return filterset;
 }

@@ -21,6 +21,8 @@ export interface FieldTarget {
   readonly relation?: Relation | undefined;
   readonly kind: ColumnKind | undefined;
   readonly toMany: boolean;
+  /** Whether the path has a step with `select: false` or `@Exclude()`. */
+  readonly hidden?: boolean;
 }
 
 /** Reads a queryset's names once, since it works them out each time that it is asked. */
@@ -40,7 +42,7 @@ export function findTarget(scope: FieldScope, name: string): FieldTarget | undef
   if (!found) return undefined;
   const relation = found.column ? undefined : found.relations.at(-1);
   const column = found.column ?? relation?.foreignKey[0]?.references ?? relation?.target.primaryKey[0];
-  return { path, column, relation, kind: column?.kind, toMany: found.toMany };
+  return { path, column, relation, kind: column?.kind, toMany: found.toMany, hidden: found.hidden };
 }
 
 /** Like `findTarget()`, for a name that the developer wrote. `where` names the class and the property. */

@@ -22,7 +22,7 @@ export class OrderingFilter extends BaseFilterBackend {
   orderingDescription = 'Fields to sort by, joined by commas. A minus sign before one reverses it.';
 
   /** The allowed fields that the request names, or else the view's `ordering`. Other names are ignored. */
-  getOrdering<E extends object>(request: DrfRequest, queryset: QuerySet<E>, view: FilterView): string[] | undefined {
+  getOrdering(request: DrfRequest, queryset: QuerySet, view: FilterView): string[] | undefined {
     const asked = request.queryParams.get(this.parameter(request.runtime));
     if (!asked) return this.getDefaultOrdering(view);
     const valid = this.getValidFields(queryset, view);
@@ -42,11 +42,11 @@ export class OrderingFilter extends BaseFilterBackend {
   }
 
   /** The fields that a client may sort by, each with its label. Override it to vary them by `view.request`. */
-  getValidFields<E extends object>(queryset: QuerySet<E>, view: FilterView): [name: string, label: string][] {
+  getValidFields(queryset: QuerySet, view: FilterView): [name: string, label: string][] {
     return validFields(scopeOf(queryset), view, view.orderingFields ?? this.orderingFields);
   }
 
-  filterQueryset<E extends object>(request: DrfRequest, queryset: QuerySet<E>, view: FilterView): QuerySet<E> {
+  filterQueryset(request: DrfRequest, queryset: QuerySet, view: FilterView): QuerySet {
     const ordering = this.getOrdering(request, queryset, view);
     return ordering?.length ? queryset.orderByPaths(ordering.map(dotted)) : queryset;
   }
@@ -63,11 +63,7 @@ export class OrderingFilter extends BaseFilterBackend {
     checkOrdering(scope, view.ordering, propertyOf(view, 'ordering'));
   }
 
-  override getControls<E extends object>(
-    request: DrfRequest,
-    queryset: QuerySet<E>,
-    view: FilterView,
-  ): FilterControl[] {
+  override getControls(request: DrfRequest, queryset: QuerySet, view: FilterView): FilterControl[] {
     const { runtime } = request;
     const choices = this.getValidFields(queryset, view).flatMap(([name, label]) => [
       { value: parameterName(runtime, name), label: translate(runtime, '{label}, ascending', { label }) },
@@ -97,7 +93,8 @@ function splitEntry(entry: string | readonly string[]): [name: string, label?: s
 }
 
 function candidates(scope: FieldScope, view: FilterView, fields: OrderingFields | undefined) {
-  if (fields === undefined) return readableSources(view);
+  // A field may show a hidden column masked, and sorting would tell more.
+  if (fields === undefined) return readableSources(view).filter(([source = '']) => !findTarget(scope, source)?.hidden);
   if (typeof fields !== 'string') return fields;
   return [...visibleFields(scope.model).map(({ name }) => name), ...scope.annotations.keys()];
 }

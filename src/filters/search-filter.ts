@@ -1,13 +1,15 @@
+import { coreSettings } from '../core/core-settings.js';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
 import { translate } from '../core/translate.js';
 import type { DrfRequest } from '../http/request.js';
-import { allOf, anyOf, type Lookup, lookup, sameRow } from '../orm/conditions.js';
+import { allOf, anyOf, type Lookup, sameRow } from '../orm/conditions.js';
 import type { QuerySet } from '../orm/query-set.js';
 import type { SchemaParameter } from '../policy/parameters.js';
 import { BaseFilterBackend, type FilterControl } from './base-filter-backend.js';
 import { checkNoNul, checkPattern, refusal } from './client-text.js';
-import { type FieldScope, findTarget, requireTarget, scopeOf } from './field-target.js';
+import { compare } from './comparison.js';
+import { type FieldScope, type FieldTarget, findTarget, requireTarget, scopeOf } from './field-target.js';
 import type { FilterView, SearchFields } from './filter-view.js';
 import { isPatternLookup, isTextLookup } from './lookups.js';
 import { splitSearchTerms } from './search-terms.js';
@@ -30,16 +32,16 @@ function splitEntry(scope: FieldScope, entry: string): [name: string, lookup: Lo
   return named ? [entry.slice(0, cut), last] : [entry, 'icontains'];
 }
 
-function resolveEntry(scope: FieldScope, entry: string, where: string): { path: string; lookup: Lookup } {
+function resolveEntry(scope: FieldScope, entry: string, where: string): { target: FieldTarget; lookup: Lookup } {
   if (entry.startsWith('@')) {
     throw new ImproperlyConfigured(`${where} has '${entry}'. Full-text search needs a filter backend of your own.`);
   }
   const [name, how] = splitEntry(scope, entry);
-  const { path, relation } = requireTarget(scope, name, where);
-  if (relation) {
+  const target = requireTarget(scope, name, where);
+  if (target.relation) {
     throw new ImproperlyConfigured(`${where} names the relation '${name}'. Name one of its columns: '${name}__…'.`);
   }
-  return { path, lookup: how };
+  return { target, lookup: how };
 }
 
 /** `?search=river deep`: keeps the rows in which every term is found in one of the view's `searchFields`. */
@@ -60,7 +62,7 @@ export class SearchFilter extends BaseFilterBackend {
     return text ? splitSearchTerms(text) : [];
   }
 
-  filterQueryset<E extends object>(request: DrfRequest, queryset: QuerySet<E>, view: FilterView): QuerySet<E> {
+  filterQueryset(request: DrfRequest, queryset: QuerySet, view: FilterView): QuerySet {
     const terms = this.getSearchTerms(request);
     const entries = terms.length > 0 ? this.getSearchFields(view, request) : undefined;
     if (!entries?.length) return queryset;
@@ -72,7 +74,8 @@ export class SearchFilter extends BaseFilterBackend {
       terms,
       fields.some((field) => isPatternLookup(field.lookup)),
     );
-    const found = (term: string) => anyOf(fields.map((field) => lookup(field.path, field.lookup, term)));
+    const { timeZone } = coreSettings.of(request.runtime);
+    const found = (term: string) => anyOf(fields.map((field) => compare(field.target, field, term, timeZone)));
     return queryset.where(sameRow(allOf(terms.map(found))));
   }
 
@@ -83,11 +86,7 @@ export class SearchFilter extends BaseFilterBackend {
     if (scope) for (const entry of view.searchFields) resolveEntry(scope, entry, where);
   }
 
-  override getControls<E extends object>(
-    request: DrfRequest,
-    _queryset: QuerySet<E>,
-    view: FilterView,
-  ): FilterControl[] {
+  override getControls(request: DrfRequest, _queryset: QuerySet, view: FilterView): FilterControl[] {
     if (!this.getSearchFields(view, request)?.length) return [];
     const parameter = this.parameter(request.runtime);
     const label = translate(request.runtime, this.searchTitle);

@@ -26,11 +26,13 @@ function tryGetQueryset(view: ListingView): QuerySet<object> | undefined {
 
 /** Annotations that depend on the request cannot be seen before one comes, but the code that adds them can. */
 function callsAnnotate(owner: object | undefined): boolean {
-  const first: unknown = typeof owner === 'function' ? owner : owner?.constructor;
-  for (let type = first; typeof type === 'function'; type = Object.getPrototypeOf(type)) {
-    if (/\.annotate\(/.test(Function.prototype.toString.call(type))) return true;
-  }
-  return false;
+  if (!owner) return false;
+  if (typeof owner === 'function') return callsAnnotate(owner.prototype as object);
+  const annotates = (name: string) => {
+    const method: unknown = name !== 'constructor' && Object.getOwnPropertyDescriptor(owner, name)?.value;
+    return typeof method === 'function' && Function.prototype.toString.call(method).includes('.annotate(');
+  };
+  return Object.getOwnPropertyNames(owner).some(annotates) || callsAnnotate(Object.getPrototypeOf(owner) as object);
 }
 
 /** The names that a view's list has, as far as they are known without a request. */

@@ -8,7 +8,7 @@ import { BasePagination } from './base-pagination.js';
 import { envelopeSchema } from './envelope-schema.js';
 
 /** What can be split into numbered pages: a queryset, or a list that is in memory already. */
-export type Pageable<E extends object> = QuerySet<E> | readonly E[];
+export type Pageable<E extends object = object> = QuerySet<E> | readonly E[];
 
 function isList<E extends object>(rows: Pageable<E>): rows is readonly E[] {
   return Array.isArray(rows);
@@ -29,7 +29,7 @@ export abstract class CountedPagination extends BasePagination {
   abstract getPreviousLink(): string | null;
 
   /** Override it to estimate or cache the total. A wrong one hides no row: links and 404s come from the rows. */
-  getCount<E extends object>(queryset: Pageable<E>): MaybePromise<number> {
+  getCount(queryset: Pageable): MaybePromise<number> {
     return isList(queryset) ? queryset.length : queryset.count();
   }
 

@@ -72,7 +72,7 @@ export class CursorPagination extends BasePagination {
   }
 
   /** What the view's `OrderingFilter` chooses, or else `ordering`. The primary key is added after it. */
-  getOrdering<E extends object>(request: DrfRequest, queryset: QuerySet<E>, view?: PolicyView): readonly string[] {
+  getOrdering(request: DrfRequest, queryset: QuerySet, view?: PolicyView): readonly string[] {
     const backends = (view as { getFilterBackends?(): readonly object[] } | undefined)?.getFilterBackends?.();
     const filter = backends?.find((backend) => backend instanceof OrderingFilter);
     const chosen = (view && filter?.getOrdering(request, queryset, view)) ?? orderingList(this.ordering);

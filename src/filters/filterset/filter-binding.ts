@@ -14,7 +14,7 @@ import {
   requireTarget,
 } from '../field-target.js';
 import { type LookupExpression, parseLookup } from '../lookups.js';
-import { compare } from './comparison.js';
+import { compare } from '../comparison.js';
 import type { FilterOptions } from './filter-options.js';
 import { describeLookup } from './lookup-labels.js';
 

@@ -6,7 +6,7 @@ import type { FilterControl } from '../base-filter-backend.js';
 import { ChoiceFilter } from './choice-filters.js';
 import { Filter } from './filter.js';
 import type { FilterOptions } from './filter-options.js';
-import { startOfDay } from './read-values.js';
+import { startOfDay } from '../read-values.js';
 import { DateFilter, DateTimeFilter, IsoDateTimeFilter, NumberFilter, TimeFilter } from './value-filters.js';
 
 /** The value of a filter with two parameters. Both ends count as inside, and either may be missing. */

@@ -2,7 +2,7 @@ import { translate } from '../../core/translate.js';
 import type { JsonSchema } from '../../policy/parameters.js';
 import type { FilterControl } from '../base-filter-backend.js';
 import { Filter } from './filter.js';
-import { readDate, readDateTime, readIsoDateTime, readNumber, readTime, readUuid } from './read-values.js';
+import { readDate, readDateTime, readIsoDateTime, readNumber, readTime, readUuid } from '../read-values.js';
 
 const MAX_NUMBER = '1e+50';
 
