@@ -103,7 +103,7 @@ export class ModelSerializer<Entity extends object = object, Attrs = Partial<Ent
   /** @internal */
   override derivedValidators(): readonly Validator[] {
     if (metaOf(this.constructor as AbstractClass).validators || this.fieldOptions.validators) return [];
-    return uniqueTogetherValidators(this.modelScope().model, this.fieldSet.all());
+    return uniqueTogetherValidators(this.modelScope().model, this as Serializer);
   }
 
   /** @internal */

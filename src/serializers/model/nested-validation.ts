@@ -6,31 +6,21 @@ import type { Relation } from '../../orm/model.js';
 import { loadSelection } from '../../orm/reads/load-selection.js';
 import { selectionOfPaths, type Selection } from '../../orm/selection.js';
 import { invalid } from '../errors.js';
-import type { Field } from '../fields/field.js';
+import { Field } from '../fields/field.js';
 import { RowKey } from '../relations/row-key.js';
 import { nonFieldErrors } from '../serializer-errors.js';
 import { serializerIn } from '../layout.js';
 import type { Serializer } from '../serializer.js';
 import { isMapping } from '../values.js';
-import { expectedRows, expectRows, keyFieldsOf, Matcher, validateAs } from './matching.js';
+import { familyOf, standInFor, type Family } from './family.js';
+import { expectedRows, expectRows, foreseenInstance, keyFieldsOf, Matcher, validateAs } from './matching.js';
 import { modelMessages } from './messages.js';
 import { requireKeyFields, type NestedRelation } from './nested-relations.js';
 import { instanceOf, scopeOf, type ModelScope } from './scope.js';
 import { spellingsOf } from './unique-groups.js';
-import { remembered } from './validation-memory.js';
-
-/** The children of the parent whose input is being validated. */
-interface Family {
-  nested?: NestedRelation;
-  matcher?: Matcher;
-}
 
 const MAX_KEYS_SHOWN = 20;
 const selections = new WeakMap<Relation, Selection>();
-
-function familyOf(child: Field): Family {
-  return remembered<Family>(child, familyOf, () => ({}));
-}
 
 /** Loads a relation, as whole entities, on those of the parents that lack it. */
 export function loadChildren(owner: Field, relation: Relation, parents: readonly object[]): MaybePromise<void> {
@@ -59,17 +49,18 @@ export function expectChildren(
 ): MaybePromise<void> {
   const parents = expectedRows(owner);
   return inTurn(relations, (nested) => {
-    if (!inputs.some((input) => isMapping(input) && nested.field.getValue(input) !== undefined)) return;
-    adoptChild(owner, nested);
-    return chain(loadChildren(owner, nested.relation, parents), () =>
-      expectRows(
-        nested.child,
-        matcherFor(
-          nested,
-          parents.flatMap((parent) => childrenOf(nested.relation, parent)),
-        ),
-      ),
-    );
+    const { field, child, relation } = nested;
+    const sent = inputs.filter(isMapping).filter((input) => field.getValue(input) !== undefined);
+    if (sent.length === 0) return;
+    const { parentsOfItems } = adoptChild(nested);
+    for (const input of sent) {
+      const parent = foreseenInstance(owner, input) ?? instanceOf(owner);
+      if (parent) for (const item of itemsIn(field, input)) parentsOfItems.set(item, parent);
+    }
+    return chain(loadChildren(owner, relation, parents), () => {
+      const children = parents.flatMap((parent) => childrenOf(relation, parent));
+      expectRows(child, matcherFor(nested, children));
+    });
   });
 }
 
@@ -82,27 +73,49 @@ export function beginChildren(
   const parent = instanceOf(owner);
   return inTurn(relations, (nested) => {
     if (nested.field.getValue(input) === undefined) return;
-    adoptChild(owner, nested);
-    return chain(loadChildren(owner, nested.relation, parent ? [parent] : []), () => {
-      Object.assign(familyOf(nested.child), {
-        nested,
-        matcher: matcherFor(nested, childrenOf(nested.relation, parent)),
-      });
+    const { relation } = nested;
+    const family = adoptChild(nested);
+    return chain(loadChildren(owner, relation, parent ? [parent] : []), () => {
+      family.parent = parent ?? standInFor(relation.model);
+      family.matcher = matcherFor(nested, childrenOf(relation, parent));
+      family.leaving = leavingKeys(nested, family.matcher, input);
     });
   });
 }
 
+function itemsIn(field: Field, input: object): object[] {
+  return [field.getValue(input)].flat().filter(isMapping);
+}
+
+function leavingKeys(
+  { field, relation, back, deletesMissing }: NestedRelation,
+  matcher: Matcher,
+  input: object,
+): Family['leaving'] {
+  if (!back || !deletesMissing || !relation.toMany || relation.target.deleteDate) return undefined;
+  const staying = new Set(itemsIn(field, input).map((item) => matcher.find(item)));
+  return new Set(matcher.rows.filter((row) => !staying.has(row)).map((row) => relation.target.identify(row)));
+}
+
 /** A child's parent is the object that it is nested in, whatever its own field for that says. */
-function adoptChild(owner: Serializer, { field, child, back }: NestedRelation): void {
+function adoptChild(nested: NestedRelation): Family {
+  const { field, child, back } = nested;
+  const family = familyOf(child);
+  if (family.nested) return family;
+  family.nested = nested;
   if (field !== child && !field.validators.includes(checkLeftOut)) field.validators.push(checkLeftOut);
-  if (!back) return;
-  for (const own of child.fieldSet.all()) {
-    if (own.readOnly || !spellingsOf(back).includes(own.source)) continue;
-    const read = (parent: object) => (own.source === back.name ? parent : back.idColumn?.references?.get(parent));
-    // With a default, the checks of unique groups still see it.
-    const parentOrNull = () => chain(instanceOf(owner), (parent) => (parent ? read(parent) : null));
-    Object.assign(own, { readOnly: true, required: false, default: parentOrNull });
-  }
+  if (!back) return family;
+  const own = child.fieldSet.all().filter(({ source }) => spellingsOf(back).includes(source));
+  for (const link of own) Object.assign(link, { readOnly: true, required: false });
+  family.parentFields.push(...(own.length > 0 ? own : [impliedLink(child, back)]));
+  return family;
+}
+
+/** A unique group may include the parent, though the child's serializer has no field for it. */
+function impliedLink(child: Serializer, back: Relation): Field {
+  const link = new Field({ readOnly: true });
+  link.bind(back.name, child);
+  return link;
 }
 
 /** Validates a nested item against the child that it names, or as a new one. */

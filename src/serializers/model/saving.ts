@@ -143,7 +143,7 @@ async function takeBranches(
     sent.flatMap(([, { instance }]) => (instance ? [instance] : [])),
   );
   return sent.map(([index, { instance, attrs }]) => {
-    const given = [attrs[field.source] ?? []].flat() as object[];
+    const given = [attrs[field.source]].flat().filter((item) => item != null) as object[];
     delete attrs[field.source];
     const present = childrenOf(relation, instance);
     const matched = matchChanges(child, present, given as Attrs[]);

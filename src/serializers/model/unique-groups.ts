@@ -3,6 +3,8 @@ import type { Field } from '../fields/field.js';
 import { serializerIn } from '../layout.js';
 import { UniqueTogetherValidator } from '../validators/unique-together-validator.js';
 import { rowsOf } from '../relations/queryset-option.js';
+import type { Serializer } from '../serializer.js';
+import { isParentField, withParentFields } from './family.js';
 
 type Member = Column | Relation;
 
@@ -39,10 +41,12 @@ export function requireUniqueMembers(
 }
 
 /** A validator for each constraint on several columns, all of which the serializer writes or has a default for. */
-export function uniqueTogetherValidators(model: Model, fields: readonly Field[]): UniqueTogetherValidator[] {
+export function uniqueTogetherValidators(model: Model, serializer: Serializer): UniqueTogetherValidator[] {
   const groups = groupsOf(model);
   if (groups.length === 0) return [];
-  const usable = fields.filter((field) => (!field.readOnly || field.default !== undefined) && !serializerIn(field));
+  const usable = withParentFields(serializer, serializer.fieldSet.all()).filter(
+    (field) => isParentField(field) || ((!field.readOnly || field.default !== undefined) && !serializerIn(field)),
+  );
   return groups.flatMap((group) => {
     const names = group.map((member) => usable.find(({ source }) => spellingsOf(member).includes(source))?.fieldName);
     if (names.includes(undefined)) return [];

@@ -3,8 +3,9 @@ import { chain } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { Lookup } from '../../orm/conditions.js';
 import type { Field } from '../fields/field.js';
+import { familyOf, standInNumber } from '../model/family.js';
 import { foreseenInstance } from '../model/matching.js';
-import { instanceOf } from '../model/scope.js';
+import { instanceOf, scopeOf } from '../model/scope.js';
 import { isAfterFailure, remembered } from '../model/validation-memory.js';
 import { isChooser, resolveQueryset, type QuerysetOption } from '../relations/queryset-option.js';
 import { RowFinder } from '../relations/row-finder.js';
@@ -72,16 +73,27 @@ export class UniqueCheck {
     const { finder } = this;
     const { model } = finder.queryset;
     const values = finder.key.fromMembers(members);
+    const newParent = members.map(standInNumber).find((number) => number !== undefined);
+    if (newParent !== undefined) return this.isTakenBySibling(members, newParent);
     if (values.includes(undefined)) return false;
     const instance = instanceOf(this.rule.serializer);
     const own = (instance && model.identify(instance)) ?? null;
     if (this.repeated && !this.claim(values, own)) return true;
     const rows = chain(this.prime(), () => finder.find(values));
-    return chain(rows, (found) => found.some((row) => model.identify(row) !== own));
+    const { serializer } = this.rule;
+    const leaving = serializer.parent && scopeOf(serializer)?.model.name === model.name && familyOf(serializer).leaving;
+    const holds = (key: string | undefined) => key !== own && !(leaving && leaving.has(key));
+    return chain(rows, (found) => found.some((row) => holds(model.identify(row))));
   }
 
-  private claim(values: readonly unknown[], own: string | null): boolean {
-    const exact = this.finder.key.identify(values);
+  /** No row can belong to a parent that has none yet. */
+  private isTakenBySibling(members: readonly unknown[], parent: number): boolean {
+    const values = this.finder.key.fromMembers(members.map((value) => (standInNumber(value) ? null : value)));
+    return !values.includes(undefined) && !this.claim(values, null, String(parent));
+  }
+
+  private claim(values: readonly unknown[], own: string | null, within = ''): boolean {
+    const exact = within + this.finder.key.identify(values);
     const id = this.rule.lookup === 'iexact' ? exact.toUpperCase() : exact;
     if (this.claims.has(id)) return own !== null && this.claims.get(id) === own;
     this.claims.set(id, own);

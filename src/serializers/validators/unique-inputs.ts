@@ -4,6 +4,7 @@ import { attempt } from '../errors.js';
 import type { Field } from '../fields/field.js';
 import { formList, isHtmlInput } from '../html-input.js';
 import { itemLimit } from '../list-input.js';
+import { isParentField, parentValue } from '../model/family.js';
 import { transformInput } from '../rules/transforms.js';
 import { isMapping } from '../values.js';
 
@@ -37,6 +38,7 @@ export function foreseeValues(items: readonly object[], fields: readonly Field[]
 }
 
 function convert(field: Field, item: object): unknown {
+  if (isParentField(field)) return parentValue(field, item);
   const input = field.readOnly ? undefined : field.getValue(item);
   return attempt(
     () => {

@@ -9,6 +9,7 @@ import { storedAt } from '../fields/attribute.js';
 import type { ValidatorObject } from '../fields/field-options.js';
 import type { Field } from '../fields/field.js';
 import { messages } from '../messages.js';
+import { isParentField, parentValue, withParentFields } from '../model/family.js';
 import { modelMessages } from '../model/messages.js';
 import { instanceOf } from '../model/scope.js';
 import { isChooser, resolveQueryset, type QuerysetOption } from '../relations/queryset-option.js';
@@ -49,7 +50,9 @@ export class UniqueTogetherValidator implements ValidatorObject {
   validate(attrs: object, serializer: Field): MaybePromise<void> {
     const fields = this.fieldsOf(serializer);
     const instance = instanceOf(serializer);
-    const given = fields.map((field) => storedAt(attrs, field.sourceAttrs));
+    const given = fields.map((field) =>
+      isParentField(field) ? parentValue(field) : storedAt(attrs, field.sourceAttrs),
+    );
     if (!instance && !this.enforced) requireAll(fields, given);
     const { queryset, enforced } = this;
     const names = fields.map(({ source }) => source);
@@ -85,7 +88,7 @@ export class UniqueTogetherValidator implements ValidatorObject {
   }
 
   /** @internal */
-  fieldsOf(serializer: Field, all = (serializer as Serializer).fieldSet.all()): Field[] {
+  fieldsOf(serializer: Field, all = withParentFields(serializer, (serializer as Serializer).fieldSet.all())): Field[] {
     return this.fields.map((name) => {
       const field = all.find(({ fieldName }) => fieldName === name);
       if (field) return field;
