@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { NestFactory } from '@nestjs/core';
 import type { NestExpressApplication } from '@nestjs/platform-express';
 import session from 'express-session';
+import { setupOpenApi } from 'nestjs-drf/openapi';
 import { DataSource } from 'typeorm';
 import { AppModule, type AppOptions } from './app.module.js';
 import { seed } from './seed.js';
@@ -26,6 +27,7 @@ export async function createApp({ mediaRoot = 'media', ...options }: AppOptions 
     prefix: '/media/',
     setHeaders: (response) => response.setHeader('Content-Security-Policy', 'sandbox'),
   });
+  setupOpenApi(app, { config: { info: { title: 'Library API', version: '1' } } });
   await app.init();
   await seed(app.get(DataSource).manager);
   return app;

@@ -8,4 +8,5 @@ const app = await createApp({
 });
 await app.enableShutdownHooks().listen(process.env.PORT ?? 3000, process.env.HOST ?? '127.0.0.1');
 console.log(`The API is at ${await app.getUrl()}/api/`);
+console.log(`Its OpenAPI pages are at ${await app.getUrl()}/docs`);
 console.log(`Sign in as admin, alice or bob. The password is ${PASSWORD}.`);

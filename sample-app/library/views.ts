@@ -4,6 +4,7 @@ import {
   compose,
   DateFromToRangeFilter,
   DrfResponse,
+  ExtendSchema,
   FilterSet,
   IsAdminUser,
   ModelViewSet,
@@ -39,6 +40,7 @@ export class BookViewSet extends compose(ModelViewSet<Book>, RecordsCreator) {
   override orderingFields = ['id', 'title', 'isbn', 'price', 'pages', 'status', 'released', 'publisher'];
 
   @Action({ detail: true, methods: ['post'], permissionClasses: [IsAdminUser] })
+  @ExtendSchema({ request: null, response: BookSerializer })
   async publish() {
     const book = await this.getObject();
     const data = { status: 'published', released: book.released ?? new Date().toISOString().slice(0, 10) };

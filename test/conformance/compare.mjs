@@ -21,7 +21,8 @@ function encode(step) {
   return [step.raw ?? '', undefined];
 }
 
-function send(base, step) {
+/** Sends one step, and gives the answer as it came. */
+export function send(base, step) {
   const [body, type] = encode(step);
   const headers = {
     Host: 'testserver',

@@ -9,6 +9,7 @@ import {
   BasicAuthentication,
   type DrfRequest,
   DrfResponse,
+  ExtendSchema,
   IsAdminUser,
   IsAuthenticated,
   IsAuthenticatedOrReadOnly,
@@ -79,6 +80,7 @@ export class ReviewViewSet extends ModelViewSet<Review> {
   override permissionClasses = [IsAuthenticatedOrReadOnly, IsWriterOrReadOnly];
 
   @Action({ detail: true, methods: ['post'], permissionClasses: [IsAdminUser] })
+  @ExtendSchema({ request: null, response: serializers.ReviewSerializer })
   async hide() {
     const review = await this.getObject();
     review.text = '';

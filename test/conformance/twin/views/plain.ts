@@ -8,6 +8,7 @@ import {
   AuthenticationFailed,
   type DrfRequest,
   DrfResponse,
+  ExtendSchema,
   JSONParser,
   JSONRenderer,
   type Kwargs,
@@ -113,6 +114,7 @@ export class RaiseView extends APIView {
 export class FieldsView extends APIView {
   override description = 'Answers with the fields that were sent, or with the errors and their codes.';
 
+  @ExtendSchema({ request: new FieldsSerializer({ partial: true }), response: new FieldsSerializer({ partial: true }) })
   async post(request: DrfRequest) {
     const serializer = new FieldsSerializer({ data: request.data, partial: true });
     try {
@@ -130,6 +132,7 @@ export class FieldsView extends APIView {
 }
 
 export class OrderView extends APIView {
+  @ExtendSchema({ request: OrderSerializer, response: OrderSerializer })
   async post(request: DrfRequest) {
     const serializer = new OrderSerializer({ data: request.data });
     if (await serializer.isValid()) return new DrfResponse(serializer.data);
@@ -138,6 +141,7 @@ export class OrderView extends APIView {
 }
 
 export class UploadView extends APIView {
+  @ExtendSchema({ request: UploadSerializer })
   async post(request: DrfRequest) {
     const serializer = new UploadSerializer({ data: request.data });
     await serializer.isValid({ raiseException: true });

@@ -6,6 +6,7 @@ import {
   CreateModelMixin,
   type DrfRequest,
   DrfResponse,
+  ExtendSchema,
   GenericViewSet,
   type Kwargs,
   ListModelMixin,
@@ -20,10 +21,13 @@ import {
 import { Author, Book, Publisher, Student, Tag } from '../models.js';
 import * as serializers from '../serializers.js';
 
+const ONE_OR_MANY = { anyOf: [serializers.StudentSerializer, [serializers.StudentSerializer]] };
+
 export class StudentViewSet extends ModelViewSet<Student> {
   override queryset = QuerySet.of(Student);
   override serializerClass = serializers.StudentSerializer;
 
+  @ExtendSchema({ request: ONE_OR_MANY, response: ONE_OR_MANY })
   override async create(request: DrfRequest) {
     const serializer = this.getSerializer({ data: request.data, many: Array.isArray(request.data) });
     await serializer.isValid({ raiseException: true });
@@ -46,6 +50,7 @@ export class BookViewSet extends ModelViewSet<Book> {
   }
 
   @Action({ detail: false })
+  @ExtendSchema({ response: [serializers.BookTitleSerializer] })
   latest() {
     const books = this.getQueryset().orderBy('-id').slice(0, 3);
     return new DrfResponse(this.getSerializer({ instance: books, many: true }).data);

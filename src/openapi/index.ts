@@ -1,0 +1,2 @@
+export { createOpenApiDocument, type OpenApiConfig, type OpenApiDocumentOptions } from './document.js';
+export { setupOpenApi, type OpenApiSetupOptions } from './setup.js';

@@ -1,0 +1,65 @@
+import { types } from 'node:util';
+import { isPromise } from '../core/maybe-promise.js';
+import type { Policy } from '../core/types.js';
+import type { DrfRequest } from '../http/request.js';
+import { BasePermission } from '../permissions/base-permission.js';
+import { Any, Opposite } from '../permissions/branches.js';
+import { IsAdminUser, IsAuthenticated, IsAuthenticatedOrReadOnly } from '../permissions/stock.js';
+import type { APIView } from '../views/api-view.js';
+
+/** `undefined` where only a real request can tell. */
+type Verdict = boolean | undefined;
+
+/** What `and()`, `or()` and `not()` give. */
+interface Combined {
+  readonly operands: readonly Policy<BasePermission>[];
+  readonly Combination: unknown;
+}
+
+const STOCK_CHECKS: readonly unknown[] = [IsAuthenticated, IsAdminUser, IsAuthenticatedOrReadOnly].map(
+  ({ prototype }) => prototype.hasPermission,
+);
+
+function all(verdicts: readonly Verdict[]): Verdict {
+  return verdicts.includes(false) ? false : verdicts.every(Boolean) || undefined;
+}
+
+function opposite(verdict: Verdict): Verdict {
+  return verdict === undefined ? undefined : !verdict;
+}
+
+/** A refusal counts only if the check looked at the user: one that wants a header says nothing about signing in. */
+function askAboutNobody(permission: BasePermission, view: APIView): Verdict {
+  let readsUser = false;
+  const get = () => void (readsUser = true);
+  const request = Object.create(view.request, { user: { get }, auth: { get } }) as DrfRequest;
+  const verdict = permission.hasPermission(request, view);
+  if (!isPromise(verdict)) return readsUser ? Boolean(verdict) : undefined;
+  verdict.then(undefined, () => {});
+  return undefined;
+}
+
+function verdictOf(permission: BasePermission, view: APIView): Verdict {
+  if ('operands' in permission) {
+    const { operands, Combination } = permission as unknown as Combined;
+    const verdicts = operands.map((operand) => verdictOf(view.runtime.ownPolicy<BasePermission>(operand), view));
+    if (Combination === Opposite) return opposite(verdicts[0]);
+    return Combination === Any ? opposite(all(verdicts.map(opposite))) : all(verdicts);
+  }
+  const { hasPermission } = permission;
+  if (STOCK_CHECKS.includes(hasPermission)) return permission.hasPermission(view.request, view) as boolean;
+  // A check of a made-up user, or one that awaits, would go to the database.
+  const isSafe = !view.request.user && !types.isAsyncFunction(hasPermission);
+  return isSafe && hasPermission !== BasePermission.prototype.hasPermission
+    ? askAboutNobody(permission, view)
+    : undefined;
+}
+
+/** Whether the view's permissions are sure to refuse this stand-in. */
+export function isRefused(view: APIView): boolean {
+  try {
+    return view.getPermissions().some((permission) => verdictOf(permission, view) === false);
+  } catch {
+    return false;
+  }
+}

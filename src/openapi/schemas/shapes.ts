@@ -1,0 +1,111 @@
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import type { AbstractClass } from '../../core/types.js';
+import type { JsonSchema } from '../../policy/parameters.js';
+import { BaseSerializer } from '../../serializers/base-serializer.js';
+import { createSerializer } from '../../serializers/create-serializer.js';
+import { Field } from '../../serializers/fields/field.js';
+import type { Serializer, SerializerClass } from '../../serializers/serializer.js';
+import type { Components } from './components.js';
+import { fieldSchema } from './field-schema.js';
+import { orNull } from './keywords.js';
+import { componentName, objectSchema } from './serializer-schema.js';
+
+/** Which way a body goes. In `patch` and `sparse`, which are a request's and a response's, any field may be missing. */
+export type Mode = 'request' | 'patch' | 'response' | 'sparse';
+
+export function isInput(mode: Mode): boolean {
+  return mode === 'request' || mode === 'patch';
+}
+
+export function isSerializerClass(value: unknown): value is SerializerClass<BaseSerializer> {
+  return typeof value === 'function' && value.prototype instanceof BaseSerializer;
+}
+
+/** What Swagger's `type` option takes for the plain types. */
+const PRIMITIVES: Readonly<Record<string, JsonSchema>> = {
+  String: { type: 'string' },
+  Number: { type: 'number' },
+  Boolean: { type: 'boolean' },
+  BigInt: { type: 'integer', format: 'int64' },
+  Date: { type: 'string', format: 'date-time' },
+  Array: { type: 'array', items: {} },
+  Object: { type: 'object', additionalProperties: true },
+};
+
+/** Turns serializers, fields, and JSON Schemas that have them inside, into plain schemas. */
+export class Shapes {
+  /** The serializers that are being described, so that one can refer to itself. */
+  private readonly open: { type: unknown; mode: Mode; reference: JsonSchema }[] = [];
+
+  constructor(
+    readonly components: Components,
+    /** Whether to pass over `getFields()`, which may need a request that there is not. */
+    private readonly declaredOnly: boolean,
+  ) {}
+
+  resolve(shape: unknown, mode: Mode): JsonSchema {
+    if (Array.isArray(shape) && shape.length === 1) return { type: 'array', items: this.resolve(shape[0], mode) };
+    if (isSerializerClass(shape)) return this.field(createSerializer(shape, {}), mode);
+    if (shape instanceof Field) return this.field(shape, this.modeOf(shape, mode));
+    if (typeof shape === 'function') return PRIMITIVES[shape.name] ?? this.components.addModel(shape as AbstractClass);
+    if (typeof shape === 'object' && shape !== null && !Array.isArray(shape))
+      return this.schema(shape as JsonSchema, mode);
+    throw new ImproperlyConfigured(
+      `${String(shape)} does not describe a body. Give a serializer, a field, a JSON Schema, or one of them in brackets.`,
+    );
+  }
+
+  /** The schema of a field's value, null included if the field allows it. */
+  field(field: Field, mode: Mode, allowNull = field.allowNull): JsonSchema {
+    const schema = 'fieldSet' in field ? this.serializer(field as Serializer, mode) : fieldSchema(field, mode, this);
+    return allowNull ? this.orNull(schema) : schema;
+  }
+
+  orNull(schema: JsonSchema): JsonSchema {
+    return orNull(schema, this.components.hasNullType);
+  }
+
+  /** A serializer object says for itself whether it is partial. */
+  private modeOf(field: Field, mode: Mode): Mode {
+    if (!(field instanceof BaseSerializer) || field.parent) return mode;
+    if (isInput(mode)) return field.partial ? 'patch' : 'request';
+    return field.partial ? 'sparse' : 'response';
+  }
+
+  private serializer(serializer: Serializer, mode: Mode): JsonSchema {
+    const { fieldSet, constructor: type } = serializer;
+    const { finished } = this.components;
+    const key = fieldSet.cacheKey;
+    const outer = this.open.find((entry) => entry.type === type && entry.mode === mode);
+    const known = outer?.reference ?? (key && finished.get(key)?.get(mode));
+    if (known) return known;
+    const fields = this.declaredOnly ? fieldSet.layout.fields : fieldSet.all();
+    const name = componentName(serializer, mode);
+    if (!name) return objectSchema(serializer, fields, mode, this);
+    const reference = this.components.define(name, (self) => {
+      this.open.push({ type, mode, reference: self });
+      return objectSchema(serializer, fields, mode, this);
+    });
+    this.open.pop();
+    if (key) finished.set(key, (finished.get(key) ?? new Map<string, JsonSchema>()).set(mode, reference));
+    return reference;
+  }
+
+  private schema(given: JsonSchema, mode: Mode): JsonSchema {
+    if ('$ref' in given) return given;
+    const { nullable, ...schema } = given;
+    const resolve = (value: unknown) => (typeof value === 'boolean' ? value : this.resolve(value, mode));
+    for (const [keyword, value] of Object.entries(schema)) {
+      if (value === undefined) continue;
+      if (['items', 'not', 'additionalProperties'].includes(keyword)) schema[keyword] = resolve(value);
+      else if (['allOf', 'anyOf', 'oneOf', 'prefixItems'].includes(keyword))
+        schema[keyword] = (value as unknown[]).map(resolve);
+      else if (keyword === 'properties') {
+        schema.properties = Object.fromEntries(
+          Object.entries(value as object).map(([name, part]) => [name, resolve(part)]),
+        );
+      }
+    }
+    return nullable ? this.orNull(schema) : schema;
+  }
+}

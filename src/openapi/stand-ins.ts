@@ -1,0 +1,68 @@
+import { IncomingMessage } from 'node:http';
+import { Socket } from 'node:net';
+import { DrfRequest, type DrfUser } from '../http/request.js';
+import type { BaseVersioning } from '../versioning/base-versioning.js';
+import { versioningSettings } from '../versioning/settings.js';
+import type { APIView } from '../views/api-view.js';
+import type { Kwargs } from '../views/view-definition.js';
+import type { Target } from './types.js';
+
+function userWith(isStaff: boolean): DrfUser {
+  const flags = {
+    isActive: true,
+    isStaff,
+    isSuperuser: isStaff,
+    is_active: true,
+    is_staff: isStaff,
+    is_superuser: isStaff,
+  };
+  return Object.freeze({ id: 0, username: '', ...flags }) as unknown as DrfUser;
+}
+
+/** The users for whom views are described, unless the app names its own. */
+export const USUAL_USERS: readonly DrfUser[] = [userWith(false), userWith(true)];
+
+/** What a view's hooks may choose by. */
+export interface Circumstances {
+  readonly user: DrfUser | undefined;
+  readonly version?: string;
+  readonly kwargs?: Kwargs;
+}
+
+/** The view with a request that has this verb, user and version, and no query, header or body. `initial()` has not run. */
+export function createStandIn({ route, method }: Target, { user, version, kwargs = {} }: Circumstances): APIView {
+  const message = Object.assign(new IncomingMessage(new Socket()), {
+    method,
+    url: '/',
+    headers: { host: 'localhost' },
+  });
+  const request = new DrfRequest(route.runtime, message);
+  const view = route.binding.createView(request, kwargs);
+  request.view = view;
+  request.user = user;
+  request.version = version;
+  request.resolverMatch = { name: route.names[0], namespace: route.namespace, kwargs };
+  const [renderer] = view.rendererClasses;
+  request.acceptedRenderer = renderer && route.runtime.policy(renderer);
+  request.acceptedMediaType = request.acceptedRenderer?.mediaType;
+  return view;
+}
+
+/** How a view reads its version. */
+export interface Versioning {
+  readonly scheme: BaseVersioning;
+  readonly parameter: string;
+  readonly defaultVersion: string | undefined;
+  /** Empty if any is allowed. */
+  readonly allowed: readonly string[];
+}
+
+export function versioningOf({ versioningClass, runtime }: APIView): Versioning | undefined {
+  if (!versioningClass) return undefined;
+  const scheme = runtime.policy(versioningClass);
+  const settings = versioningSettings.of(runtime);
+  const defaultVersion = scheme.defaultVersion ?? settings.defaultVersion;
+  const listed = scheme.allowedVersions ?? settings.allowedVersions ?? [];
+  const allowed = listed.length > 0 && defaultVersion ? [...new Set([defaultVersion, ...listed])] : listed;
+  return { scheme, parameter: scheme.versionParam ?? settings.versionParam, defaultVersion, allowed };
+}
