@@ -1,24 +1,25 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import supertest from 'supertest';
+import { APIClient } from 'nestjs-drf/testing';
+import { DataSource } from 'typeorm';
 import { createDatabase } from '../../test/support/database.js';
+import { User } from '../accounts/entities.js';
 import { createApp } from '../app.js';
-import { PASSWORD } from '../seed.js';
 
-/** Starts the app with fresh data. `as(name)` gives a client that is signed in by token. */
+/** Starts the app with fresh data. `as(name)` gives a client whose requests are that user's. */
 export async function start() {
   const database = await createDatabase();
   const mediaRoot = await mkdtemp(join(tmpdir(), 'sample-app-'));
   const app = await createApp({ databaseUrl: database.url, mediaRoot, passwordIterations: 1000 });
+  // The client needs no listening app, but links in the answers then keep one port.
   await app.listen(0, '127.0.0.1');
-  const url = await app.getUrl();
   return {
-    url,
-    anonymous: supertest(url),
+    app,
+    anonymous: new APIClient(app),
     async as(username) {
-      const { body } = await supertest(url).post('/api-token-auth/').send({ username, password: PASSWORD }).expect(200);
-      return supertest.agent(url).set('Authorization', `Token ${body.token}`);
+      const user = await app.get(DataSource).manager.findOneByOrFail(User, { username });
+      return new APIClient(app).forceAuthenticate(user);
     },
     async close() {
       await app.close();

@@ -4,25 +4,25 @@ const MISSING = '00000000-0000-4000-8000-000000000000';
 
 // Alice owns Diary, alone, and Garden, with Bob as a member. Bob owns Workshop.
 describe("Bob and Alice's diary", () => {
-  let app, alice, bob, diary, garden, secret, own;
+  let anonymous, as, close, alice, bob, diary, garden, secret, own;
 
-  const named = async (client, name) => (await client.get('/api/workspaces/').query({ search: name })).body.results[0];
-  const noteIn = async (client, { id }) => (await client.get('/api/notes/').query({ workspace: id })).body.results[0];
+  const named = async (client, name) => (await client.get('/api/workspaces/', { search: name })).body.results[0];
+  const noteIn = async (client, { id }) => (await client.get('/api/notes/', { workspace: id })).body.results[0];
   const answer = ({ status, text }, id) => [status, text.replaceAll(id, '<id>')];
 
   beforeAll(async () => {
-    app = await start();
-    [alice, bob] = [await app.as('alice'), await app.as('bob')];
+    ({ anonymous, as, close } = await start());
+    [alice, bob] = [await as('alice'), await as('bob')];
     [diary, garden] = [await named(alice, 'Diary'), await named(alice, 'Garden')];
     [secret, own] = [await noteIn(alice, diary), await noteIn(bob, garden)];
   });
 
   afterEach(async () => {
     expect((await alice.get(`/api/workspaces/${diary.id}/`)).body).toEqual(diary);
-    expect((await alice.get('/api/notes/').query({ workspace: diary.id })).body.results).toEqual([secret]);
+    expect((await alice.get('/api/notes/', { workspace: diary.id })).body.results).toEqual([secret]);
   });
 
-  afterAll(() => app.close());
+  afterAll(() => close());
 
   test.each([
     ['', ['Garden', 'Workshop']],
@@ -50,7 +50,7 @@ describe("Bob and Alice's diary", () => {
       ? { name: 'Mine', members: ['bob'], text: 'Mine', workspace: garden.id }
       : undefined;
     const send = async (url) => {
-      const { status, body: answered } = await bob[method](url).send(body);
+      const { status, body: answered } = await bob[method](url, body);
       return [status, answered];
     };
     for (const suffix of ['/', '', '.json']) {
@@ -62,10 +62,10 @@ describe("Bob and Alice's diary", () => {
   });
 
   test.each([
-    ['filter by it', (id) => bob.get('/api/notes/').query({ workspace: id })],
-    ['add a note to it', (id) => bob.post('/api/notes/').send({ text: 'Hello', workspace: id })],
-    ['add one by a form', (id) => bob.post('/api/notes/').field({ text: 'Hello', workspace: id })],
-    ['move a note to it', (id) => bob.patch(`/api/notes/${own.id}/`).send({ workspace: id })],
+    ['filter by it', (id) => bob.get('/api/notes/', { workspace: id })],
+    ['add a note to it', (id) => bob.post('/api/notes/', { text: 'Hello', workspace: id })],
+    ['add one by a form', (id) => bob.post('/api/notes/', { text: 'Hello', workspace: id }, { format: 'multipart' })],
+    ['move a note to it', (id) => bob.patch(`/api/notes/${own.id}/`, { workspace: id })],
   ])('he cannot %s, nor learn that it exists', async (_, send) => {
     const foreign = answer(await send(diary.id), diary.id);
     expect(foreign).toEqual(answer(await send(MISSING), MISSING));
@@ -73,13 +73,10 @@ describe("Bob and Alice's diary", () => {
   });
 
   test('he cannot take it over by sending its id', async () => {
-    const { body } = await bob
-      .post('/api/workspaces/')
-      .send({ id: diary.id, name: 'Mine', owner: 'alice' })
-      .expect(201);
+    const { body } = await bob.post('/api/workspaces/', { id: diary.id, name: 'Mine', owner: 'alice' }).expect(201);
     expect(body).toMatchObject({ id: expect.not.stringMatching(diary.id), owner: 'bob' });
     await bob.delete(`/api/workspaces/${body.id}/`).expect(204);
-    await bob.patch(`/api/notes/${own.id}/`).send({ id: secret.id, state: 'open' }).expect(200);
+    await bob.patch(`/api/notes/${own.id}/`, { id: secret.id, state: 'open' }).expect(200);
   });
 
   test('no page or form names it', async () => {
@@ -91,12 +88,12 @@ describe("Bob and Alice's diary", () => {
 
   test('as a member of Garden he reads it, and only its owner changes it', async () => {
     await bob.get(`/api/workspaces/${garden.id}/`).expect(200, garden);
-    await bob.patch(`/api/workspaces/${garden.id}/`).send({ name: 'Mine' }).expect(403);
+    await bob.patch(`/api/workspaces/${garden.id}/`, { name: 'Mine' }).expect(403);
     await bob.delete(`/api/workspaces/${garden.id}/`).expect(403);
   });
 
   test('it opens to him while he is a member', async () => {
-    const setMembers = (members) => alice.patch(`/api/workspaces/${diary.id}/`).send({ members }).expect(200);
+    const setMembers = (members) => alice.patch(`/api/workspaces/${diary.id}/`, { members }).expect(200);
     await setMembers(['bob']);
     await bob.get(`/api/notes/${secret.id}/`).expect(200, secret);
     await setMembers([]);
@@ -104,7 +101,7 @@ describe("Bob and Alice's diary", () => {
   });
 
   test('someone who is not signed in gets nothing', async () => {
-    await app.anonymous.get('/api/workspaces/').expect(401);
-    await app.anonymous.get(`/api/notes/${secret.id}/`).expect(401);
+    await anonymous.get('/api/workspaces/').expect(401);
+    await anonymous.get(`/api/notes/${secret.id}/`).expect(401);
   });
 });
