@@ -47,7 +47,8 @@ export function checkClass(blank: BaseSerializer): void {
   for (const name of ancestry(type).flatMap(({ prototype }) => Object.getOwnPropertyNames(prototype))) {
     if (/^(validate_|get_|to_|run_|is_valid$)/.test(name)) throw refuse(`rename ${name}() to ${camelCase(name)}().`);
   }
-  for (const [property, value] of Object.entries(sampleOf(type) ?? {})) {
+  // Reading the values in the usual way would look up the `@Inject()` properties.
+  for (const [property, { value }] of Object.entries(Object.getOwnPropertyDescriptors(sampleOf(type) ?? {}))) {
     if (value instanceof Field && !(value instanceof BaseSerializer)) {
       throw refuse(`declare ${property} with a decorator, as in @${value.constructor.name}() ${property}!: string.`);
     }

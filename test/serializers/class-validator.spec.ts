@@ -1,4 +1,5 @@
 import { Controller, Inject, Injectable, ValidationPipe } from '@nestjs/common';
+import { PartialType } from '@nestjs/swagger';
 import { Exclude, Expose, Transform, Type } from 'class-transformer';
 import * as is from 'class-validator';
 import {
@@ -6,13 +7,16 @@ import {
   CreateAPIView,
   DecimalField,
   IntegerField,
+  Meta,
+  ModelSerializer,
   Serializer,
   SerializerFactory,
   serializerFor,
   SimpleMetadata,
 } from 'nestjs-drf';
+import { Column, Entity, JoinTable, ManyToMany, PrimaryGeneratedColumn } from 'typeorm';
 import { startApp } from '../support/app.js';
-import { validate } from './helpers.js';
+import { plain, validate } from './helpers.js';
 
 const REQUIRED = ['This field is required.'];
 
@@ -94,6 +98,21 @@ describe('a DTO as a serializer', () => {
       },
       tags: { type: 'list', max_length: 2, child: { min_length: 2, max_length: 3 } },
       address: { children: { city: { type: 'string' } } },
+    });
+  });
+
+  it('reads a mapped type', async () => {
+    const Update = serializerFor(class extends PartialType(SignUpDto) {});
+    expect((await validate(Update, { age: '19' })).data).toEqual({ age: 19, news: false });
+    expect(Object.keys((await validate(Update, { age: 1 })).errors)).toEqual(['age']);
+  });
+
+  it('refuses a blank value of unknown type under @IsNotEmpty()', async () => {
+    class Untyped {
+      @is.IsNotEmpty() value: unknown;
+    }
+    expect(await validate(serializerFor(Untyped), { value: '' })).toEqual({
+      errors: { value: ['This field may not be blank.'] },
     });
   });
 
@@ -186,6 +205,51 @@ describe('class-transformer', () => {
       @is.IsString() secret: string;
     }
     expect(await new (serializerFor(Shown))({ instance: { id: 1, secret: 's' } }).data).toEqual({ id: 1 });
+  });
+});
+
+describe('on a model', () => {
+  @Entity()
+  class Label {
+    @PrimaryGeneratedColumn() id: number;
+  }
+
+  @Entity()
+  class Record {
+    @PrimaryGeneratedColumn() id: number;
+    @Column({ type: 'varchar', length: 50 }) @is.IsEmail() @is.MaxLength(10) contact: string;
+    @Column({ type: 'date' }) @is.MinDate(new Date('2000-01-01'), { message: 'Too early.' }) day: string;
+    @ManyToMany(() => Label) @JoinTable() labels: Label[];
+  }
+
+  class RecordDto {
+    @is.IsOptional() contact?: string;
+    @is.IsArray() @is.IsInt({ each: true }) @is.Max(1, { each: true }) labels: number[];
+  }
+
+  @Meta({ model: Record, dto: RecordDto, fields: ['contact', 'day', 'labels'] })
+  class RecordSerializer extends ModelSerializer {}
+
+  let app;
+  beforeAll(async () => {
+    app = await startApp({ entities: [Record, Label] });
+    await app.dataSource.manager.save([new Label(), new Label()]);
+  });
+  afterAll(() => app?.close());
+
+  it.each([
+    [{}, {}],
+    [{ contact: null }, { contact: ['This field may not be null.'] }],
+    [
+      { contact: 'x'.repeat(60) },
+      { contact: ['Enter a valid email address.', 'Ensure this field has no more than 10 characters.'] },
+    ],
+    [{ day: '1999-12-31' }, { day: ['Too early.'] }],
+    [{ labels: [2] }, { labels: ['Ensure this value is less than or equal to 1.'] }],
+  ])("adds the entity's and the DTO's rules: %j", async (change, errors) => {
+    const record = new RecordSerializer({ data: { day: '2000-01-02', labels: [1], ...change } });
+    await record.isValid();
+    expect(plain(record.errors)).toEqual(errors);
   });
 });
 

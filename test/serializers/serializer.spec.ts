@@ -1,5 +1,6 @@
 import { setImmediate as tick } from 'node:timers/promises';
 import { runInThisContext } from 'node:vm';
+import { Inject } from '@nestjs/common';
 import {
   BaseSerializer,
   CharField,
@@ -350,6 +351,19 @@ describe('interleaved requests', () => {
       { text: 'a' },
     ]);
   });
+});
+
+it('takes an injected property by assignment where there is no app', async () => {
+  class Greeting extends Serializer {
+    @Inject('greet') greet;
+    @SerializerMethodField() text;
+    getText(name) {
+      return this.greet(name);
+    }
+  }
+  const serializer = Object.assign(new Greeting({ instance: 'Ann' }), { greet: (name) => `Hi ${name}` });
+  expect(await serializer.data).toEqual({ text: 'Hi Ann' });
+  await expect(new Greeting({ instance: 'Ann' }).data).rejects.toThrow(/Greeting needs greet/);
 });
 
 describe('inheritance', () => {

@@ -188,7 +188,7 @@ export class Field {
 
   /** @internal */
   errorDetail(key: string, params?: Readonly<Record<string, unknown>>, code = key): ErrorDetail {
-    let text = this.errorMessages[key];
+    let text: string | undefined = this.errorMessages[key];
     for (let type = this.constructor; text === undefined && type; type = Object.getPrototypeOf(type) as typeof Field) {
       text = (type as Partial<typeof Field>).defaultErrorMessages?.[key];
     }

@@ -1,6 +1,7 @@
 import { TransformationType } from 'class-transformer';
 import type { AbstractClass } from '../../core/types.js';
 import { descriptionOf, type Field } from '../fields/field.js';
+import { JSONField } from '../fields/json-field.js';
 import { ListField } from '../fields/list-field.js';
 import { absorbRule, adoptMessage, tighten } from './absorb-rule.js';
 import { counterpartOf, isBuiltIn } from './counterparts.js';
@@ -71,6 +72,7 @@ function addBuiltIn(field: Field, rule: Rule): void {
 
 function refuseBlank(field: Blankable, rule: Rule): void {
   if (field.allowBlank) field.allowBlank = false;
+  if (field instanceof JSONField) field.validators.push((value: unknown, bound: Field) => runRule(rule, bound, value));
   adoptMessage(field, rule, ['blank']);
 }
 

@@ -7,9 +7,11 @@ import type { Class, MaybePromise } from '../../core/types.js';
 import { ErrorDetail } from '../../http/error-detail.js';
 import type { SerializerContext } from '../context.js';
 import { invalid } from '../errors.js';
+import { DateField } from '../fields/date-field.js';
 import type { Field } from '../fields/field.js';
 import { NumberField } from '../fields/number-field.js';
 import { messages } from '../messages.js';
+import { RelatedField } from '../relations/related-field.js';
 import { display } from '../values.js';
 import { counterpartOf, isBuiltIn } from './counterparts.js';
 import type { Rule } from './registries.js';
@@ -61,16 +63,27 @@ function complaint(rule: Rule, constraint: ValidatorConstraintInterface, args: C
   return new ErrorDetail(fillTokens(template, args, field.wireName || (field.parent?.wireName ?? '')), code);
 }
 
+/** A value in the form that a built-in rule expects, where the field's own form differs. */
+function operand({ name }: Rule, field: Field | undefined, value: unknown): unknown {
+  if (field instanceof NumberField) return ON_NUMBERS.has(name) ? Number(value) : value;
+  if (field instanceof DateField) return name === 'minDate' || name === 'maxDate' ? new Date(value as string) : value;
+  // A rule such as `@IsUUID()` is about the key that the client sent, and not the row that it found.
+  return field instanceof RelatedField && typeof value === 'object' ? field.toRepresentation(value as never) : value;
+}
+
 /** Checks a converted value by one rule, and throws a `ValidationError` if it fails. */
 export function runRule(rule: Rule, field: Field, value: unknown, object?: object): MaybePromise<void> {
   const constraint = constraintOf(rule, () => field.runtime);
   const each = rule.each && Array.isArray(value);
-  const holder = each ? (field as { child?: Field }).child : field;
-  const numeric = ON_NUMBERS.has(rule.name) && isBuiltIn(rule) && holder instanceof NumberField;
+  const { child, childRelation } = field as { child?: Field; childRelation?: Field };
+  const holder = each ? (child ?? childRelation) : field;
   const args = argumentsFor(rule, field, value, object);
-  return inTurn(each ? (value as unknown[]) : [value], (item) =>
-    chain(constraint.validate(numeric ? Number(item) : item, args), (valid) => {
-      if (!valid) throw invalid([complaint(rule, constraint, counterpartOf(rule) ? { ...args, value: item } : args)]);
-    }),
-  );
+  return inTurn(each ? (value as unknown[]) : [value], (item) => {
+    const checked = isBuiltIn(rule) ? operand(rule, holder, item) : item;
+    return chain(constraint.validate(checked, args), (valid) => {
+      if (valid) return;
+      const shown = holder instanceof RelatedField ? checked : item;
+      throw invalid([complaint(rule, constraint, counterpartOf(rule) ? { ...args, value: shown } : args)]);
+    });
+  });
 }
