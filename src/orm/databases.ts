@@ -14,6 +14,8 @@ import type { EntityType } from './types.js';
 class Registry {
   readonly wrapped = new WeakMap<DataSource, Database>();
   readonly byEntity = new WeakMap<object, Database>();
+  /** Classes that were looked for among all the data sources, and are not entities. */
+  readonly others = new WeakSet<object>();
   readonly byName = new Map<string, Database>();
   /** The preferred one first. */
   all: Database[] = [];
@@ -78,6 +80,15 @@ export function allDatabases(runtime: Runtime): readonly Database[] {
 export function findDatabase(runtime: Runtime, entity?: EntityType, name?: string): Database | undefined {
   const registry = runtime.shared(createRegistry);
   return registry.find(entity, name) ?? registry.scan().find(entity, name);
+}
+
+/** For the class of any object, such as a request's user. One that is not an entity is looked for only once. */
+export function findDatabaseOfClass(runtime: Runtime, type: EntityType): Database | undefined {
+  const registry = runtime.shared(createRegistry);
+  if (registry.others.has(type)) return registry.find(type, undefined);
+  const db = findDatabase(runtime, type);
+  if (!db) registry.others.add(type);
+  return db;
 }
 
 export function databaseOf(runtime: Runtime, entity?: EntityType, name?: string): Database {

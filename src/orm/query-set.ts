@@ -1,30 +1,17 @@
 import type { ObjectLiteral, Repository, SelectQueryBuilder } from 'typeorm';
-import { currentRuntime } from '../core/current-runtime.js';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
 import { collectAnnotations, type Computed, type ComputedValues, type Expressions } from './annotations.js';
-import { allOf, anyOf, not, type Condition } from './conditions.js';
-import type { Database } from './database.js';
-import { databaseFor, databaseOf } from './databases.js';
+import { not, type Condition } from './conditions.js';
 import { isTypeorm, type Row } from './description/typeorm-metadata.js';
-import type { ColumnKind, Model } from './model.js';
+import type { Model } from './model.js';
 import { stateOfBuilder, stateOfRepository, toBuilder } from './query-builders.js';
-import {
-  findConditions,
-  initialState,
-  isSliced,
-  sliced,
-  SUBQUERY,
-  type QueryState,
-  type SubqueryState,
-} from './query-state.js';
-import { keysetPage, readBatches, type KeysetOptions, type KeysetPage } from './reads/keyset.js';
-import { planRead, readRows } from './reads/read-rows.js';
+import { QuerySetBase } from './query-set-base.js';
+import { findConditions, initialState, isSliced, sliced, SUBQUERY, type QueryState } from './query-state.js';
+import { readRows } from './reads/read-rows.js';
 import { findOrCreate, readFirst, readOne } from './reads/single-row.js';
 import { aggregateRows, countRows, hasRows, readValues } from './reads/summaries.js';
 import type { Selection } from './selection.js';
-import { Binder } from './sql/binder.js';
-import { Query } from './sql/query.js';
 import type {
   Conditions,
   EntityType,
@@ -46,12 +33,9 @@ import { deleteRows, restoreRows, updateRows } from './writes/query-writes.js';
  * A description of some rows. Each method that narrows it gives a new one, and nothing runs until a method that gives a
  * promise is called, so one queryset can serve every request.
  */
-export class QuerySet<out E = object> implements AsyncIterable<E> {
-  /** @internal */
-  readonly state: QueryState;
-
+export class QuerySet<out E = object> extends QuerySetBase<E> implements AsyncIterable<E> {
   private constructor(state: unknown) {
-    this.state = state as QueryState;
+    super(state);
   }
 
   /** All rows of an entity, of a repository, or that a select query builder finds. */
@@ -295,50 +279,6 @@ export class QuerySet<out E = object> implements AsyncIterable<E> {
     return restoreRows(this.database, this.model, this.state);
   }
 
-  /** @internal Known without an app. */
-  get entity(): EntityType {
-    return this.state.entity;
-  }
-
-  /** @internal */
-  get database(): Database {
-    const { runtime = currentRuntime(), using, entity, runner } = this.state;
-    return (typeof using === 'object' ? databaseFor(runtime, using) : databaseOf(runtime, entity, using)).on(runner);
-  }
-
-  /** @internal */
-  get model(): Model {
-    return this.database.model(this.state.entity);
-  }
-
-  /** @internal What `orderBy()` was given, or nothing. */
-  get ordering(): string[] {
-    return this.state.ordering?.map(({ path, descending }) => (descending ? `-${path}` : path)) ?? [];
-  }
-
-  /** @internal Whether it names its data source, or came from a repository or a builder. */
-  get hasDataSource(): boolean {
-    return this.state.using !== undefined;
-  }
-
-  /** @internal */
-  get isSliced(): boolean {
-    return isSliced(this.state);
-  }
-
-  /** @internal The kind is unknown for SQL that does not state it. */
-  get annotations(): ReadonlyMap<string, { kind: ColumnKind | undefined; scale: number | undefined }> {
-    const all = this.state.annotations.size > 0 ? [...this.query().annotations] : [];
-    return new Map(
-      all.map(([name, { type }]) => [name, { kind: type.kind === 'other' ? undefined : type.kind, scale: type.scale }]),
-    );
-  }
-
-  /** @internal */
-  get [SUBQUERY](): SubqueryState {
-    return this;
-  }
-
   /** @internal The same queryset for one app, where several run in a process. */
   bind(runtime: Runtime): QuerySet<E> {
     return this.state.runtime === runtime ? this : this.with({ runtime });
@@ -347,14 +287,6 @@ export class QuerySet<out E = object> implements AsyncIterable<E> {
   /** @internal */
   where(condition: Condition): QuerySet<E> {
     return this.unsliced('filter').with({ conditions: [...this.state.conditions, condition] });
-  }
-
-  /** @internal A condition that holds for these rows, for another queryset of the same entity. */
-  asCondition(): Condition {
-    const { state } = this;
-    if (state.empty) return anyOf([]);
-    const simple = !state.builder && !isSliced(state) && state.annotations.size === 0 && state.deleted !== 'only';
-    return simple ? allOf(state.conditions) : { type: 'rowsOf', state };
   }
 
   /** @internal */
@@ -366,33 +298,6 @@ export class QuerySet<out E = object> implements AsyncIterable<E> {
   /** @internal */
   withSelection(selection: Selection | undefined): QuerySet<E> {
     return this.with({ selection });
-  }
-
-  /** @internal Throws for a name that the entity does not have. It runs no query. */
-  check(): void {
-    const { database, model, state } = this;
-    for (const path of state.related) {
-      if (model.path(path).column)
-        throw new ImproperlyConfigured(`${model.name}.${path} is a column. Only relations can be loaded.`);
-    }
-    for (const [path, rows] of state.prefetches)
-      new Query(new Binder(database), model.path(path).relations.at(-1)?.target ?? model, rows).order();
-    planRead(this.query({ ...state, lock: undefined }), {});
-  }
-
-  /** @internal */
-  async keysetPage(options: KeysetOptions): Promise<KeysetPage<E>> {
-    return (await keysetPage(this.database, this.model, this.state, options)) as KeysetPage<E>;
-  }
-
-  /** @internal */
-  batches(size = 2000): AsyncIterable<E[]> {
-    return readBatches(this.database, this.model, this.state, size) as AsyncIterable<E[]>;
-  }
-
-  private query(state = this.state): Query {
-    const db = this.database;
-    return new Query(new Binder(db), db.model(state.entity), state);
   }
 
   private with(changes: Partial<QueryState>): QuerySet<E> {

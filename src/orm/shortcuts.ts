@@ -2,7 +2,7 @@ import { currentRuntime } from '../core/current-runtime.js';
 import { inTurn } from '../core/maybe-promise.js';
 import type { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
-import { databaseFor, findDatabase } from './databases.js';
+import { databaseFor, findDatabaseOfClass } from './databases.js';
 import { origins, type Model } from './description/model.js';
 import type { Row } from './description/typeorm-metadata.js';
 import { DoesNotExist } from './errors.js';
@@ -37,7 +37,7 @@ export function modelOfObject(runtime: Runtime, object: object): Model | undefin
   const origin = origins.get(object);
   if (origin || isPlainObject(object)) return origin;
   const type = object.constructor as EntityType;
-  return findDatabase(runtime, type)?.model(type);
+  return typeof type === 'function' ? findDatabaseOfClass(runtime, type)?.model(type) : undefined;
 }
 
 /**

@@ -1,10 +1,11 @@
 import type { EntitySchema, FindOperator } from 'typeorm';
 
 /** An entity class, or an `EntitySchema`. */
-export type EntityType<E = object> = (abstract new (...args: never[]) => E) | (EntitySchemaOf<E> & object);
-
-/** `EntitySchema<E>` is invariant, and a schema of any entity has to fit `EntityType<object>`. */
-type EntitySchemaOf<E> = object extends E ? Pick<EntitySchema, '@instanceof'> & { options: object } : EntitySchema<E>;
+export type EntityType<E = object> =
+  | (abstract new (...args: never[]) => E)
+  | EntitySchema<E>
+  // `EntitySchema<E>` is invariant, and a schema of any entity has to fit `EntityType<object>`.
+  | (object extends E ? Pick<EntitySchema, '@instanceof'> & { options: object } : never);
 
 export type IsolationLevel = 'READ UNCOMMITTED' | 'READ COMMITTED' | 'REPEATABLE READ' | 'SERIALIZABLE';
 

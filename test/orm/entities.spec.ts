@@ -184,6 +184,14 @@ test('values come back exactly as they were written', async () => {
   expect(Object.keys((await things.values())[0])).not.toContain('password');
 });
 
+test.each([[{ n: 9007199254740993n, x: 0.30000000000000004 }], ['123'], [[]], [false], [5]])(
+  'JSON case %# is kept exactly',
+  async (data) => {
+    const { id } = await things.create({ name: 'json', data });
+    expect((await things.get({ id })).data).toEqual(data);
+  },
+);
+
 test('a decimal beyond a double is kept, or on SQLite refused', async () => {
   const amount = '12345678901234567890.0123456789';
   const outcome = await things.create({ name: 'wide', amount }).then(

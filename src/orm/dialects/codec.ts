@@ -1,12 +1,14 @@
 import { types } from 'node:util';
 import { Decimal } from 'decimal.js';
 import type { ValueTransformer } from 'typeorm';
+import { writeJson } from '../../http/renderers/json-writer.js';
 import { typeName } from '../description/column-kind.js';
 import type { Column } from '../description/column.js';
 import { parseValue, type ValueType } from '../description/parse-value.js';
 import type { ColumnMetadata } from '../description/typeorm-metadata.js';
 import { formatStored, parseStored, printStored } from './datetimes.js';
 import type { Dialect } from './dialect.js';
+import { holdsJsonText, parseStoredJson } from './json.js';
 
 type Convert = (value: unknown) => unknown;
 
@@ -87,8 +89,9 @@ function scalarConversions(type: Omit<SqlType, 'codec'>, dialect: Dialect, colum
   }
 }
 
-/** Enums, JSON, lists and each database's own types are left to TypeORM's driver. */
+/** Enums, lists and each database's own types are left to TypeORM's driver. */
 function driverConversions(column: Column): Conversions {
+  if (holdsJsonText(column.meta)) return { read: parseStoredJson, write: (value) => writeJson(value) };
   const { driver } = column.model.models.dataSource;
   const plain = Object.create(column.meta, { transformer: { value: undefined } }) as ColumnMetadata;
   if (column.meta.isArray && driver.options.type === 'postgres' && !/enum|cube|json/.test(typeName(plain))) return {};

@@ -11,6 +11,7 @@ import {
   type Failure,
   type FailureKind,
 } from './dialect.js';
+import { holdsJsonText } from './json.js';
 import { zoneShifts, type ZoneShifts } from './zone-shifts.js';
 
 type Answer = unknown[][] | { affectedRows: number; insertId: number | string };
@@ -127,7 +128,10 @@ export function mysqlDialect({ driver, options: given }: DataSource): Dialect {
     storedZone: () => zone,
     exactNumber: (text) => new ExactNumber(text),
     list: (values) => values,
-    select: (sql, type) => (isSpatial(type) ? `${spatialPrefix}AsText(${sql})` : sql),
+    select(sql, type) {
+      if (holdsJsonText(type.meta)) return `CAST(${sql} AS CHAR)`;
+      return isSpatial(type) ? `${spatialPrefix}AsText(${sql})` : sql;
+    },
     store(parameter, column) {
       if (!isSpatial(column)) return parameter;
       const { srid } = column.meta;

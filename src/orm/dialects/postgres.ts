@@ -1,4 +1,3 @@
-import type { DataSource } from 'typeorm';
 import type { Transform } from '../conditions.js';
 import { typeName } from '../description/column-kind.js';
 import type { Column } from '../description/column.js';
@@ -13,6 +12,7 @@ import {
   type Failure,
   type FailureKind,
 } from './dialect.js';
+import { holdsJsonText } from './json.js';
 
 type Parser = (text: string) => unknown;
 
@@ -78,7 +78,7 @@ function comparable(sql: string, type: SqlType): string {
   return sqlTypeName(type) === 'json' && !type.isArray ? `CAST(${sql} AS jsonb)` : sql;
 }
 
-export function postgresDialect(_dataSource: DataSource): Dialect {
+export function postgresDialect(): Dialect {
   const typeParsers = new WeakMap<Client, object>();
   const typesFor = (client: Client) => {
     let parsers = typeParsers.get(client);
@@ -109,6 +109,7 @@ export function postgresDialect(_dataSource: DataSource): Dialect {
     list: (values) => values,
     select(sql, type) {
       if (isSpatial(type)) return `CAST(ST_AsGeoJSON(${sql}) AS json)`;
+      if (holdsJsonText(type.meta)) return `CAST(${sql} AS text)`;
       const lossy = type.meta?.isArray && (type.kind === 'decimal' || type.kind === 'date');
       return lossy ? `CAST(${sql} AS text[])` : sql;
     },

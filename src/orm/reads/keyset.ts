@@ -8,9 +8,9 @@ import { IntegrityError, InvalidPosition } from '../errors.js';
 import { isSliced, sliced, type QueryState } from '../query-state.js';
 import { Binder } from '../sql/binder.js';
 import { isNotNull, isNull } from '../sql/comparisons.js';
-import { among, Query, type SortKey } from '../sql/query.js';
+import { Query, type SortKey } from '../sql/query.js';
 import { From, type Table } from '../sql/table.js';
-import { columnExpression, combine, tuple, whereClause, type Term } from '../sql/term.js';
+import { ALWAYS, columnExpression, combine, tuple, whereClause, type Term } from '../sql/term.js';
 import type { Position } from '../types.js';
 import { readRows } from './read-rows.js';
 
@@ -87,18 +87,19 @@ function rowComparison(keys: readonly BoundKey[]): Term {
 
 /** PostgreSQL and SQLite would walk the index from its start to test an OR, so each stretch gets a query of its own. */
 function firstOfEach(query: Query, stretches: readonly Term[]): Term {
-  const key = query.model.primaryKey.map(columnExpression);
   const limit = query.binder.add(query.state.limit);
   const select = (stretch: Term, aliases: From['aliases']) => {
     const from = new From(query.model, aliases);
-    const list = key.map((column) => column.sql(from.root)).join(', ');
     const rest = whereClause([...query.conditions(from.root), stretch.sql(from.root)]) + query.orderBy(from.root);
-    return `SELECT * FROM (SELECT ${list} ${from}${rest} LIMIT ${limit}) t${aliases.count++}`;
+    return `SELECT * FROM (SELECT ${from.root.alias}.* ${from}${rest} LIMIT ${limit}) t${aliases.count++}`;
   };
-  return among(key, {
+  return {
     shape: `[${stretches.map(({ shape }) => shape).join('+')}]`,
-    sql: (aliases) => stretches.map((stretch) => select(stretch, aliases)).join(' UNION ALL '),
-  });
+    sql(table) {
+      table.from.source = `(${stretches.map((stretch) => select(stretch, table.from.aliases)).join(' UNION ALL ')})`;
+      return ALWAYS.sql(table);
+    },
+  };
 }
 
 function after(query: Query, position: readonly unknown[]): Term {
@@ -116,7 +117,7 @@ function after(query: Query, position: readonly unknown[]): Term {
   const indexable = keys.every(
     ({ value: { column, shape } }) => column?.model === model && shape === columnExpression(column).shape,
   );
-  return indexable && stretches.length > 1 && binder.dialect.name !== 'mysql'
+  return indexable && !query.state.lock && stretches.length > 1 && binder.dialect.name !== 'mysql'
     ? firstOfEach(query, stretches)
     : combine('OR', stretches);
 }

@@ -34,6 +34,8 @@ export class From {
   readonly root: Table;
   /** Whether to-many relations are joined, which repeats rows. Otherwise conditions on them need EXISTS. */
   joinsMany = false;
+  /** A subquery with the table's columns, to read in place of the table. */
+  source: string | undefined;
 
   constructor(
     model: Model,
@@ -45,7 +47,7 @@ export class From {
   }
 
   toString(): string {
-    return `FROM ${tableName(this.root.model)} ${this.root.alias}${this.joins.join('')}`;
+    return `FROM ${this.source ?? tableName(this.root.model)} ${this.root.alias}${this.joins.join('')}`;
   }
 }
 

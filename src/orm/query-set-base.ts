@@ -1,0 +1,102 @@
+import { currentRuntime } from '../core/current-runtime.js';
+import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import { allOf, anyOf, type Condition } from './conditions.js';
+import type { Database } from './database.js';
+import { databaseFor, databaseOf } from './databases.js';
+import type { ColumnKind, Model } from './model.js';
+import { isSliced, SUBQUERY, type QueryState, type SubqueryState } from './query-state.js';
+import { keysetPage, readBatches, type KeysetOptions, type KeysetPage } from './reads/keyset.js';
+import { planRead } from './reads/read-rows.js';
+import { Binder } from './sql/binder.js';
+import { Query } from './sql/query.js';
+import type { EntityType } from './types.js';
+
+/** What views, serializers, filters and paginators ask of a queryset. None of it is for users. */
+export abstract class QuerySetBase<out E> {
+  /** @internal */
+  readonly state: QueryState;
+
+  protected constructor(state: unknown) {
+    this.state = state as QueryState;
+  }
+
+  /** @internal Known without an app. */
+  get entity(): EntityType {
+    return this.state.entity;
+  }
+
+  /** @internal */
+  get database(): Database {
+    const { runtime = currentRuntime(), using, entity, runner } = this.state;
+    return (typeof using === 'object' ? databaseFor(runtime, using) : databaseOf(runtime, entity, using)).on(runner);
+  }
+
+  /** @internal */
+  get model(): Model {
+    return this.database.model(this.state.entity);
+  }
+
+  /** @internal What `orderBy()` was given, or nothing. */
+  get ordering(): string[] {
+    return this.state.ordering?.map(({ path, descending }) => (descending ? `-${path}` : path)) ?? [];
+  }
+
+  /** @internal Whether it names its data source, or came from a repository or a builder. */
+  get hasDataSource(): boolean {
+    return this.state.using !== undefined;
+  }
+
+  /** @internal */
+  get isSliced(): boolean {
+    return isSliced(this.state);
+  }
+
+  /** @internal The kind is unknown for SQL that does not state it. */
+  get annotations(): ReadonlyMap<string, { kind: ColumnKind | undefined; scale: number | undefined }> {
+    const all = this.state.annotations.size > 0 ? [...this.query().annotations] : [];
+    return new Map(
+      all.map(([name, { type }]) => [name, { kind: type.kind === 'other' ? undefined : type.kind, scale: type.scale }]),
+    );
+  }
+
+  /** @internal */
+  get [SUBQUERY](): SubqueryState {
+    return this;
+  }
+
+  /** @internal A condition that holds for these rows, for another queryset of the same entity. */
+  asCondition(): Condition {
+    const { state } = this;
+    if (state.empty) return anyOf([]);
+    const simple = !state.builder && !isSliced(state) && state.annotations.size === 0 && state.deleted !== 'only';
+    return simple ? allOf(state.conditions) : { type: 'rowsOf', state };
+  }
+
+  /** @internal Throws for a name that the entity does not have. It runs no query. */
+  check(): void {
+    const { database, model, state } = this;
+    for (const path of state.related) {
+      if (model.path(path).column)
+        throw new ImproperlyConfigured(`${model.name}.${path} is a column. Only relations can be loaded.`);
+    }
+    for (const [path, rows] of state.prefetches)
+      new Query(new Binder(database), model.path(path).relations.at(-1)?.target ?? model, rows).order();
+    planRead(this.query({ ...state, lock: undefined }), {});
+  }
+
+  /** @internal */
+  async keysetPage(options: KeysetOptions): Promise<KeysetPage<E>> {
+    return (await keysetPage(this.database, this.model, this.state, options)) as KeysetPage<E>;
+  }
+
+  /** @internal */
+  batches(size = 2000): AsyncIterable<E[]> {
+    return readBatches(this.database, this.model, this.state, size) as AsyncIterable<E[]>;
+  }
+
+  /** @internal */
+  protected query(state = this.state): Query {
+    const db = this.database;
+    return new Query(new Binder(db), db.model(state.entity), state);
+  }
+}
