@@ -105,7 +105,7 @@ export class BaseSerializer<Instance = unknown, Data = unknown> extends Field {
   }
 
   /** All rows of an entity, like Django's `Entity.objects`. */
-  objects<Entity extends ObjectLiteral>(entity: EntityType<Entity>): QuerySet<Entity> {
+  objects<Entity extends object>(entity: EntityType<Entity>): QuerySet<Entity> {
     return objectsOf(this, entity);
   }
 

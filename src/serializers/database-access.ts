@@ -18,10 +18,7 @@ export function managerOf(serializer: Field): EntityManager {
     .manager;
 }
 
-export function objectsOf<Entity extends ObjectLiteral>(
-  serializer: Field,
-  entity: EntityType<Entity>,
-): QuerySet<Entity> {
+export function objectsOf<Entity extends object>(serializer: Field, entity: EntityType<Entity>): QuerySet<Entity> {
   const name = dataSourceNameOf(serializer);
   const queryset = QuerySet.of(entity).bind(serializer.runtime);
   return name !== undefined && databaseOf(serializer.runtime, undefined, name).findModel(entity)
