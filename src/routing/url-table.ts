@@ -26,14 +26,25 @@ function suffixOptionsOf(paths: readonly ServedPath[]): FormatSuffixOptions | un
 const servedBare = (paths: readonly ServedPath[]): boolean => !suffixOptionsOf(paths)?.suffixRequired;
 
 function splitPath(path: string): string[] | undefined {
-  const segments = path.split('/');
-  if (segments.shift() !== '') return undefined;
-  if (segments.at(-1) === '') segments.pop();
-  try {
-    return path.includes('%') ? segments.map(decodeURIComponent) : segments;
-  } catch {
-    return undefined;
+  if (!path.startsWith('/')) return undefined;
+  const segments: string[] = [];
+  // `split()` calls into the engine's runtime, which shows in a request's profile.
+  for (let start = 1, end = 0; start < path.length; start = end + 1) {
+    end = path.indexOf('/', start);
+    segments.push(path.slice(start, end < 0 ? (end = path.length) : end));
   }
+  return path.includes('%') ? segments.map(decodeSegment) : segments;
+}
+
+/** As in Django, an escape that is not valid UTF-8 stays as it was written. */
+function decodeSegment(segment: string): string {
+  return segment.replace(/(?:%[0-9a-f]{2})+/gi, (escapes) => {
+    try {
+      return decodeURIComponent(escapes);
+    } catch {
+      return escapes;
+    }
+  });
 }
 
 /** An app's views by their whole paths and by their names. As in Django, the path alone chooses the view. */
@@ -77,8 +88,9 @@ export class UrlTable implements UrlResolver {
     );
   }
 
+  /** In any namespace, since a versioning class may add one. */
   has(name: string): boolean {
-    return this.named.has(name);
+    return this.named.has(name) || [...this.named.keys()].some((known) => known.endsWith(`:${name}`));
   }
 
   reverse(name: string, { args, kwargs, format }: RouteArguments = {}): string {

@@ -16,7 +16,10 @@ export function apiView(...args: unknown[]): RoutableView {
     ViewFunction,
     Record<string, unknown>?,
   ];
-  const viewClass = class extends APIView {};
+  const viewClass = class extends APIView {
+    // As in DRF, HEAD is answered only if it is listed.
+    override httpMethodNames = [...methods, 'options'];
+  };
   Object.defineProperty(viewClass, 'name', { value: handler.name || 'FunctionView' });
   for (const method of methods) {
     Object.defineProperty(viewClass.prototype, toVerb(method, `apiView(${handler.name})`), {

@@ -31,6 +31,7 @@ import { IsInt } from 'class-validator';
 import {
   Action,
   APIView,
+  apiView,
   BasePermission,
   DefaultRouter,
   DrfModule,
@@ -496,16 +497,24 @@ describe.each(ADAPTERS)('as a Nest citizen on %s', (adapter) => {
 test.each(ADAPTERS)('a plain NestFactory.create() needs no setup on %s', async (adapter) => {
   @Module({
     imports: [DrfModule.forRootAsync({ useFactory: () => sleep(5, {}) })],
-    controllers: [Guarded, path('echo/', Echo)],
+    controllers: [
+      Guarded,
+      path('echo/', Echo),
+      path(
+        'raw/',
+        apiView(['post'], ({ raw }) => [String(raw.rawBody)]),
+      ),
+    ],
     providers: [Keys],
   })
   class App {}
-  const options = { logger: false, abortOnError: false, forceCloseConnections: true };
+  const options = { rawBody: true, logger: false, abortOnError: false, forceCloseConnections: true };
   const app = await NestFactory.create(App, ...(adapter === 'fastify' ? [new FastifyAdapter(), options] : [options]));
   try {
     await app.listen(0, '127.0.0.1');
     const http = supertest(await app.getUrl());
     await http.get('/guarded.json').expect(403);
+    await http.post('/raw/').type('json').send('{ "a":1}').expect(200, ['{ "a":1}']);
     await http.get('/guarded.json').set('X-Key', 'real').expect(200);
     await http.post('/echo/').type('json').send('"text"').expect(200, { data: 'text', seen: null });
   } finally {

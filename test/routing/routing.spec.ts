@@ -187,6 +187,7 @@ describe.each(ADAPTERS)('routing on %s', (adapter) => {
   test.each([
     ['/p/12/', 'int', { id: 12 }],
     ['/p/12x/', 'str', { name: '12x' }],
+    ['/p/%FF-%-%41', 'str', { name: '%FF-%-A' }],
     ['/p/a.b', 'str', { name: 'a.b' }],
     ['/p/me', 'literal', { extra: 1 }],
     ['/p/123e4567-e89b-12d3-a456-426614174000', 'uuid', { id: '123e4567-e89b-12d3-a456-426614174000' }],

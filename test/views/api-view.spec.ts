@@ -212,7 +212,7 @@ const controllers = [
   path('rescuing', Rescuing),
   path(
     'result/<kind>',
-    apiView((_request, { kind }) => results[kind]()),
+    apiView(['get', 'head'], (_request, { kind }) => results[kind]()),
   ),
   path(
     'function',

@@ -18,6 +18,7 @@ export interface NestAdapter extends Record<Verb | 'all', (path: string, handler
   getType(): string;
   getInstance(): unknown;
   init?(): unknown;
+  registerParserMiddleware(prefix?: string, rawBody?: boolean): unknown;
   use(...args: unknown[]): unknown;
   reply(response: object, body: unknown, statusCode?: number): unknown;
 }

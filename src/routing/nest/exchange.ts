@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import type { Runtime } from '../../core/runtime.js';
 import type { DrfResponse } from '../../http/response.js';
 import type { APIView } from '../../views/api-view.js';
 import type { BoundRoute } from '../bound-route.js';
@@ -22,6 +23,7 @@ export class Exchange {
   failure: { error: unknown; response: DrfResponse | undefined } | undefined;
 
   constructor(
+    readonly runtime: Runtime,
     readonly message: IncomingMessage,
     /** As the client sent it. The message's own has lost its last slash and its format suffix. */
     readonly url: string,

@@ -33,6 +33,8 @@ export class Gateway implements RequestClaims {
   private readonly rivals = new Map<ServedPath, readonly OtherRoute[]>();
   private restoreAdapter = (): void => {};
   private count = 0;
+  /** Nest's `rawBody` option, which is known only if it registers its parsers. */
+  private keepsRawBody = true;
 
   constructor(
     private readonly runtime: Runtime,
@@ -44,6 +46,8 @@ export class Gateway implements RequestClaims {
     setViewEngine(runtime, (name, data, request) =>
       platform.renderTemplate((exchangeOf(request.message) as Exchange).nativeResponse, name, data),
     );
+    const registerParsers = adapter.registerParserMiddleware.bind(adapter);
+    adapter.registerParserMiddleware = (prefix, rawBody) => registerParsers(prefix, (this.keepsRawBody = !!rawBody));
     const nestReply = adapter.reply.bind(adapter);
     adapter.reply = (response, body, status) => {
       // An exception filter passes a status, or has set one.
@@ -105,7 +109,7 @@ export class Gateway implements RequestClaims {
       const origin = target.endsWith(path) ? target.slice(0, -path.length) : target;
       message.url = `${origin}/${match.segments.map(canonicalSegment).join('/')}${mark < 0 ? '' : url.slice(mark)}`;
     }
-    setExchange(message, new Exchange(message, (message.baseUrl ?? '') + url, match));
+    setExchange(message, new Exchange(this.runtime, message, (message.baseUrl ?? '') + url, match));
     return true;
   }
 
@@ -115,7 +119,7 @@ export class Gateway implements RequestClaims {
 
   prepare(request: object, message: IncomingMessage, response: ServerResponse, next: () => void): void {
     if (!announcesBody(message)) return next();
-    exposeBody(this.runtime, request, message);
+    exposeBody(request, this.keepsRawBody);
     bufferBody(this.runtime, message, response, next);
   }
 

@@ -13,6 +13,8 @@ type LookupView = Pick<GenericAPIView, 'lookupField' | 'lookupUrlKwarg'>;
 const WELL_FORMED: Partial<Record<Column['kind'], RegExp>> = {
   integer: /^-?\d+$/,
   bigint: /^-?\d+$/,
+  string: /^/,
+  text: /^/,
 };
 
 export function lookupKwargOf(view: Partial<LookupView>): string {

@@ -80,7 +80,7 @@ export class GenericAPIView<E extends object = object> extends APIView {
     const context = options?.context
       ? { ...this.getSerializerContext(), ...options.context }
       : this.getSerializerContext();
-    return createSerializer(this.getSerializerClass(), { ...options, context });
+    return createSerializer(this.getSerializerClass(), Object.assign({}, options, { context }));
   }
 
   /** Override it to add keys of your own. */
@@ -96,7 +96,7 @@ export class GenericAPIView<E extends object = object> extends APIView {
   filterQueryset(queryset: QuerySet<E>): MaybePromise<QuerySet<E>> {
     let filtered = queryset;
     const applied = inTurn(this.getFilterBackends(), (backend) =>
-      chain(backend.filterQueryset(this.request, filtered, this), (next) => void (filtered = next)),
+      chain(backend.filterQueryset(this.request, filtered, this), (next) => void (filtered = next as QuerySet<E>)),
     );
     return chain(applied, () => filtered);
   }
