@@ -40,7 +40,7 @@ export async function atomically(view: APIView, work: () => MaybePromise<DrfResp
       const response = await work();
       if (response.statusCode >= 400) throw new Rollback(response);
       return response;
-    });
+    }, view[STATE].isolation);
   } catch (error) {
     if (error instanceof Rollback) return error.response;
     throw error;

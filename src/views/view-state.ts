@@ -1,4 +1,5 @@
 import type { QuerySet } from '../orm/query-set.js';
+import type { IsolationLevel } from '../orm/types.js';
 import type { BasePagination } from '../pagination/base-pagination.js';
 import type { BasePermission } from '../permissions/base-permission.js';
 import type { PermissionClasses } from './policy-types.js';
@@ -27,6 +28,8 @@ export class ViewState {
   queryset: QuerySet<object> | undefined;
   /** Whether `partialUpdate()` is running. */
   partial = false;
+  /** For the request's transaction, where the database's default will not do. */
+  isolation: IsolationLevel | undefined;
 
   constructor(
     readonly binding: ViewBinding,

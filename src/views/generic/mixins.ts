@@ -18,12 +18,13 @@ import type {
 } from './mixin-types.js';
 import type { GenericAPIView } from './generic-api-view.js';
 import { planPage } from './query-plans.js';
-import { markStockMethods } from './stock-methods.js';
+import { hasStockAction, markStockMethods } from './stock-methods.js';
 
 type View = MixinBase<GenericAPIView>;
 
 /** Adds `create()`. */
 export function CreateModelMixin<B extends GenericViewClass>(Base: B): B & MixinBase<CreateActions> {
+  if (hasStockAction(Base, 'create')) return Base as never;
   abstract class CreateModel extends (Base as unknown as View) implements CreateActions {
     @Answers('post')
     async create(request: DrfRequest): Promise<DrfResponse> {
@@ -48,6 +49,7 @@ export function CreateModelMixin<B extends GenericViewClass>(Base: B): B & Mixin
 
 /** Adds `list()`. */
 export function ListModelMixin<B extends GenericViewClass>(Base: B): B & MixinBase<ListActions> {
+  if (hasStockAction(Base, 'list')) return Base as never;
   abstract class ListModel extends (Base as unknown as View) implements ListActions {
     @Answers('get')
     async list(): Promise<DrfResponse> {
