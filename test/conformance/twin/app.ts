@@ -24,6 +24,7 @@ import { urlpatterns } from './urls.js';
       useFactory: (cache: Cache) => ({
         fieldNaming: 'snake_case',
         allowedHosts: ['testserver', '127.0.0.1', 'localhost'],
+        emulateOnDelete: true,
         userModel: User,
         passwordIterations: 1000,
         defaultAuthenticationClasses: [TokenAuthentication, BasicAuthentication],

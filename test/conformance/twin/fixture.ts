@@ -28,7 +28,10 @@ function restartIds(table: string) {
   }[dialect];
 }
 
-async function insert(manager: EntityManager, model: EntityMetadata, rows: Row[]) {
+async function insert(manager: EntityManager, model: EntityMetadata, given: Row[]) {
+  // On SQLite, Django stores a UUID without its dashes.
+  const isDashless = model.primaryColumns[0]?.length === '32';
+  const rows: Row[] = isDashless ? given.map((row) => ({ ...row, id: String(row.id).replaceAll('-', '') })) : given;
   // With the columns named, TypeORM writes the fixture's own ids.
   const columns = model.columns.map((column) => column.propertyPath);
   const entities = rows.map((row) => toEntity(model, row));

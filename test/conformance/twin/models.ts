@@ -4,6 +4,7 @@ import {
   Column,
   CreateDateColumn,
   Entity,
+  Generated,
   JoinColumn,
   JoinTable,
   ManyToMany,
@@ -15,7 +16,7 @@ import {
   UpdateDateColumn,
 } from 'typeorm';
 import { User } from './auth.js';
-import { bigAuto, datetime } from './database.js';
+import { bigAuto, datetime, uuid } from './database.js';
 
 /** A many-to-many table under Django's names. */
 const through = (owner: string, property: string, target: string) =>
@@ -189,7 +190,8 @@ export class Review extends ById {
 
 @Entity('library_workspace', { orderBy: { name: 'ASC' } })
 export class Workspace {
-  @PrimaryGeneratedColumn('uuid')
+  @PrimaryColumn(uuid)
+  @Generated('uuid')
   id!: string;
 
   @Column('varchar', { length: 40 })
