@@ -4,7 +4,7 @@ import type { FieldPath, RelationPath, TypeAt, Where } from './types.js';
 
 export type AggregateFunction = 'COUNT' | 'SUM' | 'AVG' | 'MIN' | 'MAX';
 
-/** @internal */
+/** What one of the functions of `Expressions` was asked for. */
 export type AnnotationSpec =
   | {
       readonly fn: AggregateFunction;

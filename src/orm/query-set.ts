@@ -39,6 +39,7 @@ export class QuerySet<out E = object> extends QuerySetBase<E> implements AsyncIt
   }
 
   /** All rows of an entity, of a repository, or that a select query builder finds. */
+  static of<E extends object>(entity: EntityType<E>): QuerySet<E>;
   static of<E extends object>(source: EntityType<E> | QuerySet<E>): QuerySet<E>;
   static of<E extends ObjectLiteral>(source: Repository<E> | SelectQueryBuilder<E>): QuerySet<E>;
   static of(source: unknown): QuerySet {

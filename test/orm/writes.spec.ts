@@ -232,6 +232,26 @@ describe('transactions', () => {
     expect([outcome, await publishers.count()]).toEqual(dialect === 'postgres' ? ['failed', 2] : ['committed', 3]);
   });
 
+  // MySQL cannot defer a constraint.
+  (dialect === 'mariadb' ? test.skip : test)(
+    'a foreign key that fails at COMMIT, as in tables that Django made',
+    async () => {
+      const { dataSource } = running;
+      await dataSource.query('CREATE TABLE loan (book_id integer REFERENCES book (id) DEFERRABLE INITIALLY DEFERRED)');
+      try {
+        await dataSource.query('INSERT INTO loan VALUES (901)');
+        await expect(books.filter({ id: 901 }).delete()).rejects.toMatchObject({ kind: 'protected', statusCode: 409 });
+        await expect(atomic(() => dataSource.query('INSERT INTO loan VALUES (5)'))).rejects.toMatchObject({
+          kind: 'foreignKey',
+          statusCode: 400,
+        });
+        expect(await ids(books.filter({ authors: 901 }))).toEqual([1]);
+      } finally {
+        await dataSource.query('DROP TABLE loan');
+      }
+    },
+  );
+
   test('selectForUpdate() serialises increments, and a deadlock is a 409', async () => {
     const lock = (id) => books.selectForUpdate().get({ id });
     await expect(lock(901)).rejects.toThrow(/inside atomic/);

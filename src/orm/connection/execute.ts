@@ -3,7 +3,7 @@ import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
 import type { Result, Statement } from '../dialects/dialect.js';
 import { translateFailure } from './failures.js';
-import { checkUsable, isWatched, noteFailure } from './transaction.js';
+import { checkUsable, isWatched, noteDeletion, noteFailure } from './transaction.js';
 
 /**
  * Runs a statement on one of TypeORM's connections, with its logger and its subscribers, but straight through the
@@ -20,6 +20,7 @@ export async function execute(
   const parameters = statement.slots.map((slot) => values[slot]);
   const joined = db.runner;
   if (joined) checkRunner(joined);
+  if (joined && written && !written.meta.isJunction && sql.startsWith('DELETE')) noteDeletion(joined);
   const replica = !written && dataSource.driver.isReplicated;
   const runner =
     joined ?? dataSource.createQueryRunner(replica ? dataSource.defaultReplicationModeForReads() : 'master');

@@ -2,6 +2,7 @@ import { Logger } from '@nestjs/common';
 import type { QueryRunner } from 'typeorm';
 import type { MaybePromise } from '../../core/types.js';
 import type { Database } from '../database.js';
+import { IntegrityError } from '../errors.js';
 import type { IsolationLevel } from '../types.js';
 import { driverErrorOf, translateError } from './failures.js';
 import { currentScope, Scope, scopes } from './scope.js';
@@ -18,6 +19,21 @@ export function noteFailure(db: Database, runner: QueryRunner, error: unknown): 
 /** Throws the error that ended the runner's transaction, if code has caught it and carried on. */
 export function checkUsable(runner: QueryRunner): void {
   if (aborted.has(runner)) throw aborted.get(runner);
+}
+
+/** The runners whose transactions have deleted an entity. */
+const deleting = new WeakSet<QueryRunner>();
+
+export function noteDeletion(runner: QueryRunner): void {
+  deleting.add(runner);
+}
+
+/** A deferred foreign key fails at COMMIT, where SQLite does not say whether a row was deleted or a bad key written. */
+function translateBlockError(db: Database, runner: QueryRunner, error: unknown): unknown {
+  const translated = translateError(db, error);
+  const unexplained = translated instanceof IntegrityError && translated.kind === 'foreignKey' && !translated.entity;
+  const atCommit = unexplained && (error as { query?: string }).query === 'COMMIT';
+  return atCommit && deleting.has(runner) ? new IntegrityError('protected', { cause: error }) : (translated ?? error);
 }
 
 function watchFailures(db: Database, runner: QueryRunner): void {
@@ -75,7 +91,7 @@ async function runBlock<T>(
       if (depth > 0) counter.transactionDepth = depth;
     }
     for (const callback of scope.afterRollback) await runAfterCommit(callback);
-    throw translateError(db, error) ?? error;
+    throw translateBlockError(db, runner, error);
   }
 }
 
