@@ -30,22 +30,25 @@ export class DjangoFilterBackend extends BaseFilterBackend {
     if (view.filtersetClass && !(view.filtersetClass.prototype instanceof FilterSet)) {
       throw new ImproperlyConfigured(`Make ${propertyOf(view, 'filtersetClass')} a class that extends FilterSet.`);
     }
-    createFilterset(view, view.filtersetClass)?.checkDeclarations(view.runtime, scopeOfView(view));
+    createFilterset(view, view.filtersetClass)?.checkDeclarations({ runtime: view.runtime, scope: scopeOfView(view) });
   }
 
   override async getControls(request: DrfRequest, queryset: QuerySet, view: FilterView): Promise<FilterControl[]> {
-    const filters = createFilterset(view, this.getFiltersetClass(view))?.boundFilters(
-      view.runtime,
-      scopeOf(queryset),
+    const filters = createFilterset(view, this.getFiltersetClass(view))?.boundFilters({
+      runtime: view.runtime,
+      scope: scopeOf(queryset),
       request,
-    );
+    });
     const controls: FilterControl[] = [];
     for (const filter of filters?.values() ?? []) controls.push(...(await filter.describeControls()));
     return controls;
   }
 
   override getSchemaOperationParameters(view: FilterView): SchemaParameter[] {
-    const filters = createFilterset(view, view.filtersetClass)?.boundFilters(view.runtime, scopeOfView(view));
+    const filters = createFilterset(view, view.filtersetClass)?.boundFilters({
+      runtime: view.runtime,
+      scope: scopeOfView(view),
+    });
     return [...(filters?.values() ?? [])].flatMap((filter) => filter.describeParameters());
   }
 }

@@ -4,7 +4,7 @@ import type { DrfRequest } from '../http/request.js';
 import { DrfResponse } from '../http/response.js';
 import type { QuerySet } from '../orm/query-set.js';
 import type { JsonSchema } from '../policy/parameters.js';
-import { BasePagination } from './base-pagination.js';
+import { BasePagination, type PageControls, type PageLink } from './base-pagination.js';
 import { envelopeSchema } from './envelope-schema.js';
 
 /** What can be split into numbered pages: a queryset, or a list that is in memory already. */
@@ -38,9 +38,17 @@ export abstract class CountedPagination extends BasePagination {
     return new DrfResponse(chain(data, (results) => ({ count, next, previous, results })));
   }
 
+  override getPageControls(): PageControls | undefined {
+    const [previousUrl, nextUrl] = [this.getPreviousLink(), this.getNextLink()];
+    return previousUrl || nextUrl ? { previousUrl, nextUrl, pageLinks: this.pageBar() } : undefined;
+  }
+
   override getPaginatedResponseSchema(schema: JsonSchema): JsonSchema {
     return envelopeSchema(schema, { type: 'integer', ...(!this.counting && { nullable: true }) });
   }
+
+  /** @internal */
+  protected abstract pageBar(): PageLink[];
 
   /** @internal Reads one row more than the page holds, which tells whether another page follows. */
   protected async readWindow<E extends object>(queryset: Pageable<E>, offset: number, size: number): Promise<E[]> {

@@ -2,7 +2,7 @@ import type { DrfRequest } from '../http/request.js';
 import { removeQueryParam, replaceQueryParam } from '../http/urls.js';
 import type { SchemaParameter } from '../policy/parameters.js';
 import type { PolicyView } from '../policy/policy-view.js';
-import type { PageControls } from './base-pagination.js';
+import type { PageLink } from './base-pagination.js';
 import { CountedPagination, type Pageable } from './counted-pagination.js';
 import { numberParameter } from './envelope-schema.js';
 import { pageLinks } from './page-links.js';
@@ -55,16 +55,6 @@ export class LimitOffsetPagination extends CountedPagination {
     return this.offset > 0 ? this.urlOfOffset(this.offset - this.limit) : null;
   }
 
-  override getPageControls(): PageControls | undefined {
-    const [previousUrl, nextUrl] = [this.getPreviousLink(), this.getNextLink()];
-    if (!previousUrl && !nextUrl) return undefined;
-    const { limit, offset } = this;
-    const current = Math.ceil(offset / limit) + 1;
-    const following = this.hasNext ? Math.max(1, Math.ceil(((this.count ?? 0) - offset) / limit) - 1) : 0;
-    const urlOf = (page: number) => this.urlOfOffset(offset + (page - current) * limit);
-    return { previousUrl, nextUrl, pageLinks: pageLinks(current, current + following, urlOf) };
-  }
-
   override getSchemaOperationParameters(_view: PolicyView): SchemaParameter[] {
     return [
       ...numberParameter(this.limitQueryParam, this.limitQueryDescription, 1),
@@ -79,6 +69,15 @@ export class LimitOffsetPagination extends CountedPagination {
   /** @internal */
   override get keepsRowsUnseen(): boolean {
     return this.paginateQueryset === LimitOffsetPagination.prototype.paginateQueryset;
+  }
+
+  /** @internal */
+  protected pageBar(): PageLink[] {
+    const { limit, offset } = this;
+    const current = Math.ceil(offset / limit) + 1;
+    const following = this.hasNext ? Math.max(1, Math.ceil(((this.count ?? 0) - offset) / limit) - 1) : 0;
+    const urlOf = (page: number) => this.urlOfOffset(offset + (page - current) * limit);
+    return pageLinks(current, current + following, urlOf);
   }
 
   private urlOfOffset(offset: number): string {

@@ -4,7 +4,7 @@ import type { DrfRequest } from '../http/request.js';
 import { removeQueryParam, replaceQueryParam } from '../http/urls.js';
 import type { SchemaParameter } from '../policy/parameters.js';
 import type { PolicyView } from '../policy/policy-view.js';
-import type { PageControls } from './base-pagination.js';
+import type { PageLink } from './base-pagination.js';
 import { CountedPagination, type Pageable } from './counted-pagination.js';
 import { numberParameter } from './envelope-schema.js';
 import { pageLinks } from './page-links.js';
@@ -70,13 +70,6 @@ export class PageNumberPagination extends CountedPagination {
     return this.pageNumber > 1 ? this.urlOfPage(this.pageNumber - 1) : null;
   }
 
-  override getPageControls(): PageControls | undefined {
-    const [previousUrl, nextUrl] = [this.getPreviousLink(), this.getNextLink()];
-    if (!previousUrl && !nextUrl) return undefined;
-    const last = this.hasNext ? Math.max(this.numPages ?? 0, this.pageNumber + 1) : this.pageNumber;
-    return { previousUrl, nextUrl, pageLinks: pageLinks(this.pageNumber, last, (page) => this.urlOfPage(page)) };
-  }
-
   override getSchemaOperationParameters(_view: PolicyView): SchemaParameter[] {
     return [
       ...numberParameter(this.pageQueryParam, this.pageQueryDescription, 1),
@@ -91,6 +84,12 @@ export class PageNumberPagination extends CountedPagination {
   /** @internal */
   override get keepsRowsUnseen(): boolean {
     return this.paginateQueryset === PageNumberPagination.prototype.paginateQueryset;
+  }
+
+  /** @internal */
+  protected pageBar(): PageLink[] {
+    const last = this.hasNext ? Math.max(this.numPages ?? 0, this.pageNumber + 1) : this.pageNumber;
+    return pageLinks(this.pageNumber, last, (page) => this.urlOfPage(page));
   }
 
   private urlOfPage(page: number): string {

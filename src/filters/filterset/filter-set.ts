@@ -1,12 +1,12 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import type { Runtime } from '../../core/runtime.js';
 import type { MaybePromise } from '../../core/types.js';
 import { type ErrorInput, ValidationError } from '../../http/exceptions.js';
 import type { DrfRequest } from '../../http/request.js';
 import { QuerySet } from '../../orm/query-set.js';
-import { type FieldScope, scopeOf } from '../field-target.js';
+import { parameterName, scopeOf } from '../field-target.js';
 import type { FiltersetFields } from '../filter-view.js';
 import { Filter } from './filter.js';
+import type { FilterContext } from './filter-binding.js';
 import { generateFilters } from './generated-filters.js';
 
 /** Filters to derive from the entity's fields, besides those that the class declares. */
@@ -52,7 +52,10 @@ export class FilterSet<E extends object = object> {
    */
   async apply(request: DrfRequest, queryset: QuerySet<E>, { raiseException = true } = {}): Promise<QuerySet<E>> {
     this.request = request;
-    this.activeFilters = this.boundFilters(request.runtime, scopeOf(queryset.bind(request.runtime)), request);
+    const { runtime, queryParams } = request;
+    // A generated filter does nothing without its parameter, and most requests send few of them.
+    const isSent = (name: string) => queryParams.has(parameterName(runtime, name));
+    this.activeFilters = this.boundFilters({ runtime, request, scope: scopeOf(queryset.bind(runtime)) }, isSent);
     const errors = await this.cleanValues();
     if (errors.length > 0 && raiseException) throw new ValidationError(Object.fromEntries(errors));
     if (this.validate) await this.validate();
@@ -77,22 +80,24 @@ export class FilterSet<E extends object = object> {
   }
 
   /** @internal The generated filters and then the declared ones, by name. */
-  boundFilters(runtime: Runtime, scope: FieldScope | undefined, request?: DrfRequest): Map<string, Filter> {
+  boundFilters(context: FilterContext, isWanted = (_name: string) => true): Map<string, Filter> {
+    const { scope } = context;
     const type = this.constructor as typeof FilterSet;
     const declared = declaredFilters(this);
     const { meta, where } = this.viewMeta ?? { meta: type.meta, where: `${type.name}.meta` };
-    const generated = scope && (meta?.fields ?? meta?.exclude) ? generateFilters(scope, meta, declared, where) : [];
+    const generated =
+      scope && (meta?.fields ?? meta?.exclude) ? generateFilters(scope, meta, declared, where, isWanted) : [];
     const filters = new Map<string, Filter>();
     for (const [name, filter] of [...generated, ...declared]) {
       const place = declared.has(name) ? `${type.name}.${name}` : where;
-      filters.set(name, filter.boundCopy(name, place, { runtime, scope, request }));
+      filters.set(name, filter.boundCopy(name, place, context));
     }
     return filters;
   }
 
   /** @internal Finds the developer's mistakes. */
-  checkDeclarations(runtime: Runtime, scope: FieldScope | undefined): void {
-    for (const [name, filter] of this.boundFilters(runtime, scope)) {
+  checkDeclarations(context: FilterContext): void {
+    for (const [name, filter] of this.boundFilters(context)) {
       if (
         (this as Record<string, unknown>)[name] instanceof Filter &&
         (name in FilterSet.prototype || OWN_MEMBERS.includes(name))

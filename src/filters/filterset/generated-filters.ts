@@ -69,6 +69,7 @@ export function generateFilters(
   { fields = '__all__', exclude = [] }: { readonly fields?: FiltersetFields; readonly exclude?: readonly string[] },
   declared: ReadonlyMap<string, Filter>,
   where: string,
+  isWanted: (name: string) => boolean,
 ): Map<string, Filter> {
   // A misspelt exclusion would leave the field open.
   for (const name of exclude) requireTarget(scope, name, where);
@@ -77,7 +78,8 @@ export function generateFilters(
     if (exclude.includes(fieldName)) continue;
     for (const lookupExpr of lookups) {
       const name = `${fieldName}__${lookupExpr}`.replace(/__exact$/, '');
-      filters.set(name, declared.get(name) ?? generateFilter(scope, fieldName, lookupExpr, where));
+      const filter = declared.get(name) ?? (isWanted(name) && generateFilter(scope, fieldName, lookupExpr, where));
+      if (filter) filters.set(name, filter);
     }
   }
   return filters;
