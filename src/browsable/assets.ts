@@ -23,7 +23,8 @@ function asset(extension: string, type: string, body: string): Asset {
   const hash = createHash('sha256').update(body).digest('hex').slice(0, 12);
   const headers: Asset['headers'] = [
     ['Content-Type', `${type}; charset=utf-8`],
-    ['Cache-Control', 'public, max-age=31536000, immutable'],
+    // Private, since the app's middleware may add a session's cookie to the answer.
+    ['Cache-Control', 'private, max-age=31536000, immutable'],
     ['X-Content-Type-Options', 'nosniff'],
   ];
   return { query: `${PARAMETER}${hash}.${extension}`, headers, body };

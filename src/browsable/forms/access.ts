@@ -25,7 +25,9 @@ const HARMLESS = [NEST.path, NEST.method, NEST.httpCode, NEST.filters, NEST.pipe
 
 function accessMetadataOf(handler: object | undefined): Map<unknown, unknown> {
   const keys = (handler ? Reflect.getOwnMetadataKeys(handler) : []) as unknown[];
-  const relevant = keys.filter((key) => !HARMLESS.includes(key as string) && !/^(design:|swagger\/)/.test(String(key)));
+  const relevant = keys.filter(
+    (key) => !HARMLESS.includes(key as string) && !/^(design:|swagger\/|nestjs-drf:)/.test(String(key)),
+  );
   return new Map(
     relevant.map((key) => {
       const value: unknown = Reflect.getOwnMetadata(key, handler as object);

@@ -28,6 +28,8 @@ interface Place {
   /** What is stored, or what was just sent and refused. */
   readonly value: unknown;
   readonly errors: unknown;
+  /** Whether its object is yet to be made, so that it starts with its default. */
+  readonly isNew?: boolean;
 }
 
 const join = (outer: string, key: string) => (outer ? `${outer}.${key}` : key);
@@ -65,7 +67,7 @@ export class ControlBuilder {
     const children = serializer.fieldSet.all().flatMap((field) => {
       const key = field.wireName;
       const place = { name: join(name, key), path: join(path, key), value: valueIn(value, field), errors: undefined };
-      if (isWritable(field)) return [this.build(field, { ...place, errors: shares.take(key) })];
+      if (isWritable(field)) return [this.build(field, { ...place, errors: shares.take(key), isNew: value == null })];
       // A nested object is recognised by its key, which is read-only.
       const isCarried = serializer.parent && !isSecret(field) && place.value != null && typeof place.value !== 'object';
       if (!isCarried) return [];
@@ -83,7 +85,7 @@ export class ControlBuilder {
 
   private build(field: Field, given: Place): Control {
     const known = isSecret(field) ? undefined : given.value;
-    const place = { ...given, value: known === undefined ? startingValue(field) : known };
+    const place = { ...given, value: given.isNew ? startingValue(field) : known };
     const control = this.blank(field, place);
     const relation = relationIn(field);
     if (relation) this.fillRelation(control, field, relation, place);

@@ -39,7 +39,7 @@ export interface Control {
   /** The JSON to send if the user leaves the control alone, since not every value survives being edited as text. */
   original?: string;
   /** What the text stands for, where it is not a string. A form spells out the members of a `structure`. */
-  valueType?: 'number' | 'structure';
+  valueType?: 'number' | 'boolean' | 'structure';
   attributes?: Record<string, string | number | bigint | undefined>;
   /** For a checkbox, and for a group that can be left out. */
   checked?: boolean;

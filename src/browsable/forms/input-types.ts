@@ -52,6 +52,7 @@ function readsIso(field: Field, kind: 'date' | 'time' | 'datetime'): boolean {
 
 function inputTypeOf(field: Field, { type }: FieldDescription): string {
   if (field.style?.inputType) return field.style.inputType;
+  if (field.writeOnly && /password/i.test(field.fieldName)) return 'password';
   const isTemporal = type === 'date' || type === 'time' || type === 'datetime';
   return isTemporal && !readsIso(field, type) ? 'text' : (INPUT_TYPES.get(type) ?? 'text');
 }

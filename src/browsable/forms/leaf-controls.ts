@@ -13,17 +13,9 @@ import { resendable } from './raw-content.js';
 /** Makes the control one for choosing, as yet without options. */
 export function fillChooser(control: Control, field: Field, several: boolean, value: unknown): void {
   control.kind = several ? 'checkboxes' : field.style?.baseTemplate === 'radio.html' ? 'radios' : 'select';
+  const mayBeEmpty = field.allowNull || (field as { allowBlank?: boolean }).allowBlank;
   if (several) control.empty &&= '[]';
-  else if (
-    !field.required ||
-    field.allowNull ||
-    value == null ||
-    value === '' ||
-    (field as { allowBlank?: boolean }).allowBlank
-  ) {
-    const isDefault = control.empty === undefined && !field.required && !field.allowNull && !field.writeOnly;
-    control.blank = isDefault ? translate(field.runtime, 'Default') : '—';
-  }
+  else if (mayBeEmpty || value == null || value === '') control.blank = '—';
 }
 
 function fillChoices(control: Control, field: Field, { type, choices = [] }: FieldDescription, value: unknown): void {
@@ -42,6 +34,7 @@ function fillBoolean(control: Control, field: Field, given: unknown): void {
   }
   const choices = [true, false].map((item) => ({ value: item, label: translate(field.runtime, item ? 'Yes' : 'No') }));
   fillChoices(control, field, { type: 'choice', choices }, value);
+  control.valueType = 'boolean';
 }
 
 function fillFile(control: Control, field: Field, { type }: FieldDescription, value: unknown): void {

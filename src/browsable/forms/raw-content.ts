@@ -1,6 +1,7 @@
 import { descriptionOf, type Field } from '../../serializers/fields/field.js';
 import { readKey } from '../../serializers/html-input.js';
 import { serializerIn } from '../../serializers/layout.js';
+import { modelPathOf } from '../../serializers/model/scope.js';
 import { Serializer } from '../../serializers/serializer.js';
 import { isMapping } from '../../serializers/values.js';
 import { isRecursive, isSecret, isWritable } from './field-kinds.js';
@@ -24,7 +25,11 @@ export function resendable(field: Field, value: unknown): unknown {
 export function startingValue(field: Field): unknown {
   if (isSecret(field)) return undefined;
   if (field.initial !== undefined) return field.getInitial();
-  return ['string', 'number', 'boolean'].includes(typeof field.default) ? field.default : undefined;
+  const { type } = descriptionOf(field);
+  // A column's default may be a sample, such as a random code. A choice or a flag is the same each time.
+  const fallback =
+    field.default ?? (type === 'choice' || type === 'boolean' ? modelPathOf(field)?.column?.default : undefined);
+  return ['string', 'number', 'boolean'].includes(typeof fallback) ? fallback : undefined;
 }
 
 /** A body to fill in for a new object. */

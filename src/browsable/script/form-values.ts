@@ -21,8 +21,9 @@ function spelt(name, value) {
 
 /** A form can say that a value is empty, but not that a list or an object is. */
 function nothing(field, isSpeakable = true) {
-  const { empty, name } = field.dataset;
-  if (empty === undefined) return { pairs: [] };
+  const { empty, name, type } = field.dataset;
+  // A boolean that a form leaves out is read as an unticked box. An empty one is left to its default.
+  if (empty === undefined) return { pairs: type === 'boolean' ? [[name, '']] : [] };
   if (isSpeakable) return { json: empty, pairs: [[name, '']] };
   return { json: empty, pairs: [], unspeakable: (firstJson.get(field) ?? empty) === empty ? [] : [field] };
 }

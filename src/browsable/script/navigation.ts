@@ -68,7 +68,7 @@ async function refresh() {
   if (answer?.page && ticket === latestVisit) show(answer.page);
 }
 
-on('click', 'a[href]:not([data-leaves], .skip)', (link, event) => {
+on('click', 'a[href]:not([data-leaves], [href^="#"])', (link, event) => {
   const isPlain = !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey);
   if (!held() || !isPlain || link.origin !== location.origin) return;
   event.preventDefault();

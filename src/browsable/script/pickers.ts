@@ -24,7 +24,8 @@ function offer(field, options, isSearching) {
   for (const option of own(field, '[data-json]')) if (!chosen.includes(option)) rowOf(option).remove();
   const others = options.filter(({ text }) => !chosen.some((option) => option.value === text));
   holder.append(...others.map((option) => drawOption(field, option)));
-  if (holder.matches('select')) holder.size = isSearching ? Math.max(2, Math.min(7, holder.length)) : 0;
+  if (isSearching && holder.matches('select')) holder.size = Math.max(2, Math.min(7, holder.length));
+  else holder.removeAttribute('size');
 }
 
 async function search(box, field, signal) {

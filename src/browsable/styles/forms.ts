@@ -3,8 +3,8 @@ export const formStyles = `
 .writing form, dialog form, .alone form, .members, .items { display: grid; grid-template-columns: minmax(0, 1fr); gap: 0.875rem; }
 .writing form, dialog form { padding: 1rem; }
 .alone form { padding: 1.5rem; }
-.writing form > .buttons { position: sticky; bottom: 0; margin: 0 -1rem -1rem; padding: 0.75rem 1rem; border-top: 1px solid var(--line); border-radius: 0 0 0.75rem 0.75rem; background: var(--card); }
-.writing :is(input, select, textarea, button) { scroll-margin: 2.5rem 0 5.5rem; }
+.writing form > .buttons { margin: 0.25rem -1rem -1rem; padding: 0.75rem 1rem; border-top: 1px solid var(--line); }
+.writing :is(input, select, textarea, button) { scroll-margin: 3rem; }
 .field, fieldset { min-width: 0; }
 .field[data-kind='hidden'], .report:empty, .matches:empty, .items:empty, .members:empty { display: none; }
 fieldset { margin: 0; padding: 0; border: 0; }
@@ -12,6 +12,9 @@ fieldset { margin: 0; padding: 0; border: 0; }
 .required::after { content: '*' / ''; margin-left: 0.2rem; color: var(--bad); }
 
 input:not([type='checkbox'], [type='radio']), select, textarea { display: block; width: 100%; min-height: 2.25rem; padding: 0.35rem 0.6rem; border: 1px solid var(--edge); border-radius: 0.5rem; background: var(--card); color: inherit; font: 0.875rem/1.5 var(--sans); }
+select:not([multiple], [size]) { padding-right: 1.75rem; appearance: none; background: linear-gradient(45deg, transparent 50%, var(--muted) 50%) right 1rem center / 5px 5px no-repeat, linear-gradient(135deg, var(--muted) 50%, transparent 50%) right calc(1rem - 5px) center / 5px 5px no-repeat var(--card); text-overflow: ellipsis; }
+select:is([multiple], [size]) { padding: 0.25rem; }
+select:is([multiple], [size]) option { padding: 0.25rem 0.4rem; border-radius: 0.3rem; }
 textarea { resize: vertical; }
 textarea.mono { font: 0.8125rem/1.5 var(--mono); }
 ::placeholder { color: var(--muted); opacity: 1; }

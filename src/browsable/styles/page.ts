@@ -26,6 +26,7 @@ main { display: grid; grid-template-columns: minmax(0, 1fr); gap: 1rem; max-widt
 .reading, .writing { display: grid; grid-template-columns: minmax(0, 1fr); gap: 1rem; min-width: 0; }
 .reading { flex: 1; }
 .writing { flex: 0 0 24rem; }
+.even .writing { flex-basis: max(24rem, 38%); }
 
 .filters { display: grid; gap: 0.6rem; padding: 0.75rem 1rem; }
 .main-filters { display: flex; flex-wrap: wrap; gap: 0.75rem; align-items: flex-start; }
@@ -47,8 +48,9 @@ summary { width: fit-content; color: var(--muted); font-size: 0.875rem; font-wei
 .headers { display: flex; flex-wrap: wrap; gap: 0.1rem 1.25rem; padding: 0 1rem 0.8rem; border-bottom: 1px solid var(--line); font: 0.75rem/1.5 var(--mono); overflow-wrap: anywhere; }
 .headers dt, .headers dd { display: inline; }
 .headers dt { color: var(--muted); }
-#response .tabs { padding: 0 1rem; border-bottom: 1px solid var(--line); }
-.body { overflow: auto; max-height: 75vh; padding: 1rem; background: var(--sunken); line-height: 1.6; white-space: pre-wrap; overflow-wrap: anywhere; }
+
+.body { overflow: auto; max-height: 75vh; padding: 1rem; background: var(--sunken); line-height: 1.6; white-space: pre-wrap; word-break: break-all; }
+.body .string { word-break: normal; overflow-wrap: anywhere; }
 .body:focus-visible, .scroller:focus-visible { outline-offset: -2px; }
 .key { color: var(--key); }
 .string { color: var(--string); }
@@ -57,7 +59,7 @@ summary { width: fit-content; color: var(--muted); font-size: 0.875rem; font-wei
 .note { padding: 1.5rem 1rem; color: var(--muted); text-align: center; }
 
 .scroller { overflow: auto; max-height: 75vh; }
-table { width: 100%; border-collapse: separate; border-spacing: 0; font-size: 0.875rem; font-variant-numeric: tabular-nums; }
+table { width: 100%; border-collapse: separate; border-spacing: 0; font-size: 0.875rem; line-height: 1.5rem; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.5rem 0.75rem; border-bottom: 1px solid var(--line); text-align: left; }
 th { position: sticky; top: 0; background: var(--sunken); color: var(--muted); font: 600 0.75rem/1.5 var(--mono); white-space: nowrap; }
 th:first-child, td:first-child { padding-left: 1rem; }
@@ -67,25 +69,31 @@ td div { width: max-content; max-width: 22rem; overflow-wrap: anywhere; }
 th.numeric { text-align: right; }
 td.numeric div { margin-left: auto; }
 td .literal { font: 0.8125rem var(--mono); }
-.opens { display: inline-block; min-width: 1.5rem; min-height: 1.5rem; font-weight: 600; line-height: 1.5rem; }
+.opens { display: inline-block; min-width: 1.5rem; font-weight: 600; }
 td.numeric .opens { text-align: right; }
 
-.foot { display: flex; flex-wrap: wrap; gap: 0.5rem 1rem; align-items: center; justify-content: space-between; padding: 0.6rem 1rem; border-top: 1px solid var(--line); color: var(--muted); font-size: 0.875rem; }
-.pager { display: flex; flex-wrap: wrap; gap: 0.15rem; }
+.bar { display: flex; flex-wrap: wrap; gap: 0 1rem; align-items: center; min-height: 2.75rem; padding: 0 1rem; border-bottom: 1px solid var(--line); font-size: 0.875rem; }
+.total { margin-left: auto; color: var(--muted); }
+.pager { display: flex; flex-wrap: wrap; gap: 0.15rem; padding: 0.4rem 0; }
 .pager > * { min-width: 2rem; padding: 0.3rem 0.6rem; border-radius: 0.5rem; color: var(--text); text-align: center; text-decoration: none; }
 .pager [href]:hover { background: var(--accent-soft); }
 .pager [aria-disabled] { color: var(--edge); }
 .pager [href][aria-current] { background: var(--accent); color: var(--on-accent); font-weight: 600; }
 
+@media (width > 60rem) {
+  .jump { display: none; }
+  .even .reading { position: sticky; top: 1rem; }
+}
 @media (max-width: 60rem) {
   .columns { flex-direction: column; align-items: stretch; }
-  .writing { flex: none; }
+  .columns .writing { flex: none; }
 }
 @media (max-width: 40rem) {
   .top { flex-wrap: wrap; padding: 0.6rem 1rem; }
   .crumbs { flex-basis: 100%; order: 1; }
   main { padding: 1rem 0.75rem 2rem; }
   .body, .scroller { max-height: 60vh; }
+  .pager { flex-basis: 100%; justify-content: center; order: -1; }
   .pager > * { padding-inline: 0.4rem; }
 }
 `;

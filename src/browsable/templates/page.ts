@@ -41,6 +41,7 @@ const heading = `
     <% if (it.allowed.includes('GET')) { %><a class="button verb" href="<%= it.here %>">GET</a><% } %>
     <% if (it.allowed.includes('OPTIONS')) { %><button class="button verb needs-js" type="button" data-options>OPTIONS</button><% } %>
     <% for (const link of it.formats) { %><a class="button verb" href="<%= link.url %>" data-format><%= link.label %></a><% } %>
+    <% for (const form of it.forms.slice(0, 1)) { %><a class="button jump" href="#<%= form.id %>-title"><%= form.title %> <span aria-hidden="true">↓</span></a><% } %>
     <% if (it.mayDelete) { %><button class="button danger needs-js" type="button" data-opens="delete-dialog"><%= t('Delete') %></button><% } %>
   </div>
 </div>
@@ -75,7 +76,7 @@ const page = `
 </header>
 <main id="main">
   <%~ include('@heading', it) %>
-  <div class="columns">
+  <div class="columns<%= it.table ? '' : ' even' %>">
     <div class="reading">
       <% if (it.filters) { %><%~ include('@filters', it) %><% } %>
       <%~ include('@response', it) %>
@@ -85,7 +86,7 @@ const page = `
     <% } %>
   </div>
   <% if (it.mayDelete || it.forms.some((form) => form.methods.includes('DELETE'))) { %><%~ include('@delete-dialog', it) %><% } %>
-  <% if (it.account?.password || it.account?.token) { %><%~ include('@sign-in-dialog', it) %><% } %>
+  <% if (it.account && !it.account.userName && (it.account.password || it.account.token)) { %><%~ include('@sign-in-dialog', it) %><% } %>
 </main>
 </body>
 </html>

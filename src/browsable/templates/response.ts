@@ -61,20 +61,22 @@ const response = `
   <dl class="headers">
     <% for (const [name, value] of content.headers) { %><div><dt><%= name %>:</dt> <dd><%= value %></dd></div><% } %>
   </dl>
-  <% if (it.table) { %>
-    <div class="tabs needs-js" role="tablist" aria-label="<%= t('Response') %>" data-remember="response">
-      <button type="button" role="tab" id="body-tab" aria-controls="body-panel" aria-selected="true"><%= content.format %></button>
-      <button type="button" role="tab" id="table-tab" aria-controls="table-panel" aria-selected="false" tabindex="-1"><%= t('Table') %></button>
-    </div>
-    <div role="tabpanel" id="body-panel" aria-labelledby="body-tab"><%~ include('@body', it) %></div>
-    <div role="tabpanel" id="table-panel" aria-labelledby="table-tab" hidden><%~ include('@table', it) %></div>
-  <% } else { %><%~ include('@body', it) %><% } %>
-  <% if (it.pager || typeof it.count === 'number') { %>
-    <div class="foot">
-      <span><% if (typeof it.count === 'number') { %><%= t(it.count === 1 ? '1 result' : '{count} results', it) %><% } %></span>
+  <% if (it.table || it.pager) { %>
+    <div class="bar">
+      <% if (it.table) { %>
+        <div class="tabs needs-js" role="tablist" aria-label="<%= t('Response') %>" data-remember="response">
+          <button type="button" role="tab" id="body-tab" aria-controls="body-panel" aria-selected="true"><%= content.format %></button>
+          <button type="button" role="tab" id="table-tab" aria-controls="table-panel" aria-selected="false" tabindex="-1"><%= t('Table') %></button>
+        </div>
+      <% } %>
+      <span class="total"><% if (typeof it.count === 'number') { %><%= t(it.count === 1 ? '1 result' : '{count} results', it) %><% } %></span>
       <% if (it.pager) { %><%~ include('@pager', it) %><% } %>
     </div>
   <% } %>
+  <% if (it.table) { %>
+    <div role="tabpanel" id="body-panel" aria-labelledby="body-tab"><%~ include('@body', it) %></div>
+    <div role="tabpanel" id="table-panel" aria-labelledby="table-tab" hidden><%~ include('@table', it) %></div>
+  <% } else { %><%~ include('@body', it) %><% } %>
 </section>
 `;
 
