@@ -29,9 +29,11 @@ function splitPath(path: string): string[] | undefined {
   if (!path.startsWith('/')) return undefined;
   const segments: string[] = [];
   // `split()` calls into the engine's runtime, which shows in a request's profile.
-  for (let start = 1, end = 0; start < path.length; start = end + 1) {
-    end = path.indexOf('/', start);
-    segments.push(path.slice(start, end < 0 ? (end = path.length) : end));
+  for (let start = 1; start < path.length;) {
+    const slash = path.indexOf('/', start);
+    const end = slash < 0 ? path.length : slash;
+    segments.push(path.slice(start, end));
+    start = end + 1;
   }
   return path.includes('%') ? segments.map(decodeSegment) : segments;
 }

@@ -125,7 +125,7 @@ export class APIView extends ViewConfiguration {
     }
     response.acceptedRenderer = request.acceptedRenderer;
     response.acceptedMediaType = request.acceptedMediaType;
-    response.rendererContext = this.getRendererContext();
+    response.rendererContext = Object.assign({ response }, this.getRendererContext());
     const { headers } = this[STATE];
     for (const name in headers) response.headers.set(name, headers[name] as string);
     return response;

@@ -394,3 +394,26 @@ test("Express middleware may rewrite a URL to a view's, or away from it", async 
     await close();
   }
 });
+
+test('Express tells two views at one path apart by their hosts', async () => {
+  const onHost = (host) => {
+    @Controller({ path: 'site', host })
+    class Site extends APIView {
+      post(request) {
+        return [host, request.data];
+      }
+    }
+    return Site;
+  };
+  const { http, close } = await startApp({ controllers: [onHost('a.test'), onHost('b.test')] });
+  try {
+    await http
+      .post('/site/')
+      .set('Host', 'b.test')
+      .send({ a: 1 })
+      .expect(200, ['b.test', { a: 1 }]);
+    await http.post('/site/').set('Host', 'c.test').expect(404);
+  } finally {
+    await close();
+  }
+});
