@@ -244,7 +244,7 @@ describe('what a form holds', () => {
   });
 
   test('a new object starts with its columns’ defaults', async () => {
-    const html = await open('/api/products/');
+    const html = htmlIn(await open('/api/products/'), 'form id="post-form"');
     expect(optionsIn(html, 'state')).toEqual(['[New]', 'Used']);
     expect(html).toMatch(/name="inStock"[^>]* checked>/);
   });

@@ -57,7 +57,7 @@ export async function openTab(browser, baseURL, look = 'light', options = {}) {
       ({ id, impact, nodes }) => `${name}: ${id} (${impact}) at ${nodes.map(({ target }) => target).join('; ')}`,
     );
     expect([...found]).toEqual([]);
-    expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(LOOKS[look].viewport.width);
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(page.viewportSize().width);
   }
 
   return { page, problems, check, close: () => context.close() };

@@ -1,13 +1,14 @@
 import { join } from 'node:path';
+import { createApp } from '../../sample-app/app.js';
 import { PASSWORD } from '../../sample-app/seed.js';
-import { start } from '../../sample-app/test/start.js';
 import { launch, openTab, signIn } from './browser.js';
 
 let browser, app, tab, page;
 
 beforeAll(async () => {
-  [browser, app] = await Promise.all([launch(), start()]);
-  tab = await openTab(browser, app.url, 'light', { viewport: { width: 1360, height: 960 } });
+  [browser, app] = await Promise.all([launch(), createApp({ passwordIterations: 1000 })]);
+  await app.listen(0, '127.0.0.1');
+  tab = await openTab(browser, await app.getUrl(), 'light', { viewport: { width: 1440, height: 1060 } });
   page = tab.page;
   await page.goto('/api/books/');
   await page.getByRole('link', { name: 'Sign in' }).click();

@@ -28,7 +28,8 @@ function shorten(text: string): string {
 
 function runOf(value: unknown): Run {
   if (value === undefined) return { text: '' };
-  if (value === null || typeof value === 'boolean') return { text: String(value), kind: 'literal' };
+  if (value === null) return { text: 'null', kind: 'null' };
+  if (typeof value === 'boolean') return { text: String(value), kind: 'literal' };
   if (types.isDate(value)) return { text: value.toJSON() };
   if (typeof value !== 'object' || isNumeric(value) || types.isStringObject(value)) {
     return { text: shorten(String(value)), url: isWebUrl(value) ? value : undefined };

@@ -3,7 +3,7 @@ import { isWebUrl } from './links.js';
 /** A piece of text with one look. Templates escape it. */
 export interface Run {
   readonly text: string;
-  readonly kind?: 'key' | 'string' | 'number' | 'literal' | 'code';
+  readonly kind?: 'key' | 'string' | 'number' | 'literal' | 'null' | 'code';
   readonly url?: string;
 }
 

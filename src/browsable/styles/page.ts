@@ -68,7 +68,8 @@ tbody tr:hover { background: var(--sunken); }
 td div { width: max-content; max-width: 22rem; overflow-wrap: anywhere; }
 th.numeric { text-align: right; }
 td.numeric div { margin-left: auto; }
-td .literal { font: 0.8125rem var(--mono); }
+td .literal, td .null { font: 0.8125rem var(--mono); }
+.null { color: var(--muted); }
 .opens { display: inline-block; min-width: 1.5rem; font-weight: 600; }
 td.numeric .opens { text-align: right; }
 
