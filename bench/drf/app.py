@@ -11,6 +11,7 @@ settings.configure(
     SECRET_KEY="benchmark-only",
     ALLOWED_HOSTS=["127.0.0.1"],
     ROOT_URLCONF=__name__,
+    INSTALLED_APPS=[__name__],
     TIME_ZONE="UTC",
     DATABASES={
         "default": {
@@ -44,7 +45,6 @@ class Table(models.Model):
 
     class Meta:
         abstract = True
-        app_label = "bench"
         ordering = ["id"]
 
 

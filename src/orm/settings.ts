@@ -4,17 +4,22 @@ import { defineSettings } from '../core/settings.js';
 export interface OrmSettings {
   /** The name of the data source to prefer for an entity that several have, and for `atomic()`. */
   dataSource: string | undefined;
+  /** About how many milliseconds a server may be unreachable before its queries get a 503. Slow ones are not stopped. */
+  databaseTimeout: number;
   /** Follows `onDelete: 'CASCADE'` and `'SET NULL'` in the app. For tables made by Django, whose constraints do neither. */
   emulateOnDelete: boolean;
   /** Logs each request's queries, and warns of one that is repeated for each row. For development. */
   logQueries: boolean;
-  /** Has PostgreSQL keep statements prepared by name. Leave it off behind a pooler that does not carry them. */
+  /** Has PostgreSQL keep statements prepared by name. It is not done in a transaction, or behind a pooler such as PgBouncer. */
   preparedStatements: boolean;
 }
 
 export const ormSettings = defineSettings<OrmSettings>(
-  { dataSource: undefined, emulateOnDelete: false, logQueries: false, preparedStatements: false },
-  ({ dataSource }) => {
+  { dataSource: undefined, databaseTimeout: 5000, emulateOnDelete: false, logQueries: false, preparedStatements: true },
+  ({ dataSource, databaseTimeout }) => {
+    if (!(databaseTimeout >= 100 && (databaseTimeout < 2 ** 31 || databaseTimeout === Infinity))) {
+      throw new ImproperlyConfigured('DrfModule: set databaseTimeout to 100 milliseconds or more, or to Infinity.');
+    }
     if (dataSource !== undefined && typeof dataSource !== 'string') {
       throw new ImproperlyConfigured(
         'DrfModule: set dataSource to the name that was given to TypeOrmModule.forRoot().',

@@ -17,7 +17,7 @@ import { Author, authors, Book, books, entities, ids, publishers, queriesOf, rev
 
 let running;
 beforeAll(async () => {
-  running = await startApp({ entities, settings: { timeZone: 'Europe/Oslo', preparedStatements: true } });
+  running = await startApp({ entities, settings: { timeZone: 'Europe/Oslo' } });
   await seed();
 });
 afterAll(() => running.close());

@@ -32,8 +32,8 @@ export async function execute(
     if (observed) await runner.broadcaster.broadcast('BeforeQuery', sql, parameters);
     const start = observed || slow ? performance.now() : 0;
     const result = await (queue
-      ? queue.inTurn(runner, () => dialect.run(connection, statement, parameters))
-      : dialect.run(connection, statement, parameters));
+      ? queue.inTurn(runner, () => dialect.run(connection, statement, parameters, !joined))
+      : dialect.run(connection, statement, parameters, !joined));
     const time = start && performance.now() - start;
     if (slow && time > slow) dataSource.logger.logQuerySlow(time, sql, parameters, runner);
     if (observed) await runner.broadcaster.broadcast('AfterQuery', sql, parameters, true, time, result.rows, undefined);

@@ -66,7 +66,8 @@ export interface Dialect {
   readonly nullsAreLargest: boolean;
   /** Whether an INSERT, and an UPDATE, can give rows back. */
   returns(statement: 'insert' | 'update'): boolean;
-  run(connection: unknown, statement: Statement, parameters: unknown[]): Result | Promise<Result>;
+  /** `mayRetry` says that no transaction is open, so a statement that fails has changed nothing. */
+  run(connection: unknown, statement: Statement, parameters: unknown[], mayRetry: boolean): Result | Promise<Result>;
   classify(error: DriverError): Failure | undefined;
 
   /** The zone of a stored datetime that has no offset: minutes east of UTC, or the process's zone. */

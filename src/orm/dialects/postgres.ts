@@ -13,20 +13,7 @@ import {
   type FailureKind,
 } from './dialect.js';
 import { holdsJsonText } from './json.js';
-
-type Parser = (text: string) => unknown;
-
-interface Client {
-  getTypeParser(oid: number, format?: string): Parser;
-  query(
-    config: object,
-    callback: (error: Error | null, result: { rows: unknown[][]; rowCount: number | null }) => void,
-  ): void;
-}
-
-/** pg would make a `Date` of a date, a timestamp and a timestamptz, and lose the microseconds. */
-const KEPT_AS_TEXT = new Set([1082, 1114, 1184]);
-const asIs: Parser = (text) => text;
+import { PostgresSession, type PostgresClient } from './postgres-session.js';
 
 const FAILURES: Record<string, FailureKind> = {
   '23505': 'unique',
@@ -79,29 +66,19 @@ function comparable(sql: string, type: SqlType): string {
 }
 
 export function postgresDialect(): Dialect {
-  const typeParsers = new WeakMap<Client, object>();
-  const typesFor = (client: Client) => {
-    let parsers = typeParsers.get(client);
-    if (!parsers) {
-      const getTypeParser = (oid: number, format?: string) =>
-        KEPT_AS_TEXT.has(oid) ? asIs : client.getTypeParser(oid, format);
-      typeParsers.set(client, (parsers = { getTypeParser }));
-    }
-    return parsers;
-  };
+  const sessions = new WeakMap<object, PostgresSession>();
   return {
     name: 'postgres',
     maxParameters: 32_000,
     nullsAreLargest: true,
     noLimit: 'ALL',
     returns: () => true,
-    run: (connection, { sql, name }, values) =>
-      new Promise((resolve, reject) => {
-        const client = connection as Client;
-        client.query({ text: sql, values, name, rowMode: 'array', types: typesFor(client) }, (error, result) =>
-          error ? reject(error) : resolve({ rows: result.rows, affected: result.rowCount ?? 0 }),
-        );
-      }),
+    run(connection, statement, values, mayRetry) {
+      const client = connection as PostgresClient;
+      let session = sessions.get(client);
+      if (!session) sessions.set(client, (session = new PostgresSession(client)));
+      return session.run(statement, values, mayRetry);
+    },
     classify,
     // Like pg, and so like TypeORM's repositories, this takes a timestamp without a zone for the process's local time.
     storedZone: (column) => (hasZone(column) ? 0 : localZone()),
