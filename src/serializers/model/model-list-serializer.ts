@@ -10,9 +10,10 @@ import { RowKey } from '../relations/row-key.js';
 import type { Serializer } from '../serializer.js';
 import { inputsOf } from '../validators/unique-inputs.js';
 import { isMapping } from '../values.js';
+import { matchChanges, type Attrs } from './changes.js';
 import { expectedMatcher, expectRows, Matcher, validateAs } from './matching.js';
 import { requireKeyFields } from './nested-relations.js';
-import { matchChanges, saveAll, type Attrs } from './saving.js';
+import { saveAll } from './saving.js';
 import { scopeOf, type ModelScope } from './scope.js';
 
 /**

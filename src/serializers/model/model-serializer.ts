@@ -14,6 +14,7 @@ import type { RelatedField } from '../relations/related-field.js';
 import { Serializer } from '../serializer.js';
 import { isMapping } from '../values.js';
 import { buildModelFields } from './build-fields.js';
+import type { Attrs as AnyAttrs } from './changes.js';
 import { checkModelSerializer } from './check-model-serializer.js';
 import type { FieldMapping } from './column-fields.js';
 import { keyNames } from './field-names.js';
@@ -22,7 +23,7 @@ import { reconcileIdColumns } from './id-columns.js';
 import { ModelListSerializer } from './model-list-serializer.js';
 import { isWritableNested } from './nested-relations.js';
 import { beginChildren, expectChildren, validateChild } from './nested-validation.js';
-import { saveOne, type Attrs as AnyAttrs } from './saving.js';
+import { saveOne } from './saving.js';
 import { dataSourceNameOf, instanceOf, namedField, scopeOf, type ModelScope } from './scope.js';
 import { modelSerializerSettings } from './settings.js';
 import { uniqueTogetherValidators } from './unique-groups.js';
@@ -38,7 +39,7 @@ export class ModelSerializer<Entity extends object = object, Attrs = Partial<Ent
   Attrs
 > {
   /** The field class for relations. */
-  static serializerRelatedField: new (options: never) => RelatedField = PrimaryKeyRelatedField;
+  static serializerRelatedField: new (options: never) => RelatedField<object> = PrimaryKeyRelatedField;
   /** Field classes to use in place of the usual ones, by kind of column: `{ decimal: MoneyField }`. */
   static serializerFieldMapping: FieldMapping = {};
   /** @internal */
@@ -131,7 +132,7 @@ export class HyperlinkedModelSerializer<
   Entity extends object = object,
   Attrs = Partial<Entity>,
 > extends ModelSerializer<Entity, Attrs> {
-  static override serializerRelatedField: new (options: never) => RelatedField = HyperlinkedRelatedField;
+  static override serializerRelatedField: new (options: never) => RelatedField<object> = HyperlinkedRelatedField;
 }
 markStock(HyperlinkedModelSerializer);
 

@@ -39,7 +39,6 @@ export class HyperlinkedRelatedFieldClass extends RelatedField {
 
   constructor(options: HyperlinkedFieldOptions) {
     super(options);
-    if (options?.many) return;
     this.viewName = options?.viewName;
     this.lookupField = options?.lookupField ?? 'pk';
     this.lookupUrlKwarg = options?.lookupUrlKwarg ?? this.lookupField;

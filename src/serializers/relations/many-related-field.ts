@@ -1,11 +1,11 @@
 import { chain, inTurn } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
-import { adopt, makeField } from '../fields/copy.js';
+import { adopt } from '../fields/copy.js';
 import type { Choice, ErrorMessages, FieldDescription } from '../fields/field-options.js';
 import { Field } from '../fields/field.js';
 import { markStock } from '../fields/stock.js';
 import type { HtmlInput } from '../html-input.js';
-import { itemLimit } from '../list-input.js';
+import { checkTotal, countItems, itemLimit } from '../list-input.js';
 import { messages } from '../messages.js';
 import { printItems } from '../output.js';
 import { isPlainObject, typeName } from '../values.js';
@@ -22,15 +22,6 @@ export class ManyRelatedField extends Field {
 
   childRelation: RelatedField;
   allowEmpty: boolean;
-
-  /** @internal */
-  static around(
-    type: new (options: RelatedFieldOptions) => RelatedField,
-    options: RelatedFieldOptions,
-  ): ManyRelatedField {
-    const { many, source, default: fallback, validators, ...forItem } = options;
-    return new ManyRelatedField({ ...options, childRelation: makeField(() => new type(forItem)) });
-  }
 
   constructor(options: ManyRelatedFieldOptions) {
     super(options);
@@ -53,6 +44,7 @@ export class ManyRelatedField extends Field {
     const items = itemsOf(data) ?? this.fail('not_a_list', { input_type: typeName(data) });
     if (items.length === 0 && !this.allowEmpty) this.fail('empty');
     if (items.length > itemLimit(this)) this.fail('max_length', { max_length: itemLimit(this) });
+    countItems(this, items.length);
     const related: unknown[] = [];
     const convert = (item: unknown) => chain(this.childRelation.toInternalValue(item), (one) => related.push(one));
     return chain(
@@ -79,7 +71,9 @@ export class ManyRelatedField extends Field {
   override prepareInput(inputs: readonly unknown[]): MaybePromise<void> {
     if (inputs.length < 2) return;
     const lists = inputs.map((input) => itemsOf(input) ?? []).filter(({ length }) => length <= itemLimit(this));
-    return this.childRelation.prepareInput(lists.flat());
+    const items = lists.flat();
+    checkTotal(this, items.length);
+    return this.childRelation.prepareInput(items);
   }
 
   /** @internal */

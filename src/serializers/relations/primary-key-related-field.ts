@@ -22,7 +22,7 @@ export class PrimaryKeyRelatedFieldClass extends RelatedField {
 
   constructor(options: PrimaryKeyRelatedFieldOptions = {}) {
     super(options);
-    if (!options.many) this.pkField = options.pkField;
+    this.pkField = options.pkField;
   }
 
   override toInternalValue(data: unknown): unknown {

@@ -46,6 +46,6 @@ export function resolveQueryset(option: QuerysetOption | undefined, field: Field
   }
   let rows = QuerySet.is(source) ? (source as Rows) : ofEntities.get(source);
   if (!rows) ofEntities.set(source, (rows = QuerySet.of(source as EntityType<ObjectLiteral>)));
-  const name = derived.has(rows) || rows.state.using === undefined ? dataSourceNameOf(field, rows.entity) : undefined;
+  const name = derived.has(rows) || !rows.hasDataSource ? dataSourceNameOf(field, rows.entity) : undefined;
   return (name === undefined ? rows : rows.using(name)).bind(field.runtime);
 }

@@ -7,6 +7,7 @@ import type { Model } from '../../orm/model.js';
 import type { QuerySet } from '../../orm/query-set.js';
 import { mergeSelections } from '../../orm/selection.js';
 import type { EntityType } from '../../orm/types.js';
+import { makeField } from '../fields/copy.js';
 import type { Choice, FieldOptions } from '../fields/field-options.js';
 import { Field, pathOf } from '../fields/field.js';
 import { markStock, overrides } from '../fields/stock.js';
@@ -29,11 +30,29 @@ export interface RelatedFieldOptions extends FieldOptions {
   htmlCutoff?: number;
 }
 
+type RelatedFieldClass = new (options: RelatedFieldOptions) => RelatedField;
+
+/** A subclass may pass `many` from its own constructor, and would pass it again for the list's item. */
+let makingItemOf: RelatedFieldClass | undefined;
+
+function listOf(type: RelatedFieldClass, options: RelatedFieldOptions): ManyRelatedField {
+  const { many, source, default: fallback, validators, ...forItem } = options;
+  const childRelation = makeField(() => {
+    makingItemOf = type;
+    try {
+      return new type(forItem);
+    } finally {
+      makingItemOf = undefined;
+    }
+  });
+  return new ManyRelatedField({ ...options, childRelation });
+}
+
 /**
  * Shows a related object, and finds one from the input. For a form of your own, extend it with `toRepresentation()`,
  * and with a `toInternalValue()` that looks in `this.getQueryset()`.
  */
-export class RelatedField extends Field {
+export class RelatedField<Entity extends object = ObjectLiteral> extends Field {
   declare queryset: QuerysetOption | undefined;
   declare htmlCutoff: number | undefined;
   /** @internal The related model, where it is known before any request. */
@@ -41,15 +60,15 @@ export class RelatedField extends Field {
 
   constructor(options: RelatedFieldOptions = {}) {
     super(options);
-    if (options.many) return ManyRelatedField.around(new.target, options) as never;
+    if (options.many && new.target !== makingItemOf) return listOf(new.target, options) as never;
     this.queryset = options.queryset;
     this.htmlCutoff = options.htmlCutoff;
     this.relatedModel = undefined;
   }
 
   /** The rows that the input may name. Override it, or give `queryset` as a function, to follow the request. */
-  getQueryset(): QuerySet<ObjectLiteral> {
-    return resolveQueryset(this.queryset, this);
+  getQueryset(): QuerySet<Entity> {
+    return resolveQueryset(this.queryset, this) as QuerySet<Entity>;
   }
 
   /** What a form offers: each row's representation, and its `displayValue()`. */
@@ -57,13 +76,15 @@ export class RelatedField extends Field {
     cutoff = this.htmlCutoff ?? modelSerializerSettings.of(this.runtime).htmlSelectCutoff,
   ): Promise<Choice[]> {
     if (!this.queryset && !overrides(this, 'getQueryset')) return [];
-    const rows = await this.shownRows(this.getQueryset()).slice(0, cutoff).toArray();
+    const rows = await this.shownRows(this.getQueryset() as Rows)
+      .slice(0, cutoff)
+      .toArray();
     const values = await Promise.all(rows.map((row) => this.toRepresentation(row)));
-    return rows.map((row, index) => ({ value: values[index], label: this.displayValue(row) }));
+    return rows.map((row, index) => ({ value: values[index], label: this.displayValue(row as Entity) }));
   }
 
   /** The text by which a form lists a row: its `toString()`, or else its class and key. */
-  displayValue(instance: object): string {
+  displayValue(instance: Entity): string {
     const { toString } = instance;
     if (toString !== Object.prototype.toString && toString.call(instance) !== '[object Object]')
       return String(instance);
@@ -112,7 +133,7 @@ export class RelatedField extends Field {
 
   /** @internal The rows that were read are kept for as long as the queryset stays the same. */
   protected finder(): RowFinder {
-    const queryset = this.getQueryset();
+    const queryset = this.getQueryset() as Rows;
     const last = remembered<{ queryset?: Rows; finder?: RowFinder }>(this, RelatedField, () => ({}));
     if (last.finder && isDeepStrictEqual(queryset, last.queryset)) return last.finder;
     const rows = resolveQueryset(queryset, this);

@@ -55,7 +55,7 @@ export class RowKey {
     const texts = this.parts.map(({ column }, index) =>
       values[index] == null ? null : column.codec.identity(values[index]),
     );
-    return JSON.stringify(texts);
+    return texts.length === 1 && texts[0] !== null ? `=${texts[0]}` : JSON.stringify(texts);
   }
 }
 

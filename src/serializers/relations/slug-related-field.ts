@@ -24,7 +24,7 @@ export class SlugRelatedFieldClass extends RelatedField {
 
   constructor(options: SlugRelatedFieldOptions) {
     super(options);
-    if (!options?.many) this.slugField = options?.slugField;
+    this.slugField = options?.slugField;
   }
 
   override toInternalValue(data: unknown): unknown {

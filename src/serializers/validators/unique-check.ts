@@ -93,7 +93,7 @@ export class UniqueCheck {
   }
 
   private claim(values: readonly unknown[], own: string | null, within = ''): boolean {
-    const exact = within + this.finder.key.identify(values);
+    const exact = within + ':' + this.finder.key.identify(values);
     const id = this.rule.lookup === 'iexact' ? exact.toUpperCase() : exact;
     if (this.claims.has(id)) return own !== null && this.claims.get(id) === own;
     this.claims.set(id, own);

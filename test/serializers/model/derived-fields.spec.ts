@@ -551,3 +551,45 @@ describe('start-up refuses', () => {
     expect(() => checkSerializer(Linked, currentRuntime())).toThrow("Linked.url: no route is named 'owner-detail'");
   });
 });
+
+if (dialect === 'postgres') {
+  test("PostgreSQL's own types are written and read back", async () => {
+    @Entity()
+    class Special {
+      @PrimaryGeneratedColumn('identity') id: number;
+      @Column('int', { array: true }) numbers;
+      @Column({ type: 'enum', enum: ['a', 'b'], array: true }) letters;
+      @Column('interval') span;
+      @Column('inet') address;
+      @Column('uuid') token;
+      @Column('numeric') free;
+      @Column({ type: 'int', generatedType: 'STORED', asExpression: 'cardinality(numbers)' }) size;
+    }
+    const other = await startApp({
+      entities: [Special],
+      controllers: [resource('special', Special, serializerOf(Special))],
+    });
+    try {
+      const given = {
+        numbers: [1, 2],
+        letters: ['b'],
+        span: '1 02:03:04.500000',
+        address: '::1',
+        token: '00000000-0000-4000-8000-000000000001',
+        free: '1.125',
+      };
+      expect((await other.http.post('/special').send({ ...given, size: 9 })).body).toEqual({
+        id: 1,
+        ...given,
+        size: 2,
+      });
+      expect((await other.http.get('/special')).body).toEqual([{ id: 1, ...given, size: 2 }]);
+      expect((await other.http.patch('/special/1').send({ numbers: [2 ** 31], letters: ['c'] })).body).toEqual({
+        numbers: { 0: ['Ensure this value is less than or equal to 2147483647.'] },
+        letters: { 0: ['"c" is not a valid choice.'] },
+      });
+    } finally {
+      await other.close();
+    }
+  });
+}

@@ -1,4 +1,4 @@
-import { Meta, ModelSerializer, Nested, QuerySet, ValidationError } from 'nestjs-drf';
+import { IntegerField, Meta, ModelSerializer, Nested, QuerySet, ValidationError } from 'nestjs-drf';
 import { startApp } from '../../support/app.js';
 import { errorsOf, range, recordQueries, resource, save, serializerOf } from './helpers.js';
 import { Author, Book, Category, Chapter, clearLibrary, LIBRARY, Office, Publisher } from './library.js';
@@ -30,12 +30,17 @@ class Tree extends ModelSerializer {
   @Nested(() => Tree, { many: true, writable: true, required: false, onMissing: 'delete' }) children;
 }
 
+const narrow = QuerySet.of(Book)
+  .prefetchRelated('chapters', QuerySet.of(Chapter).exclude({ heading: 'Hidden' }))
+  .prefetchRelated('authors', QuerySet.of(Author).exclude({ name: 'Hidden' }));
+
 let server;
 beforeAll(async () => {
   const controllers = [
     resource('publishers', Publisher, Publishers),
     resource('strict', Book, Strict),
     resource('tree', Category, Tree),
+    resource('narrow', narrow, Books),
   ];
   server = await startApp({ entities: LIBRARY, controllers });
 });
@@ -175,6 +180,59 @@ test('a unique group includes the parent, though the child has no field for it',
   expect(await errorsOf(Parent, options)).toEqual({
     chapters: { 2: { non_field_errors: ['The fields book, number must make a unique set.'] } },
   });
+});
+
+test("children that the view's queryset hides are not shown, matched or left out", async () => {
+  const hidden = {
+    chapters: [{ number: 1, heading: 'Hidden' }, { number: 2 }],
+    authors: [{ name: 'Hidden' }, { name: 'Shown' }],
+  };
+  const { instance } = await save(Books, { data: book(1, hidden) });
+  const whole = async () => new Books({ instance: await QuerySet.of(Book).get({ id: instance.id }) }).data;
+  const before = await whole();
+  await send('patch', `narrow/${instance.id}`, { chapters: before.chapters }).expect(400);
+  await send('patch', `narrow/${instance.id}`, { authors: before.authors }).expect(400);
+  const { body } = await send('patch', `narrow/${instance.id}`, { chapters: [], authors: [] }).expect(200);
+  expect(body).toMatchObject({ chapters: [], authors: [] });
+  expect(await whole()).toMatchObject({ chapters: [before.chapters[0]], authors: [before.authors[0]] });
+});
+
+test('rows that the parent points at are deleted too, if the serializer says so', async () => {
+  @Meta({ model: Book, fields: ['title', 'isbn', 'publisher', 'authors'] })
+  class Owning extends ModelSerializer {
+    @Nested(() => serializerOf(Publisher, ['id', 'slug']), { writable: true, onMissing: 'delete' }) publisher;
+    @Nested(() => Authors, { many: true, writable: true, onMissing: 'delete' }) authors;
+  }
+  const data = (name) => book(1, { publisher: { slug: name }, authors: [{ name }] });
+  const { instance } = await save(Owning, { data: data('old') });
+  expect(await (await save(Owning, { instance, data: data('new') })).data).toMatchObject(data('new'));
+  expect(await Promise.all([Publisher, Author].map(count))).toEqual([1, 1]);
+});
+
+test("a writable key cannot take over another parent's child", async () => {
+  @Meta({ model: Book, fields: ['authors'] })
+  class Chosen extends ModelSerializer {
+    @Nested(() => Keyed, { many: true, writable: true }) authors;
+  }
+  @Meta({ model: Author, fields: ['id', 'name'] })
+  class Keyed extends ModelSerializer {
+    @IntegerField() id;
+  }
+  const [mine, theirs] = (await create()).books;
+  const instance = await QuerySet.of(Book).get({ id: mine.id });
+  const error = await save(Chosen, { instance, data: { authors: [{ ...theirs.authors[0], name: 'Taken' }] } }).catch(
+    (thrown) => thrown,
+  );
+  expect([error.getStatus(), await QuerySet.of(Author).filter({ name: 'Taken' }).count()]).toEqual([400, 0]);
+});
+
+test('a child that is deleted meanwhile gives 404, and nothing is written', async () => {
+  const [{ id, chapters }] = (await create()).books;
+  const serializer = new Strict({ instance: await QuerySet.of(Book).get({ id }), data: book(9, { chapters }) });
+  await serializer.isValid({ raiseException: true });
+  await QuerySet.of(Chapter).filter({ id: chapters[0].id }).delete();
+  expect((await serializer.save().catch((error) => error)).getStatus()).toBe(404);
+  expect((await QuerySet.of(Book).get({ id })).title).toBe('Book 1');
 });
 
 test('a lost race names the child', async () => {
