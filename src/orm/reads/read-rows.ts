@@ -168,12 +168,42 @@ async function readGroups(db: Database, relation: Relation, state: QueryState, w
   return groups;
 }
 
-/** Loads one relation for all these objects, in one query. */
+/** For an object whose relations a queryset has narrowed: the rows that each may hold. */
+const narrowed = new WeakMap<object, Map<string, QueryState>>();
+
+/**
+ * Loads one relation for all these objects, in one query. Without `prefetches` it is being loaded again, as after a
+ * write, and stays as narrow as it was: the answer to an update must not show rows that a read hides.
+ */
 export async function loadBatch(
   db: Database,
   batch: Omit<Batch, 'collector'>,
   parents: readonly object[],
-  prefetches: QueryState['prefetches'] = new Map(),
+  prefetches?: QueryState['prefetches'],
+): Promise<void> {
+  const state = stateOfBatch(batch, prefetches ?? new Map());
+  const { name } = batch.relation;
+  if (prefetches) {
+    if (!batch.idProperty && (prefetches.has(batch.path) || state.prefetches.size > 0)) {
+      for (const parent of parents) narrowed.set(parent, (narrowed.get(parent) ?? new Map()).set(name, state));
+    }
+    return loadRelated(db, batch, parents, state);
+  }
+  const groups = new Map<QueryState, object[]>();
+  for (const parent of parents) {
+    const own = narrowed.get(parent)?.get(name) ?? state;
+    const group = groups.get(own);
+    if (group) group.push(parent);
+    else groups.set(own, [parent]);
+  }
+  for (const [own, group] of groups) await loadRelated(db, batch, group, own);
+}
+
+async function loadRelated(
+  db: Database,
+  batch: Omit<Batch, 'collector'>,
+  parents: readonly object[],
+  state: QueryState,
 ): Promise<void> {
   const { relation, idProperty } = batch;
   const near = relation.link.pairs.map((pair) => pair.near);
@@ -187,7 +217,6 @@ export async function loadBatch(
         near.map((column) => column.get(parents[index] as object)),
       ),
   );
-  const state = stateOfBatch(batch, prefetches);
   const wanted =
     state.related.length > 0 ? { ...batch.wanted, related: [...batch.wanted.related, ...state.related] } : batch.wanted;
   // A slice is taken of each object's rows, not of them all.
