@@ -3,6 +3,7 @@ import type { JsonSchema } from '../policy/parameters.js';
 import type { APIView } from '../views/api-view.js';
 import { exceptionHandler } from '../views/exception-handler.js';
 import type { Operation, OperationResponse } from '../views/operation.js';
+import { permissionsOf } from '../views/policy-steps.js';
 import type { Components } from './schemas/components.js';
 import type { ParameterObject } from './types.js';
 
@@ -41,7 +42,7 @@ export function usualErrors(
 ): Record<string, OperationResponse> {
   const authenticators = view.getAuthenticators();
   const challenges = view.getAuthenticateHeader(view.request) !== undefined;
-  const isGuarded = view.getPermissions().some((permission) => !(permission instanceof AllowAny));
+  const isGuarded = permissionsOf(view).some((permission) => !(permission instanceof AllowAny));
   const takesCredentials = authenticators.some((authenticator) => authenticator.getSecurityScheme(view));
   const has = (place: string) => parameters.some((parameter) => parameter.in === place);
   const isPaginated = Object.values(operation.responses).some(({ paginated }) => paginated);

@@ -6,6 +6,7 @@ import { BasePermission } from '../permissions/base-permission.js';
 import { Any, Opposite } from '../permissions/branches.js';
 import { IsAdminUser, IsAuthenticated, IsAuthenticatedOrReadOnly } from '../permissions/stock.js';
 import type { APIView } from '../views/api-view.js';
+import { permissionsOf } from '../views/policy-steps.js';
 
 /** `undefined` where only a real request can tell. */
 type Verdict = boolean | undefined;
@@ -58,7 +59,7 @@ function verdictOf(permission: BasePermission, view: APIView): Verdict {
 /** Whether the view's permissions are sure to refuse this stand-in. */
 export function isRefused(view: APIView): boolean {
   try {
-    return view.getPermissions().some((permission) => verdictOf(permission, view) === false);
+    return permissionsOf(view).some((permission) => verdictOf(permission, view) === false);
   } catch {
     return false;
   }

@@ -9,6 +9,7 @@ import type { Serializer } from '../../serializers/serializer.js';
 import { SWAGGER } from '../swagger-scan.js';
 import { apiPropertyOf, withApiProperty } from './api-property.js';
 import { annotate, compact } from './keywords.js';
+import type { Matching } from './matching.js';
 import { isInput, type Mode, type Shapes } from './shapes.js';
 
 const NAMES: Record<Mode, (name: string) => string> = {
@@ -28,11 +29,10 @@ function apiSchemaOf(serializer: Serializer): { name?: string; description?: str
 }
 
 /** `BookSerializer` gives `Book`, `BookRequest` and `PatchedBookRequest`. An embedded object has no name. */
-export function componentName(serializer: Serializer, mode: Mode): string | undefined {
+export function componentName(serializer: Serializer, mode: Mode, matching: Matching | undefined): string | undefined {
   if (scopeOf(serializer)?.prefix) return undefined;
-  return NAMES[mode](
-    apiSchemaOf(serializer).name ?? (serializer.constructor.name.replace(/Serializer$/, '') || 'Object'),
-  );
+  const name = apiSchemaOf(serializer).name ?? (serializer.constructor.name.replace(/Serializer$/, '') || 'Object');
+  return NAMES[mode](`${matching?.label ?? ''}${name}`);
 }
 
 /** Whether every instance has the field's source, and whether that can be null. */
@@ -76,12 +76,21 @@ function propertyOf(field: Field, mode: Mode, shapes: Shapes): { schema: JsonSch
 }
 
 /** The fields that a client sends, or those that it gets. */
-export function objectSchema(serializer: Serializer, fields: readonly Field[], mode: Mode, shapes: Shapes): JsonSchema {
-  const isOnWire = (field: Field) =>
-    isInput(mode) ? !field.readOnly && !(field instanceof HiddenField) : !field.writeOnly;
+export function objectSchema(
+  serializer: Serializer,
+  fields: readonly Field[],
+  mode: Mode,
+  matching: Matching | undefined,
+  shapes: Shapes,
+): JsonSchema {
+  const isSent = (field: Field) =>
+    (!field.readOnly && !(field instanceof HiddenField)) || matching?.required.has(field);
   const properties = fields
-    .filter((field) => isOnWire(field) && !apiPropertyOf(field).hidden)
-    .map((field) => ({ name: field.wireName, ...propertyOf(field, mode, shapes) }));
+    .filter((field) => (isInput(mode) ? isSent(field) : !field.writeOnly) && !apiPropertyOf(field).hidden)
+    .map((field) => {
+      const { schema, required } = propertyOf(field, mode, shapes);
+      return { name: field.wireName, schema, required: matching?.required.get(field) ?? required };
+    });
   const required = properties.filter((property) => property.required).map(({ name }) => name);
   return compact({
     type: 'object',

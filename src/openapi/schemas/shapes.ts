@@ -8,6 +8,7 @@ import type { Serializer, SerializerClass } from '../../serializers/serializer.j
 import type { Components } from './components.js';
 import { fieldSchema } from './field-schema.js';
 import { orNull } from './keywords.js';
+import { matchingOf } from './matching.js';
 import { componentName, objectSchema } from './serializer-schema.js';
 
 /** Which way a body goes. In `patch` and `sparse`, which are a request's and a response's, any field may be missing. */
@@ -35,7 +36,7 @@ const PRIMITIVES: Readonly<Record<string, JsonSchema>> = {
 /** Turns serializers, fields, and JSON Schemas that have them inside, into plain schemas. */
 export class Shapes {
   /** The serializers that are being described, so that one can refer to itself. */
-  private readonly open: { type: unknown; mode: Mode; reference: JsonSchema }[] = [];
+  private readonly open: { type: unknown; name: string; reference: JsonSchema }[] = [];
 
   constructor(
     readonly components: Components,
@@ -72,22 +73,27 @@ export class Shapes {
     return field.partial ? 'sparse' : 'response';
   }
 
-  private serializer(serializer: Serializer, mode: Mode): JsonSchema {
+  private serializer(serializer: Serializer, given: Mode): JsonSchema {
+    const mode = given === 'response' && serializer.partial ? 'sparse' : given;
     const { fieldSet, constructor: type } = serializer;
     const { finished } = this.components;
-    const key = fieldSet.cacheKey;
-    const outer = this.open.find((entry) => entry.type === type && entry.mode === mode);
-    const known = outer?.reference ?? (key && finished.get(key)?.get(mode));
-    if (known) return known;
     const fields = this.declaredOnly ? fieldSet.layout.fields : fieldSet.all();
-    const name = componentName(serializer, mode);
-    if (!name) return objectSchema(serializer, fields, mode, this);
+    const matching = isInput(mode) ? matchingOf(serializer, fields) : undefined;
+    const build = () => objectSchema(serializer, fields, mode, matching, this);
+    const name = componentName(serializer, mode, matching);
+    if (!name) return build();
+
+    // What a nested object may leave out depends on its place.
+    const key = matching ? undefined : fieldSet.cacheKey;
+    const outer = this.open.find((entry) => entry.type === type && entry.name === name);
+    const known = outer?.reference ?? (key && finished.get(key)?.get(name));
+    if (known) return known;
     const reference = this.components.define(name, (self) => {
-      this.open.push({ type, mode, reference: self });
-      return objectSchema(serializer, fields, mode, this);
+      this.open.push({ type, name, reference: self });
+      return build();
     });
     this.open.pop();
-    if (key) finished.set(key, (finished.get(key) ?? new Map<string, JsonSchema>()).set(mode, reference));
+    if (key) finished.set(key, (finished.get(key) ?? new Map<string, JsonSchema>()).set(name, reference));
     return reference;
   }
 
