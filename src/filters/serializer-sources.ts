@@ -4,7 +4,8 @@ import { Serializer } from '../serializers/serializer.js';
 
 /** The source and the label of each field that the view's serializer shows. Sorting by those reveals nothing new. */
 export function readableSources(view: PolicyView): string[][] {
-  const serializer = (view as { getSerializer?(): BaseSerializer }).getSerializer?.();
+  // With `partial`, the serializer has all its fields, whichever of them the client has chosen for the answer.
+  const serializer = (view as { getSerializer?(options: object): BaseSerializer }).getSerializer?.({ partial: false });
   if (!(serializer instanceof Serializer)) return [];
   return serializer.fieldSet.readable().map(({ source, label }) => (label ? [source, label] : [source]));
 }

@@ -12,6 +12,7 @@ import * as access from './views/access.js';
 import * as generic from './views/generic.js';
 import * as lists from './views/lists.js';
 import * as plain from './views/plain.js';
+import * as plus from './views/plus.js';
 import * as sets from './views/sets.js';
 
 const api = new DefaultRouter()
@@ -27,6 +28,11 @@ const api = new DefaultRouter()
 const simple = new SimpleRouter({ trailingSlash: false })
   .register('colours', sets.ColourViewSet, { basename: 'colour' })
   .register('deep-books', sets.DeepBookViewSet, { basename: 'deep-book' });
+
+const extras = new SimpleRouter()
+  .register('books', plus.PlusBookViewSet, { basename: 'plus-book' })
+  .register('publishers/<slug:slug>/books', plus.PublisherBookViewSet, { basename: 'plus-publisher-book' })
+  .register('imprints', plus.ImprintViewSet, { basename: 'imprint' });
 
 export const urlpatterns = [
   path('reset/', plain.ResetView.asView()),
@@ -47,6 +53,7 @@ export const urlpatterns = [
   path('bound/<int:pk>/age/', sets.HandBoundViewSet.asView({ get: 'age', post: 'birthday' })),
   ...include('api/', api.urls),
   ...include('simple/', simple.urls),
+  ...include('plus/', extras.urls),
   path('lists/page/', lists.PageView.asView()),
   path('lists/offset/', lists.OffsetView.asView()),
   path('lists/cursor/', lists.CursorView.asView()),
