@@ -1,5 +1,5 @@
 import { Maker, PASSWORD, Product, received, startShop } from '../browsable/shop.js';
-import { launch, openTab, signIn } from './browser.js';
+import { launch, openTab, PIXEL, signIn } from './browser.js';
 
 let browser, shop, tab, page;
 
@@ -237,4 +237,31 @@ test('a picker finds a row that it does not list', async () => {
   await page.getByText('Saved.').waitFor();
   expect(await field('edit', 'maker').locator('option:checked').innerText()).toBe('Works <1199>');
   expect(tab.problems).toEqual([]);
+});
+
+test('on Fastify too, a page uploads, removes the file and deletes', async () => {
+  const other = await startShop({ adapter: 'fastify' });
+  const photo = async () => (await other.dataSource.manager.findOneBy(Product, { id: 1 }))?.photo;
+  try {
+    await tab.close();
+    tab = await openTab(browser, other.url);
+    page = tab.page;
+    await page.goto('/api/products/1/');
+    await page.getByRole('button', { name: 'Use a token' }).click();
+    await page.getByLabel('Token').fill(await other.tokenOf('ada'));
+    await page.keyboard.press('Enter');
+    await page.getByLabel('Photo').setInputFiles({ name: 'spade.png', mimeType: 'image/png', buffer: PIXEL });
+    await page.getByRole('button', { name: 'Replace' }).click();
+    await page.getByLabel('Remove the file').check();
+    expect(await photo()).toContain('spade');
+    await page.getByRole('button', { name: 'Save' }).click();
+    await page.getByLabel('Remove the file').waitFor({ state: 'detached' });
+    expect(await photo()).toBeNull();
+    await page.getByRole('button', { name: 'Delete' }).click();
+    await page.getByRole('dialog').getByRole('button', { name: 'Delete' }).click();
+    await page.getByText('Deleted.').waitFor();
+    expect([await photo(), tab.problems]).toEqual([undefined, []]);
+  } finally {
+    await other.close();
+  }
 });
