@@ -10,6 +10,13 @@ export { RelatedField, type RelatedFieldOptions } from '../relations/related-fie
 export { SlugRelatedField, type SlugRelatedFieldOptions } from '../relations/slug-related-field.js';
 export { StringRelatedField } from '../relations/string-related-field.js';
 export {
+  BaseUniqueForValidator,
+  UniqueForDateValidator,
+  UniqueForMonthValidator,
+  type UniqueForPeriodOptions,
+  UniqueForYearValidator,
+} from '../validators/unique-for-period.js';
+export {
   UniqueTogetherValidator,
   type UniqueTogetherValidatorOptions,
 } from '../validators/unique-together-validator.js';

@@ -99,7 +99,8 @@ export class UniqueTogetherValidator implements ValidatorObject {
   }
 }
 
-function requireAll(fields: readonly Field[], given: readonly unknown[]): void {
+/** Refuses input that lacks a value for one of these fields. */
+export function requireAll(fields: readonly Field[], given: readonly unknown[]): void {
   const missing = fields.filter((_, at) => given[at] === undefined);
   const required = (field: Field) => [new ErrorDetail(translate(field.runtime, messages.field.required), 'required')];
   if (missing.length > 0) throw invalid(Object.fromEntries(missing.map((field) => [field.wireName, required(field)])));
