@@ -47,7 +47,7 @@ class Registry {
 
   wrap(dataSource: DataSource): Database | undefined {
     let db = this.wrapped.get(dataSource);
-    const adopted = db ? undefined : adopt(dataSource);
+    const adopted = db ? undefined : adopt(dataSource, ormSettings.of(this.runtime).databaseTimeout);
     if (adopted) this.wrapped.set(dataSource, (db = new Database(dataSource, adopted, this.runtime)));
     return db;
   }

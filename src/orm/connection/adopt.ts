@@ -1,3 +1,4 @@
+import { Logger } from '@nestjs/common';
 import type { DataSource, QueryRunner } from 'typeorm';
 import { Models } from '../description/model.js';
 import { isTypeorm } from '../description/typeorm-metadata.js';
@@ -5,8 +6,10 @@ import type { Dialect } from '../dialects/dialect.js';
 import { mysqlDialect } from '../dialects/mysql.js';
 import { postgresDialect } from '../dialects/postgres.js';
 import { sqliteDialect } from '../dialects/sqlite.js';
+import { keepFailedServers } from './pools.js';
 import { currentScope, primaryOnly, scopes } from './scope.js';
 import { SqliteQueue } from './sqlite-queue.js';
+import { Watchdog } from './watchdog.js';
 
 /** What is kept for a data source, whichever apps use it. */
 export interface Adopted {
@@ -30,7 +33,7 @@ export const connectionFailures = new WeakSet<object>();
 const adopted = new WeakMap<DataSource, Adopted>();
 
 /** Makes a data source's own repositories share transactions with the library. Undefined for another kind of database. */
-export function adopt(dataSource: DataSource): Adopted | undefined {
+export function adopt(dataSource: DataSource, timeout: number): Adopted | undefined {
   let known = adopted.get(dataSource);
   const dialect = known ? undefined : DIALECTS[dataSource.options.type]?.(dataSource);
   if (dialect) {
@@ -38,7 +41,8 @@ export function adopt(dataSource: DataSource): Adopted | undefined {
     adopted.set(dataSource, (known = { dialect, queue, models: new Models(dataSource, dialect) }));
     joinTransactions(dataSource);
     preferPrimary(dataSource);
-    markConnectionFailures(dataSource);
+    if (!queue) watchConnections(dataSource, new Watchdog(dataSource, timeout));
+    if (dataSource.driver.isReplicated) fallBackOnPrimary(dataSource);
   }
   return known;
 }
@@ -69,15 +73,31 @@ function preferPrimary(dataSource: DataSource): void {
   dataSource.defaultReplicationModeForReads = () => (primaryOnly.getStore() ? 'master' : usual());
 }
 
-function markConnectionFailures({ driver }: DataSource): void {
+function watchConnections({ driver }: DataSource, watchdog: Watchdog): void {
   const mark = (error: unknown) => {
     if (typeof error === 'object' && error) connectionFailures.add(error);
     throw error;
   };
   for (const method of ['obtainMasterConnection', 'obtainSlaveConnection'] as const) {
     const obtain = driver[method].bind(driver);
-    driver[method] = () => obtain().catch(mark);
+    driver[method] = () => (watchdog.wake(), obtain().catch(mark));
   }
+}
+
+/** A read for which a replica has no connection goes to the primary. */
+function fallBackOnPrimary(dataSource: DataSource): void {
+  const { driver } = dataSource;
+  const obtain = driver.obtainSlaveConnection.bind(driver);
+  let lastWarning = -Infinity;
+  keepFailedServers(dataSource);
+  driver.obtainSlaveConnection = () =>
+    obtain().catch((error: unknown) => {
+      if (performance.now() - lastWarning > 60_000) {
+        lastWarning = performance.now();
+        new Logger('Database').warn(`Reading from the primary, since a replica cannot be reached: ${String(error)}`);
+      }
+      return driver.obtainMasterConnection();
+    });
 }
 
 export function isDataSource(value: unknown): value is DataSource {

@@ -5,6 +5,7 @@ import type { Database } from '../database.js';
 import { IntegrityError } from '../errors.js';
 import type { IsolationLevel } from '../types.js';
 import { driverErrorOf, translateError } from './failures.js';
+import { discard } from './pools.js';
 import { currentScope, Scope, scopes } from './scope.js';
 
 /** For each runner whose transaction the database has given up, the error that ended it. */
@@ -108,6 +109,17 @@ async function runSavepoint<T>(db: Database, outer: Scope, work: () => MaybeProm
   }
 }
 
+/** A transaction that could not be ended, as after a driver's timeout, would take in the next request's writes and lose them. */
+async function release(db: Database, runner: QueryRunner): Promise<void> {
+  if (runner.isTransactionActive && !runner.isReleased && !db.queue) {
+    await runner.connect().then(
+      (connection) => discard(db.dataSource, connection),
+      () => {},
+    );
+  }
+  await runner.release();
+}
+
 /** Runs the work in a transaction, or in a savepoint if one is open. */
 export async function runAtomic<T>(db: Database, work: () => MaybePromise<T>, isolation?: IsolationLevel): Promise<T> {
   // On SQLite, starting a transaction marks the running code as its owner. From here on that is not the caller's.
@@ -121,7 +133,7 @@ export async function runAtomic<T>(db: Database, work: () => MaybePromise<T>, is
   try {
     result = await runBlock(db, scope, work, isolation);
   } finally {
-    if (!db.boundRunner) await runner.release();
+    if (!db.boundRunner) await release(db, runner);
   }
   for (const callback of scope.afterCommit) await runAfterCommit(callback);
   return result;
