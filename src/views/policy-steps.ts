@@ -3,6 +3,7 @@ import { chain, inTurn } from '../core/maybe-promise.js';
 import type { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
+import { withPrimary } from '../orm/databases.js';
 import { loadPaths } from '../orm/shortcuts.js';
 import type { BasePermission } from '../permissions/base-permission.js';
 import type { BaseThrottle } from '../throttling/base-throttle.js';
@@ -34,10 +35,13 @@ export function authenticate(view: APIView, request: DrfRequest): MaybePromise<v
     request.successfulAuthenticator = forced[0] && forced;
     return;
   }
-  return inTurn(view.getAuthenticators(), (authenticator) => {
-    if (request.successfulAuthenticator) return;
-    return chain(authenticator.authenticate(request), (result) => signIn(request, authenticator, result));
-  });
+  // A replica may lack a token that was just issued, or still have one that was revoked.
+  return withPrimary(request.runtime, () =>
+    inTurn(view.getAuthenticators(), (authenticator) => {
+      if (request.successfulAuthenticator) return;
+      return chain(authenticator.authenticate(request), (result) => signIn(request, authenticator, result));
+    }),
+  );
 }
 
 /** The view's permissions, made anew. The later steps of the request get the same objects. */
