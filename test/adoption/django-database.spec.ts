@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { NestFactory } from '@nestjs/core';
-import { checkPassword, makePassword } from 'nestjs-drf';
+import { checkPassword, makePassword, QuerySet } from 'nestjs-drf';
 import { APIClient } from 'nestjs-drf/testing';
 import { DataSource } from 'typeorm';
 import { readCases, runCase } from '../conformance/compare.mjs';
@@ -12,6 +12,8 @@ import { createDatabase, dialect } from '../support/database.js';
 const type = dialect === 'postgres' ? 'postgres' : 'sqlite';
 const dump = readFileSync(join(import.meta.dirname, `django/${type}.sql`), 'utf8');
 const cases = join(import.meta.dirname, '../conformance/cases');
+
+const UTC = type === 'postgres' ? '+00' : '';
 
 const LOAD = {
   sqlite: () => dataSource.driver.databaseConnection.exec(`${dump}PRAGMA foreign_keys=ON;`),
@@ -144,10 +146,20 @@ describe('writes', () => {
     expect([await count('library_book'), await count('library_book WHERE publisher_id = 1')]).toEqual([books, 0]);
   });
 
+  test.each([
+    ['2024-05-06T07:08:09Z', '2024-05-06 07:08:09'],
+    ['2024-05-06T07:08:09.120Z', '2024-05-06 07:08:09.120000'],
+  ])("%s is found by Django's spelling of it", async (instant, spelling) => {
+    const books = QuerySet.of(dataSource.getRepository('Book')).filter({ id: 1 });
+    await books.update({ added: new Date(instant) });
+    expect(await count(`library_book WHERE added = '${spelling}${UTC}'`)).toBe(1);
+    expect(await books.filter({ added: new Date(instant) }).count()).toBe(1);
+  });
+
   test('an update keeps the microseconds of a column that it does not write', async () => {
-    await dataSource.query(`UPDATE library_student SET create_time = '2024-01-01 08:30:00.123456' WHERE id = 1`);
+    await dataSource.query(`UPDATE library_student SET create_time = '2024-01-01 08:30:00.123456${UTC}' WHERE id = 1`);
     await client.patch('/api/students/1/', { age: 13 }).expect(200);
-    expect(await count(`library_student WHERE age = 13 AND create_time = '2024-01-01 08:30:00.123456'`)).toBe(1);
+    expect(await count(`library_student WHERE age = 13 AND create_time = '2024-01-01 08:30:00.123456${UTC}'`)).toBe(1);
   });
 });
 

@@ -137,7 +137,11 @@ export function sqliteDialect({ driver }: DataSource): Dialect {
       return `[${(kind === 'datetime' ? values.flatMap(spelt) : values).map(jsonItem).join()}]`;
     },
     select,
-    store: (parameter, { meta }) => (meta.type === 'jsonb' ? `jsonb(${parameter})` : parameter),
+    store(parameter, { meta, kind, precision }) {
+      // Django compares datetimes as text, and finds only its own spelling: six decimals, or none.
+      if (kind === 'datetime' && precision === 6) return `replace(${parameter} || '000', '.000000', '')`;
+      return meta.type === 'jsonb' ? `jsonb(${parameter})` : parameter;
+    },
     missingValue: ({ meta }) => (meta.default === undefined ? 'NULL' : (driver.normalizeDefault(meta) ?? 'NULL')),
     comparable: (sql, { meta }) => (meta?.type === 'jsonb' ? `json(${sql})` : sql),
     position: (sql, type) => ({ select: select(sql, type), compare: type.kind === 'bigint' ? sql : select(sql, type) }),

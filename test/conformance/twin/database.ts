@@ -15,7 +15,11 @@ export const connection = (
 /** The column types that Django chooses on each database. */
 export const { bigAuto, datetime, uuid } = (
   {
-    sqlite: { bigAuto: { type: 'integer' }, datetime: { type: 'datetime' }, uuid: { type: 'varchar', length: 32 } },
+    sqlite: {
+      bigAuto: { type: 'integer' },
+      datetime: { type: 'datetime', precision: 6 },
+      uuid: { type: 'varchar', length: 32 },
+    },
     postgres: { bigAuto: { type: 'bigint' }, datetime: { type: 'timestamptz' }, uuid: { type: 'uuid' } },
     mariadb: { bigAuto: { type: 'bigint' }, datetime: { type: 'datetime', precision: 6 }, uuid: { type: 'uuid' } },
   } as const
