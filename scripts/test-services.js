@@ -1,4 +1,5 @@
 // Runs every spec that can reach a database on PostgreSQL and on MariaDB, then the specs in test/services/.
+// Each database is tried with the process in another zone, since the drivers convert dates.
 import { jest } from './jest.js';
 
 const missing = ['POSTGRES_URL', 'MYSQL_URL', 'REDIS_URL'].filter((variable) => !process.env[variable]);
@@ -10,7 +11,8 @@ if (missing.length > 0) {
 const args = process.argv.slice(2);
 const usingDatabase = ['--passWithNoTests=false', '--findRelatedTests', 'test/support/database.ts'];
 const results = [
-  ...['postgres', 'mariadb'].map((database) => jest([...args, ...usingDatabase], { TEST_DATABASE: database })),
+  jest([...args, ...usingDatabase], { TEST_DATABASE: 'postgres', TZ: 'Etc/GMT+8' }),
+  jest([...args, ...usingDatabase], { TEST_DATABASE: 'mariadb', TZ: 'Pacific/Kiritimati' }),
   jest([...args, '--testPathIgnorePatterns=none', '--', 'test/services/']),
 ];
 process.exitCode = results.includes(false) ? 1 : 0;
