@@ -95,6 +95,53 @@ describe("the twin's document", () => {
     },
   );
 
+  test('describes the requests and answers of the mixins and of nested writes', async () => {
+    const check = schemaChecker(document);
+    const book = (isbn) => ({ title: 'Plus', isbn, price: '1.00', pages: 1, authors: [1] });
+    const current = async (path) => JSON.parse((await send(url, { method: 'GET', path })).text);
+    const { headers } = await send(url, { method: 'GET', path: '/plus/books/1/' });
+    const steps = [
+      [200, 'GET', '/plus/books/'],
+      [200, 'GET', '/plus/books/?fields=id,title'],
+      [200, 'GET', '/plus/books/?expand=publisher,authors'],
+      [200, 'GET', '/plus/books/1/?expand=publisher&fields=publisher.name'],
+      [400, 'GET', '/plus/books/?fields=nothing'],
+      [200, 'GET', '/plus/books/?format=csv'],
+      [304, 'GET', '/plus/books/1/', undefined, { 'If-None-Match': headers.etag }],
+      [412, 'PATCH', '/plus/books/1/', { pages: 2 }, { 'If-Match': '"stale"' }],
+      [201, 'POST', '/plus/books/', book('p1')],
+      [201, 'POST', '/plus/books/', [book('p2'), book('p3')]],
+      [400, 'POST', '/plus/books/', [book('p4'), book('p4')]],
+      [200, 'PATCH', '/plus/books/', [{ id: 1, pages: 3 }]],
+      [204, 'DELETE', '/plus/books/', [2, 3]],
+      [200, 'GET', '/plus/publishers/north/books/'],
+      [201, 'POST', '/plus/publishers/north/books/', book('p5')],
+      [404, 'GET', '/plus/publishers/nowhere/books/'],
+      [
+        201,
+        'POST',
+        '/plus/imprints/',
+        { slug: 'new', name: 'New', books: [{ title: 'Nested', isbn: 'p6', price: '1.00', pages: 1 }] },
+      ],
+    ];
+    const faultOf = async ([status, method, path, json, headers]) => {
+      const operation = findOperation(document, method, path);
+      const answer = await send(url, { method, path, headers, ...(json && { json }) });
+      const names = [...new URL(path, url).searchParams.keys(), ...Object.keys(headers ?? {})];
+      expect([path, answer.status, status in operation.responses]).toEqual([path, status, true]);
+      expect(operation.parameters.map(({ name }) => name)).toEqual(expect.arrayContaining(names));
+      const { schema } = operation.requestBody?.content['application/json'] ?? {};
+      return (json && check(schema, json)) ?? checkAnswer(check, operation, answer);
+    };
+    try {
+      for (const step of steps) expect([step, await faultOf(step)]).toEqual([step, undefined]);
+      const { id, ...imprint } = await current('/plus/imprints/1/');
+      expect(await faultOf([200, 'PUT', `/plus/imprints/${id}/`, imprint])).toBeUndefined();
+    } finally {
+      await reset(url);
+    }
+  });
+
   test('refuses answers that are wrong', () => {
     const check = schemaChecker(document);
     const answer = (body) => ({
