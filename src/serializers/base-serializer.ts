@@ -13,6 +13,7 @@ import type { FieldOptions } from './fields/field-options.js';
 import { Field } from './fields/field.js';
 import { markStock } from './fields/stock.js';
 import { withInjection } from './injection.js';
+import type { Tally } from './list-input.js';
 import { messages } from './messages.js';
 import { pendingData } from './pending-data.js';
 import { asSerializerErrors, rootErrors } from './serializer-errors.js';
@@ -40,6 +41,8 @@ export interface SerializerOptions<Instance = unknown> extends FieldOptions {
 interface State {
   context: SerializerContext | undefined;
   validation: Promise<boolean> | undefined;
+  /** Set while it validates. */
+  tally: Tally | undefined;
   outcome: { value: unknown; errors: SerializerErrors | undefined } | undefined;
   data: Promise<unknown> | undefined;
   saving: boolean;
@@ -86,6 +89,7 @@ export class BaseSerializer<Instance = unknown, Data = unknown> extends Field {
     this.serializerState = {
       context: options.context,
       validation: undefined,
+      tally: undefined,
       outcome: undefined,
       data: undefined,
       saving: false,
@@ -249,11 +253,13 @@ async function validateRoot(serializer: BaseSerializer): Promise<boolean> {
   if (!hasInput(serializer)) misuse(serializer, 'isValid() needs input. Pass it as the data option.');
   const input = serializer.initialData ?? null;
   let errors: SerializerErrors | undefined;
+  serializer.serializerState.tally = { items: 0, failed: 0 };
   // The outcome is set after an await even if no hook is asynchronous, so that a forgotten await always shows.
   const value = await attempt(
     () => chain(serializer.prepareInput?.([input]), () => serializer.runValidation(input)),
     (found) => void (errors = rootErrors(serializer, found)),
   );
+  serializer.serializerState.tally = undefined;
   serializer.serializerState.outcome = { value, errors };
   return errors === undefined;
 }

@@ -14,6 +14,34 @@ export function itemLimit(field: Field & { maxLength?: number }): number {
   return Math.max(serializerSettings.of(field.runtime).maxListItems, field.maxLength ?? 0);
 }
 
+/** What one validation has met so far, in all its lists. Without it, lists within lists would multiply the limit. */
+export interface Tally {
+  items: number;
+  failed: number;
+}
+
+function tallyOf(field: Field): Tally | undefined {
+  return (field.root as { serializerState?: { tally: Tally | undefined } }).serializerState?.tally;
+}
+
+/** Refuses the whole input if all its lists together have this many items. */
+export function checkTotal(field: Field & { maxLength?: number }, total: number): void {
+  const { maxListItems, maxTotalListItems } = serializerSettings.of(field.runtime);
+  let limit = maxTotalListItems ?? 10 * maxListItems;
+  if (total <= limit) return;
+  // A field that asks for longer lists gets them, and room for the lists within them.
+  for (let holder: Field | undefined = field; holder && maxTotalListItems === undefined; holder = holder.parent) {
+    limit = Math.max(limit, 10 * itemLimit(holder));
+  }
+  if (total > limit) throw new ParseError(translate(field.runtime, messages.serializer.too_many_items, { limit }));
+}
+
+/** Adds a list to the total, before its items are looked at. */
+export function countItems(field: Field, size: number): void {
+  const tally = tallyOf(field);
+  if (tally) checkTotal(field, (tally.items += size));
+}
+
 /** One form key such as `parent.parent.…` can ask a serializer that nests itself for any depth. */
 export function checkFormDepth(field: Field): void {
   let depth = 0;
@@ -25,18 +53,27 @@ export function checkFormDepth(field: Field): void {
 
 /** Validates every item in turn. Gives their values, or throws the errors by index, in the shape that `shape` gives. */
 export function validateItems<T>(
+  field: Field,
   items: readonly T[],
   validate: (item: T, index: number) => unknown,
   shape: (byIndex: SerializerErrors) => FieldErrors = (byIndex) => byIndex,
 ): MaybePromise<unknown[]> {
   const values: unknown[] = [];
   let errors: SerializerErrors | undefined;
-  const done = inTurn(items, (item, index) =>
-    attempt(
+  countItems(field, items.length);
+  const tally = tallyOf(field) ?? { failed: 0 };
+  const mostFailures = itemLimit(field);
+  const done = inTurn(items, (item, index) => {
+    // An error costs many times what its item did to send. Past one full list of them, a failed list stops early.
+    if (errors && tally.failed >= mostFailures) return;
+    return attempt(
       () => chain(validate(item, index), (value) => values.push(value)),
-      (found) => void ((errors ??= {})[index] = found),
-    ),
-  );
+      (found) => {
+        (errors ??= {})[index] = found;
+        tally.failed++;
+      },
+    );
+  });
   return chain(done, () => {
     if (errors) throw invalid(shape(errors));
     return values;

@@ -9,7 +9,7 @@ import { invalid, type FieldErrors, type SerializerErrors } from './errors.js';
 import type { ErrorMessages, FieldDescription } from './fields/field-options.js';
 import { markStock } from './fields/stock.js';
 import { formList, isHtmlInput, type HtmlInput } from './html-input.js';
-import { checkFormDepth, itemLimit, validateItems } from './list-input.js';
+import { checkFormDepth, checkTotal, itemLimit, validateItems } from './list-input.js';
 import { messages } from './messages.js';
 import { printItems } from './output.js';
 import { nonFieldErrors } from './serializer-errors.js';
@@ -103,7 +103,7 @@ export class ListSerializer<Child extends BaseSerializer = Serializer> extends B
       serializerSettings.of(this.runtime).listErrors === 'array'
         ? list.map((_, index) => (byIndex[index] ?? {}) as SerializerErrors)
         : byIndex;
-    return validateItems(list, (item, index) => this.runChildValidation(item, index), shape);
+    return validateItems(this, list, (item, index) => this.runChildValidation(item, index), shape);
   }
 
   override toRepresentation(instances: unknown): MaybePromise<Awaited<Child['data']>[]> {
@@ -136,6 +136,7 @@ export class ListSerializer<Child extends BaseSerializer = Serializer> extends B
   /** @internal */
   override prepareInput(inputs: readonly unknown[]): MaybePromise<void> {
     const items = inputs.map(itemsOf).flatMap((list) => (list && !this.checkSize(list.length) ? list : []));
+    checkTotal(this, items.length);
     if (items.length > 0) return this.child.prepareInput?.(items);
   }
 

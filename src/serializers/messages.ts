@@ -24,6 +24,7 @@ export const messages = {
     invalid: 'Invalid data. Expected a dictionary, but got {datatype}.',
     no_data: 'No data provided',
     too_deep: 'Form data is nested more than {max_depth} levels deep.',
+    too_many_items: 'The lists in the data have more than the limit of {limit} items together.',
   },
   rule: { invalid: 'Invalid value.' },
   boolean: { invalid: 'Must be a valid boolean.' },

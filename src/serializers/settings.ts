@@ -11,6 +11,8 @@ export interface SerializerSettings {
   listErrors: 'object' | 'array';
   /** The most items in a list or dictionary that a field accepts, unless its own `maxLength` is higher. */
   maxListItems: number;
+  /** The most items in all the lists and dictionaries of one input together. Ten times `maxListItems` by default. */
+  maxTotalListItems: number | undefined;
   /** Whether a `DecimalField` writes a string, rather than a JSON number. */
   coerceDecimalToString: boolean;
   /** Whether a `BigIntegerField` writes a string, rather than a JSON number. */
@@ -44,6 +46,7 @@ export const serializerSettings = defineSettings<SerializerSettings>(
     nonFieldErrorsKey: 'non_field_errors',
     listErrors: 'object',
     maxListItems: 10_000,
+    maxTotalListItems: undefined,
     coerceDecimalToString: true,
     coerceBigintToString: false,
     dateFormat: ISO_8601,
@@ -62,8 +65,10 @@ export const serializerSettings = defineSettings<SerializerSettings>(
     if (!['object', 'array'].includes(settings.listErrors)) {
       throw new ImproperlyConfigured("DrfModule: set listErrors to 'object' or 'array'.");
     }
-    if (!(settings.maxListItems >= 1)) {
-      throw new ImproperlyConfigured('DrfModule: set maxListItems to a positive number, or Infinity.');
+    for (const name of ['maxListItems', 'maxTotalListItems'] as const) {
+      if (!((settings[name] ?? settings.maxListItems) >= 1)) {
+        throw new ImproperlyConfigured(`DrfModule: set ${name} to a positive number, or Infinity.`);
+      }
     }
     if (!['django', ISO_8601, null].includes(settings.durationFormat)) {
       throw new ImproperlyConfigured("DrfModule: set durationFormat to 'django', 'iso-8601' or null.");

@@ -8,13 +8,16 @@ import { describePosition, findSyntaxError } from './json-syntax.js';
 
 type Span = [start: number, end: number];
 
-/** A double holds any number of this many characters unless its exponent is beyond the next. */
+/** A double holds any number of this many characters that is within its range. */
 const ALWAYS_EXACT = 15;
-const SAFE_EXPONENT = 290;
+const SMALLEST_NORMAL = 2 ** -1022;
+/** Numbers such as `1e400` take six bytes to send and far more to keep, and real data has next to none. */
+const MAX_OUT_OF_RANGE = 1000;
 /** Python's own limit. Longer numbers take quadratic time to convert. */
 const MAX_DIGITS = 4300;
 
 const [QUOTE, BACKSLASH, MINUS, PLUS, DOT] = [0x22, 0x5c, 0x2d, 0x2b, 0x2e];
+const isInRange = (double: number) => Math.abs(double) >= SMALLEST_NORMAL && Number.isFinite(double);
 const isDigit = (code: number) => code >= 0x30 && code <= 0x39;
 // Setting this bit turns `E` into `e`, `[` into `{` and `]` into `}`.
 const folded = (code: number) => code | 0x20;
@@ -28,11 +31,18 @@ function endOfString(text: string, opening: number): number {
   return text.length;
 }
 
+function isOutOfRange(literal: string): boolean {
+  const double = Number(literal);
+  // A malformed number is for the syntax check, and a zero is exact whatever its exponent.
+  return !isInRange(double) && !Number.isNaN(double) && /^[-0.]*[1-9]/.test(literal);
+}
+
 /** One pass that checks the depth before anything is built, and finds the numbers that a double may not hold. */
 function survey(runtime: Runtime, text: string): Span[] {
   const maxDepth = limitOf(runtime, 'depth');
   const doubtful: Span[] = [];
   let depth = 0;
+  let outOfRange = 0;
   for (let at = 0; at < text.length; at++) {
     let code = text.charCodeAt(at);
     if (code === QUOTE) at = endOfString(text, at);
@@ -46,7 +56,12 @@ function survey(runtime: Runtime, text: string): Span[] {
         code = text.charCodeAt(++at);
         hasExponent ||= folded(code) === 0x65;
       } while (isDigit(code) || code === DOT || code === MINUS || code === PLUS || folded(code) === 0x65);
-      if (hasExponent || at - start > ALWAYS_EXACT) doubtful.push([start, at]);
+      const extreme = hasExponent && isOutOfRange(text.slice(start, at));
+      if (extreme && ++outOfRange > MAX_OUT_OF_RANGE) {
+        const why = `More than the limit of ${MAX_OUT_OF_RANGE} numbers are too large or too small for a double`;
+        throw parseError(runtime, `${why}: ${describePosition(text, start)}`);
+      }
+      if (extreme || at - start > ALWAYS_EXACT) doubtful.push([start, at]);
       at--;
     }
   }
@@ -64,12 +79,11 @@ function exactValue(runtime: Runtime, text: string, [start, end]: Span): bigint 
   if (literal.length > MAX_DIGITS || Math.abs(exponent) > MAX_DIGITS) {
     throw parseError(runtime, `Number has more than ${MAX_DIGITS} digits: ${describePosition(text, start)}`);
   }
-  if (literal.length <= ALWAYS_EXACT && Math.abs(exponent) <= SAFE_EXPONENT) return undefined;
   const double = Number(literal);
   if (!/[.e]/i.test(literal)) return Number.isSafeInteger(double) ? undefined : BigInt(literal);
   if (String(double) === literal) return undefined;
   const decimal = new Decimal(literal);
-  return Number.isFinite(double) && decimal.equals(double) ? undefined : decimal;
+  return Number.isFinite(double) && decimal.precision() <= 17 && decimal.equals(double) ? undefined : decimal;
 }
 
 /** A parsed value with its strings replaced. A reviver would take several times as long. */

@@ -1,6 +1,6 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { HtmlInput } from '../html-input.js';
-import { itemLimit } from '../list-input.js';
+import { countItems, itemLimit } from '../list-input.js';
 import { messages } from '../messages.js';
 import { display, isPlainObject, typeName } from '../values.js';
 import { listChoices, type Choices } from './choices.js';
@@ -86,6 +86,7 @@ class MultipleChoiceFieldClass extends ChoiceField {
     if (!Array.isArray(items)) this.fail('not_a_list', { input_type: typeName(data) });
     if (items.length === 0 && !this.allowEmpty) this.fail('empty');
     if (items.length > itemLimit(this)) this.fail('max_length', { max_length: itemLimit(this) });
+    countItems(this, items.length);
     return [...new Set(items.map((item) => super.toInternalValue(item)))];
   }
 

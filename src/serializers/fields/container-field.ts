@@ -1,6 +1,6 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { MaybePromise } from '../../core/types.js';
-import { itemLimit } from '../list-input.js';
+import { checkTotal, itemLimit } from '../list-input.js';
 import { adopt } from './copy.js';
 import type { FieldOptions } from './field-options.js';
 import { Field } from './field.js';
@@ -52,6 +52,7 @@ export abstract class ContainerField extends Field {
     if (!this.child.prepareInput) return;
     const lists = inputs.map((input) => this.itemsIn(input) ?? []);
     const items = lists.filter((list) => list.length <= itemLimit(this)).flat();
+    checkTotal(this, items.length);
     if (items.length > 0) return this.child.prepareInput(items);
   }
 

@@ -32,6 +32,7 @@ class DictFieldClass extends ContainerField {
     this.checkSize(entries.length);
     for (const [key] of entries) checkStorable(this, key);
     const values = validateItems(
+      this,
       entries,
       ([, value]) => this.child.runValidation(value ?? null),
       (byIndex) =>

@@ -28,7 +28,7 @@ class ListFieldClass extends ContainerField {
   override toInternalValue(data: unknown): MaybePromise<unknown[]> {
     const items = this.itemsIn(data) ?? this.fail('not_a_list', { input_type: typeName(data) });
     this.checkSize(items.length);
-    return validateItems(items, (item) => this.child.runValidation(item ?? null));
+    return validateItems(this, items, (item) => this.child.runValidation(item ?? null));
   }
 
   override toRepresentation(values: Iterable<unknown>): MaybePromise<unknown[]> {
