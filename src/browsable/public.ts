@@ -1,2 +1,2 @@
 export { BrowsableAPIRenderer, type BrowsableAPIOptions } from './browsable-api-renderer.js';
-export { authUrls, LoginView, LogoutView } from './sign-in-views.js';
+export { authUrls, type BaseSessionView, LoginView, LogoutView } from './sign-in-views.js';

@@ -75,7 +75,7 @@ class SignInRenderer extends BaseRenderer {
 }
 
 /** What the views that sign in and out share. The view's throttles count each POST. */
-export abstract class SessionView extends APIView {
+export abstract class BaseSessionView extends APIView {
   override rendererClasses: RendererClasses = [SignInRenderer];
   override parserClasses: ParserClasses = [FormParser, MultiPartParser];
   override authenticationClasses: AuthenticationClasses = [];
@@ -97,7 +97,7 @@ export abstract class SessionView extends APIView {
 }
 
 /** Asks for a user name and a password, and starts a session. Extend it to add a throttle or a check. */
-export class LoginView extends SessionView {
+export class LoginView extends BaseSessionView {
   override getViewName(): string {
     return translate(this.runtime, 'Sign in');
   }
@@ -114,7 +114,7 @@ export class LoginView extends SessionView {
 }
 
 /** Ends the session. A GET only asks, so that no link or image can sign a user out. */
-export class LogoutView extends SessionView {
+export class LogoutView extends BaseSessionView {
   override getViewName(): string {
     return translate(this.runtime, 'Sign out');
   }

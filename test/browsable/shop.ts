@@ -165,6 +165,9 @@ export class OrderSerializer extends Serializer {
   @CharField() title!: string;
   @CharField({ allowBlank: true, allowNull: true, required: false }) remark!: string;
   @CharField({ writeOnly: true, required: false }) voucher!: string;
+  // In a browser, inputs of these names hide members of their form.
+  @CharField({ required: false }) dataset!: string;
+  @CharField({ required: false }) matches!: string;
   @CharField({ required: false, style: { inputType: 'password' } }) pin!: string;
   @BooleanField() urgent!: boolean;
   @BooleanField({ required: false }) insured!: boolean;

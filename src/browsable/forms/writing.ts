@@ -1,7 +1,6 @@
 import { mediaTypeMatches } from '../../http/media-type.js';
 import { writeJson } from '../../http/renderers/json-writer.js';
 import type { Serializer } from '../../serializers/serializer.js';
-import { isMapping } from '../../serializers/values.js';
 import { STATE } from '../../views/view-state.js';
 import type { Site } from '../page/site.js';
 import type { Scene } from '../scene.js';
@@ -11,6 +10,7 @@ import { writableFields } from './field-kinds.js';
 import { serializerOf } from './form-serializer.js';
 import { Pickers } from './pickers.js';
 import { outline, resendable } from './raw-content.js';
+import { storedValues } from './stored-values.js';
 
 /** What the script can make of a form's controls. */
 const ENCODINGS = ['application/json', 'multipart/form-data', 'application/x-www-form-urlencoded'];
@@ -22,13 +22,6 @@ interface FormPlan {
   readonly grants: readonly Grant[];
   /** A write to a whole list has no serializer's shape. */
   readonly isRawOnly?: boolean;
-}
-
-/** The object as it is now. A page that is not sure of its leave shows no more than the response does. */
-async function storedValues(scene: Scene, { method, isCertain }: Grant, serializer?: Serializer): Promise<unknown> {
-  if (method === 'POST') return undefined;
-  if (serializer?.instance && isCertain) return serializer.data;
-  return scene.status < 300 && scene.request.method !== 'OPTIONS' && isMapping(scene.data) ? scene.data : undefined;
 }
 
 /** What was just sent to this form and refused, over the stored values that a PATCH leaves out. */

@@ -15,7 +15,7 @@ import type { Site } from './site.js';
 export const AUTH_NAMESPACE = 'rest_framework';
 
 /** How a credential is sent: `prefix` and the secret, in this header. */
-interface HeaderScheme {
+export interface HeaderScheme {
   readonly header: string;
   readonly prefix: string;
 }

@@ -19,6 +19,8 @@ const PLACE_PARAMETERS = ['pageQueryParam', 'offsetQueryParam', 'cursorQueryPara
 interface Placed extends FilterControl {
   /** Search and ordering are always in view. The others fold away. */
   readonly isMain?: boolean;
+  /** The values that can be joined by commas. */
+  readonly suggestions?: readonly string[];
 }
 
 function placeParametersOf(view: APIView): unknown[] {
@@ -29,7 +31,8 @@ function placeParametersOf(view: APIView): unknown[] {
 /** An input for a parameter that is described, but has no control of its own. */
 function controlFor({ request }: Scene, { name, description, schema, explode }: SchemaParameter): Placed {
   const several = schema.type === 'array';
-  const listed = several ? explode && (schema.items as typeof schema | undefined)?.enum : schema.enum;
+  const items = (schema.items as typeof schema | undefined)?.enum;
+  const listed = several ? explode && items : schema.enum;
   const values = Array.isArray(listed) ? listed : schema.type === 'boolean' ? [true, false] : undefined;
   const input =
     schema.type === 'integer' || schema.type === 'number' ? 'number' : schema.format === 'date' ? 'date' : 'text';
@@ -37,6 +40,7 @@ function controlFor({ request }: Scene, { name, description, schema, explode }: 
     parameter: name,
     label: capitalize(verboseName(name)),
     helpText: description,
+    suggestions: !values && Array.isArray(items) ? items.map(String) : undefined,
     type: values ? 'select' : input,
     choices: values?.map((value) => ({ value: String(value), label: String(value) })),
     multiple: several && !!values,

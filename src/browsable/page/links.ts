@@ -5,9 +5,11 @@ import { httpSettings } from '../../http/settings.js';
 import { iriToUri, replaceQueryParam } from '../../http/urls.js';
 import { appRoutesOf } from '../../routing/app-routes.js';
 import { isMapping } from '../../serializers/values.js';
+import type { APIView } from '../../views/api-view.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { declaredModelOf } from '../../views/generic/view-queryset.js';
 import type { ViewSetMembers } from '../../views/viewsets/view-set-mixin.js';
+import { describedQuery } from '../described-operation.js';
 import type { Scene } from '../scene.js';
 
 export interface Link {
@@ -67,10 +69,19 @@ export function formatLinksOf(scene: Scene): Link[] {
   }));
 }
 
-export function extraActionLinksOf({ view, status, request }: Scene): Link[] {
-  if ([401, 403, 404].includes(status) || (request.method === 'DELETE' && status < 300)) return [];
+/** A missing object has them too, since one of them may bring it back. */
+export function extraActionLinksOf({ view, status }: Scene): Link[] {
+  if (status === 401 || status === 403) return [];
   const urls = (view as Partial<ViewSetMembers>).getExtraActionUrlMap?.() ?? {};
   return Object.entries(urls).map(([label, url]) => ({ label, url }));
+}
+
+/** The path of the list that the page's objects belong to. An action that applies the view's filters lists its rows too. */
+function listPathOf(scene: Scene): string | undefined {
+  if (scene.isList) return barePath(scene);
+  const view = scene.view as APIView & ViewSetMembers;
+  if (view.detail !== false || !scene.isRead || !describedQuery(view, false).filtered) return undefined;
+  return barePath(scene).replace(/\/[^/]*$/, '');
 }
 
 /** Finds the page of a listed object: the route below the list that retrieves it, or else its own `url`. */
@@ -79,11 +90,12 @@ export function rowLinker(scene: Scene): (row: unknown) => string | undefined {
   const { lookupField = 'pk' } = view as Partial<GenericAPIView>;
   const property = lookupField === 'pk' ? (declaredModelOf(view)?.primaryKey[0]?.name ?? 'id') : lookupField;
   const key = wireName(request.runtime, property);
+  const list = listPathOf(scene);
   return (row) => {
     if (!isMapping(row)) return undefined;
     const value = row[key];
-    if (scene.isList && ['string', 'number', 'bigint'].includes(typeof value)) {
-      const path = `${barePath(scene)}/${encodeURIComponent(Buffer.from(String(value)).toString())}`;
+    if (list !== undefined && ['string', 'number', 'bigint'].includes(typeof value)) {
+      const path = `${list}/${encodeURIComponent(Buffer.from(String(value)).toString())}`;
       const route = appRoutesOf(request.runtime).table.match(path)?.paths[0]?.route;
       if (route?.binding.endpoints.get('GET')?.action === 'retrieve')
         return linkTo(scene, route.trailingSlash ? `${path}/` : path);

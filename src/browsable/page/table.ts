@@ -15,7 +15,7 @@ const MAX_CHARACTERS = 200;
 /** The keys under which a nested object usually has its name. */
 const NAMING_KEYS = ['name', 'title', 'label', 'username', 'slug'];
 
-interface Table {
+export interface Table {
   readonly columns: readonly { name: string; isNumeric: boolean }[];
   readonly rows: readonly { url: string | undefined; cells: readonly Run[][] }[];
   /** How many rows are left out. */

@@ -16,7 +16,7 @@ function focusFirstError(form) {
 async function showRefusal(form, answer) {
   const panel = answer.page?.getElementById('response');
   if (panel) document.getElementById('response').replaceWith(panel);
-  const copy = form.matches('[data-fields]') && answer.page?.getElementById(form.getAttribute('id'));
+  const copy = form.hasAttribute('data-fields') && answer.page?.getElementById(form.getAttribute('id'));
   const [status, reason] = panel ? [panel.querySelector('.status').textContent, answer.page.body.dataset.refusal] : await refusalIn(answer);
   if (!copy) return report(form, status, reason || (answer.status === 400 && panel?.querySelector('.body')?.textContent));
   const textsIn = (box) => (box ? all('p', box).map((line) => line.textContent) : []);
@@ -51,7 +51,7 @@ on('submit', '[data-fields]', (form, event) => {
   const method = methodOf(form, event);
   const fields = membersOf(form).filter((field) => method !== 'PATCH' || read(field).json !== firstJson.get(field));
   const { json, pairs, broken, unspeakable } = readMembers(fields);
-  const encoding = pairs.some(([, value]) => value instanceof File) ? 'multipart/form-data' : form.dataset.encodings.split(' ')[0];
+  const encoding = pairs.some(([, value]) => value instanceof File) ? 'multipart/form-data' : form.getAttribute('data-encodings').split(' ')[0];
   const isJson = encoding === 'application/json';
   const lost = isJson ? [] : unspeakable.filter((field) => method === 'PATCH' || field.dataset.kind !== 'checkboxes');
   const faults = [...broken, ...lost.map((field) => [field, texts.cannotEmpty])];

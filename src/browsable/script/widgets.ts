@@ -9,7 +9,8 @@ document.documentElement.classList.add('js');
 
 function on(type, selector, handle) {
   document.addEventListener(type, (event) => {
-    const target = event.target.closest?.(selector);
+    // A form's inputs hide its own members of the same name, such as closest, matches and dataset.
+    const target = event.target instanceof Element && Element.prototype.closest.call(event.target, selector);
     if (target) handle(target, event);
   });
 }
@@ -80,6 +81,12 @@ on('keydown', '[role=tab]', (tab, event) => {
 });
 preparations.push(() => {
   for (const list of all('[data-remember]')) selectTab(list.children[stored('localStorage', list.dataset.remember)] ?? list.children[0]);
+});
+
+/** A browser suggests whole values, so each suggestion starts with the items that are there already. */
+on('input', '[list]', (input) => {
+  const given = input.value.slice(0, input.value.lastIndexOf(',') + 1);
+  for (const option of input.list.options) option.value = given + option.value.split(',').at(-1);
 });
 
 on('click', '[data-opens]', (button) => document.getElementById(button.dataset.opens).showModal());

@@ -11,7 +11,10 @@ const filter = `
       <% } %>
     </select>
   <% } else { %>
-    <input<% common() %> type="<%= filter.type %>" value="<%= filter.values.at(-1) %>"<% if (filter.type === 'number') { %> step="any"<% } %>>
+    <input<% common() %> type="<%= filter.type %>" value="<%= filter.values.at(-1) %>"<% if (filter.type === 'number') { %> step="any"<% } %><% if (filter.suggestions) { %> list="<%= filter.id %>-values" autocomplete="off"<% } %>>
+    <% if (filter.suggestions) { %>
+      <datalist id="<%= filter.id %>-values"><% for (const value of filter.suggestions) { %><option value="<%= value %>"></option><% } %></datalist>
+    <% } %>
   <% } %>
   <%~ include('@notes', { id: filter.id, help: filter.helpText, errors: filter.errors }) %>
 </div>
