@@ -24,6 +24,10 @@ const LIST_MEMBERS = new Set([
   'checkSize',
 ]);
 
+/** DRF's hooks for deriving fields. One that was ported and never called could show what it was written to hide. */
+const FIELD_HOOKS =
+  /^(get(Default)?FieldNames|getExtraKwargs|build(Standard|Relational|Nested|Property|Url|Unknown)?Field)$/;
+
 /** Whether serializers use this name themselves. */
 export function isReserved(blank: object, name: string): boolean {
   if (LIST_MEMBERS.has(name) || Object.hasOwn(blank, name)) return true;
@@ -45,6 +49,9 @@ export function checkClass(blank: BaseSerializer): void {
     );
   }
   for (const name of ancestry(type).flatMap(({ prototype }) => Object.getOwnPropertyNames(prototype))) {
+    if (FIELD_HOOKS.test(camelCase(name)) && !isGetterOfField(type, name)) {
+      throw refuse(`${name}() would be ignored. Override getFields() instead.`);
+    }
     if (/^(validate_|get_|to_|run_|is_valid$)/.test(name)) throw refuse(`rename ${name}() to ${camelCase(name)}().`);
   }
   // Reading the values in the usual way would look up the `@Inject()` properties.
@@ -53,6 +60,10 @@ export function checkClass(blank: BaseSerializer): void {
       throw refuse(`declare ${property} with a decorator, as in @${value.constructor.name}() ${property}!: string.`);
     }
   }
+}
+
+function isGetterOfField(type: AbstractClass, method: string): boolean {
+  return [...decoratedProperties(type).keys()].some((name) => `get${name}`.toLowerCase() === method.toLowerCase());
 }
 
 /** Refuses fields whose options contradict each other. */

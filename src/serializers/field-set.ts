@@ -12,7 +12,7 @@ import type { Fields, Representation, Serializer } from './serializer.js';
  * request's context through its `parent`.
  */
 export class FieldSet {
-  hasDerivedValidators = false;
+  hasChosenValidators = false;
   private cachedLayout: Layout | undefined = undefined;
   private copies: Map<Field, Field> | undefined = undefined;
   /** Set once user code has had a chance to change the fields. */

@@ -68,6 +68,12 @@ export class Serializer<Instance = object, Attrs = Partial<Instance>> extends Ba
     return this.fieldSet.declared();
   }
 
+  /** Override it to vary the checks of the whole object by request. `super` gives those of `@Meta`, or the entity's. */
+  getValidators(): Validator[] {
+    const derived = this.fieldSet.hasChosenValidators ? undefined : this.derivedValidators?.();
+    return [...this.validators, ...(derived ?? [])];
+  }
+
   /** @internal */
   get fieldSet(): FieldSet {
     return (this.serializerState.fields ??= new FieldSet(this as Serializer));
@@ -111,9 +117,9 @@ export class Serializer<Instance = object, Attrs = Partial<Instance>> extends Ba
   }
 
   override runValidators(value: unknown): MaybePromise<void> {
-    if (this.derivedValidators && !this.fieldSet.hasDerivedValidators) {
-      this.fieldSet.hasDerivedValidators = true;
-      this.validators = [...this.validators, ...this.derivedValidators()];
+    if (!this.fieldSet.hasChosenValidators) {
+      this.validators = this.getValidators();
+      this.fieldSet.hasChosenValidators = true;
     }
     if (this.validators.length === 0) return;
     return chain(withReadOnlyDefaults(this.fieldSet.all(), value), (attrs) => super.runValidators(attrs));

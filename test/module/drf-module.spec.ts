@@ -175,6 +175,18 @@ describe('start-up stops, with the class and the fix, for', () => {
       /A: get_queryset would be ignored\. Rename it to getQueryset/,
     ],
     [
+      "a hook of DRF's that nothing calls",
+      () => [
+        at(
+          'a',
+          class A extends Items {
+            initializeRequest() {}
+          },
+        ),
+      ],
+      /A: initializeRequest would be ignored\. Override initial\(\)/,
+    ],
+    [
       'a hook in the wrong case',
       () => [
         at(

@@ -377,6 +377,21 @@ describe('inheritance', () => {
   });
 });
 
+test('getValidators() chooses the checks for each serializer object', async () => {
+  const refuse = (code) => () => {
+    throw new ValidationError('No.', code);
+  };
+  @Meta({ validators: [refuse('meta')] })
+  class Chosen extends Serializer {
+    getValidators() {
+      return this.context.trusted ? [] : [...super.getValidators(), refuse('own')];
+    }
+  }
+  const [plain, trusted] = [false, true].map((trusted) => new Chosen({ data: {}, context: { trusted } }));
+  expect([await plain.isValid(), await trusted.isValid()]).toEqual([false, true]);
+  expect(plain.errors.non_field_errors.map(({ code }) => code)).toEqual(['meta', 'own']);
+});
+
 describe('start-up', () => {
   @Meta({ fields: ['txet'] })
   class Misspelt extends Note {}
@@ -385,6 +400,9 @@ describe('start-up', () => {
   }
   class Python extends Note {
     validate_text() {}
+  }
+  class Ported extends Note {
+    getFieldNames() {}
   }
   class Assigned extends Serializer {
     title = new CharField();
@@ -412,6 +430,7 @@ describe('start-up', () => {
   it.each([
     [Misspelt, /Misspelt: @Meta names 'txet'/],
     [Reserved, /Reserved: .* \{ name: 'errors' \}/],
+    [Ported, /getFieldNames\(\) would be ignored. Override getFields\(\)/],
     [Python, /rename validate_text\(\) to validateText\(\)/],
     [Assigned, /declare title with a decorator/],
     [NoMethod, /NoMethod.total needs a method getTotal/],

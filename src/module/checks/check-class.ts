@@ -1,4 +1,5 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { camelCase } from '../../core/naming.js';
 import type { AbstractClass } from '../../core/types.js';
 import { NEST } from '../../routing/nest/nest-internals.js';
 import type { APIView } from '../../views/api-view.js';
@@ -24,6 +25,13 @@ const membersOf = (type: AbstractClass): string[] =>
 
 const KNOWN = new Set([...VIEW_PROPERTIES, ...membersOf(ModelViewSetController)]);
 
+/** DRF's hooks that nothing here calls, each with the one to override. */
+const REPLACED_HOOKS = new Map([
+  ['initializeRequest', 'initial'],
+  ['getParserContext', 'getParsers'],
+  ['raiseUncaughtException', 'handleException'],
+]);
+
 /** `this.#x`, also as TypeScript, SWC and Babel write it for older targets. */
 const PRIVATE_ACCESS = /\bthis\s*\.#|(classPrivate\w+|class_private_\w+)\)?\(this\b/;
 const ARROW = /^(async\s*)?(\(|[\w$]+\s*=>)/;
@@ -39,6 +47,8 @@ function withoutCommentsAndStrings(source: string): string {
 /** A misspelt hook or property would be ignored, and could leave data open. */
 function checkSpelling(type: AbstractClass, instance: APIView): void {
   for (const name of new Set([...Object.keys(instance), ...membersOf(type)])) {
+    const hook = REPLACED_HOOKS.get(camelCase(name));
+    if (hook) throw new ImproperlyConfigured(`${type.name}: ${name} would be ignored. Override ${hook}() instead.`);
     const meant = KNOWN.has(name) || /^_|^drf /.test(name) ? undefined : meantName(name, KNOWN);
     if (meant) throw new ImproperlyConfigured(`${type.name}: ${name} would be ignored. Rename it to ${meant}.`);
   }
