@@ -1,12 +1,13 @@
 import { createHash } from 'node:crypto';
+import { Logger } from '@nestjs/common';
 import { currentRuntime } from '../core/current-runtime.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest, DrfUser } from '../http/request.js';
 import { userFlag } from '../policy/user-flags.js';
-import { checkPassword } from './passwords.js';
+import { checkPassword, isOutdated, makePassword } from './passwords.js';
 import { sameSecret } from './secrets.js';
 import { type AuthenticationBackend, authenticationSettings, type Credentials } from './settings.js';
-import { userTableOf } from './user-table.js';
+import { type Account, userTableOf } from './user-table.js';
 
 interface Remembered {
   key: string[];
@@ -21,13 +22,25 @@ export class ModelBackend implements AuthenticationBackend {
   async authenticate({ username, password, request }: Credentials): Promise<DrfUser | undefined> {
     const account = await userTableOf(request?.runtime ?? currentRuntime()).findByName(username);
     const matches = await this.checkPassword(password, account?.hash, request);
-    return account && matches && (await this.userCanAuthenticate(account.user)) ? account.user : undefined;
+    if (!account || !matches || !(await this.userCanAuthenticate(account.user))) return undefined;
+    await this.upgrade(account, password, request);
+    return account.user;
   }
 
   /** `encoded` is undefined for an unknown user, which should take as long as a wrong password. */
   checkPassword(password: string, encoded: string | undefined, request?: DrfRequest): Promise<boolean> {
     const { passwordIterations } = authenticationSettings.of(request?.runtime ?? currentRuntime());
     return checkPassword(password, encoded, { iterations: passwordIterations });
+  }
+
+  /**
+   * After a sign-in: a stronger hash to store in place of the present one, or `undefined` to keep it. With your own
+   * `checkPassword()`, nothing is replaced unless you override this too.
+   */
+  upgradePassword(password: string, encoded: string, request?: DrfRequest): MaybePromise<string | undefined> {
+    const { passwordIterations: iterations } = authenticationSettings.of(request?.runtime ?? currentRuntime());
+    const isReadable = this.checkPassword === ModelBackend.prototype.checkPassword;
+    return isReadable && isOutdated(encoded, iterations) ? makePassword(password, { iterations }) : undefined;
   }
 
   userCanAuthenticate(user: DrfUser): MaybePromise<boolean> {
@@ -46,5 +59,16 @@ export class ModelBackend implements AuthenticationBackend {
     const account = Array.isArray(key) ? await userTableOf(request.runtime).findByKey(key) : undefined;
     if (!account || !sameSecret(String(stamp), stampOf(account.hash))) return undefined;
     return (await this.userCanAuthenticate(account.user)) ? account.user : undefined;
+  }
+
+  private async upgrade(account: Account, password: string, request: DrfRequest | undefined): Promise<void> {
+    const hash = account.hash && (await this.upgradePassword(password, account.hash, request));
+    if (!hash) return;
+    try {
+      await userTableOf(request?.runtime ?? currentRuntime()).replaceHash(account, hash);
+    } catch (error) {
+      // The password was right, also where the table may only be read.
+      new Logger('DrfModule').warn(`An outdated password hash could not be replaced: ${String(error)}`);
+    }
   }
 }

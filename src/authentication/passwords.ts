@@ -45,6 +45,12 @@ export async function makePassword(password: string | null, options: PasswordOpt
   return `pbkdf2_sha256$${iterations}$${salt}$${await derive(password, salt, iterations)}`;
 }
 
+/** Whether a hash is a PBKDF2 one that is weaker than a new one would be. */
+export function isOutdated(encoded: string, iterations: number): boolean {
+  const [, digest, rounds] = PBKDF2.exec(encoded) ?? [];
+  return digest === 'sha1' || Number(rounds) < iterations;
+}
+
 /**
  * Whether a password matches one of Django's PBKDF2 or scrypt hashes. A refusal costs a full hash even if the stored
  * one is missing, unusable or cheaper, so that timing does not tell which accounts exist.

@@ -63,6 +63,17 @@ class UserTable {
     return parts.every((part) => part != null) ? parts.map(String) : undefined;
   }
 
+  /** It writes nothing if the password has been changed since the account was read. */
+  async replaceHash({ user, hash }: Account, replacement: string): Promise<void> {
+    const { model } = this.users;
+    const { name, selected } = this.password;
+    const key = model.primaryKey.map((column) => lookup(column.name, 'exact', column.get(user)));
+    const values = {};
+    this.password.set(values, replacement);
+    const changed = await this.users.where(allOf([...key, lookup(name, 'exact', hash)])).update(values);
+    if (changed > 0 && selected) this.password.set(user, replacement);
+  }
+
   private async find(condition: Condition): Promise<Account | undefined> {
     const [user, namesake] = await this.users.where(condition).slice(0, 2).toArray();
     // If the column is not unique, nobody can say whose password this is.

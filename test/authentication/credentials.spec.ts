@@ -8,6 +8,7 @@ import {
   checkPassword,
   IsAuthenticated,
   makePassword,
+  ModelBackend,
   obtainAuthToken,
   path,
   RequestUserAuthentication,
@@ -114,6 +115,36 @@ describe("tokens and passwords in Django's tables", () => {
     expect((await get('basic', '')).headers['www-authenticate']).toBe('Basic realm="api"');
     expect(await authenticate({ username: 'bob', password: PASSWORD })).toBeInstanceOf(User);
     expect(await authenticate({ username: { id: 1 }, password: PASSWORD })).toBeUndefined();
+  });
+
+  it.each([
+    ['fewer iterations', () => makePassword(PASSWORD, { iterations: 10 }), true],
+    ['SHA-1', () => DJANGO_HASHES.pbkdf2_sha1, true],
+    ['more iterations', () => makePassword(PASSWORD, { iterations: 2000 }), false],
+    ['scrypt', () => DJANGO_HASHES.scrypt, false],
+  ])('replaces a hash at sign-in only if it is weaker: %s', async (username, makeHash, isReplaced) => {
+    const users = server.dataSource.getRepository(User);
+    const stored = async () =>
+      (await users.findOne({ where: { username }, select: { id: true, password: true } })).password;
+    const hash = await makeHash();
+    await users.insert({ username, password: hash });
+    await get('basic', basic(`${username}:wrong`)).expect(401);
+    expect(await stored()).toBe(hash);
+    await get('basic', basic(`${username}:${PASSWORD}`)).expect(200, { user: username });
+    expect(await stored()).toEqual(isReplaced ? expect.stringMatching(/^pbkdf2_sha256\$1000\$/) : hash);
+    expect(await checkPassword(PASSWORD, await stored())).toBe(true);
+  });
+
+  it('keeps a password that was changed while the old one was being checked', async () => {
+    const users = server.dataSource.getRepository(User);
+    await users.insert({ username: 'racer', password: DJANGO_HASHES.pbkdf2_sha1 });
+    class Slow extends ModelBackend {
+      async userCanAuthenticate() {
+        return !!(await users.update({ username: 'racer' }, { password: 'changed' }));
+      }
+    }
+    await new Slow().authenticate({ username: 'racer', password: PASSWORD });
+    expect(await users.countBy({ username: 'racer', password: 'changed' })).toBe(1);
   });
 
   it('refuses the request when an authenticator fails', async () => {
