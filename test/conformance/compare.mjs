@@ -8,7 +8,8 @@ const TIMESTAMP = /^(\d{4}-\d\d-\d\d)([T ])(\d\d:\d\d:\d\d)(\.\d{6})?(Z?)$/;
 const RANDOM_UUID = /^(?!00000000)[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[0-9a-f]{4}-[0-9a-f]{12}$/;
 
 /** The bytes of a step's body and their media type. */
-function encode(step) {
+export function encode(step) {
+  if ('base64' in step) return [Buffer.from(step.base64, 'base64'), undefined];
   if ('json' in step) return [JSON.stringify(step.json), 'application/json'];
   if (step.form) return [new URLSearchParams(step.form).toString(), 'application/x-www-form-urlencoded'];
   if (step.multipart) {

@@ -71,6 +71,8 @@ export const controllers = [Orders, Checkout];
 export async function openShop(cleanUp, options) {
   const dataSource = await new DataSource({ ...options, entities, synchronize: true }).initialize();
   cleanUp(() => dataSource.destroy());
+  // TypeORM leaves checks out on MySQL.
+  if (options.type === 'mariadb') await dataSource.query('ALTER TABLE shop_order ADD CHECK (amount <> 13)');
   await dataSource.getRepository(Label).insert([{ name: 'gift' }, { name: 'rush' }]);
   return dataSource;
 }
