@@ -2,6 +2,7 @@ import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { parse as parseCookies } from 'cookie';
 import type { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
+import { Unawaited } from '../core/unawaited.js';
 import { announcesBody } from './body/buffer-body.js';
 import { RequestBody } from './body/request-body.js';
 import { limitExceeded, limitOf } from './limits.js';
@@ -63,6 +64,8 @@ export class DrfRequest {
   readonly message: IncomingMessage;
   /** @internal */
   view: ParsingView | undefined;
+  /** @internal */
+  readonly unawaited = new Unawaited();
 
   private readonly queryString: string;
   private currentUser: DrfUser | undefined;
@@ -180,7 +183,8 @@ export class DrfRequest {
 
   /** The same request under another method, to ask what a user would be allowed. @internal */
   withMethod(method: string): DrfRequest {
-    return Object.assign(Object.create(this) as DrfRequest, { method, requestBody: this.bodyState });
+    const own = { method, requestBody: this.bodyState, unawaited: new Unawaited() };
+    return Object.assign(Object.create(this) as DrfRequest, own);
   }
 
   /** Stops an upload that is under way, and removes the temporary files. It never throws. @internal */

@@ -4,6 +4,7 @@ import { type CoreSettings, coreSettings } from '../core/core-settings.js';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
 import type { SettingsGroup } from '../core/settings.js';
+import { meantName } from '../core/spelling.js';
 import { type FilterSettings, filterSettings } from '../filters/settings.js';
 import { JSONRenderer } from '../http/renderers/json-renderer.js';
 import { type HttpSettings, httpSettings } from '../http/settings.js';
@@ -15,7 +16,6 @@ import { type SerializerSettings, serializerSettings } from '../serializers/sett
 import { type ThrottleSettings, throttleSettings } from '../throttling/settings.js';
 import { type VersioningSettings, versioningSettings } from '../versioning/settings.js';
 import { type ViewSettings, viewSettings } from '../views/settings.js';
-import { meantName } from './checks/spelling.js';
 
 /** What `DrfModule.forRoot()` takes: DRF's settings in camelCase, and a few more. */
 export type DrfSettings = Partial<
@@ -51,9 +51,14 @@ const GROUPS: readonly SettingsGroup<object>[] = [
 /** Defaults that name classes from a folder above the one that reads the setting. */
 const DEFAULTS_FROM_ABOVE: DrfSettings = { defaultRendererClasses: [JSONRenderer, BrowsableAPIRenderer] };
 
+/** Every setting, with its default. */
+export function defaultSettings(): DrfSettings {
+  return Object.assign({}, ...GROUPS.map(({ defaults }) => defaults), DEFAULTS_FROM_ABOVE) as DrfSettings;
+}
+
 /** The user's settings as the runtime keeps them. A key that is no setting stops start-up. */
 export function optionsFrom(settings: DrfSettings = {}): object {
-  const known = GROUPS.flatMap(({ defaults }) => Object.keys(defaults));
+  const known = Object.keys(defaultSettings());
   for (const key of Object.keys(settings)) {
     if (known.includes(key)) continue;
     const meant = meantName(key, known) ?? meantName(`default${key}`, known);

@@ -1,3 +1,4 @@
+import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Class } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
 import { allOf, anyOf, lookup, not } from '../orm/conditions.js';
@@ -5,7 +6,8 @@ import type { QuerySet } from '../orm/query-set.js';
 import { loadPaths } from '../orm/shortcuts.js';
 import type { EntityType } from '../orm/types.js';
 import type { PolicyView } from '../policy/policy-view.js';
-import { BasePermission } from './base-permission.js';
+import type { BasePermission } from './base-permission.js';
+import { checksObjects, checksView } from './check-permission.js';
 
 export type Rows = QuerySet<object>;
 
@@ -21,6 +23,8 @@ interface RowsView extends PolicyView {
 export abstract class Branch {
   /** Whether it has a scope. */
   abstract readonly narrows: boolean;
+  /** The name of a permission in it that checks objects, if there is one. */
+  abstract readonly objectChecker: string | undefined;
   /** The verdict once it is in. Until then the branch counts as refused. */
   known: Verdict = false;
   private asked: Promise<Verdict> | undefined;
@@ -37,6 +41,7 @@ export abstract class Branch {
 
 export class Leaf extends Branch {
   readonly narrows: boolean;
+  readonly objectChecker: string | undefined;
 
   constructor(
     private readonly permission: BasePermission,
@@ -45,6 +50,7 @@ export class Leaf extends Branch {
   ) {
     super();
     this.narrows = permission.filterQueryset !== undefined;
+    this.objectChecker = checksObjects(permission) ? permission.constructor.name : undefined;
   }
 
   async admits(object: object, withScope: boolean): Promise<boolean> {
@@ -62,9 +68,7 @@ export class Leaf extends Branch {
 
   protected async ask(): Promise<Verdict> {
     const { permission } = this;
-    const base = BasePermission.prototype;
-    const aboutRows = this.narrows || permission.hasObjectPermission !== base.hasObjectPermission;
-    if (aboutRows && permission.hasPermission === base.hasPermission) return undefined;
+    if ((this.narrows || checksObjects(permission)) && !checksView(permission)) return undefined;
     return Boolean(await permission.hasPermission(this.request, this.view));
   }
 
@@ -80,10 +84,12 @@ export class Leaf extends Branch {
 
 abstract class Group extends Branch {
   readonly narrows: boolean;
+  readonly objectChecker: string | undefined;
 
   constructor(protected readonly branches: readonly Branch[]) {
     super();
     this.narrows = branches.some((branch) => branch.narrows);
+    this.objectChecker = branches.find((branch) => branch.objectChecker !== undefined)?.objectChecker;
   }
 }
 
@@ -104,6 +110,16 @@ export class All extends Group {
 }
 
 export class Any extends Group {
+  constructor(branches: readonly Branch[]) {
+    super(branches);
+    const unscoped = this.narrows && branches.find((branch) => !branch.narrows && branch.objectChecker !== undefined);
+    if (!unscoped) return;
+    throw new ImproperlyConfigured(
+      `or() joins a scope with ${unscoped.objectChecker}, which only checks objects, so lists would show every row. ` +
+        `Give it a filterQueryset() too: one that returns the queryset as it is, if that is meant.`,
+    );
+  }
+
   async admits(object: object): Promise<boolean> {
     // The object may have come in by another branch's scope, so each branch's own has to be asked.
     for (const branch of this.branches) if (await branch.admits(object, true)) return true;

@@ -1,9 +1,11 @@
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Policy } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
+import { checkPolicySpelling } from '../policy/policy-spelling.js';
 import type { PolicyView } from '../policy/policy-view.js';
 import { BasePermission } from './base-permission.js';
 import { All, Any, type Branch, Leaf, Opposite, type Rows } from './branches.js';
+import { checkPermission } from './check-permission.js';
 
 class CombinedPermission extends BasePermission {
   private readonly byRequest = new WeakMap<DrfRequest, Branch>();
@@ -36,12 +38,23 @@ class CombinedPermission extends BasePermission {
   }
 
   override checkConfiguration(view: PolicyView): void {
-    for (const operand of this.operands) view.runtime.ownPolicy(operand).checkConfiguration?.(view);
+    for (const operand of this.operands) {
+      const permission = view.runtime.ownPolicy(operand);
+      if (typeof permission.hasPermission !== 'function') {
+        throw new ImproperlyConfigured(`${permission.constructor.name} has no hasPermission(). Extend BasePermission.`);
+      }
+      checkPermission(permission);
+      permission.checkConfiguration?.(view);
+    }
+    // Building the branches shows whether their scopes fit together.
+    this.branchFor(view.request, view);
   }
 
   private branchFor(request: DrfRequest, view: PolicyView): Branch {
     const branches = this.operands.map((operand) => {
       const permission = view.runtime.ownPolicy(operand);
+      // Start-up has not seen a combination that getPermissions() makes.
+      checkPolicySpelling(permission);
       return permission instanceof CombinedPermission
         ? permission.branchFor(request, view)
         : new Leaf(permission, request, view);

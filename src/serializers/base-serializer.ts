@@ -2,6 +2,7 @@ import type { EntityManager, ObjectLiteral } from 'typeorm';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import { chain } from '../core/maybe-promise.js';
 import type { MaybePromise } from '../core/types.js';
+import { watch } from '../core/unawaited.js';
 import { ValidationError } from '../http/exceptions.js';
 import type { QuerySet } from '../orm/query-set.js';
 import type { EntityType } from '../orm/types.js';
@@ -118,7 +119,7 @@ export class BaseSerializer<Instance = unknown, Data = unknown> extends Field {
     const validation = (this.serializerState.validation ??= validateRoot(this));
     const result = raiseException ? validation.then((valid) => valid || raise(this.errors)) : validation;
     abandon(result);
-    return result;
+    return watch(this.context.request, result);
   }
 
   /** The messages by field name. Empty if the input is valid. */
@@ -141,7 +142,12 @@ export class BaseSerializer<Instance = unknown, Data = unknown> extends Field {
   }
 
   /** Calls `create()`, or `update()` if there is an instance. `extra` is added to the validated data. */
-  async save(extra?: object): Promise<Instance> {
+  save(extra?: object): Promise<Instance> {
+    return watch(this.context.request, this.saveValidated(extra));
+  }
+
+  /** @internal */
+  protected async saveValidated(extra: object | undefined): Promise<Instance> {
     const state = this.serializerState;
     const { value, errors } = outcomeOf(this, 'calling save()');
     if (errors) misuse(this, 'save() was called with invalid data. Use await isValid({ raiseException: true }) first.');

@@ -2,6 +2,7 @@ import type { EntityManager } from 'typeorm';
 import { currentRuntime } from '../core/current-runtime.js';
 import { chain } from '../core/maybe-promise.js';
 import type { AbstractClass, MaybePromise } from '../core/types.js';
+import { watch } from '../core/unawaited.js';
 import {
   AuthenticationFailed,
   type ErrorInput,
@@ -22,7 +23,6 @@ import type { ExceptionHandlerContext } from './exception-handler.js';
 import { markStockMethods } from './generic/stock-methods.js';
 import * as steps from './policy-steps.js';
 import { viewSettings } from './settings.js';
-import { watchCheck } from './unawaited-checks.js';
 import { ViewConfiguration } from './view-configuration.js';
 import type { AsViewArguments, Kwargs, RoutableView } from './view-definition.js';
 import { isViewSet } from './view-plan.js';
@@ -94,8 +94,8 @@ export class APIView extends ViewConfiguration {
     const versioned = this.determineVersion(request);
     const authenticated = chain(versioned, () => this.performAuthentication(request));
     const permitted = chain(authenticated, () => this.checkPermissions(request));
-    return watchCheck(
-      this,
+    return watch(
+      this.request,
       chain(permitted, () => this.checkThrottles(request)),
     );
   }
@@ -172,8 +172,8 @@ export class APIView extends ViewConfiguration {
 
   checkPermissions(request: DrfRequest): MaybePromise<void> {
     const permissions = steps.renewPermissions(this);
-    return watchCheck(
-      this,
+    return watch(
+      this.request,
       steps.requireAll(this, request, permissions, (item) => item.hasPermission(request, this)),
     );
   }
@@ -186,11 +186,11 @@ export class APIView extends ViewConfiguration {
         item.hasObjectPermission(request, this, object),
       ),
     );
-    return watchCheck(this, checked);
+    return watch(this.request, checked);
   }
 
   checkThrottles(request: DrfRequest): MaybePromise<void> {
-    return watchCheck(this, steps.throttle(this, request));
+    return watch(this.request, steps.throttle(this, request));
   }
 
   /** Refuses the request: with 401 if the client could sign in and has not, and otherwise with 403. */

@@ -1,36 +1,24 @@
-import { inTurn, isPromise } from '../core/maybe-promise.js';
+import { chain } from '../core/maybe-promise.js';
 import type { MaybePromise } from '../core/types.js';
-import { stateOf } from './view-state.js';
+import type { APIView } from './api-view.js';
+import { isStock } from './generic/stock-methods.js';
 
-/** A promise that notes whether anyone has waited for it. `await` calls `then()` on a subclass. */
-export class WatchedCheck extends Promise<void> {
-  awaited = false;
+type Hooks = Record<string, ((...args: unknown[]) => unknown) | undefined>;
 
-  static override get [Symbol.species](): PromiseConstructor {
-    return Promise;
-  }
+const WRITING_HOOKS = ['performCreate', 'performUpdate', 'performDestroy'];
 
-  override then<A = void, B = never>(
-    onPassed?: ((value: void) => A | PromiseLike<A>) | null,
-    onFailed?: ((error: unknown) => B | PromiseLike<B>) | null,
-  ): Promise<A | B> {
-    this.awaited = true;
-    return super.then(onPassed, onFailed);
-  }
+/** Waits for the checks and writes that the view's code has not awaited, and throws what they threw. */
+export function finishChecks(view: APIView): MaybePromise<void> {
+  return view.request?.unawaited.finish();
 }
 
-/** Python has no `await` to forget. Here, a check that ported code does not wait for still refuses the request. */
-export function watchCheck(view: object, check: MaybePromise<void>): MaybePromise<void> {
-  const state = stateOf(view);
-  if (!isPromise(check) || !state) return check;
-  const watched = new WatchedCheck((resolve) => resolve(check));
-  void Promise.prototype.then.call(watched, undefined, () => {});
-  (state.checks ??= []).push(watched);
-  return watched;
-}
-
-/** Waits for the checks that nobody waited for, and throws what they threw. */
-export function finishChecks(view: object): MaybePromise<void> {
-  const checks = stateOf(view)?.checks;
-  if (checks) return inTurn(checks, (check) => (check.awaited ? undefined : check));
+/** An overridden `perform…` hook is done only once its writes are, even if it returns without awaiting them. */
+export function awaitWrites(template: APIView): void {
+  const controller = Object.getPrototypeOf(template) as Hooks;
+  for (const name of WRITING_HOOKS) {
+    if (!controller[name] || isStock(controller[name])) continue;
+    (template as unknown as Hooks)[name] = function (this: APIView, ...args) {
+      return chain(controller[name]?.apply(this, args), (result) => chain(finishChecks(this), () => result));
+    };
+  }
 }

@@ -1,11 +1,14 @@
-import type { Runtime } from '../core/runtime.js';
+import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import { Runtime } from '../core/runtime.js';
 import type { Policy } from '../core/types.js';
 import { VERBS } from '../http/adapters/platform.js';
 import type { DrfRequest } from '../http/request.js';
+import { checkPolicySpelling } from '../policy/policy-spelling.js';
 import type { APIView } from './api-view.js';
 import { scopeQuerysets } from './generic/permission-scope.js';
 import { isStock } from './generic/stock-methods.js';
 import { SETTING_OF_PROPERTY, viewSettings } from './settings.js';
+import { awaitWrites } from './unawaited-checks.js';
 import type { HttpMethodName, Kwargs } from './view-definition.js';
 import { type Endpoint, isViewSet, type ViewPlan } from './view-plan.js';
 import { STATE, ViewState } from './view-state.js';
@@ -21,6 +24,11 @@ function define<T extends object>(target: T, values: object, enumerable = true):
 
 /** Gives a controller its app, and the settings' values for the properties that it leaves out. */
 export function configureController(runtime: Runtime, controller: APIView): void {
+  if ('runtime' in controller && !(controller.runtime instanceof Runtime)) {
+    throw new ImproperlyConfigured(
+      `${controller.constructor.name}: the library uses the name 'runtime'. Rename yours.`,
+    );
+  }
   const settings = viewSettings.of(runtime);
   define(controller, { runtime }, false);
   for (const [property, setting] of Object.entries(SETTING_OF_PROPERTY)) {
@@ -50,9 +58,12 @@ function acceptClasses(template: APIView): void {
     if (!controller[name] || isStock(controller[name])) continue;
     define(template, {
       [name](this: APIView, ...args: unknown[]) {
-        return controller[name]
-          ?.apply(this, args)
-          .map((policy) => (typeof policy === 'function' ? this.runtime.ownPolicy(policy) : policy));
+        return controller[name]?.apply(this, args).map((chosen) => {
+          const policy = typeof chosen === 'function' ? this.runtime.ownPolicy(chosen) : chosen;
+          // Start-up has not seen it.
+          checkPolicySpelling(policy);
+          return policy;
+        });
       },
     });
   }
@@ -93,6 +104,7 @@ export class ViewBinding {
       template = define(Object.create(this.controller) as APIView, { ...this.options, ...initkwargs });
       if (this.hasActions) define(template, { actionMap: this.actionMap() });
       acceptClasses(template);
+      awaitWrites(template);
       scopeQuerysets(template);
       this.templates.set(initkwargs, template);
     }

@@ -3,7 +3,6 @@ import type { IsolationLevel } from '../orm/types.js';
 import type { BasePagination } from '../pagination/base-pagination.js';
 import type { BasePermission } from '../permissions/base-permission.js';
 import type { PermissionClasses } from './policy-types.js';
-import type { WatchedCheck } from './unawaited-checks.js';
 import type { ViewBinding } from './view-binding.js';
 import type { Endpoint } from './view-plan.js';
 
@@ -22,7 +21,6 @@ export class ViewState {
   admitted = false;
   /** The last object whose permissions were asked for. */
   checkedObject: object | undefined;
-  checks: WatchedCheck[] | undefined;
   paginator: BasePagination | null | undefined;
   /** Where `getObject()` last looked. */
   queryset: QuerySet<object> | undefined;

@@ -63,6 +63,12 @@ class IsOwner extends BasePermission {
   }
 }
 
+class IsOwnerOfAnyRow extends IsOwner {
+  filterQueryset(_request, queryset) {
+    return queryset;
+  }
+}
+
 class KeepsFolder extends BasePermission {
   relations = ['folder'];
   hasObjectPermission(request, _view, note) {
@@ -149,7 +155,7 @@ const POLICIES = {
   own: [OwnRows],
   'own-or-shared': [or(IsAdminUser, OwnRows, and(Reads, SharedRows))],
   'own-not-shared': [and(OwnRows, not(SharedRows))],
-  'shared-or-owner': [or(SharedRows, IsOwner)],
+  'shared-or-owner': [or(SharedRows, IsOwnerOfAnyRow)],
   fails: [or(Fails, AllowAny)],
   'not-fails': [not(Fails)],
   explains: [new Explains()],
@@ -221,7 +227,7 @@ describe('permissions', () => {
     ['own-or-shared/2', 'patch', { nobody: 401, ada: 404, bob: 200, root: 200 }],
     ['own-not-shared/2', 'get', { bob: 404 }],
     ['own-not-shared/3', 'get', { bob: 200 }],
-    // The row is found through IsOwner, which has no scope, and SharedRows has no object check.
+    // The row is found through the second branch's scope, and SharedRows has no object check.
     ['shared-or-owner/3', 'get', { ada: 403, bob: 200 }],
     ['shared-or-owner/2', 'get', { ada: 200 }],
     ['fails/1', 'get', { ada: 500 }],

@@ -70,10 +70,6 @@ export class ExpressPlatform implements Platform {
 
   finishRoutes(): void {}
 
-  messageOf(request: object): IncomingMessage {
-    return request as IncomingMessage;
-  }
-
   responseOf(response: object): ServerResponse {
     return response as ServerResponse;
   }

@@ -2,6 +2,7 @@ import { UnsupportedMediaTypeException } from '@nestjs/common';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { addHeader, isPlainOptions } from './headers.js';
+import { LongParameters } from './long-parameters.js';
 import {
   type NativeHandler,
   type NestAdapter,
@@ -16,6 +17,7 @@ import {
 
 interface FastifyRequest {
   raw: IncomingMessage;
+  params?: Record<string, unknown>;
   [CONTENT_TYPE]?: { value: string | undefined };
 }
 
@@ -33,7 +35,9 @@ interface FastifyReply {
 type Done = (error?: Error | null) => void;
 
 interface FastifyApp {
+  initialConfig: { maxParamLength?: number; routerOptions?: { maxParamLength?: number } };
   addConstraintStrategy(strategy: object): void;
+  addHook(name: 'onRequest', hook: (request: FastifyRequest, reply: FastifyReply, done: Done) => void): void;
   addHook(
     name: 'preParsing',
     hook: (request: FastifyRequest, reply: FastifyReply, body: object, done: Done) => void,
@@ -44,6 +48,8 @@ interface FastifyApp {
 /** Fastify picks a parser by Content-Type and refuses unknown ones, so a view's request carries this one meanwhile. */
 const PRIVATE_TYPE = 'application/x-nestjs-drf';
 const CONTENT_TYPE = Symbol('contentType');
+
+const DEFAULT_MAX_PARAM_LENGTH = 100;
 
 const CONSTRAINT = 'nestjsDrf';
 
@@ -65,9 +71,12 @@ export class FastifyPlatform implements Platform {
   readonly followsOrder = false;
   private readonly app: FastifyApp;
   private readonly routes: PlatformRoute[] = [];
+  private readonly longParameters: LongParameters;
 
   constructor(private readonly adapter: NestAdapter) {
     this.app = adapter.getInstance() as FastifyApp;
+    const { maxParamLength = DEFAULT_MAX_PARAM_LENGTH, routerOptions } = this.app.initialConfig;
+    this.longParameters = new LongParameters(Math.min(maxParamLength, routerOptions?.maxParamLength ?? maxParamLength));
   }
 
   install(claims: RequestClaims): void {
@@ -76,8 +85,15 @@ export class FastifyPlatform implements Platform {
       name: CONSTRAINT,
       mustMatchWhenDerived: true,
       storage: () => new Map(),
-      deriveConstraint: (message: IncomingMessage) =>
-        claims.claim(message) && isPlainOptions(message) ? PLAIN_OPTIONS : undefined,
+      deriveConstraint: (message: IncomingMessage) => {
+        if (!claims.claim(message)) return undefined;
+        this.longParameters.hide(message);
+        return isPlainOptions(message) ? PLAIN_OPTIONS : undefined;
+      },
+    });
+    this.app.addHook('onRequest', (request, _reply, done) => {
+      this.longParameters.restore(request.raw, request.params);
+      done();
     });
     this.app.addHook('preParsing', (request, reply, _body, done) => {
       if (!claims.isClaimed(request.raw)) return done();
@@ -94,6 +110,7 @@ export class FastifyPlatform implements Platform {
 
   addRoute(route: PlatformRoute): void {
     this.routes.push(route);
+    this.longParameters.addPath(route.path);
   }
 
   /** Fastify's router knows no types, so any of these routes may be given a request that is another one's. */
@@ -105,10 +122,6 @@ export class FastifyPlatform implements Platform {
         if (handler && verb === 'options') this.register(verb, route, handler, PLAIN_OPTIONS_METADATA);
       }
     }
-  }
-
-  messageOf(request: object): IncomingMessage {
-    return (request as Partial<FastifyRequest>).raw ?? (request as IncomingMessage);
   }
 
   responseOf(response: object): ServerResponse {

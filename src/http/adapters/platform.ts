@@ -52,7 +52,6 @@ export interface Platform {
   addRoute(route: PlatformRoute): void;
   /** Called once all routes are known, those of other controllers too. */
   finishRoutes(): void;
-  messageOf(request: object): IncomingMessage;
   responseOf(response: object): ServerResponse;
   setHeaders(response: object, headers: ResponseHeaders): void;
   /** Ends the response. Give the result back to Nest, which waits for it. */

@@ -4,8 +4,14 @@ import { canonicalCharset } from '../charsets.js';
 import { parseMediaType } from '../media-type.js';
 import { parseForm } from '../parsers/form-parser.js';
 import { parseJsonBody } from '../parsers/json-parser.js';
+import type { QueryDict } from '../query-dict.js';
 import { bufferedBody } from './buffer-body.js';
 import { decompress } from './content-encoding.js';
+
+/** A form as the platforms' own parsers give it: a name that is repeated has a list. */
+export function formAsObject(form: QueryDict<unknown>): Record<string, unknown> {
+  return Object.fromEntries(form.lists().map(([name, values]) => [name, values.length > 1 ? values : values[0]]));
+}
 
 /**
  * For the adapters: `req.body` as middleware and guards expect it, from a buffered JSON or form body. It is
@@ -21,8 +27,7 @@ export function peekBody(runtime: Runtime, message: IncomingMessage): unknown {
       return parseJsonBody(runtime, decompress(runtime, message, sent), charset);
     }
     if (type !== 'application/x-www-form-urlencoded') return undefined;
-    const lists = parseForm(runtime, decompress(runtime, message, sent), charset).lists();
-    return Object.fromEntries(lists.map(([name, values]) => [name, values.length > 1 ? values : values[0]]));
+    return formAsObject(parseForm(runtime, decompress(runtime, message, sent), charset));
   } catch {
     return undefined;
   }

@@ -1,5 +1,12 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { camelCase } from '../../core/naming.js';
+import {
+  checkActionSpelling,
+  meantName,
+  memberNames,
+  sourceOf,
+  withoutCommentsAndStrings,
+} from '../../core/spelling.js';
 import type { AbstractClass } from '../../core/types.js';
 import { NEST } from '../../routing/nest/nest-internals.js';
 import type { APIView } from '../../views/api-view.js';
@@ -9,7 +16,6 @@ import { isViewSet } from '../../views/view-plan.js';
 import { extraActionsOf } from '../../views/viewsets/action.js';
 import { ModelViewSetController } from '../../views/viewsets/view-sets.js';
 import type { AppView } from '../find-views.js';
-import { meantName } from './spelling.js';
 
 /** The properties that configure a view. They are only declared, so no object has them to list. */
 export const VIEW_PROPERTIES: readonly string[] = [
@@ -20,10 +26,7 @@ export const VIEW_PROPERTIES: readonly string[] = [
   ...['basename', 'detail', 'suffix', 'lookupValueRegex', 'lookupValueConverter'],
 ];
 
-const membersOf = (type: AbstractClass): string[] =>
-  prototypesOf(type).flatMap((prototype) => Object.getOwnPropertyNames(prototype));
-
-const KNOWN = new Set([...VIEW_PROPERTIES, ...membersOf(ModelViewSetController)]);
+const KNOWN = new Set([...VIEW_PROPERTIES, ...memberNames(ModelViewSetController.prototype)]);
 
 /** DRF's hooks that nothing here calls, each with the one to override. */
 const REPLACED_HOOKS = new Map([
@@ -36,17 +39,9 @@ const REPLACED_HOOKS = new Map([
 const PRIVATE_ACCESS = /\bthis\s*\.#|(classPrivate\w+|class_private_\w+)\)?\(this\b/;
 const ARROW = /^(async\s*)?(\(|[\w$]+\s*=>)/;
 
-function sourceOf(value: unknown): string {
-  return Function.prototype.toString.call(value);
-}
-
-function withoutCommentsAndStrings(source: string): string {
-  return source.replace(/\/\/.*|\/\*[^]*?\*\/|'(?:\\.|[^'\\\n])*'|"(?:\\.|[^"\\\n])*"/g, '');
-}
-
 /** A misspelt hook or property would be ignored, and could leave data open. */
 function checkSpelling(type: AbstractClass, instance: APIView): void {
-  for (const name of new Set([...Object.keys(instance), ...membersOf(type)])) {
+  for (const name of new Set(memberNames(instance))) {
     const hook = REPLACED_HOOKS.get(camelCase(name));
     if (hook) throw new ImproperlyConfigured(`${type.name}: ${name} would be ignored. Override ${hook}() instead.`);
     const meant = KNOWN.has(name) || /^_|^drf /.test(name) ? undefined : meantName(name, KNOWN);
@@ -110,6 +105,10 @@ export function checkClass({ type, instance }: AppView): void {
     );
   checkInjectable(type);
   checkSpelling(type, instance);
+  checkActionSpelling(type, [
+    'partialUpdate',
+    ...extraActionsOf(type).flatMap(({ mapping }) => Object.values(mapping)),
+  ]);
   checkOwnThis(type, instance);
 }
 

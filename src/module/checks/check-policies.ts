@@ -1,16 +1,16 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { Policy } from '../../core/types.js';
+import { BasePermission } from '../../permissions/base-permission.js';
+import { checkPermission } from '../../permissions/check-permission.js';
+import { checkPolicySpelling } from '../../policy/policy-spelling.js';
 import type { CheckedPolicy } from '../../policy/policy-view.js';
 import type { APIView } from '../../views/api-view.js';
 import { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { declaredModelOf } from '../../views/generic/view-queryset.js';
-import { meantName } from './spelling.js';
 
 interface Kind {
   /** The methods that such a policy must have. */
   readonly required: readonly string[];
-  /** Those that it may have, and that a misspelling would leave out. */
-  readonly optional?: readonly string[];
   readonly base: string;
   readonly single?: true;
   readonly generic?: true;
@@ -20,12 +20,8 @@ const KINDS: Record<string, Kind> = {
   rendererClasses: { required: ['render'], base: 'BaseRenderer' },
   parserClasses: { required: [], base: 'BaseParser' },
   authenticationClasses: { required: ['authenticate', 'authenticateHeader'], base: 'BaseAuthentication' },
-  permissionClasses: {
-    required: ['hasPermission', 'hasObjectPermission'],
-    optional: ['filterQueryset'],
-    base: 'BasePermission',
-  },
-  throttleClasses: { required: ['allowRequest', 'wait'], optional: ['getCacheKey', 'getIdent'], base: 'BaseThrottle' },
+  permissionClasses: { required: ['hasPermission', 'hasObjectPermission'], base: 'BasePermission' },
+  throttleClasses: { required: ['allowRequest', 'wait'], base: 'BaseThrottle' },
   contentNegotiationClass: {
     required: ['selectParser', 'selectRenderer'],
     base: 'BaseContentNegotiation',
@@ -36,23 +32,18 @@ const KINDS: Record<string, Kind> = {
   filterBackends: { required: ['filterQueryset'], base: 'BaseFilterBackend', generic: true },
   paginationClass: {
     required: ['paginateQueryset', 'getPaginatedResponse'],
-    optional: ['pageSize', 'maxPageSize', 'pageSizeQueryParam', 'pageQueryParam', 'defaultLimit', 'maxLimit'],
     base: 'BasePagination',
     single: true,
     generic: true,
   },
 };
 
-function checkShape(policy: object, property: string, { required, optional = [], base }: Kind): void {
-  const { name } = policy.constructor;
-  for (let item = policy; item && item !== Object.prototype; item = Object.getPrototypeOf(item) as object) {
-    for (const member of Object.getOwnPropertyNames(item)) {
-      const meant = /^[a-z].*_|Set$/.test(member) ? meantName(member, [...required, ...optional]) : undefined;
-      if (meant) throw new ImproperlyConfigured(`${name}.${member} would be ignored. Rename it to ${meant}.`);
-    }
-  }
+function checkShape(policy: object, property: string, { required, base }: Kind): void {
+  if (policy instanceof BasePermission) checkPermission(policy);
+  else checkPolicySpelling(policy);
   const missing = required.find((method) => typeof (policy as Record<string, unknown>)[method] !== 'function');
-  if (missing) throw new ImproperlyConfigured(`${name}, in ${property}, has no ${missing}(). Extend ${base}.`);
+  if (!missing) return;
+  throw new ImproperlyConfigured(`${policy.constructor.name}, in ${property}, has no ${missing}(). Extend ${base}.`);
 }
 
 function entriesOf(view: APIView, property: string, kind: Kind): readonly unknown[] {

@@ -19,6 +19,8 @@ export class Exchange {
   view: APIView | undefined;
   /** The handler's response, whose data the interceptors are looking at. */
   response: DrfResponse | undefined;
+  /** What they were given for it. */
+  intercepted: unknown;
   /** An error that is passing the interceptors, and what the view answers it with, if anything. */
   failure: { error: unknown; response: DrfResponse | undefined } | undefined;
 

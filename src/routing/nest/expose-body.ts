@@ -1,5 +1,7 @@
 import { bufferedBody } from '../../http/body/buffer-body.js';
-import { peekBody } from '../../http/body/peek-body.js';
+import { formAsObject, peekBody } from '../../http/body/peek-body.js';
+import { QueryDict } from '../../http/query-dict.js';
+import type { DrfRequest } from '../../http/request.js';
 import { type Exchange, exchangeOf } from './exchange.js';
 
 /** The accessors are shared by all requests: functions made for each would make the request object slow to read. */
@@ -29,4 +31,9 @@ const RAW_BODY = lazy('rawBody', ({ message }) => bufferedBody(message));
 export function exposeBody(request: { body?: unknown; rawBody?: unknown }, withRawBody: boolean): void {
   if (request.body === undefined) Object.defineProperty(request, 'body', BODY);
   if (withRawBody && request.rawBody === undefined) Object.defineProperty(request, 'rawBody', RAW_BODY);
+}
+
+/** For a handler with `@Body()`: throws for a broken body, and fills in one that only the view's parsers can read. */
+export function exposeParsedBody({ data, raw }: DrfRequest): void {
+  (raw as { body?: unknown }).body ??= data instanceof QueryDict ? formAsObject(data) : data;
 }

@@ -19,19 +19,21 @@ const GUARD = createInitialGuard(false);
 const GUARD_WITH_BODY = createInitialGuard(true);
 const FILTER = createExceptionFilter([]);
 
-/** Each definition of the endpoint's method, and of the mixin's action behind it, the most distant first. */
-function definitionsOf(controller: AbstractClass, { method, action }: Endpoint): object[] {
-  return [...new Set([action ?? method, method])].flatMap((name) =>
-    prototypesOf(controller)
-      .map((prototype) => Object.getOwnPropertyDescriptor(prototype, name)?.value as unknown)
-      .filter((value) => typeof value === 'function'),
-  );
+/** Each definition of a method, the most distant first. */
+function definitionsOf(controller: AbstractClass, name: string): object[] {
+  return prototypesOf(controller)
+    .map((prototype) => Object.getOwnPropertyDescriptor(prototype, name)?.value as unknown)
+    .filter((value) => typeof value === 'function');
 }
 
+/** What Swagger's decorators record. It decides nothing in a request, and is about one verb only. */
+const isDocumentation = (key: unknown): boolean => String(key).startsWith('swagger/');
+
 /** An override keeps the guards and other enhancers of the methods above it. Other metadata it may replace. */
-function carryOverMetadata(definitions: readonly object[], handler: Handler): void {
+function copyMetadata(definitions: readonly object[], handler: Handler, skip?: (key: unknown) => boolean): void {
   for (const definition of definitions) {
     for (const key of Reflect.getOwnMetadataKeys(definition)) {
+      if (skip?.(key)) continue;
       const value = Reflect.getOwnMetadata(key, definition) as unknown[];
       const earlier = Object.hasOwn(ENHANCERS, key) && (Reflect.getOwnMetadata(key, handler) as unknown[] | undefined);
       Reflect.defineMetadata(key, earlier ? [...new Set([...earlier, ...value])] : value, handler);
@@ -39,8 +41,17 @@ function carryOverMetadata(definitions: readonly object[], handler: Handler): vo
   }
 }
 
+/** The handler gets the decorators of the endpoint's method, and of the mixin's action behind it. */
+function carryOverMetadata(controller: AbstractClass, { method, action = method }: Endpoint, handler: Handler): void {
+  const own = [...new Set([action, method])].flatMap((name) => definitionsOf(controller, name));
+  const isBare = own.every((definition) => Reflect.getOwnMetadataKeys(definition).every(isDocumentation));
+  // The stock partialUpdate() calls update(), so PATCH must not be a way around the guards there.
+  if (action === 'partialUpdate' && isBare) copyMetadata(definitionsOf(controller, 'update'), handler, isDocumentation);
+  copyMetadata(own, handler);
+}
+
 /** What Nest's parameter decorators have recorded for the method that runs. */
-function parametersOf(controller: AbstractClass, method: string) {
+export function decoratedParameters(controller: AbstractClass, method: string) {
   const owner = prototypesOf(controller).findLast((prototype) => Object.hasOwn(prototype, method)) as object;
   return {
     args: (Reflect.getOwnMetadata(NEST.routeArguments, owner.constructor, method) ?? {}) as RouteArguments,
@@ -86,13 +97,13 @@ export function defineHandler(
   path: string,
   endpoint: Endpoint,
 ): Handler {
-  const { args, types, passthrough } = parametersOf(controller, endpoint.method);
+  const { args, types, passthrough } = decoratedParameters(controller, endpoint.method);
   const decorated = new Set(Object.values(args).map(({ index }) => index));
   const requestIndex = decorated.size > 0 ? Math.max(1, ...decorated) + 1 : 0;
   const handler = createHandler(decorated, requestIndex);
   Object.defineProperty(handler, 'name', { value: endpoint.method });
 
-  carryOverMetadata(definitionsOf(controller, endpoint), handler);
+  carryOverMetadata(controller, endpoint, handler);
   checkDecorators(`${controller.name}.${endpoint.method}()`, handler);
   addEnhancers(
     controller,

@@ -33,7 +33,7 @@ export const ENHANCERS = {
 } as const;
 
 /** The numbers that start the keys of a method's route arguments. */
-export const ARGUMENT = { request: 0, body: 3 } as const;
+export const ARGUMENT = { request: 0, body: 3, param: 5, file: 8, files: 9 } as const;
 
 export type RouteArguments = Record<string, { index: number; data?: unknown; pipes?: unknown[] }>;
 

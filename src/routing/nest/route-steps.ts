@@ -1,4 +1,4 @@
-import type { CanActivate } from '@nestjs/common';
+import { type CanActivate, StreamableFile } from '@nestjs/common';
 import { Readable } from 'node:stream';
 import { chain, isPromise } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
@@ -8,10 +8,13 @@ import type { Rendered } from '../../http/renderers/base-renderer.js';
 import { DrfRequest } from '../../http/request.js';
 import { DrfResponse, isStreamed } from '../../http/response.js';
 import type { APIView } from '../../views/api-view.js';
+import { isStock } from '../../views/generic/stock-methods.js';
 import { admit, answer, answerError, finalize } from '../../views/request-cycle.js';
 import type { ViewBinding } from '../../views/view-binding.js';
 import { STATE } from '../../views/view-state.js';
 import { type Exchange, exchangeOf } from './exchange.js';
+import { exposeParsedBody } from './expose-body.js';
+import { interceptedData } from './intercepted-data.js';
 
 /** Errors that a view has answered, or has declined to. Nest chooses a filter by the error alone. */
 export const verdicts = new WeakMap<object, boolean>();
@@ -54,8 +57,11 @@ function attempt<T>(exchange: Exchange, view: APIView, step: (view: APIView, exc
 const pass = (): boolean => true;
 const admitView = (view: APIView) => chain(admit(view), pass);
 
-/** For a handler with `@Body()`, which would otherwise get `undefined` for a broken body. */
-const admitWithBody = (view: APIView) => chain(admit(view), () => (view.request.data, true));
+const admitWithBody = (view: APIView) =>
+  chain(
+    chain(admit(view), () => exposeParsedBody(view.request)),
+    pass,
+  );
 
 /** The route's last guard. Were `initial()` in the handler, an interceptor could answer before it had run. */
 export function createInitialGuard(readsBody: boolean): CanActivate {
@@ -68,12 +74,6 @@ export function createInitialGuard(readsBody: boolean): CanActivate {
   };
 }
 
-/** What interceptors get. Nest would stream or subscribe to some values by itself, so those stay in their response. */
-function exposed(response: DrfResponse): unknown {
-  const { data } = response;
-  return typeof data === 'object' && data !== null && Symbol.asyncIterator in data ? response : data;
-}
-
 function handle(view: APIView, exchange: Exchange): MaybePromise<unknown> {
   const target = exchange.route.platform.responseOf(exchange.nativeResponse);
   return chain(answer(view), (answered) => {
@@ -82,7 +82,10 @@ function handle(view: APIView, exchange: Exchange): MaybePromise<unknown> {
     if (answered.statusCode === 200) answered.statusCode = target.statusCode;
     return chain(finalize(view, answered), (response) => {
       if (!target.headersSent) target.statusCode = response.statusCode;
-      return exposed((exchange.response = response));
+      exchange.response = response;
+      // The stock actions throw their errors.
+      const isOwn = !isStock(Reflect.get(view, view[STATE].endpoint?.method ?? 'options'));
+      return (exchange.intercepted = interceptedData(response.data, isOwn));
     });
   });
 }
@@ -130,7 +133,8 @@ export function reply(exchange: Exchange, view: APIView, result: unknown): unkno
   const { response } = exchange;
   const status = exchange.route.platform.responseOf(exchange.nativeResponse).statusCode;
   if (response && (result === response || !(result instanceof DrfResponse))) {
-    if (result !== response) response.data = result;
+    const isUntouchedStream = result === exchange.intercepted && result instanceof StreamableFile;
+    if (result !== response && !isUntouchedStream) response.data = result;
     response.statusCode = status;
     return send(exchange, response);
   }

@@ -1,6 +1,7 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain, inTurn } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
+import { watch } from '../../core/unawaited.js';
 import type { BaseFilterBackend } from '../../filters/base-filter-backend.js';
 import type { FilterView } from '../../filters/filter-view.js';
 import type { DrfResponse } from '../../http/response.js';
@@ -53,10 +54,13 @@ export class GenericAPIView<E extends object = object> extends APIView {
   }
 
   /** The object that the URL names: 404 if the filtered queryset lacks it, then the object permissions. */
-  async getObject(): Promise<E> {
-    const object = await chain(this.filterQueryset(this.getQueryset()), (queryset) => findObject(this, queryset));
-    await this.checkObjectPermissions(this.request, object);
-    return object;
+  getObject(): Promise<E> {
+    const get = async () => {
+      const object = await chain(this.filterQueryset(this.getQueryset()), (queryset) => findObject(this, queryset));
+      await this.checkObjectPermissions(this.request, object);
+      return object;
+    };
+    return watch(this.request, get());
   }
 
   /** Override it to choose by `this.action` or the user. */

@@ -1,5 +1,6 @@
-import { deleteMany, forgetRelations } from '../../orm/writes/index.js';
+import { watch } from '../../core/unawaited.js';
 import { iriToUri } from '../../http/urls.js';
+import { deleteMany, forgetRelations } from '../../orm/writes/index.js';
 import { modelSerializerSettings } from '../../serializers/model/settings.js';
 import { STATE } from '../view-state.js';
 import { sourceOf } from './find-object.js';
@@ -28,7 +29,7 @@ export function forgetLoadedRelations(view: GenericAPIView, instance: object): v
   if (model) forgetRelations(model, instance);
 }
 
-export async function deleteObject(view: GenericAPIView, instance: object): Promise<void> {
+export function deleteObject(view: GenericAPIView, instance: object): Promise<unknown> {
   const { database, model } = sourceOf(view);
-  await deleteMany(database, model, [instance]);
+  return watch(view.request, deleteMany(database, model, [instance]));
 }

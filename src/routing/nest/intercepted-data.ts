@@ -1,0 +1,42 @@
+import { StreamableFile } from '@nestjs/common';
+import { Readable } from 'node:stream';
+import { ErrorDetail } from '../../http/error-detail.js';
+
+/** Deeper data contains itself, which the renderer reports. */
+const MAX_DEPTH = 200;
+
+function isPlain(value: object): boolean {
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  return Array.isArray(value) || prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** `undefined` if the search has found nothing, and `false` if it has given up. */
+function holdsErrors(value: unknown, depth: number): boolean | undefined {
+  if (typeof value !== 'object' || value === null) return undefined;
+  if (value instanceof ErrorDetail) return true;
+  if (depth > MAX_DEPTH) return false;
+  for (const member of isPlain(value) ? Object.values(value) : []) {
+    const found = holdsErrors(member, depth + 1);
+    if (found !== undefined) return found;
+  }
+  return undefined;
+}
+
+function withPlainErrors(value: unknown): unknown {
+  if (value instanceof ErrorDetail) return value.message;
+  if (typeof value !== 'object' || value === null || !isPlain(value)) return value;
+  if (Array.isArray(value)) return value.map(withPlainErrors);
+  return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, withPlainErrors(member)]));
+}
+
+/**
+ * A response's data in the forms that Nest and its interceptors know. `ClassSerializerInterceptor` takes any other
+ * object apart: it spells out an `ErrorDetail` letter by letter, and calls every function that a stream leads to.
+ */
+export function interceptedData(data: unknown, mayHoldErrors: boolean): unknown {
+  if (typeof data !== 'object' || data === null) return data;
+  if (Symbol.asyncIterator in data) {
+    return new StreamableFile(data instanceof Readable ? data : Readable.from(data as AsyncIterable<unknown>));
+  }
+  return mayHoldErrors && holdsErrors(data, 0) ? withPlainErrors(data) : data;
+}
