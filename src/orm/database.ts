@@ -3,8 +3,8 @@ import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
 import type { Adopted } from './connection/adopt.js';
-import { currentScope } from './connection/scope.js';
-import { runAfterCommit, runAtomic } from './connection/transaction.js';
+import { afterCommit, currentScope } from './connection/scope.js';
+import { runAtomic } from './connection/transaction.js';
 import type { Model } from './description/model.js';
 import { StatementCache } from './sql/statement-cache.js';
 import { ormSettings } from './settings.js';
@@ -37,9 +37,10 @@ export class Database {
     this.statements = new StatementCache(this.dialect, ormSettings.of(runtime).preparedStatements);
   }
 
-  /** TypeORM's manager. Inside `atomic()` it works in the transaction. */
+  /** TypeORM's manager. Inside a transaction, it works in that. */
   get manager(): EntityManager {
-    return this.boundRunner?.manager ?? this.dataSource.manager;
+    const { runner, dataSource } = this;
+    return !runner || runner === dataSource.manager.queryRunner ? dataSource.manager : runner.manager;
   }
 
   /** The connection that queries must use, if they cannot take any from the pool. */
@@ -79,9 +80,7 @@ export class Database {
 
   /** Calls back once the open transaction has committed, or at once if there is none. */
   onCommit(callback: () => unknown): void {
-    const scope = currentScope(this.dataSource);
-    if (scope) scope.afterCommit.push(callback);
-    else void runAfterCommit(callback);
+    afterCommit(callback, this.dataSource);
   }
 
   /** Calls back if the open transaction, or the savepoint, is undone. Without one it does nothing. */

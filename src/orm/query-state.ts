@@ -3,6 +3,7 @@ import type { Runtime } from '../core/runtime.js';
 import type { AnnotationSpec } from './annotations.js';
 import type { Condition } from './conditions.js';
 import type { OrderTerm } from './description/model.js';
+import { origins } from './description/model.js';
 import type { Selection } from './selection.js';
 import { undefinedValue } from './sql/binder.js';
 import type { EntityType } from './types.js';
@@ -89,9 +90,9 @@ export function subqueryOf(value: unknown): SubqueryState | undefined {
   return typeof value === 'object' ? (value as { [SUBQUERY]?: SubqueryState } | null)?.[SUBQUERY] : undefined;
 }
 
-/** Also for an object from another realm, whose `Object.prototype` is not this one's. */
+/** Also for an object from another realm, whose `Object.prototype` is not this one's. An `EntitySchema`'s row is not. */
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null || SUBQUERY in value) return false;
+  if (typeof value !== 'object' || value === null || SUBQUERY in value || origins.has(value)) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }

@@ -24,6 +24,11 @@ export interface SelectedRelation {
   readonly selection?: Selection | undefined;
 }
 
+/** Real entities, with nothing more than they always have. */
+export function entitiesOf(model: Model): Selection {
+  return { model, entity: true, columns: [], relations: [] };
+}
+
 /** Everything that either selection needs. */
 export function mergeSelections(a: Selection, b: Selection): Selection {
   const relations = new Map<string, SelectedRelation>();
@@ -38,15 +43,14 @@ export function mergeSelections(a: Selection, b: Selection): Selection {
 
 /** Real entities with the relations on these dotted paths. A path may end in a column with `select: false`. */
 export function selectionOfPaths(model: Model, paths: readonly string[]): Selection {
-  const entities = (of: Model): Selection => ({ model: of, entity: true, columns: [], relations: [] });
   return paths.reduce((merged, path) => {
     if (typeof path !== 'string') throw new ImproperlyConfigured(`Name a relation of ${model.name} with a string.`);
     const { relations, column } = model.path(path);
-    const last = { ...entities(relations.at(-1)?.target ?? model), columns: column ? [column] : [] };
+    const last = { ...entitiesOf(relations.at(-1)?.target ?? model), columns: column ? [column] : [] };
     const selection = relations.reduceRight<Selection>(
-      (nested, relation) => ({ ...entities(relation.model), relations: [{ relation, selection: nested }] }),
+      (nested, relation) => ({ ...entitiesOf(relation.model), relations: [{ relation, selection: nested }] }),
       last,
     );
     return mergeSelections(merged, selection);
-  }, entities(model));
+  }, entitiesOf(model));
 }

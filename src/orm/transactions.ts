@@ -1,8 +1,7 @@
 import { currentRuntime } from '../core/current-runtime.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DataSource } from 'typeorm';
-import { currentScope } from './connection/scope.js';
-import { runAfterCommit } from './connection/transaction.js';
+import { afterCommit } from './connection/scope.js';
 import { databaseFor, databaseOf } from './databases.js';
 import type { IsolationLevel } from './types.js';
 
@@ -28,7 +27,5 @@ export async function atomic<T>(work: () => MaybePromise<T>, { using, isolation 
  * at once if there is none. An error in the callback is logged.
  */
 export function onCommit(callback: () => unknown): void {
-  const scope = currentScope();
-  if (scope) scope.afterCommit.push(callback);
-  else void runAfterCommit(callback);
+  afterCommit(callback);
 }

@@ -1,7 +1,7 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { MaybePromise } from '../../core/types.js';
 import { allOf, anyOf, type Condition } from '../../orm/conditions.js';
-import type { Column } from '../../orm/model.js';
+import { labelChoices, type LabelledChoice } from '../../orm/description/choices.js';
 import type { ModelFieldOptions } from '../../orm/model-field.js';
 import type { JsonSchema, SchemaParameter } from '../../policy/parameters.js';
 import type { FilterChoice, FilterControl } from '../base-filter-backend.js';
@@ -24,10 +24,6 @@ export interface ChoiceFilterOptions extends SelectFilterOptions {
 }
 
 export const INVALID_CHOICE = 'Select a valid choice. {value} is not one of the available choices.';
-
-export function choicesOf(column: Column | undefined): ModelFieldOptions['choices'] {
-  return column?.options.choices ?? column?.enumValues;
-}
 
 /** What filters with a list of options share: the choice for no value, and taking several at once. */
 export abstract class SelectFilter<Value, Options extends SelectFilterOptions> extends Filter<Value | null, Options> {
@@ -126,12 +122,9 @@ export class ChoiceFilter extends SelectFilter<Choice, ChoiceFilterOptions> {
       : { type: 'string', enum: values.map(String) };
   }
 
-  private pairs(): (readonly [Choice, string])[] {
-    const choices = this.options.choices ?? choicesOf(this.binding.knownTarget?.column) ?? [];
-    if (!Array.isArray(choices)) return Object.entries(choices as Record<string, string>);
-    return (choices as readonly (Choice | readonly [Choice, string])[]).map((choice) =>
-      typeof choice === 'object' ? choice : [choice, String(choice)],
-    );
+  private pairs(): LabelledChoice[] {
+    const { choices } = this.options;
+    return choices ? labelChoices(choices) : (this.binding.knownTarget?.column?.choices ?? []);
   }
 }
 

@@ -3,7 +3,7 @@ import type { ColumnKind } from '../../orm/model.js';
 import { type FieldScope, type FieldTarget, isScalar, requireTarget, visibleFields } from '../field-target.js';
 import type { FiltersetFields } from '../filter-view.js';
 import { comparedKind, isTextLookup, parseLookup } from '../lookups.js';
-import { ChoiceFilter, choicesOf } from './choice-filters.js';
+import { ChoiceFilter } from './choice-filters.js';
 import type { Filter } from './filter.js';
 import type { FilterOptions } from './filter-options.js';
 import { ModelChoiceFilter, ModelMultipleChoiceFilter } from './model-choice-filters.js';
@@ -43,7 +43,7 @@ function classFor(target: FieldTarget, lookupExpr: string, where: string): Filte
   if (relation && lookup === 'exact') return relation.toMany ? ModelMultipleChoiceFilter : ModelChoiceFilter;
   if (isTextLookup(lookup)) return relation ? undefined : CharFilter;
   if (!isScalar(target)) return undefined;
-  if (lookup === 'exact' && !transform && choicesOf(column)) return ChoiceFilter;
+  if (lookup === 'exact' && !transform && column?.choices) return ChoiceFilter;
   const kind = comparedKind(target.kind, transform);
   return kind && BY_KIND[kind];
 }

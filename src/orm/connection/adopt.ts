@@ -6,6 +6,7 @@ import type { Dialect } from '../dialects/dialect.js';
 import { mysqlDialect } from '../dialects/mysql.js';
 import { postgresDialect } from '../dialects/postgres.js';
 import { sqliteDialect } from '../dialects/sqlite.js';
+import { followPlainTransactions } from './plain-transactions.js';
 import { keepFailedServers } from './pools.js';
 import { currentScope, primaryOnly, scopes } from './scope.js';
 import { SqliteQueue } from './sqlite-queue.js';
@@ -40,6 +41,7 @@ export function adopt(dataSource: DataSource, timeout: number): Adopted | undefi
     const queue = dialect.name === 'sqlite' ? new SqliteQueue(dataSource) : undefined;
     adopted.set(dataSource, (known = { dialect, queue, models: new Models(dataSource, dialect) }));
     joinTransactions(dataSource);
+    followPlainTransactions(dataSource);
     preferPrimary(dataSource);
     if (!queue) watchConnections(dataSource, new Watchdog(dataSource, timeout));
     if (dataSource.driver.isReplicated) fallBackOnPrimary(dataSource);
@@ -50,7 +52,10 @@ export function adopt(dataSource: DataSource, timeout: number): Adopted | undefi
 /** Without this, a repository used inside `atomic()` would wait for a second connection, and could empty the pool. */
 function joinTransactions(dataSource: DataSource): void {
   const { manager } = dataSource;
-  const current = () => currentScope(dataSource)?.runner;
+  const current = () => {
+    const scope = currentScope(dataSource);
+    return scope?.takesRepositories ? scope.runner : undefined;
+  };
   Object.defineProperty(manager, 'queryRunner', { get: current, configurable: true });
   // The manager keeps its repositories, which must not keep the runner of the block that first asked for them.
   for (const method of ['getRepository', 'getTreeRepository'] as const) {

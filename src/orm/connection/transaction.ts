@@ -1,4 +1,3 @@
-import { Logger } from '@nestjs/common';
 import type { QueryRunner } from 'typeorm';
 import type { MaybePromise } from '../../core/types.js';
 import type { Database } from '../database.js';
@@ -60,15 +59,6 @@ export function isWatched(runner: QueryRunner): boolean {
   return watched.has(runner);
 }
 
-export async function runAfterCommit(callback: () => unknown): Promise<void> {
-  try {
-    await callback();
-  } catch (error) {
-    // The write stands, so its answer must not turn into an error.
-    new Logger('onCommit').error(error);
-  }
-}
-
 async function runBlock<T>(
   db: Database,
   scope: Scope,
@@ -91,7 +81,7 @@ async function runBlock<T>(
       // A savepoint that could not be rolled back must not make the enclosing block roll back to it too.
       if (depth > 0) counter.transactionDepth = depth;
     }
-    for (const callback of scope.afterRollback) await runAfterCommit(callback);
+    await scope.rolledBack();
     throw translateBlockError(db, runner, error);
   }
 }
@@ -101,8 +91,7 @@ async function runSavepoint<T>(db: Database, outer: Scope, work: () => MaybeProm
   try {
     const scope = new Scope(db.dataSource, outer.runner);
     const result = await runBlock(db, scope, work);
-    outer.afterCommit.push(...scope.afterCommit);
-    outer.afterRollback.push(...scope.afterRollback);
+    await scope.committed(outer);
     return result;
   } finally {
     outer.children.release();
@@ -135,6 +124,6 @@ export async function runAtomic<T>(db: Database, work: () => MaybePromise<T>, is
   } finally {
     if (!db.boundRunner) await release(db, runner);
   }
-  for (const callback of scope.afterCommit) await runAfterCommit(callback);
+  await scope.committed();
   return result;
 }

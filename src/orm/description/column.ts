@@ -1,4 +1,5 @@
 import { columnCodec, type Codec } from '../dialects/codec.js';
+import { listChoices, type LabelledChoice } from './choices.js';
 import { integerRange, kindOf, typeName, type ColumnKind } from './column-kind.js';
 import type { Model } from './model.js';
 import { parseValue } from './parse-value.js';
@@ -67,7 +68,8 @@ export class Column extends Property {
     this.kind = this.options.kind === 'uuid' ? 'uuid' : kindOf(typed);
     this.isArray = meta.isArray || type === 'simple-array' || type === 'set';
     this.length = Number(typed.length) || (dialect === 'mysql' && /string|varchar/.test(type) ? 255 : undefined);
-    this.precision = typed.precision ?? undefined;
+    // MySQL makes a bare `decimal` one of ten whole digits, and rounds to that without an error.
+    this.precision = typed.precision ?? (dialect === 'mysql' && this.kind === 'decimal' ? 10 : undefined);
     this.scale = typed.scale ?? (this.kind === 'decimal' && this.precision ? 0 : undefined);
     this.range =
       this.kind === 'integer' || this.kind === 'bigint' ? integerRange(typed, this.kind, dialect) : undefined;
@@ -94,6 +96,11 @@ export class Column extends Property {
     const declared: unknown = this.meta.default;
     if (declared !== undefined && typeof declared !== 'function') return declared;
     return this.implicit ? undefined : this.get(this.model.sample);
+  }
+
+  /** The only values allowed, each with its label: those of `@ModelField()`, or else the enum's. */
+  get choices(): LabelledChoice[] | undefined {
+    return listChoices(this);
   }
 
   /** Whether no two rows share a value. */

@@ -171,6 +171,11 @@ export class Model {
     return this.noteOrigin(Object.create((this.entityClass ?? Object).prototype as object) as Row);
   }
 
+  /** The values of an object's primary key. */
+  keyOf(object: object): unknown[] {
+    return this.primaryKey.map((column) => column.get(object));
+  }
+
   /** A text that is equal for objects with equal keys, or `undefined` if the key is not all there. */
   identify(object: object, columns: readonly Column[] = this.primaryKey): string | undefined {
     const parts = [];

@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import { types } from 'node:util';
 import { Decimal } from 'decimal.js';
 import { DateTime } from 'luxon';
@@ -81,8 +82,9 @@ export function parseValue(type: ValueType, value: unknown): unknown {
       return parseDatetime(value);
     case 'string':
     case 'text':
-    case 'ip':
       return parseText(value);
+    case 'ip':
+      return typeof value === 'string' && isIP(value.replace(/\/\d{1,3}$/, '')) ? value : undefined;
     case 'binary':
       return types.isUint8Array(value) ? value : undefined;
     default:

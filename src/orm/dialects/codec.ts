@@ -89,12 +89,20 @@ function scalarConversions(type: Omit<SqlType, 'codec'>, dialect: Dialect, colum
   }
 }
 
+/** TypeORM splits such an array at every comma, also inside a value, so it is selected as an array of text. */
+function enumArrayConversions(column: Column): Conversions {
+  return { read: (items) => (items as unknown[]).map((item) => parseValue(column, item) ?? item) };
+}
+
 /** Enums, lists and each database's own types are left to TypeORM's driver. */
 function driverConversions(column: Column): Conversions {
   if (holdsJsonText(column.meta)) return { read: parseStoredJson, write: (value) => writeJson(value) };
   const { driver } = column.model.models.dataSource;
   const plain = Object.create(column.meta, { transformer: { value: undefined } }) as ColumnMetadata;
-  if (column.meta.isArray && driver.options.type === 'postgres' && !/enum|cube|json/.test(typeName(plain))) return {};
+  if (column.meta.isArray && driver.options.type === 'postgres') {
+    if (column.kind === 'enum') return enumArrayConversions(column);
+    if (!/cube|json/.test(typeName(plain))) return {};
+  }
   const write: Convert = (value) => driver.preparePersistentValue(value, plain);
   // A JSON array must not be taken for a PostgreSQL array, nor the reverse.
   const jsonArray = column.kind === 'json' && column.meta.isArray;

@@ -55,6 +55,7 @@ export interface DriverError {
   readonly column?: string;
   readonly constraint?: string;
   readonly detail?: string;
+  readonly where?: string;
 }
 
 /** All that differs between the databases. Arguments named `sql` and `parameter` are SQL text. */

@@ -41,6 +41,8 @@ const PARTS: Partial<Record<Transform, string>> = { iso_year: 'ISOYEAR', week_da
 function classify(error: DriverError): Failure | undefined {
   const { code = '', message, table, column, constraint, detail = '' } = error;
   if (isSocketError(error) || LOST.test(message)) return { kind: 'unavailable' };
+  // Types such as tsvector and ltree refuse a parameter with the code of a syntax error in the statement.
+  if (code === '42601' && /portal .*parameter \$\d/.test(error.where ?? '')) return { kind: 'invalidValue' };
   const kind = FAILURES[code] ?? CLASSES[code.slice(0, 2)];
   if (!kind) return undefined;
   if (kind === 'foreignKey' && message.startsWith('update or delete')) return { kind: 'protected', table };
@@ -87,7 +89,7 @@ export function postgresDialect(): Dialect {
     select(sql, type) {
       if (isSpatial(type)) return `CAST(ST_AsGeoJSON(${sql}) AS json)`;
       if (holdsJsonText(type.meta)) return `CAST(${sql} AS text)`;
-      const lossy = type.meta?.isArray && (type.kind === 'decimal' || type.kind === 'date');
+      const lossy = type.meta?.isArray && /^(decimal|date|enum)$/.test(type.kind);
       return lossy ? `CAST(${sql} AS text[])` : sql;
     },
     store(parameter, column) {

@@ -6,10 +6,9 @@ import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
 import type { Row } from '../description/typeorm-metadata.js';
 import { concreteMetadata } from '../listeners.js';
-import type { SelectedRelation, Selection } from '../selection.js';
+import { entitiesOf, type SelectedRelation, type Selection } from '../selection.js';
 import { noteLoaded } from '../writes/changes.js';
 import { loadBatch, readByKeys } from './read-rows.js';
-import { entitiesOf } from './row-planner.js';
 
 /** Real entities for the objects that held only a key. */
 type Replacements = ReadonlyMap<object, object>;
@@ -62,7 +61,7 @@ function fillIn(model: Model, object: Row, loaded: Row): void {
 async function reread(db: Database, objects: object[], selection: Selection, replace: boolean): Promise<Replacements> {
   const { model } = selection;
   const saved = objects.filter((object) => model.identify(object) !== undefined);
-  const keys = saved.map((object) => model.primaryKey.map((column) => column.get(object)));
+  const keys = saved.map((object) => model.keyOf(object));
   const found = await readByKeys(db, model, keys, { selection, entity: true, related: [], trail: [] });
   const replacements = new Map<object, object>();
   for (const object of saved) {

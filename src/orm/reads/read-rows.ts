@@ -5,14 +5,14 @@ import type { Relation } from '../description/relation.js';
 import type { Row } from '../description/typeorm-metadata.js';
 import { announceLoad } from '../listeners.js';
 import { initialState, type QueryState } from '../query-state.js';
-import type { Selection } from '../selection.js';
+import { entitiesOf, type Selection } from '../selection.js';
 import { Binder } from '../sql/binder.js';
 import { withinTuples } from '../sql/comparisons.js';
 import { Query } from '../sql/query.js';
 import { From, relatedFrom, type Table } from '../sql/table.js';
 import { whereClause, type Term } from '../sql/term.js';
 import type { EntityType } from '../types.js';
-import { entitiesOf, pathsUnder, relationIdOf, RowPlanner, type Batch, type Sink, type Wanted } from './row-planner.js';
+import { pathsUnder, relationIdOf, RowPlanner, type Batch, type Sink, type Wanted } from './row-planner.js';
 
 export interface ReadOptions {
   /** Without it, what the state asks for. */

@@ -4,7 +4,7 @@ import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
 import type { Row } from '../description/typeorm-metadata.js';
 import { hasLoadListeners } from '../listeners.js';
-import type { Selection } from '../selection.js';
+import { entitiesOf, type Selection } from '../selection.js';
 import type { Table } from '../sql/table.js';
 
 /** For each collector of a plan, the objects read so far. */
@@ -35,9 +35,7 @@ export interface Batch {
   readonly idProperty?: string;
 }
 
-export function entitiesOf(model: Model): Selection {
-  return { model, entity: true, columns: [], relations: [] };
-}
+export const KEY_ONLY: Wanted = { selection: undefined, entity: true, related: [], trail: [] };
 
 export function pathsUnder(paths: Iterable<string>, name: string): string[] {
   return [...paths].filter((path) => path.startsWith(`${name}.`)).map((path) => path.slice(name.length + 1));

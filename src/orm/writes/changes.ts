@@ -49,6 +49,17 @@ export function restartTracking(model: Model, entity: object): void {
   snapshots.set(entity, takeSnapshot(model, entity));
 }
 
+/** Gives a function that puts the entity back as it is now, with its unwritten changes. */
+export function checkpoint(model: Model, entity: object): () => void {
+  const snapshot = trackChanges(model, entity);
+  const fields = [...model.columns, ...model.relations];
+  const values = fields.map((field) => field.get(entity));
+  return () => {
+    fields.forEach((field, index) => field.get(entity) === values[index] || field.set(entity, values[index]));
+    snapshots.set(entity, snapshot);
+  };
+}
+
 /** Takes values that were loaded later for the stored ones, so that they do not count as changes. */
 export function noteLoaded(entity: object, load: () => void): void {
   const known = snapshots.get(entity);

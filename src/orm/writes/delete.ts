@@ -12,9 +12,10 @@ import { withinTuples } from '../sql/comparisons.js';
 import { Query } from '../sql/query.js';
 import type { EntityType } from '../types.js';
 import { restartTracking, trackChanges } from './changes.js';
-import { announce, announceRefresh, isManagedTree } from './events.js';
+import { announce, announceRefresh } from './events.js';
 import { chunks, refresh, writtenTable } from './refresh.js';
 import { formerEntity, rowChange, storedKey } from './row-change.js';
+import { isManagedTree } from './trees.js';
 import { dateValue, writeChanges } from './update-statement.js';
 
 /** A foreign key that points at a model, and what has to happen to its rows before the model's can go. */
@@ -107,7 +108,7 @@ async function release(
       await writeChanges(
         db,
         model,
-        objects.map((row) => ({ key: model.primaryKey.map((column) => column.get(row)), values })),
+        objects.map((row) => ({ key: model.keyOf(row), values })),
         false,
       );
   }

@@ -21,8 +21,3 @@ export async function announce(
 export function announceRefresh(db: Database, model: Model, entities: readonly object[]): Promise<void> | undefined {
   return hasLoadListeners(model) ? announceLoad(db, model, entities) : undefined;
 }
-
-/** TypeORM keeps a closure table, a nested set or a materialized path only when it writes the rows itself. */
-export function isManagedTree({ meta: { treeType } }: Model): boolean {
-  return treeType !== undefined && treeType !== 'adjacency-list';
-}

@@ -4,15 +4,18 @@ import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Row } from '../description/typeorm-metadata.js';
-import { DoesNotExist, IntegrityError } from '../errors.js';
+import { DoesNotExist } from '../errors.js';
 import { hasWriteListeners } from '../listeners.js';
 import { Binder } from '../sql/binder.js';
 import { columnName, tableName } from '../sql/table.js';
 import { assign, keyInRelation, type Assigned } from './assign.js';
-import { announce, announceRefresh, isManagedTree } from './events.js';
+import { takeSnapshot } from './changes.js';
+import { announce, announceRefresh } from './events.js';
 import { writeAssignedLinks } from './links.js';
 import { byKey, chunks, identityOfKey, refresh, returnedList, selectReturned } from './refresh.js';
+import { formerEntity } from './row-change.js';
 import { storedValue } from './stored-value.js';
+import { insertNode, isManagedTree } from './trees.js';
 import { dateValue } from './update-statement.js';
 
 interface NewRow extends Assigned {
@@ -76,7 +79,7 @@ async function readInserted(
   unkeyed.forEach((entity, index) =>
     counter?.set(entity, counter.parseKey(BigInt(String(firstId)) + BigInt(index) * step)),
   );
-  const keys = entities.map((entity) => model.primaryKey.map((column) => column.get(entity)));
+  const keys = entities.map((entity) => model.keyOf(entity));
   const found = byKey(model, await selectReturned(db, model, keys));
   return keys.map((key) => {
     const cells = found.get(identityOfKey(model, key));
@@ -116,14 +119,12 @@ async function insertChunk(db: Database, model: Model, entities: readonly Row[])
   entities.forEach((entity, index) => inserted[index] && refresh(model, entity, inserted[index]));
 }
 
-/** TypeORM's `save()` would update the row that has the key. */
-async function insertTreeNodes(db: Database, model: Model, entities: readonly Row[]): Promise<void> {
+async function insertNodes(db: Database, model: Model, entities: readonly Row[]): Promise<void> {
+  const now = new Date();
   for (const entity of entities) {
-    const key = model.primaryKey.map((column) => column.get(entity));
-    if (!key.includes(undefined) && (await selectReturned(db, model, [key])).length > 0) {
-      throw new IntegrityError('unique', { columns: model.primaryKey.map(({ name }) => name), entity: model.name });
-    }
-    await db.manager.save(model.meta.target, entity, { listeners: false });
+    // This checks each value, and puts the automatic ones on the entity.
+    for (const column of model.tableColumns) parameterFor(column, entity, now);
+    await insertNode(db, model, entity, formerEntity(takeSnapshot(model, entity)));
   }
 }
 
@@ -145,21 +146,11 @@ async function insertInTransaction(
     for (const [relation, related] of links) relation.set(entity, relation.toMany ? related : (related[0] ?? null));
   }
   if (listened) await announce(db, 'BeforeInsert', model, entities);
-  if (isManagedTree(model))
-    await insertTreeNodes(
-      db,
-      model,
-      entities.map((entity) => withoutLinks(model, entity)),
-    );
+  if (isManagedTree(model)) await insertNodes(db, model, entities);
   else for (const chunk of chunks(entities, rowsPerInsert(db, model, entities))) await insertChunk(db, model, chunk);
   await writeAssignedLinks(db, rows, true);
   if (listened)
     await announce(db, 'AfterInsert', model, entities, (index) => [model.meta.getEntityIdMap(entities[index])]);
-}
-
-function withoutLinks(model: Model, entity: Row): Row {
-  for (const relation of model.relations) if (!relation.hasForeignKey) relation.set(entity, undefined);
-  return entity;
 }
 
 /** Creates rows, all or none. It is always an INSERT: a key that exists is an error, and never overwrites. */

@@ -7,7 +7,8 @@ import type { Row } from '../description/typeorm-metadata.js';
 import { DoesNotExist, IntegrityError } from '../errors.js';
 import { loadSelection } from '../reads/load-selection.js';
 import { loadBatch } from '../reads/read-rows.js';
-import { entitiesOf } from '../reads/row-planner.js';
+import { KEY_ONLY } from '../reads/row-planner.js';
+import { entitiesOf } from '../selection.js';
 import { Binder } from '../sql/binder.js';
 import { columnName, tableName } from '../sql/table.js';
 import { asRelated } from './assign.js';
@@ -39,7 +40,7 @@ async function currentLinks(db: Database, relation: Relation, changes: readonly 
     for (const { near } of relation.link.pairs) near.set(standIn, valuesOf([near], entity)[0]);
     return standIn;
   });
-  const wanted = { selection: undefined, entity: true, related: [], trail: [] };
+  const wanted = KEY_ONLY;
   await loadBatch(db, { relation, path: relation.name, wanted }, standIns);
   return standIns.map((standIn) => [relation.get(standIn) ?? []].flat());
 }

@@ -14,6 +14,7 @@ import { assign } from './assign.js';
 import { deleteMany, deletesPlainly, restoreMany } from './delete.js';
 import { writtenTable } from './refresh.js';
 import { storedValue } from './stored-value.js';
+import { placesNode } from './trees.js';
 import { automaticAssignments, dateValue } from './update-statement.js';
 
 /** Conditions on the table itself are tested again under the row's lock, so they can guard against a parallel write. */
@@ -46,7 +47,8 @@ export async function updateRows(db: Database, model: Model, state: QueryState, 
 
   const holder = model.createStub();
   const { columns, links } = assign(model, holder, values);
-  const [unwritable] = [...links.keys(), ...[...columns].filter((column) => !column.updatable)].map(({ name }) => name);
+  const fixed = [...columns].filter((column) => !column.updatable || placesNode(column));
+  const unwritable = [...links.keys(), ...fixed][0]?.name;
   if (unwritable ?? unknown) throw new TypeError(`update() cannot write ${model.name}.${unwritable ?? unknown}.`);
   if (columns.size === 0) return 0;
   const valueOf = (column: Column) => {

@@ -23,11 +23,18 @@ function sqliteDecimal(column: Column, given: unknown): unknown {
   return stored;
 }
 
+function survivesJoining(column: Column, value: unknown): boolean {
+  return !(column.toDatabaseValue(value) as unknown[]).some((item) => String(item).includes(','));
+}
+
 /** The parameter that writes a value. One that the column would refuse, cut or round off throws, on every database. */
 export function storedValue(column: Column, value: unknown): unknown {
   const stored = column.codec.write(value);
   if (stored === undefined) throw refusal(column);
-  if (stored === null || column.isArray) return stored;
+  if (stored === null) return stored;
+  // A `simple-array` is its items joined by commas, so an item with one would come back as two.
+  if (column.isArray && !column.meta.isArray && !survivesJoining(column, value)) throw refusal(column);
+  if (column.isArray) return stored;
   const { kind, length } = column;
   if (kind === 'string' && length && (stored as string).length > length && [...(stored as string)].length > length)
     throw refusal(column);

@@ -9,6 +9,7 @@ import { columnName, type Table } from '../sql/table.js';
 import { whereClause } from '../sql/term.js';
 import { byKey, chunks, identityOfKey, returnedList, selectReturned, writtenTable } from './refresh.js';
 import { storedValue } from './stored-value.js';
+import { isManagedTree, moveNode } from './trees.js';
 
 /** New values for one row, as an entity holds them. */
 export interface RowChange {
@@ -112,6 +113,7 @@ export async function writeChanges(
   const parametersPerRow = (model.tableColumns.length + 1) * (model.primaryKey.length * 2 + 1);
   // MySQL would test later assignments against a key that an earlier one has changed.
   const movesKeys = rows.some(({ values }) => model.primaryKey.some((column) => values.has(column)));
+  if (isManagedTree(model)) for (const { key, values } of rows) await moveNode(db, model, key, values);
   const written: unknown[][] = [];
   for (const chunk of chunks(
     rows,

@@ -3,12 +3,14 @@ import type { Model } from '../description/model.js';
 import { DoesNotExist } from '../errors.js';
 import { hasWriteListeners } from '../listeners.js';
 import { readByKeys } from '../reads/read-rows.js';
+import { KEY_ONLY } from '../reads/row-planner.js';
 import { assign, type Assigned } from './assign.js';
-import { changedColumns, restartTracking, trackChanges, valueIn, type Snapshot } from './changes.js';
-import { announce, announceRefresh, isManagedTree } from './events.js';
+import { changedColumns, checkpoint, restartTracking, trackChanges, valueIn, type Snapshot } from './changes.js';
+import { announce, announceRefresh } from './events.js';
 import { writeAssignedLinks } from './links.js';
 import { refresh } from './refresh.js';
 import { formerEntity, rowChange } from './row-change.js';
+import { isManagedTree } from './trees.js';
 import { writeChanges, type RowChange } from './update-statement.js';
 
 export interface EntityChange {
@@ -36,23 +38,10 @@ function eventDetails({ entity, before, links }: Update): unknown[] {
   ];
 }
 
-async function moveTreeNodes(db: Database, model: Model, updates: readonly Update[]): Promise<void> {
-  const parent = model.relations.find(({ meta }) => meta.isTreeParent);
-  for (const { entity, before } of updates) {
-    if (!parent || !changedColumns(before, entity).some(({ relation }) => relation === parent)) continue;
-    // Locked first, since `save()` would bring back a row that is gone.
-    await lockRows(db, model, [entity]);
-    const node = model.createStub();
-    for (const field of [...model.primaryKey, parent]) field.set(node, field.get(entity));
-    await db.manager.save(model.meta.target, node, { listeners: false });
-  }
-}
-
 async function writeUpdates(db: Database, model: Model, updates: readonly Update[], listened: boolean): Promise<void> {
   const entities = updates.map(({ entity }) => entity);
   if (listened) await announce(db, 'BeforeUpdate', model, entities, (index) => eventDetails(updates[index] as Update));
   const details = listened ? updates.map(eventDetails) : [];
-  if (isManagedTree(model)) await moveTreeNodes(db, model, updates);
   const { deleteDate } = model;
   const onlyLive = updates.every(({ before }) => !deleteDate || !valueIn(before, deleteDate));
   const written = await writeChanges(db, model, updates.map(pendingChange), onlyLive);
@@ -63,18 +52,26 @@ async function writeUpdates(db: Database, model: Model, updates: readonly Update
 
 /**
  * Writes what is given, what listeners change and what `trackChanges()` saw, and no other column, so that a parallel edit
- * of another one stays. All or nothing. Afterwards the entities show their rows as they are.
+ * of another one stays. All or nothing. Afterwards the entities show their rows as they are, and if the write fails
+ * or is rolled back, what they held before.
  */
 export async function updateMany(db: Database, model: Model, changes: readonly EntityChange[]): Promise<void> {
-  const updates = changes.map(({ entity, changes: values }): Update => {
-    const before = trackChanges(model, entity);
-    return { entity, before, ...assign(model, entity, values) };
-  });
-  const listened = hasWriteListeners(model, 'Update');
-  const write = () => writeUpdates(db, model, updates, listened);
-  if (updates.length === 1 && !listened && updates[0]?.links.size === 0 && !isManagedTree(model)) await write();
-  else if (updates.length > 0) await db.atomic(write);
-  const entities = updates.map(({ entity }) => entity);
+  const entities = changes.map(({ entity }) => entity);
+  const marks = entities.map((entity) => checkpoint(model, entity));
+  const undo = () => marks.forEach((restore) => restore());
+  try {
+    const updates = changes.map(({ entity, changes: values }): Update => {
+      return { entity, before: trackChanges(model, entity), ...assign(model, entity, values) };
+    });
+    const listened = hasWriteListeners(model, 'Update');
+    const write = () => writeUpdates(db, model, updates, listened);
+    if (updates.length === 1 && !listened && updates[0]?.links.size === 0 && !isManagedTree(model)) await write();
+    else if (updates.length > 0) await db.atomic(write);
+  } catch (error) {
+    undo();
+    throw error;
+  }
+  db.onRollback(undo);
   await announceRefresh(db, model, entities);
   for (const entity of entities) restartTracking(model, entity);
 }
@@ -86,14 +83,8 @@ export async function updateOne<E extends object>(db: Database, model: Model, en
 
 /** Locks the entities' rows until the open transaction ends, in one order so that two callers cannot deadlock. */
 export async function lockRows(db: Database, model: Model, entities: readonly object[]): Promise<void> {
-  const keys = entities.map((entity) => model.primaryKey.map((column) => column.get(entity)));
-  const found = await readByKeys(
-    db,
-    model,
-    keys,
-    { selection: undefined, entity: true, related: [], trail: [] },
-    'wait',
-  );
+  const keys = entities.map((entity) => model.keyOf(entity));
+  const found = await readByKeys(db, model, keys, KEY_ONLY, 'wait');
   if (entities.some((entity) => !found.has(model.identify(entity) as string))) throw new DoesNotExist(model.name);
 }
 

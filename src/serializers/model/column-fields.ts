@@ -2,7 +2,6 @@ import type { Column, ColumnKind } from '../../orm/model.js';
 import { BooleanField } from '../fields/boolean-field.js';
 import { CharField } from '../fields/char-field.js';
 import { ChoiceField } from '../fields/choice-fields.js';
-import type { Choices } from '../fields/choices.js';
 import { DateField } from '../fields/date-field.js';
 import { DateTimeField } from '../fields/date-time-field.js';
 import { DecimalField } from '../fields/decimal-field.js';
@@ -83,9 +82,8 @@ function listRecipe(column: Column, { type, options }: Recipe): Recipe {
 }
 
 function valueRecipe(column: Column, mapping: FieldMapping): Recipe {
-  const { kind, options } = column;
+  const { kind, options, choices } = column;
   const allowBlank = options.blank === true && (kind === 'string' || kind === 'text');
-  const choices = choicesOf(column);
   if (choices) return { type: ChoiceField, options: { choices, allowBlank } };
   const type = (options.kind && BY_CONTENT[options.kind]) ?? mapping[kind] ?? BY_KIND[kind];
   return { type, options: limitsOf(column, allowBlank) };
@@ -104,12 +102,4 @@ function limitsOf(column: Column, allowBlank: boolean): AnyOptions {
 
 function narrow(limit: bigint): number | bigint {
   return Number.isSafeInteger(Number(limit)) ? Number(limit) : limit;
-}
-
-function choicesOf({ options: { choices }, enumValues, kind }: Column): Choices | undefined {
-  if (!choices) return enumValues;
-  if (Array.isArray(choices)) return choices as Choices;
-  // An object's keys are text, whatever the column holds.
-  const numeric = kind === 'integer' || kind === 'float' || typeof enumValues?.[0] === 'number';
-  return Object.entries(choices).map(([value, label]) => [numeric ? Number(value) : value, label as string] as const);
 }
