@@ -16,13 +16,27 @@ import type { View } from './mixin-support.js';
 interface Counterpart {
   readonly action: string;
   readonly method: string;
+  /** The methods whose decorators may guard it. */
+  readonly handlers: readonly string[];
 }
 
-const counterparts = new WeakMap<object, GenericAPIView>();
+const DESTROY = { action: 'destroy', method: 'DELETE', handlers: ['destroy'] };
+
+const COUNTERPARTS = new Map<string | undefined, Counterpart>([
+  ['bulkUpdate', { action: 'partialUpdate', method: 'PATCH', handlers: ['partialUpdate', 'update'] }],
+  ['bulkDestroy', DESTROY],
+  ['listDeleted', DESTROY],
+  ['restore', DESTROY],
+]);
+
+const made = new WeakMap<object, GenericAPIView>();
 
 /** The view as it would be for the stock action that the present one is held to, or else the view itself. */
 export function counterpartOf(view: GenericAPIView): GenericAPIView {
-  return counterparts.get(view) ?? view;
+  const counterpart = COUNTERPARTS.get((view as { action?: string }).action);
+  if (!counterpart || !view.request) return view;
+  if (!made.has(view)) made.set(view, viewAs(view, counterpart));
+  return made.get(view) as GenericAPIView;
 }
 
 /** Loads what the object permissions read, so that checking the rows takes no query for each. */
@@ -34,12 +48,9 @@ export async function loadForPermissions(view: GenericAPIView, rows: readonly ob
  * Holds an action to the permissions and the queryset of a stock one, besides its own. Rules are often written by
  * `this.action`, and a new name must not be a way around them.
  */
-export function withSameAccess(Base: View, action: string, counterpart: Counterpart): View {
-  const otherOf = (view: GenericAPIView): GenericAPIView | undefined => {
-    if ((view as { action?: string }).action !== action || !view.request) return undefined;
-    if (!counterparts.has(view)) counterparts.set(view, viewAs(view, counterpart));
-    return counterparts.get(view);
-  };
+export function withSameAccess(Base: View, action: string): View {
+  const otherOf = (view: GenericAPIView): GenericAPIView | undefined =>
+    (view as { action?: string }).action === action && view.request ? counterpartOf(view) : undefined;
 
   abstract class SameAccess extends Base {
     override checkPermissions(request: DrfRequest): MaybePromise<void> {
@@ -63,12 +74,7 @@ export function withSameAccess(Base: View, action: string, counterpart: Counterp
     override checkConfiguration(): void {
       super.checkConfiguration();
       const served = [...(stateOf(this)?.binding.endpoints.values() ?? [])].some((item) => item.action === action);
-      if (served && hasGuards(this, counterpart.action) && !hasGuards(this, action)) {
-        throw new ImproperlyConfigured(
-          `${counterpart.action}() has guards that ${action}() would get around. ` +
-            `Override ${action}() with @UseGuards() too, or put the guards on the class.`,
-        );
-      }
+      if (served) checkDecorators(this, action);
     }
   }
   return markStockOverrides(SameAccess);
@@ -81,9 +87,26 @@ function viewAs(view: GenericAPIView, { action, method }: Counterpart): GenericA
   return Object.create(view, Object.getOwnPropertyDescriptors(own)) as GenericAPIView;
 }
 
-function hasGuards(view: object, method: string): boolean {
-  return prototypesOf(view.constructor as View).some((prototype) => {
+/** What a handler's metadata says without any bearing on who may call it. */
+const HARMLESS = [NEST.path, NEST.method, NEST.httpCode, NEST.filters, NEST.pipes, NEST.interceptors, '__headers__'];
+
+/** The keys of a method's guards, and of whatever else a guard may read from it, such as roles. */
+function accessKeysOf(view: object, method: string): unknown[] {
+  const keys = prototypesOf(view.constructor as View).flatMap((prototype) => {
     const handler: unknown = Object.getOwnPropertyDescriptor(prototype, method)?.value;
-    return typeof handler === 'function' && Reflect.hasOwnMetadata(NEST.guards, handler);
+    return typeof handler === 'function' ? (Reflect.getOwnMetadataKeys(handler) as unknown[]) : [];
   });
+  return keys.filter((key) => !HARMLESS.includes(key as string) && !/^(design:|swagger\/)/.test(String(key)));
+}
+
+/** Nest's guards go by the method that is routed, and cannot be run for another. */
+function checkDecorators(view: object, action: string): void {
+  const own = accessKeysOf(view, action);
+  for (const handler of COUNTERPARTS.get(action)?.handlers ?? []) {
+    if (accessKeysOf(view, handler).every((key) => own.includes(key))) continue;
+    throw new ImproperlyConfigured(
+      `${handler}() has guards, or metadata for them, that ${action}() would get around. ` +
+        `Override ${action}() with the same decorators, or put them on the class.`,
+    );
+  }
 }

@@ -36,7 +36,7 @@ function onDeletedRows(Base: View, action: string): View {
     actionOf(view) === action ? queryset.onlyDeleted() : queryset;
 
   // Both hooks choose, since an override may replace either without calling it.
-  abstract class OnDeletedRows extends withSameAccess(Base, action, { action: 'destroy', method: 'DELETE' }) {
+  abstract class OnDeletedRows extends withSameAccess(Base, action) {
     override getQueryset(): QuerySet<object> {
       return choose(this, super.getQueryset());
     }

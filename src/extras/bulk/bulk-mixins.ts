@@ -22,14 +22,14 @@ import { checkRowPermissions, distinct, rowsOfItems, rowsOfKeys } from './rows.j
 export interface BulkCreateActions extends CreateActions {
   /** Validates a list, calls `performBulkCreate()` in a transaction and answers 201. `create()` sends lists here. */
   bulkCreate(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse>;
-  /** Saves the list in batches, or item by item if you have overridden `performCreate()`. */
+  /** Saves the list. If you have overridden `performCreate()`, that gets a serializer for each item. */
   performBulkCreate(serializer: BaseSerializer): MaybePromise<unknown>;
 }
 
 export interface BulkUpdateActions {
   /** Changes the rows that the items name by primary key, through `performBulkUpdate()` in a transaction. */
   bulkUpdate(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse>;
-  /** Saves the list in batches, or item by item if you have overridden `performUpdate()`. */
+  /** Saves the list. If you have overridden `performUpdate()`, that gets a serializer for each item. */
   performBulkUpdate(serializer: BaseSerializer): MaybePromise<unknown>;
 }
 
@@ -39,6 +39,9 @@ export interface BulkDestroyActions<E> {
   /** Deletes the rows in batches, or one by one if you have overridden `performDestroy()`. */
   performBulkDestroy(instances: E[]): MaybePromise<unknown>;
 }
+
+/** The rows of each bulk DELETE as its body lists them, repeats included, so that errors have the client's indexes. */
+const namedRows = new WeakMap<object, readonly object[]>();
 
 /** POST on the list URL takes a list of objects, as well as one. */
 export function BulkCreateModelMixin<B extends GenericViewClass>(Base: B): B & MixinBase<BulkCreateActions> {
@@ -70,7 +73,7 @@ export function BulkCreateModelMixin<B extends GenericViewClass>(Base: B): B & M
 
 /** PATCH on the list URL takes a list of objects, each with its primary key. */
 export function BulkUpdateModelMixin<B extends GenericViewClass>(Base: B): B & MixinBase<BulkUpdateActions> {
-  const Guarded = withSameAccess(Base as unknown as View, 'bulkUpdate', { action: 'partialUpdate', method: 'PATCH' });
+  const Guarded = withSameAccess(Base as unknown as View, 'bulkUpdate');
 
   abstract class BulkUpdateModel extends Guarded implements BulkUpdateActions {
     @Answers('patch', { onList: true })
@@ -110,13 +113,14 @@ export function BulkUpdateModelMixin<B extends GenericViewClass>(Base: B): B & M
 export function BulkDestroyModelMixin<B extends GenericViewClass>(
   Base: B,
 ): B & MixinBase<BulkDestroyActions<EntityOf<B>>> {
-  const Guarded = withSameAccess(Base as unknown as View, 'bulkDestroy', { action: 'destroy', method: 'DELETE' });
+  const Guarded = withSameAccess(Base as unknown as View, 'bulkDestroy');
 
   abstract class BulkDestroyModel extends Guarded implements BulkDestroyActions<object> {
     @Answers('delete', { onList: true })
     async bulkDestroy(request: DrfRequest): Promise<DrfResponse> {
       const rows = await rowsOfKeys(this, await this.filterQueryset(this.getQueryset()), request.data);
       await checkRowPermissions(this, rows);
+      namedRows.set(this, rows);
       return atomically(this, async () => {
         await this.performBulkDestroy(distinct(rows));
         return new DrfResponse(undefined, { status: status.HTTP_204_NO_CONTENT });
@@ -124,7 +128,7 @@ export function BulkDestroyModelMixin<B extends GenericViewClass>(
     }
 
     performBulkDestroy(instances: object[]): MaybePromise<unknown> {
-      return destroyAll(this, instances);
+      return destroyAll(this, instances, namedRows.get(this));
     }
 
     override describeOperation(operation: Operation): void {

@@ -5,10 +5,11 @@ import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import type { CreateActions, DestroyActions, UpdateActions } from '../../views/generic/mixin-types.js';
 import { isStock } from '../../views/generic/stock-methods.js';
 import { counterpartOf } from '../same-access.js';
-import { forEachItem } from './rows.js';
+import { atIndex } from './rows.js';
+import { SaveEach } from './save-each.js';
 
 // A `perform…` hook may set the owner or refuse a change, and expects one object. So where the user has written one,
-// it gets each object in turn, and otherwise the statements are batched.
+// it gets each object by itself.
 
 type Hooks = GenericAPIView & Partial<CreateActions & UpdateActions & DestroyActions<object>>;
 
@@ -21,16 +22,15 @@ async function saveEach(
   optionsFor: (index: number) => SerializerOptions,
   hook: (serializer: BaseSerializer) => unknown,
 ): Promise<void> {
-  const saved: object[] = [];
-  await forEachItem(view, list.validatedData, async (value, index) => {
+  const serializers = list.validatedData.map((value, index) => {
     const data = (list.initialData as unknown[])[index];
     const serializer = counterpartOf(view).getSerializer({ ...optionsFor(index), data });
     serializer.serializerState.validation = Promise.resolve(true);
     serializer.serializerState.outcome = { value, errors: undefined };
-    await hook(serializer);
-    saved.push(serializer.instance ?? value);
+    return serializer;
   });
-  list.instance = saved;
+  await new SaveEach(view, list).run(serializers, hook);
+  list.instance = serializers.map(({ instance, validatedData }) => (instance ?? validatedData) as object);
 }
 
 export function createAll(view: Hooks, list: ListSerializer): Promise<unknown> {
@@ -53,8 +53,14 @@ export function updateAll(view: Hooks, list: ListSerializer): Promise<unknown> {
   return saveEach(view, list, optionsFor, (serializer) => view.performUpdate?.(serializer));
 }
 
-export function destroyAll(view: Hooks, rows: readonly object[]): Promise<unknown> {
-  if (isOwn(view.performDestroy)) return forEachItem(view, rows, (row) => view.performDestroy?.(row));
-  const { database, model } = view.getQueryset();
-  return deleteMany(database, model, rows);
+/** `named` has the rows as the request lists them, so that an error gets the client's own index. */
+export async function destroyAll(view: Hooks, rows: readonly object[], named: readonly object[] = rows): Promise<void> {
+  if (!isOwn(view.performDestroy)) {
+    const { database, model } = view.getQueryset();
+    return void (await deleteMany(database, model, rows));
+  }
+  const indexes = new Map([...named.entries()].reverse().map(([index, row]) => [row, index]));
+  for (const [at, row] of rows.entries()) {
+    await atIndex(view, indexes.get(row) ?? at, named.length, () => view.performDestroy?.(row));
+  }
 }

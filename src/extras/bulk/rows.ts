@@ -44,20 +44,14 @@ export async function checkRowPermissions(view: GenericAPIView, rows: NamedRows)
   if (refused.size > 0) throw new PermissionDenied(byIndex(view, rows.length, refused));
 }
 
-/** Runs a hook that was written for one object on each in turn. What it refuses is reported at the item's index. */
-export async function forEachItem<T>(
-  view: GenericAPIView,
-  items: readonly T[],
-  hook: (item: T, index: number) => unknown,
-): Promise<void> {
-  for (const [index, item] of items.entries()) {
-    try {
-      await hook(item, index);
-    } catch (error) {
-      const at = (detail: unknown) => byIndex(view, items.length, new Map([[index, detail]]));
-      if (error instanceof ValidationError) throw new ValidationError(at(error.detail));
-      throw error instanceof PermissionDenied ? new PermissionDenied(at({ detail: error.detail })) : error;
-    }
+/** Runs a hook that was written for one object. What it refuses is reported at the item's index. */
+export async function atIndex(view: GenericAPIView, index: number, size: number, hook: () => unknown): Promise<void> {
+  try {
+    await hook();
+  } catch (error) {
+    const at = (detail: unknown) => byIndex(view, size, new Map([[index, detail]]));
+    if (error instanceof ValidationError) throw new ValidationError(at(error.detail));
+    throw error instanceof PermissionDenied ? new PermissionDenied(at({ detail: error.detail })) : error;
   }
 }
 

@@ -75,7 +75,16 @@ function findCoverage({ owner, runtime }: BoundRoute, model: Model, withUnseen: 
   const coverage = new Coverage(runtime, withUnseen);
   coverage.addRow(needs, types.length === 0 || types.includes(undefined));
   for (const type of new Set(types)) if (type) coverage.addSerializer(type, needs);
-  return needs.toSelection(false);
+  return asEntities(needs.toSelection(false));
+}
+
+/** A record holds some values in another form than an entity does. Rows that count only by key stay keys. */
+function asEntities(selection: Selection): Selection {
+  const relations = selection.relations.map((item) => ({
+    ...item,
+    selection: item.selection && asEntities(item.selection),
+  }));
+  return { ...selection, entity: true, relations };
 }
 
 const known = new WeakMap<object, Map<string, Selection>>();

@@ -60,8 +60,8 @@ function fixToParent(field: Field, placement: Placement): void {
   const key = relation.foreignKey[0]?.references?.get(parent) ?? relation.target.identify(parent);
   const value = field.source === relation.name ? parent : key;
   const check = choiceCheck(field, placement);
-  field.readOnly = false;
-  field.prepareInput = undefined;
+  // It looks nothing up, so a field that was read-only needs no queryset.
+  Object.assign(field, { readOnly: false, prepareInput: undefined, checkField: undefined });
   field.getValue = () => key;
   field.toInternalValue = () => chain(check(), () => value);
   field.runValidation = () => chain(field.toInternalValue(key), () => chain(field.runValidators(value), () => value));

@@ -8,8 +8,10 @@ import {
   withoutCommentsAndStrings,
 } from '../../core/spelling.js';
 import type { AbstractClass } from '../../core/types.js';
+import { MIXIN_MEMBERS } from '../../extras/mixin-members.js';
 import { NEST } from '../../routing/nest/nest-internals.js';
 import type { APIView } from '../../views/api-view.js';
+import { isStock } from '../../views/generic/stock-methods.js';
 import { SETTING_OF_PROPERTY } from '../../views/settings.js';
 import { prototypesOf } from '../../views/view-metadata.js';
 import { isViewSet } from '../../views/view-plan.js';
@@ -26,7 +28,11 @@ export const VIEW_PROPERTIES: readonly string[] = [
   ...['basename', 'detail', 'suffix', 'lookupValueRegex', 'lookupValueConverter'],
 ];
 
-const KNOWN = new Set([...VIEW_PROPERTIES, ...memberNames(ModelViewSetController.prototype)]);
+const KNOWN = new Set([
+  ...VIEW_PROPERTIES,
+  ...memberNames(ModelViewSetController.prototype),
+  ...Object.values(MIXIN_MEMBERS).flat(),
+]);
 
 /** DRF's hooks that nothing here calls, each with the one to override. */
 const REPLACED_HOOKS = new Map([
@@ -50,6 +56,17 @@ function checkSpelling(type: AbstractClass, instance: APIView): void {
   const misplaced = VIEW_PROPERTIES.find((name) => /[A-Z]|^queryset$/.test(name) && name in type);
   if (misplaced)
     throw new ImproperlyConfigured(`${type.name}: a static ${misplaced} would be ignored. Remove 'static'.`);
+}
+
+/** Without its mixin, an option would be ignored. A view that chooses its own serializer may use those names itself. */
+function checkMixinOptions(type: AbstractClass, instance: APIView): void {
+  const choosesNone = isStock((instance as { getSerializerClass?: unknown }).getSerializerClass);
+  const telling = ['parentViewSet', 'requireIfMatch', 'expandableFields'];
+  const isTelling = (name: string) => telling.includes(name) || (choosesNone && /serializerClass/i.test(name));
+  for (const [mixin, names] of Object.entries(MIXIN_MEMBERS)) {
+    const name = names.find((item) => isTelling(item) && Object.hasOwn(instance, item) && !(item in type.prototype));
+    if (name) throw new ImproperlyConfigured(`${type.name}: ${name} would be ignored. Add ${mixin} with compose().`);
+  }
 }
 
 /** Each request's `this` inherits from the controller. These two kinds of member stay tied to the controller itself. */
@@ -109,6 +126,7 @@ export function checkClass({ type, instance }: AppView): void {
     'partialUpdate',
     ...extraActionsOf(type).flatMap(({ mapping }) => Object.values(mapping)),
   ]);
+  checkMixinOptions(type, instance);
   checkOwnThis(type, instance);
 }
 
