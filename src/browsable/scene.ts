@@ -29,6 +29,11 @@ export class Scene {
     return this.request.method === 'GET' || this.request.method === 'HEAD';
   }
 
+  /** Each form and filter would wait for the database all over again. */
+  get isOutage(): boolean {
+    return this.status === 503;
+  }
+
   /** Whether this URL stands for many objects. */
   get isList(): boolean {
     return this.view[STATE].binding.endpoints.get('GET')?.action === 'list';

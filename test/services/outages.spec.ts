@@ -79,6 +79,17 @@ describe.each(['postgres', 'mariadb'])('%s', (type) => {
       expect((await stored(direct))[name]).toEqual([2, 1]);
     });
 
+    test('a browsable page says 503, and does not try again for each of its forms', async () => {
+      proxy.refuse();
+      for (const path of ['/orders/', '/orders/1/']) {
+        const { text } = await http.get(path).accept('text/html').expect(503).expect('Content-Type', /html/);
+        expect(text).toContain(UNAVAILABLE.detail);
+      }
+      await proxy.mend();
+      await expectRecovery(http, 'after a page');
+      expect(app.log).not.toContain('the page leaves out');
+    });
+
     test('a session that the server ends in mid-query gives 503', async () => {
       const answer = http.get('/orders/slow/?seconds=50').then();
       const postgres = type === 'postgres';

@@ -71,7 +71,7 @@ export async function grantFor(scene: Scene, site: Site, method: string): Promis
   const { admitted, permissions, checkedObject } = scene.view[STATE];
   // A request that was stopped before its permissions, by a guard or an authenticator, has proved nothing.
   const isRefusedEarly = !admitted && (!permissions || scene.status === 429);
-  if (isRefusedEarly || !scene.view.allowedMethods.includes(method)) return undefined;
+  if (isRefusedEarly || scene.isOutage || !scene.view.allowedMethods.includes(method)) return undefined;
 
   return scene.optional(`the ${method} form`, async () => {
     const view = scene.view.withMethod(method);

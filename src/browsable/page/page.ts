@@ -31,7 +31,11 @@ async function listPartsOf(scene: Scene, site: Site, isJson: boolean) {
   const { view, request, data } = scene;
   const rows = await scene.optional('the table', () => listedRows(scene));
   const mayFilter =
-    scene.isRead && view[STATE].admitted && view[STATE].endpoint && (scene.status !== 404 || scene.isList);
+    scene.isRead &&
+    !scene.isOutage &&
+    view[STATE].admitted &&
+    view[STATE].endpoint &&
+    (scene.status !== 404 || scene.isList);
   const { paginator } = view as Partial<GenericAPIView>;
   return {
     table: rows && isJson ? await scene.optional('the table', () => tableOf(scene, rows)) : undefined,

@@ -133,7 +133,8 @@ export class Watchdog {
   private tick(): void {
     let connections = 0;
     for (const pool of poolsOf(this.dataSource)) {
-      const links = pool.links();
+      // A stream of the app's own, such as a tunnel, may not count its bytes.
+      const links = pool.links().filter(({ socket }) => typeof socket?.bytesRead === 'number');
       connections += links.length;
       if (!this.watches.has(pool.native)) this.watches.set(pool.native, new PoolWatch(pool));
       this.watches.get(pool.native)?.tick(links);
