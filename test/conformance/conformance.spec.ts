@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { ADAPTERS } from '../support/app.js';
@@ -14,6 +15,8 @@ beforeAll(async () => {
   database = await createDatabase();
   // The twin's entities choose their column types by the database, as they are imported.
   process.env.DATABASE_URL = database.url;
+  // The twin of another spec must not use up or reset these throttles.
+  process.env.REDIS_PREFIX = `test-${randomUUID()}:`;
   ({ createTwin } = await import('./twin/app.js'));
 });
 

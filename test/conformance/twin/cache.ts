@@ -8,7 +8,9 @@ export class Cache implements OnApplicationShutdown {
   // While Redis is away, requests get a 503 and the client keeps trying, so its errors need no handling here.
   private readonly redis = process.env.REDIS_URL ? new Redis(process.env.REDIS_URL).on('error', () => {}) : undefined;
 
-  readonly store = this.redis ? new RedisThrottleStore(this.redis, { prefix: 'twin:' }) : new MemoryThrottleStore();
+  readonly store = this.redis
+    ? new RedisThrottleStore(this.redis, { prefix: process.env.REDIS_PREFIX ?? 'twin:' })
+    : new MemoryThrottleStore();
 
   onApplicationShutdown() {
     this.redis?.disconnect();
