@@ -4,7 +4,8 @@ import { isSuccess } from './draft.js';
 import { joinParameters } from './operation-object.js';
 import type { ViewPath } from './paths.js';
 import type { Components } from './schemas/components.js';
-import { isSerializerClass, type Mode, Shapes } from './schemas/shapes.js';
+import type { Mode } from './schemas/mode.js';
+import { isSerializerClass, Shapes } from './schemas/shapes.js';
 import { declaredOn, SWAGGER } from './swagger-scan.js';
 import type { Content, OperationObject, ParameterObject, ResponseObject, ServedTarget } from './types.js';
 

@@ -21,6 +21,7 @@ function validationSchema(components: Components): JsonSchema {
     type: 'object',
     description:
       'Messages by field name, and for the items of a list by index. A body that cannot be read has a `detail`.',
+    example: { name: ['This field is required.'] },
     additionalProperties: { anyOf: [listOf(self), self, TEXT] },
   }));
   return components.add('ValidationError', { anyOf: [byField, listOf(byField)] });

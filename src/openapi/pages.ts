@@ -1,5 +1,6 @@
 import type { DrfRequest } from '../http/request.js';
 import type { BasePagination } from '../pagination/base-pagination.js';
+import { CursorPagination } from '../pagination/cursor-pagination.js';
 import type { JsonSchema, SchemaParameter } from '../policy/parameters.js';
 import type { APIView } from '../views/api-view.js';
 import type { GenericAPIView } from '../views/generic/generic-api-view.js';
@@ -35,6 +36,7 @@ export function pageSchema(schema: JsonSchema, view: APIView, shapes: Shapes): J
   if (!envelope || envelope === list) return list;
   const resolved = shapes.resolve(envelope, 'response');
   const item = nameIn(list.items as JsonSchema | undefined);
-  const page = item ? shapes.components.add(`Paginated${item}List`, resolved) : resolved;
+  const kind = paging?.paginator instanceof CursorPagination ? 'Cursor' : '';
+  const page = item ? shapes.components.add(`${kind}Paginated${item}List`, resolved) : resolved;
   return paging?.always ? page : { anyOf: [page, list] };
 }

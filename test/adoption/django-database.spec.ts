@@ -56,7 +56,7 @@ async function signIn(username) {
 beforeAll(async () => {
   database = await createDatabase(type);
   // The twin's entities choose their column types by the database, as they are imported.
-  process.env.DATABASE_URL = database.url;
+  Object.assign(process.env, { DATABASE_URL: database.url, REDIS_URL: '' });
   const { TwinModule } = await import('../conformance/twin/app.js');
   const { Cache } = await import('../conformance/twin/cache.js');
   app = await NestFactory.create(TwinModule, { logger: ['error'], abortOnError: false });

@@ -8,7 +8,6 @@ import { promisify } from 'node:util';
 import { createOpenApiDocument } from 'nestjs-drf/openapi';
 import supertest from 'supertest';
 import { readCases, reset, send } from '../conformance/compare.mjs';
-import { createTwin } from '../conformance/twin/app.js';
 import { ADAPTERS } from '../support/app.js';
 import { runRound } from './client-round.js';
 import { checkAnswer, expectValidDocument, findOperation, schemaChecker } from './document-checks.js';
@@ -16,9 +15,12 @@ import { checkAnswer, expectValidDocument, findOperation, schemaChecker } from '
 const root = join(import.meta.dirname, '../..');
 const cases = join(root, 'test/conformance/cases');
 
+// The twin reads these as it is imported. Its data and its throttle counters stay in memory here.
+Object.assign(process.env, { DATABASE_URL: '', REDIS_URL: '' });
+
 /** The twin as `npm run conformance:serve` starts it. Jest cannot load Fastify's plugin for static files. */
 async function serveTwin(adapter) {
-  const env = { ...process.env, ADAPTER: adapter, PORT: '0', DATABASE_URL: '', REDIS_URL: '' };
+  const env = { ...process.env, ADAPTER: adapter, PORT: '0' };
   const args = ['--import', '@swc-node/register/esm-register', 'test/conformance/twin/main.ts'];
   const child = spawn(process.execPath, args, { cwd: root, env, stdio: ['ignore', 'pipe', 'inherit'] });
   for await (const line of createInterface({ input: child.stdout })) {
@@ -60,6 +62,7 @@ describe("the twin's document", () => {
   let app, url, document;
 
   beforeAll(async () => {
+    const { createTwin } = await import('../conformance/twin/app.js');
     app = await createTwin({ logger: ['error'] });
     await app.listen(0, '127.0.0.1');
     url = await app.getUrl();

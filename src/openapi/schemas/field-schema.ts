@@ -8,7 +8,8 @@ import { ReadOnlyField } from '../../serializers/fields/special-fields.js';
 import { modelPathOf } from '../../serializers/model/scope.js';
 import { columnSchema } from './column-schema.js';
 import { compact } from './keywords.js';
-import { isInput, type Mode, type Shapes } from './shapes.js';
+import { isInput, type Mode } from './mode.js';
+import type { Shapes } from './shapes.js';
 
 const BLANK = { type: 'string', maxLength: 0 };
 

@@ -10,7 +10,8 @@ import { SWAGGER } from '../swagger-scan.js';
 import { apiPropertyOf, withApiProperty } from './api-property.js';
 import { annotate, compact } from './keywords.js';
 import type { Matching } from './matching.js';
-import { isInput, type Mode, type Shapes } from './shapes.js';
+import { isInput, type Mode } from './mode.js';
+import type { Shapes } from './shapes.js';
 
 const NAMES: Record<Mode, (name: string) => string> = {
   response: (name) => name,

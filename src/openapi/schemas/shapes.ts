@@ -9,14 +9,8 @@ import type { Components } from './components.js';
 import { fieldSchema } from './field-schema.js';
 import { orNull } from './keywords.js';
 import { matchingOf } from './matching.js';
+import { isInput, type Mode } from './mode.js';
 import { componentName, objectSchema } from './serializer-schema.js';
-
-/** Which way a body goes. In `patch` and `sparse`, which are a request's and a response's, any field may be missing. */
-export type Mode = 'request' | 'patch' | 'response' | 'sparse';
-
-export function isInput(mode: Mode): boolean {
-  return mode === 'request' || mode === 'patch';
-}
 
 export function isSerializerClass(value: unknown): value is SerializerClass<BaseSerializer> {
   return typeof value === 'function' && value.prototype instanceof BaseSerializer;
