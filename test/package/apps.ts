@@ -4,6 +4,7 @@ import { cpSync, mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
+import supertest from 'supertest';
 import { root } from '../../scripts/run.js';
 import { examplesOf } from '../docs/examples.js';
 
@@ -39,10 +40,18 @@ function write(folder, path, content) {
   writeFileSync(join(folder, path), typeof content === 'string' ? content : JSON.stringify(content, null, 2));
 }
 
-/** Writes the examples of a page that name their file. */
-export function writeExamples(folder, page) {
-  for (const { path, code } of examplesOf(join(root, page))) if (path) write(folder, path, code);
+/** Writes the examples of a page that name their file. Where the page replaces one, the app so far must build first. */
+export async function writeExamples(folder, page) {
+  const written = new Set();
+  for (const { path, code } of examplesOf(join(root, page)).filter((example) => example.path)) {
+    if (written.has(path)) await run(folder, 'npm', 'run', 'build');
+    write(folder, path, code);
+    written.add(path);
+  }
 }
+
+export const install = (folder, ...packages) =>
+  run(folder, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...packages);
 
 const swcOptions = (esm) => ({
   module: { type: esm ? 'es6' : 'commonjs' },
@@ -92,20 +101,25 @@ function manifest({ nest, typeorm, esm, swc, source }) {
 export async function makeApp(options) {
   const folder = mkdtempSync(join(workspace, 'app-'));
   cpSync(join(root, 'test/package/app'), folder, { recursive: true });
-  writeExamples(folder, 'README.md');
+  await writeExamples(folder, 'README.md');
   write(folder, 'package.json', manifest(options));
   if (options.swc) write(folder, '.swcrc', swcOptions(options.esm));
-  await run(folder, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund');
+  await install(folder);
   return folder;
 }
 
-/** Starts a built app on a free port, and gives its address and a function that stops it. */
-export async function serve(folder) {
-  const child = spawn(process.execPath, ['dist/main.js'], { cwd: folder, stdio: ['ignore', 'pipe', 'inherit'] });
+/** Starts a built app on a free port, gives `work` a supertest agent for it, and stops it. */
+export async function whileServing(folder, work) {
+  const env = { ...process.env, PORT: '0' };
+  const child = spawn(process.execPath, ['dist/main.js'], { cwd: folder, env, stdio: ['ignore', 'pipe', 'inherit'] });
   const exited = once(child, 'exit');
-  const stop = () => (child.kill(), exited);
-  for await (const line of createInterface(child.stdout)) {
-    if (line.startsWith('http://')) return { url: line, stop };
+  try {
+    for await (const line of createInterface(child.stdout)) {
+      if (line.startsWith('http://')) return await work(supertest(line));
+    }
+    throw new Error('The app ended before it listened.');
+  } finally {
+    child.kill();
+    await exited;
   }
-  throw new Error('The app ended before it listened.');
 }

@@ -1,25 +1,52 @@
 import { jest } from '@jest/globals';
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import supertest from 'supertest';
+import { stripVTControlCharacters } from 'node:util';
+import { Validator } from '@seriousme/openapi-schema-validator';
 import { root } from '../../scripts/run.js';
-import { makeApp, run, serve, shareSqliteBinary, versionOf, workspace, writeExamples } from './apps.js';
+import { install, makeApp, run, shareSqliteBinary, versionOf, whileServing, workspace, writeExamples } from './apps.js';
 
-jest.setTimeout(600_000);
+jest.setTimeout(1_200_000);
+
+const APPS = [
+  { name: 'Nest 12 as ESM with TypeORM 1', nest: 12, typeorm: '^1', esm: true, tutorial: 'vitest' },
+  { name: 'Nest 11 as CommonJS with TypeORM 0.3', nest: 11, typeorm: '^0.3', esm: false, tutorial: 'jest' },
+  { name: 'an install from a git URL', nest: 12, typeorm: '^1', esm: true, git: true },
+  { name: 'an app compiled by SWC', nest: 12, typeorm: '^1', esm: true, swc: true },
+];
+
+const VITEST_CONFIG = "export default { test: { globals: true, include: ['**/*.e2e-spec.ts'], testTimeout: 60000 } };";
 
 let tarball;
 let files;
+const installs = new Map();
 
 beforeAll(async () => {
   await shareSqliteBinary();
-  const { stdout } = await run(root, 'npm', 'pack', '--json', '--pack-destination', workspace);
+  const { stdout } = await run(
+    root,
+    'npm',
+    'pack',
+    '--json',
+    '--foreground-scripts=false',
+    '--pack-destination',
+    workspace,
+  );
   const [packed] = Object.values(JSON.parse(stdout));
   tarball = join(workspace, packed.filename);
   files = packed.files.map(({ path }) => path);
+  // Installs mostly wait for the disk and the registry, so they run side by side.
+  for (const app of APPS) {
+    installs.set(app, makeApp({ ...app, source: app.git ? `git+${pathToFileURL(root)}` : `file:${tarball}` }));
+  }
+  void Promise.allSettled(installs.values());
 });
 
-afterAll(() => rmSync(workspace, { recursive: true, force: true }));
+afterAll(async () => {
+  await Promise.allSettled(installs.values());
+  rmSync(workspace, { recursive: true, force: true });
+});
 
 describe('the tarball', () => {
   test('holds only what runs', () => {
@@ -36,16 +63,11 @@ describe('the tarball', () => {
   });
 });
 
-describe.each([
-  { name: 'Nest 12 as ESM with TypeORM 1', nest: 12, typeorm: '^1', esm: true, tutorial: true },
-  { name: 'Nest 11 as CommonJS with TypeORM 0.3', nest: 11, typeorm: '^0.3', esm: false, tutorial: true },
-  { name: 'an install from a git URL', nest: 12, typeorm: '^1', esm: true, git: true },
-  { name: 'an app compiled by SWC', nest: 12, typeorm: '^1', esm: true, swc: true },
-])('$name', (options) => {
+describe.each(APPS)('$name', (options) => {
   let folder;
 
   beforeAll(async () => {
-    folder = await makeApp({ ...options, source: options.git ? `git+${pathToFileURL(root)}` : `file:${tarball}` });
+    folder = await installs.get(options);
   });
 
   test('has the versions that it is meant to try', () => {
@@ -55,31 +77,15 @@ describe.each([
 
   test("serves the README's example without the optional peers", async () => {
     await run(folder, 'npm', 'run', 'build');
-    const hidden = join(folder, 'supertest');
-    await run(folder, 'mv', 'node_modules/supertest', hidden);
-    for (const peer of ['@nestjs/swagger', '@nestjs/platform-fastify', 'supertest']) {
-      expect(existsSync(join(folder, 'node_modules', peer))).toBe(false);
-    }
-    const { url, stop } = await serve(folder);
+    const [installed, hidden] = [join(folder, 'node_modules/supertest'), join(folder, 'supertest')];
+    renameSync(installed, hidden);
     try {
-      const http = supertest(url);
-      const book = { id: 1, title: 'Salt Road', price: '12.50' };
-      await http.post('/books/').send({ title: 'Salt Road', price: 12.5 }).expect(201, book);
-      await http
-        .post('/books/')
-        .send({ price: 1 })
-        .expect(400, { title: ['This field is required.'] });
-      await http.get('/books/').expect(200, [book]);
-      const page = await http
-        .get('/books/')
-        .accept('text/html')
-        .expect(200)
-        .expect('Content-Type', /text\/html/);
-      expect(page.text).toContain('Salt Road');
-      expect(page.text).toContain('<form');
+      for (const peer of ['@nestjs/swagger', '@nestjs/platform-fastify', 'supertest']) {
+        expect(existsSync(join(folder, 'node_modules', peer))).toBe(false);
+      }
+      await whileServing(folder, expectBooks);
     } finally {
-      await stop();
-      await run(folder, 'mv', hidden, 'node_modules/supertest');
+      renameSync(hidden, installed);
     }
   });
 
@@ -87,12 +93,56 @@ describe.each([
     expect((await run(folder, 'npm', 'test')).stderr).toMatch(/^Tests: +2 passed, 2 total/m);
   });
 
-  if (options.tutorial) {
-    test("builds the tutorial's app, and passes its tests", async () => {
-      rmSync(join(folder, 'test'), { recursive: true });
-      writeExamples(folder, 'docs/tutorial.md');
+  if (!options.tutorial) return;
+
+  describe("with the tutorial's code", () => {
+    const vitest = options.tutorial === 'vitest';
+
+    beforeAll(async () => {
+      await install(folder, `@nestjs/swagger@${options.nest}`, ...(vitest ? ['vitest@4', 'vite@8'] : []));
+      for (const path of ['test', 'src/book.ts', 'src/book.controller.ts']) {
+        rmSync(join(folder, path), { recursive: true });
+      }
+      await writeExamples(folder, 'docs/tutorial.md');
       await run(folder, 'npm', 'run', 'build');
-      expect((await run(folder, 'npm', 'test')).stderr).toMatch(/^Tests: +(\d+) passed, \1 total/m);
     });
-  }
+
+    test(`passes the tutorial's tests under ${options.tutorial}`, async () => {
+      if (vitest) writeFileSync(join(folder, 'vitest.config.js'), VITEST_CONFIG);
+      const { stdout, stderr } = await (vitest ? run(folder, 'npx', 'vitest', 'run') : run(folder, 'npm', 'test'));
+      expect(stripVTControlCharacters(stdout + stderr)).toMatch(/Tests:? +4 passed/);
+    });
+
+    test(`serves a valid document through @nestjs/swagger ${options.nest}`, async () => {
+      await whileServing(folder, async (http) => {
+        await http.get('/docs').expect(200).expect('Content-Type', /html/);
+        const { body } = await http.get('/docs-json').expect(200);
+        expect(await new Validator().validate(body)).toEqual({ valid: true });
+        expect(Object.keys(body.paths)).toEqual(expect.arrayContaining(['/books/', '/reviews/mine/', '/token/']));
+        expect(body.components.schemas.Review.properties.rating).toMatchObject({ minimum: 1, maximum: 5 });
+      });
+    });
+
+    test("has no error in the package's declarations with skipLibCheck off", async () => {
+      // Other packages' declarations may have errors, which fail the command.
+      const { stdout } = await run(folder, 'npx', 'tsc', '--noEmit', '--skipLibCheck', 'false', '--listFiles').catch(
+        (error) => ({ stdout: error.message }),
+      );
+      for (const entry of ['index', 'openapi/index', 'testing/index']) {
+        expect(stdout).toContain(`nestjs-drf/dist/${options.esm ? 'esm' : 'cjs'}/${entry}.d.ts`);
+      }
+      expect(stdout.match(/^(node_modules\/nestjs-drf|src|test)\/.*error.*/gm)).toBeNull();
+    });
+  });
 });
+
+async function expectBooks(http) {
+  const book = { id: 1, title: 'Salt Road', price: '12.50' };
+  const errors = { title: ['This field is required.'] };
+  await http.post('/books/').send({ title: 'Salt Road', price: 12.5 }).expect(201, book);
+  await http.post('/books/').send({ price: 1 }).expect(400, errors);
+  await http.get('/books/').expect(200, [book]);
+  const page = await http.get('/books/').accept('text/html').expect(200).expect('Content-Type', /html/);
+  expect(page.text).toContain('Salt Road');
+  expect(page.text).toContain('<form');
+}
