@@ -3,7 +3,7 @@ import { SessionView, SIGN_IN } from './accounts/views.js';
 import { AuthorViewSet, BookViewSet, PublisherViewSet } from './library/views.js';
 import * as students from './school/four-ways.js';
 import { TeacherController } from './school/teachers.js';
-import { NoteViewSet, WorkspaceViewSet } from './workspaces/views.js';
+import { NoteViewSet, WorkspaceNoteViewSet, WorkspaceViewSet } from './workspaces/views.js';
 
 const router = new DefaultRouter()
   .register('books', BookViewSet)
@@ -11,6 +11,7 @@ const router = new DefaultRouter()
   .register('publishers', PublisherViewSet)
   .register('students', students.StudentViewSet)
   .register('workspaces', WorkspaceViewSet)
+  .register('workspaces/<workspace>/notes', WorkspaceNoteViewSet, 'workspace-note')
   .register('notes', NoteViewSet);
 
 // `authUrls` has these two routes as well, without the throttle.

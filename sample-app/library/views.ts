@@ -1,7 +1,10 @@
 import {
   Action,
   BooleanFilter,
+  BulkModelMixin,
   compose,
+  ConditionalRequestMixin,
+  CsvExportMixin,
   DateFromToRangeFilter,
   DrfResponse,
   ExtendSchema,
@@ -11,6 +14,7 @@ import {
   QuerySet,
   RangeFilter,
   ReadOnlyModelViewSet,
+  SparseFieldsMixin,
 } from 'nestjs-drf';
 import { MoreThan } from 'typeorm';
 import { RecordsCreator } from '../audited.js';
@@ -31,10 +35,18 @@ class BookFilters extends FilterSet<Book> {
   }
 }
 
-export class BookViewSet extends compose(ModelViewSet<Book>, RecordsCreator) {
+export class BookViewSet extends compose(
+  ModelViewSet<Book>,
+  RecordsCreator,
+  BulkModelMixin,
+  ConditionalRequestMixin,
+  SparseFieldsMixin,
+  CsvExportMixin,
+) {
   override description = 'Anyone can read the books, and members can change them.';
   override queryset = QuerySet.of(Book);
   override serializerClass = BookSerializer;
+  override expandableFields = { publisher: PublisherSerializer };
   override filtersetClass = BookFilters;
   override searchFields = ['title', '=isbn', '^publisher__name', 'authors__name'];
   override orderingFields = ['id', 'title', 'isbn', 'price', 'pages', 'status', 'released', 'publisher'];

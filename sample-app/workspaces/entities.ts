@@ -1,5 +1,5 @@
 import { ModelField } from 'nestjs-drf';
-import { Column, Entity, JoinTable, ManyToMany, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
+import { Column, DeleteDateColumn, Entity, JoinTable, ManyToMany, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
 import { User } from '../accounts/entities.js';
 import { Audited } from '../audited.js';
 
@@ -24,4 +24,7 @@ export class Note extends Audited {
   state!: 'open' | 'done';
 
   @ManyToOne(() => Workspace, { nullable: false, onDelete: 'CASCADE' }) workspace!: Workspace;
+
+  /** With it, DELETE only hides a note. */
+  @DeleteDateColumn() deleteTime!: Date | null;
 }

@@ -5,7 +5,9 @@ import {
   IsAuthenticated,
   ModelChoiceFilter,
   ModelViewSet,
+  NestedRouteMixin,
   QuerySet,
+  RestoreModelMixin,
 } from 'nestjs-drf';
 import { RecordsCreator } from '../audited.js';
 import { InOwnWorkspace, OwnWorkspaces, workspacesOf } from './access.js';
@@ -34,11 +36,16 @@ class Feed extends CursorPagination {
   override ordering = '-createTime';
 }
 
-export class NoteViewSet extends compose(ModelViewSet<Note>, RecordsCreator) {
+export class NoteViewSet extends compose(ModelViewSet<Note>, RecordsCreator, RestoreModelMixin) {
   override queryset = QuerySet.of(Note);
   override serializerClass = NoteSerializer;
   override permissionClasses = [IsAuthenticated, InOwnWorkspace];
   override paginationClass = Feed;
   override filtersetClass = NoteFilters;
   override searchFields = ['text', 'workspace__name'];
+}
+
+/** The same notes, under `workspaces/<id>/notes/`. */
+export class WorkspaceNoteViewSet extends compose(NoteViewSet, NestedRouteMixin) {
+  override parentViewSet = WorkspaceViewSet;
 }

@@ -1,0 +1,37 @@
+import { start } from './start.js';
+
+let anonymous, as, close, alice, bob;
+
+beforeAll(async () => {
+  ({ anonymous, as, close } = await start());
+  [alice, bob] = [await as('alice'), await as('bob')];
+});
+
+afterAll(() => close());
+
+test('books are created in bulk, exported, and safe from lost updates', async () => {
+  const book = (number) => ({ title: `Atlas ${number}`, isbn: `999000000000${number}`, price: '1.00', pages: 9 });
+  await anonymous.post('/api/books/', [book(1)]).expect(401);
+  const { body } = await alice.post('/api/books/', [book(1), book(2)]).expect(201);
+  expect(body).toMatchObject([{ creator: expect.anything() }, { creator: expect.anything() }]);
+  const query = { format: 'csv', fields: 'title', search: body[1].isbn };
+  await anonymous.get('/api/books/', query).expect(200, '\uFEFFtitle\r\nAtlas 2\r\n');
+
+  const url = `/api/books/${body[0].id}/`;
+  const { etag } = (await alice.get(url)).headers;
+  await bob.patch(url, { pages: 10 }).set('If-Match', etag).expect(200);
+  await alice.patch(url, { pages: 11 }).set('If-Match', etag).expect(412);
+});
+
+test("only a member reaches a workspace's notes, or restores one", async () => {
+  const [diary] = (await alice.get('/api/workspaces/', { search: 'Diary' })).body.results;
+  const notes = `/api/workspaces/${diary.id}/notes/`;
+  await bob.get(notes).expect(404);
+  await bob.post(notes, { text: 'Hello' }).expect(404);
+  const { body: note } = await alice.post(notes, { text: 'Dear diary' }).expect(201);
+  expect(note.workspace).toBe(diary.id);
+
+  await alice.delete(`${notes}${note.id}/`).expect(204);
+  await bob.post(`/api/notes/${note.id}/restore/`).expect(404);
+  await alice.post(`/api/notes/${note.id}/restore/`).expect(200, note);
+});
