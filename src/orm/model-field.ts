@@ -1,12 +1,15 @@
-/** A value that a column may hold, alone or with the label that people see. */
-export type ModelChoice = string | number | boolean | readonly [value: string | number | boolean, label: string];
+type ChoiceValue = string | number | boolean;
+
+/** Values, `[value, label]` pairs, or an object from value to label. */
+export type ModelChoices =
+  readonly (ChoiceValue | readonly ChoiceValue[])[] | Readonly<Record<string, string | number>>;
 
 /** What Django's model fields say and a TypeORM column cannot. */
 export interface ModelFieldOptions {
   /** Whether the value may be left out, or be empty text or an empty list. */
   blank?: boolean;
-  /** The only values allowed: a list of values or of `[value, label]` pairs, or an object from value to label. */
-  choices?: readonly ModelChoice[] | Readonly<Record<string, string>>;
+  /** The only values allowed. An enum of strings is recognised only if the column's `enum` or `default` is of it. */
+  choices?: ModelChoices;
   /** The name that people see. */
   label?: string;
   /** A sentence for forms, OPTIONS and OpenAPI. */

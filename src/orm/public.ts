@@ -8,7 +8,7 @@ export {
   TransactionConflict,
   type IntegrityKind,
 } from './errors.js';
-export { ModelField, type ModelChoice, type ModelFieldOptions } from './model-field.js';
+export { ModelField, type ModelChoices, type ModelFieldOptions } from './model-field.js';
 export { QuerySet } from './query-set.js';
 export type { OrmSettings } from './settings.js';
 export { getListOr404, getObjectOr404, isSame, load, related, type RelatedRows } from './shortcuts.js';

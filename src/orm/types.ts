@@ -1,4 +1,4 @@
-import type { EntitySchema, FindOperator } from 'typeorm';
+import type { EntitySchema, FindOperator, FindOptionsWhere } from 'typeorm';
 
 /** An entity class, or an `EntitySchema`. */
 export type EntityType<E = object> =
@@ -65,18 +65,21 @@ export type Values<E, P extends string> = {
 /** The operators' own types are too narrow to take `Not(In([...]))` or `In([entity])`, so only the column is checked. */
 type Operator = Pick<FindOperator<unknown>, 'type' | 'useParameter'>;
 
+/** URLs hold text or numbers. A value is checked against its column when the query runs, so it needs no conversion. */
+type FromUrl<T> = string extends T ? number : number extends T ? string : T extends Date ? string : never;
+
 type PropertyCondition<T> =
   | null
   | Operator
   | (Target<T> extends Scalar
-      ? NonNullable<T> | Subquery<Target<T>> | RowsOf<object>
+      ? NonNullable<T> | FromUrl<NonNullable<T>> | Subquery<Target<T>> | RowsOf<object>
       : Target<T> | Where<Target<T>> | Key | RowsOf<Target<T>> | Subquery<Key>);
 
 /** Conditions on an entity's properties, which must all hold. `null` means IS NULL, and `undefined` is an error. */
-export type Conditions<E> = { [K in PropertyName<E>]?: PropertyCondition<E[K]> };
+export type Conditions<E> = { [K in PropertyName<E>]?: PropertyCondition<E[K]> } & { pk?: PropertyCondition<Key> };
 
 /** TypeORM's find conditions. Of a list, any one must hold. */
-export type Where<E> = Conditions<E> | readonly Conditions<E>[];
+export type Where<E> = Conditions<E> | FindOptionsWhere<E> | readonly (Conditions<E> | FindOptionsWhere<E>)[];
 
 /** A related row, or its key. */
 export type RowOrKey<E> = E | Partial<E> | Key;

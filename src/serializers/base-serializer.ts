@@ -18,6 +18,7 @@ import type { Tally } from './list-input.js';
 import { messages } from './messages.js';
 import { pendingData } from './pending-data.js';
 import { asSerializerErrors, rootErrors } from './serializer-errors.js';
+import { isPlainObject } from './values.js';
 
 /** What `new BookSerializer({ … })` takes. The options of a field apply when it is nested in another serializer. */
 export interface SerializerOptions<Instance = unknown> extends FieldOptions {
@@ -84,6 +85,9 @@ export class BaseSerializer<Instance = unknown, Data = unknown> extends Field {
 
   constructor(options: SerializerOptions = {}) {
     super(options);
+    // DRF takes the instance first, and one with a `name` or a `label` would pass for options.
+    if (!isPlainObject(options as unknown))
+      misuse(this, `it takes options, as in new ${new.target.name}({ instance }).`);
     this.instance = (options.instance ?? undefined) as Instance | undefined;
     this.initialData = options.data;
     this.partial = options.partial ?? false;
@@ -193,7 +197,7 @@ export class BaseSerializer<Instance = unknown, Data = unknown> extends Field {
   }
 
   /** @internal */
-  protected addExtra(validated: unknown, extra: object | undefined): unknown {
+  addExtra(validated: unknown, extra: object | undefined): unknown {
     return { ...(validated as object), ...extra };
   }
 

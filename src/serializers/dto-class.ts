@@ -22,7 +22,7 @@ export function dtoClass(base: typeof Serializer, dto: AbstractClass, groups: re
       );
     }
 
-    protected override addExtra(validated: unknown, extra: object | undefined): unknown {
+    override addExtra(validated: unknown, extra: object | undefined): unknown {
       return Object.setPrototypeOf(super.addExtra(validated, extra), dto.prototype as object);
     }
   }

@@ -148,8 +148,8 @@ export class ListSerializer<Child extends BaseSerializer = Serializer> extends B
   }
 
   /** @internal */
-  protected override addExtra(validated: unknown, extra: object | undefined): unknown {
-    return (validated as (object | null)[]).map((attrs) => ({ ...attrs, ...extra }));
+  override addExtra(validated: unknown, extra: object | undefined): unknown {
+    return (validated as (object | null)[]).map((attrs) => this.child.addExtra(attrs, extra));
   }
 
   /** @internal */

@@ -12,6 +12,7 @@ import {
   Filter,
   FilterSet,
   IsoDateTimeFromToRangeFilter,
+  Meta,
   ModelChoiceFilter,
   ModelMultipleChoiceFilter,
   MultipleChoiceFilter,
@@ -406,6 +407,15 @@ describe('DjangoFilterBackend', () => {
   });
 });
 
+@Meta({ fields: ['title'] })
+class Decorated extends FilterSet {}
+
+class Ported extends FilterSet {
+  get qs() {
+    return undefined;
+  }
+}
+
 function declaring(name, filter, meta = undefined) {
   return byClass(
     class Broken extends FilterSet {
@@ -429,6 +439,13 @@ test.each([
   [/Broken\.press names 'slag'/, declaring('press', new ModelChoiceFilter({ toFieldName: 'slag' }))],
   [/Broken\.request hides a member of FilterSet/, declaring('request', new CharFilter({ fieldName: 'title' }))],
   [/Broken\.meta names 'onwer'/, declaring('title', new CharFilter(), { exclude: ['onwer'] })],
+  [/list its fields as static meta/, declaring('meta', { fields: ['title'] })],
+  [/list its fields as static meta/, byClass(Decorated)],
+  [
+    /a static cheap would be ignored/,
+    byClass(Object.assign(class extends FilterSet {}, { cheap: new NumberFilter() })),
+  ],
+  [/qs would be ignored\. Override filterQueryset/, byClass(Ported)],
 ])('start-up says %s', async (message, view) => {
   expect(await startupError(view)).toMatch(message);
 });

@@ -1,5 +1,5 @@
 import { getObjectOr404, load, QuerySet, related } from 'nestjs-drf';
-import { EntitySchema, In, MoreThan, Not, type Repository } from 'typeorm';
+import { EntitySchema, In, MoreThan, Not, type FindOptionsWhere, type Repository } from 'typeorm';
 
 class Author {
   id!: number;
@@ -39,7 +39,9 @@ books.filter({ titel: 'x' });
 // @ts-expect-error Nor further in.
 books.filter({ editor: { nmae: 'x' } });
 // @ts-expect-error A title is text.
-books.filter({ title: 1 });
+books.filter({ title: true });
+declare const fromUrl: string | number, typed: FindOptionsWhere<Book>;
+books.filter({ id: fromUrl, title: fromUrl }).exclude({ pk: fromUrl }).filter(typed).filter([typed]);
 // @ts-expect-error A method is not a column.
 books.filter({ describe: 'x' });
 

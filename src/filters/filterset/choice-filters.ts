@@ -2,7 +2,7 @@ import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { MaybePromise } from '../../core/types.js';
 import { allOf, anyOf, type Condition } from '../../orm/conditions.js';
 import { labelChoices, type LabelledChoice } from '../../orm/description/choices.js';
-import type { ModelFieldOptions } from '../../orm/model-field.js';
+import type { ModelChoices } from '../../orm/model-field.js';
 import type { JsonSchema, SchemaParameter } from '../../policy/parameters.js';
 import type { FilterChoice, FilterControl } from '../base-filter-backend.js';
 import { isListLookup } from '../lookups.js';
@@ -20,7 +20,7 @@ export interface SelectFilterOptions extends FilterOptions {
 
 export interface ChoiceFilterOptions extends SelectFilterOptions {
   /** Values, `[value, label]` pairs, or an object from value to label. They are the column's unless given. */
-  choices?: ModelFieldOptions['choices'];
+  choices?: ModelChoices;
 }
 
 export const INVALID_CHOICE = 'Select a valid choice. {value} is not one of the available choices.';
@@ -124,7 +124,10 @@ export class ChoiceFilter extends SelectFilter<Choice, ChoiceFilterOptions> {
 
   private pairs(): LabelledChoice[] {
     const { choices } = this.options;
-    return choices ? labelChoices(choices) : (this.binding.knownTarget?.column?.choices ?? []);
+    const column = this.binding.knownTarget?.column;
+    if (!choices) return column?.choices ?? [];
+    // What a method or a date's part compares need not be of the column's type.
+    return labelChoices(choices, this.options.method || this.binding.expression.transform ? undefined : column);
   }
 }
 

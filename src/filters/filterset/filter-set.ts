@@ -5,6 +5,7 @@ import type { DrfRequest } from '../../http/request.js';
 import { QuerySet } from '../../orm/query-set.js';
 import { parameterName, scopeOf } from '../field-target.js';
 import type { FiltersetFields } from '../filter-view.js';
+import { checkFilterSetClass } from './check-filter-set.js';
 import { Filter } from './filter.js';
 import type { FilterContext } from './filter-binding.js';
 import { generateFilters } from './generated-filters.js';
@@ -97,6 +98,7 @@ export class FilterSet<E extends object = object> {
 
   /** @internal Finds the developer's mistakes. */
   checkDeclarations(context: FilterContext): void {
+    checkFilterSetClass(this);
     for (const [name, filter] of this.boundFilters(context)) {
       if (
         (this as Record<string, unknown>)[name] instanceof Filter &&

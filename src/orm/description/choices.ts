@@ -1,31 +1,34 @@
 import { capitalize, verboseName } from '../../core/naming.js';
-import type { ModelChoice } from '../model-field.js';
+import type { ModelChoices } from '../model-field.js';
 import type { Column } from './column.js';
 
-export type LabelledChoice = readonly [value: string | number | boolean, label: string];
+type Value = string | number | boolean;
+
+export type LabelledChoice = readonly [value: Value, label: string];
+
+/** A TypeScript enum looks like an object from value to label. Its numbers, or a value in use, tell them apart. */
+function isEnum(choices: Readonly<Record<string, unknown>>, column: Column | undefined): boolean {
+  const values = Object.values(choices);
+  const held: unknown = column?.enumValues?.[0] ?? column?.default;
+  if (values.some((value) => typeof value === 'number')) return true;
+  return typeof held === 'string' && !Object.hasOwn(choices, held) && values.includes(held);
+}
 
 /** Choices in any of the forms that `@ModelField()` takes, as pairs. */
-export function labelChoices(choices: readonly ModelChoice[] | Readonly<Record<string, string>>): LabelledChoice[] {
-  if (!Array.isArray(choices)) return Object.entries(choices as Record<string, string>);
-  return (choices as readonly ModelChoice[]).map((choice) =>
-    typeof choice === 'object' ? choice : [choice, String(choice)],
-  );
-}
-
-/** A TypeScript enum looks like an object from value to label. What the column can hold tells them apart. */
-function isEnum(column: Column, choices: Readonly<Record<string, string>>): boolean {
-  const held: unknown = column.enumValues?.[0] ?? column.default;
-  return typeof held === 'string' && !Object.hasOwn(choices, held) && Object.values(choices).includes(held);
-}
-
-export function listChoices(column: Column): LabelledChoice[] | undefined {
-  const choices = column.options.choices ?? column.enumValues;
-  if (!choices || Array.isArray(choices)) return choices && labelChoices(choices);
-  const entries = Object.entries(choices as Record<string, string>);
-  if (isEnum(column, choices as Record<string, string>)) {
-    return entries.map(([name, value]) => [value, capitalize(verboseName(name))]);
+export function labelChoices(choices: ModelChoices, column: Column | undefined): LabelledChoice[] {
+  if (Symbol.iterator in choices) {
+    return choices.map((choice) => {
+      const [value, label = value] = [choice].flat() as [Value, Value?];
+      return [value, String(label)];
+    });
+  }
+  const entries = Object.entries(choices);
+  if (isEnum(choices, column)) {
+    // A numeric enum also maps each value back to its name.
+    const members = entries.filter(([name]) => Number.isNaN(Number(name)));
+    return members.map(([name, value]) => [value, capitalize(verboseName(name))]);
   }
   // An object's keys are text, whatever the column holds.
-  const numeric = column.kind === 'integer' || column.kind === 'float' || typeof column.enumValues?.[0] === 'number';
-  return entries.map(([value, label]) => [numeric ? Number(value) : value, label]);
+  const numeric = column?.kind === 'integer' || column?.kind === 'float' || typeof column?.enumValues?.[0] === 'number';
+  return entries.map(([value, label]) => [numeric ? Number(value) : value, String(label)]);
 }

@@ -1,5 +1,5 @@
 import { columnCodec, type Codec } from '../dialects/codec.js';
-import { listChoices, type LabelledChoice } from './choices.js';
+import { labelChoices, type LabelledChoice } from './choices.js';
 import { integerRange, kindOf, typeName, type ColumnKind } from './column-kind.js';
 import type { Model } from './model.js';
 import { parseValue } from './parse-value.js';
@@ -100,7 +100,8 @@ export class Column extends Property {
 
   /** The only values allowed, each with its label: those of `@ModelField()`, or else the enum's. */
   get choices(): LabelledChoice[] | undefined {
-    return listChoices(this);
+    const choices = this.options.choices ?? this.enumValues;
+    return choices && labelChoices(choices, this);
   }
 
   /** Whether no two rows share a value. */

@@ -60,9 +60,11 @@ export function findOrCreate(
   const plain = Object.entries(where).filter(
     ([, value]) => !isTypeorm(value, 'FindOperator', 'EqualOperator') && !subqueryOf(value),
   );
+  const model = db.model(state.entity);
+  const named = plain.map(([name, value]) => [(name === 'pk' && model.findPath(name)?.column?.name) || name, value]);
   const work = async (): Promise<[Row, boolean]> => {
-    const [row, created] = await findOrInsert(db, state, { ...Object.fromEntries(plain), ...values });
-    if (overwrite && !created) await updateOne(db, db.model(state.entity), row, values);
+    const [row, created] = await findOrInsert(db, state, { ...(Object.fromEntries(named) as Row), ...values });
+    if (overwrite && !created) await updateOne(db, model, row, values);
     return [row, created];
   };
   return db.dataSource.driver.isReplicated ? primaryOnly.run(true, work) : work();

@@ -1,3 +1,4 @@
+import { chunks } from '../../core/chunks.js';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
@@ -13,7 +14,7 @@ import { Query } from '../sql/query.js';
 import type { EntityType } from '../types.js';
 import { restartTracking, trackChanges } from './changes.js';
 import { announce, announceRefresh } from './events.js';
-import { chunks, refresh, writtenTable } from './refresh.js';
+import { refresh, writtenTable } from './refresh.js';
 import { formerEntity, rowChange, storedKey } from './row-change.js';
 import { isManagedTree } from './trees.js';
 import { dateValue, writeChanges } from './update-statement.js';

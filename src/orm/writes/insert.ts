@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { chunks } from '../../core/chunks.js';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
@@ -12,7 +13,7 @@ import { assign, keyInRelation, type Assigned } from './assign.js';
 import { takeSnapshot } from './changes.js';
 import { announce, announceRefresh } from './events.js';
 import { writeAssignedLinks } from './links.js';
-import { byKey, chunks, identityOfKey, refresh, returnedList, selectReturned } from './refresh.js';
+import { byKey, identityOfKey, refresh, returnedList, selectReturned } from './refresh.js';
 import { formerEntity } from './row-change.js';
 import { storedValue } from './stored-value.js';
 import { insertNode, isManagedTree } from './trees.js';

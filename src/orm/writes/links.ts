@@ -1,3 +1,4 @@
+import { chunks } from '../../core/chunks.js';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
@@ -13,7 +14,6 @@ import { Binder } from '../sql/binder.js';
 import { columnName, tableName } from '../sql/table.js';
 import { asRelated } from './assign.js';
 import { deleteMany, deleteWhere } from './delete.js';
-import { chunks } from './refresh.js';
 import { storedValue } from './stored-value.js';
 import { writeChanges } from './update-statement.js';
 

@@ -36,13 +36,6 @@ export function writtenTable(model: Model): Table {
   return new From(model, { count: 0 }, tableName(model)).root;
 }
 
-export function chunks<T>(items: readonly T[], size: number): T[][] {
-  const step = Math.max(1, Math.floor(size));
-  return Array.from({ length: Math.ceil(items.length / step) }, (_, index) =>
-    items.slice(index * step, (index + 1) * step),
-  );
-}
-
 /** For databases that cannot give rows back from the write itself. */
 export async function selectReturned(
   db: Database,

@@ -1,3 +1,4 @@
+import { chunks } from '../../core/chunks.js';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
@@ -7,7 +8,7 @@ import { Binder } from '../sql/binder.js';
 import { withinTuples } from '../sql/comparisons.js';
 import { columnName, type Table } from '../sql/table.js';
 import { whereClause } from '../sql/term.js';
-import { byKey, chunks, identityOfKey, returnedList, selectReturned, writtenTable } from './refresh.js';
+import { byKey, identityOfKey, returnedList, selectReturned, writtenTable } from './refresh.js';
 import { storedValue } from './stored-value.js';
 import { isManagedTree, moveNode } from './trees.js';
 

@@ -1,9 +1,11 @@
 import { inTurn, chain } from '../../core/maybe-promise.js';
+import { translate } from '../../core/translate.js';
 import type { MaybePromise } from '../../core/types.js';
-import type { ErrorDetail } from '../../http/error-detail.js';
+import { ErrorDetail } from '../../http/error-detail.js';
 import { attempt, invalid } from '../errors.js';
+import { messages } from '../messages.js';
 import { isPlainObject } from '../values.js';
-import type { DefaultProvider, ValidatorObject } from './field-options.js';
+import type { DefaultProvider, Validator, ValidatorObject } from './field-options.js';
 import type { Field } from './field.js';
 
 /** Whether an object, or the objects of a class, have this method. */
@@ -26,15 +28,22 @@ function freshCopy(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, freshCopy(item)]));
 }
 
+function runValidator(validator: Validator, field: Field, value: unknown): MaybePromise<void> {
+  const answer = hasMethod(validator, 'validate')
+    ? field.runtime.policy(validator as ValidatorObject).validate(value as never, field)
+    : (validator as (value: unknown, field: Field) => unknown)(value, field);
+  // A predicate, or one of class-validator's constraints, would otherwise let everything through.
+  return chain(answer, (valid) => {
+    if (valid === false) throw invalid([new ErrorDetail(translate(field.runtime, messages.rule.invalid), 'invalid')]);
+  });
+}
+
 /** Runs all of a field's validators in order, and gathers their messages. Errors by key end the run. */
 export function gatherErrors(field: Field, value: unknown): MaybePromise<ErrorDetail[]> {
   const gathered: ErrorDetail[] = [];
   const done = inTurn(field.validators, (validator) =>
     attempt(
-      () =>
-        hasMethod(validator, 'validate')
-          ? field.runtime.policy(validator as ValidatorObject).validate(value as never, field)
-          : (validator as (value: unknown, field: Field) => unknown)(value, field),
+      () => runValidator(validator, field, value),
       (errors) => {
         if (!Array.isArray(errors)) throw invalid(errors);
         for (const error of errors) gathered.push(error as ErrorDetail);

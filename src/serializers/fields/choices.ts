@@ -2,7 +2,8 @@ import { capitalize, verboseName } from '../../core/naming.js';
 import type { Choice } from './field-options.js';
 
 type ChoiceValue = string | number | bigint | boolean | null;
-type ChoiceEntry = ChoiceValue | readonly [value: ChoiceValue, label: string] | Choice;
+/** The compiler widens a constant's `[value, label]` pairs to lists. */
+type ChoiceEntry = ChoiceValue | readonly ChoiceValue[] | Choice;
 
 /** Values, `[value, label]` pairs, `[heading, choices]` groups, a `Map` from value to label, or a TypeScript enum. */
 export type Choices =

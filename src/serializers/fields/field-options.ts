@@ -9,7 +9,7 @@ export interface ValidatorObject {
 /** Declared as a method so that a function may name the type of value that it expects. */
 type ValidatorFunction = { check(value: unknown, field: Field): MaybePromise<unknown> }['check'];
 
-/** Checks a converted value, and throws a `ValidationError` to refuse it. A class gets constructor injection. */
+/** Checks a converted value, and throws a `ValidationError` or returns `false` to refuse it. A class gets constructor injection. */
 export type Validator = ValidatorFunction | Policy<ValidatorObject>;
 
 /** Gives a field's value when the input has none. Returning `undefined` leaves the field out. */

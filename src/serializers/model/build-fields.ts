@@ -2,6 +2,7 @@ import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { declaredFields } from '../declared-fields.js';
 import type { Field } from '../fields/field.js';
 import { metaOf } from '../meta.js';
+import { checkExtras, checkOptionNames } from './check-options.js';
 import { deriveField, type Derivation } from './field-builder.js';
 import { fieldNames } from './field-names.js';
 import type { AnyOptions } from './field-recipe.js';
@@ -16,7 +17,7 @@ export function buildModelFields(derivation: Derivation, leading: readonly strin
   const refuse = (advice: string) => new ImproperlyConfigured(`${type.name}: ${advice}`);
   if (!Number.isInteger(depth) || depth < 0 || depth > MAX_DEPTH)
     throw refuse(`set depth to a number from 0 to ${MAX_DEPTH}.`);
-  const { extraKwargs = {}, readOnlyFields = [], validators } = metaOf(type);
+  const { fields: listed, extraKwargs = {}, readOnlyFields = [], validators } = metaOf(type);
   if (!Array.isArray(readOnlyFields)) throw refuse("@Meta's readOnlyFields must be a list of names.");
   const declared = declaredFields(type);
   const fields = new Map<string, Field>();
@@ -32,13 +33,13 @@ export function buildModelFields(derivation: Derivation, leading: readonly strin
     // DRF ignores these for a declared field, which leaves it open to clients without a word.
     if (!derived && extras.readOnly) Object.assign(field, { readOnly: true, required: false });
     if (!derived && extras.writeOnly) field.writeOnly = true;
+    // A rule on a password is about its input. Only a list of fields, or a field decorator, shows a hidden column.
+    const unasked = derived && typeof listed !== 'object' && !field.readOnly && extras.writeOnly === undefined;
+    if (unasked && scope.model.field(name)?.hidden) field.writeOnly = true;
+    checkExtras(derivation, name, field, extras, derived !== undefined);
     fields.set(name, field);
   }
-  const stray = [...(readOnlyFields as string[]), ...Object.keys(extraKwargs)].find(
-    (name) => !isKnown(derivation, fields, name),
-  );
-  if (stray)
-    throw refuse(`@Meta's readOnlyFields or extraKwargs name '${stray}', which is not a field. Correct the name.`);
+  checkOptionNames(derivation, fields);
   if (!validators)
     requireUniqueMembers(
       scope.model,
@@ -47,13 +48,6 @@ export function buildModelFields(derivation: Derivation, leading: readonly strin
     );
   pairIdColumns(fields);
   return fields;
-}
-
-/** Options for a field that a subclass has left out are harmless. */
-function isKnown(derivation: Derivation, fields: ReadonlyMap<string, Field>, name: string): boolean {
-  const declared = [...declaredFields(derivation.serializer).values()];
-  if (fields.has(name) || declared.some((field) => field.name === name || field.property === name)) return true;
-  return deriveField(derivation, name, metaOf(derivation.serializer).extraKwargs?.[name]) !== undefined;
 }
 
 function unknownField({ scope: { model } }: Derivation, name: string): string {

@@ -42,10 +42,20 @@ export function deriveField(derivation: Derivation, name: string, extras: AnyOpt
   const field = makeField(() => new recipe.type(options as never));
   if (property?.holder) {
     applyRules(field, property.holder, property.property, { derived: true, groups: derivation.groups });
+    checkDirection(field, property);
     for (const key of LIMITS)
       if (key in field && extras[key] !== undefined) Object.assign(field, { [key]: options[key] ?? false });
   }
   return field;
+}
+
+/** On an entity, a `@Transform()` may hash what comes in or mask what goes out. Either guess could do harm. */
+function checkDirection({ readOnly, writeOnly, fieldRules }: Field, { model, name }: Column | Relation): void {
+  if (readOnly || writeOnly || !fieldRules?.toClass?.some(({ options }) => !options?.toClassOnly)) return;
+  throw new ImproperlyConfigured(
+    `${model.name}.${name} has a @Transform() with no direction. Give it { toClassOnly: true } if it is for input, ` +
+      `or { toPlainOnly: true } if it is for output.`,
+  );
 }
 
 function propertyRecipe(derivation: Derivation, property: Column | Relation): Recipe {

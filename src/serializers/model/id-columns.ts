@@ -2,10 +2,9 @@ import { translate } from '../../core/translate.js';
 import { ErrorDetail } from '../../http/error-detail.js';
 import { invalid } from '../errors.js';
 import type { Field } from '../fields/field.js';
+import type { Attrs } from './changes.js';
 import { ForeignKeyField } from './foreign-key-field.js';
 import { modelMessages } from './messages.js';
-
-type Attrs = Record<string, unknown>;
 
 /** Where clients can write a relation both by itself and by its id column, either of the two is enough. */
 export function pairIdColumns(fields: ReadonlyMap<string, Field>): void {

@@ -9,11 +9,10 @@ import { messages } from '../messages.js';
 import { displayKey, parseKey } from '../relations/key-values.js';
 import type { Serializer } from '../serializer.js';
 import { isMapping } from '../values.js';
+import type { Attrs } from './changes.js';
 import { modelMessages } from './messages.js';
 import { instanceOf, scopeOf, type ModelScope } from './scope.js';
 import { remembered } from './validation-memory.js';
-
-type Attrs = Record<string, unknown>;
 
 /** A field that holds one column of the primary key. */
 export interface KeyField {

@@ -4,6 +4,7 @@ import type { AbstractClass, MaybePromise } from '../../core/types.js';
 import { databaseOf } from '../../orm/databases.js';
 import type { Model } from '../../orm/model.js';
 import type { EntityType } from '../../orm/types.js';
+import { trackChanges } from '../../orm/writes/index.js';
 import type { Validator } from '../fields/field-options.js';
 import type { Field } from '../fields/field.js';
 import { markStock, overrides } from '../fields/stock.js';
@@ -26,7 +27,7 @@ import { beginChildren, expectChildren, validateChild } from './nested-validatio
 import { saveOne } from './saving.js';
 import { dataSourceNameOf, instanceOf, namedField, scopeOf, type ModelScope } from './scope.js';
 import { modelSerializerSettings } from './settings.js';
-import { uniqueTogetherValidators } from './unique-groups.js';
+import { spellingsOf, uniqueTogetherValidators } from './unique-groups.js';
 import { explainFailure } from './write-failures.js';
 import { writePlanOf } from './write-plan.js';
 
@@ -110,7 +111,18 @@ export class ModelSerializer<Entity extends object = object, Attrs = Partial<Ent
   /** @internal */
   override prepareInput(inputs: readonly unknown[]): MaybePromise<void> {
     const { nested } = writePlanOf(this as Serializer);
+    if (this.instance) trackChanges(this.modelScope().model, this.instance);
     return chain(expectChildren(this as Serializer, nested, inputs), () => super.prepareInput(inputs));
+  }
+
+  /** @internal What `save()` is given for a relation also replaces the client's value for its id, and the reverse. */
+  override addExtra(validated: unknown, extra: object | undefined): unknown {
+    const attrs = { ...(validated as AnyAttrs) };
+    for (const name of extra ? Object.keys(extra) : []) {
+      const property = this.modelScope().model.field(name);
+      if (property) for (const spelling of spellingsOf(property)) delete attrs[spelling];
+    }
+    return Object.assign(attrs, extra);
   }
 
   /** @internal */

@@ -1,5 +1,5 @@
 import type { Model } from '../../orm/model.js';
-import { insertMany, insertOne, updateMany, updateOne } from '../../orm/writes/index.js';
+import { insertMany, insertOne, trackChanges, updateMany, updateOne } from '../../orm/writes/index.js';
 import { misuse } from '../base-serializer.js';
 import { overrides } from '../fields/stock.js';
 import type { Serializer } from '../serializer.js';
@@ -32,6 +32,7 @@ export async function saveAll(serializer: Serializer, changes: readonly Change[]
     if (overrides(serializer, method)) {
       for (const change of group) {
         const { instance, attrs } = change;
+        if (instance) trackChanges((scopeOf(serializer) as ModelScope).model, instance);
         const entity = await (instance ? serializer.update(instance, attrs) : serializer.create(attrs));
         saved.set(change, entity ?? misuse(serializer, `${method}() must return the instance.`));
       }

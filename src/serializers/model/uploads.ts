@@ -3,9 +3,9 @@ import type { Field } from '../fields/field.js';
 import { fileFieldIn, storeFiles } from '../files/store-files.js';
 import type { Serializer } from '../serializer.js';
 import { isMapping } from '../values.js';
+import type { Attrs } from './changes.js';
 import { scopeOf } from './scope.js';
 
-type Attrs = Record<string, unknown>;
 type Discard = () => Promise<void>;
 
 /** The fields of a serializer whose data is written with its parent's row: an embedded object, or `source: '*'`. */

@@ -1,3 +1,4 @@
+import { chunks } from '../../core/chunks.js';
 import { chain, inTurn } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import { allOf, anyOf, lookup, type Condition, type Lookup } from '../../orm/conditions.js';
@@ -84,8 +85,4 @@ function fold(text: string): string {
     .normalize('NFKD')
     .replace(/[\p{M} ]/gu, '')
     .toUpperCase();
-}
-
-function chunks<T>(items: readonly T[], size: number): T[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
 }
