@@ -234,7 +234,7 @@ describe('what a form holds', () => {
       ...form.replace(/<template>.*?<\/template>/gs, '').matchAll(/data-kind="(\w+)" data-name="([^"]+)"/g),
     ];
     expect(kinds.map(([, kind, name]) => `${name} ${kind}`).join(', ')).toBe(
-      'title input, remark input, voucher input, dataset input, matches input, ' +
+      'title input, remark input, voucher input, dataset input, ' +
         'pin input, urgent checkbox, insured select, due input, carrier select, payment radios, ' +
         'flags checkboxes, labels list, labels[0] input, labels[1] input, codes json, extra json, invoice file, ' +
         'address group, address.street textarea, address.floor input, ' +

@@ -165,9 +165,8 @@ export class OrderSerializer extends Serializer {
   @CharField() title!: string;
   @CharField({ allowBlank: true, allowNull: true, required: false }) remark!: string;
   @CharField({ writeOnly: true, required: false }) voucher!: string;
-  // In a browser, inputs of these names hide members of their form.
+  // In a browser, an input of this name hides a member of its form.
   @CharField({ required: false }) dataset!: string;
-  @CharField({ required: false }) matches!: string;
   @CharField({ required: false, style: { inputType: 'password' } }) pin!: string;
   @BooleanField() urgent!: boolean;
   @BooleanField({ required: false }) insured!: boolean;
