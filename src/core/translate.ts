@@ -4,7 +4,7 @@ import type { Runtime } from './runtime.js';
 export type MessageParams = Readonly<Record<string, unknown>>;
 
 /** Fills the `{name}` placeholders in one pass, so that a client's text is never read as a placeholder. */
-export function formatMessage(template: string, params?: MessageParams): string {
+function formatMessage(template: string, params?: MessageParams): string {
   if (!params) return template;
   return template.replace(/\{(\w+)\}/g, (whole, name: string) =>
     Object.hasOwn(params, name) ? String(params[name]) : whole,

@@ -31,7 +31,7 @@ export { JSONParser } from './parsers/json-parser.js';
 export { MultiPartParser } from './parsers/multipart-parser.js';
 export { QueryDict } from './query-dict.js';
 export { redirect, type RedirectOptions } from './redirect.js';
-export { BaseRenderer, type Rendered, type RendererContext } from './renderers/base-renderer.js';
+export { BaseRenderer, type RenderedBody, type RendererContext } from './renderers/base-renderer.js';
 export { StaticHTMLRenderer, TemplateHTMLRenderer } from './renderers/html-renderers.js';
 export { JSONRenderer } from './renderers/json-renderer.js';
 export { DrfRequest, type DrfUser, type VersioningScheme } from './request.js';
@@ -45,7 +45,7 @@ export {
   type ResolvedUrl,
   reverse,
   type ReverseOptions,
-  type RouteArguments,
+  type UrlArguments,
   type UrlArgument,
 } from './url-resolver.js';
 export { removeQueryParam, replaceQueryParam } from './urls.js';

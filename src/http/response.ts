@@ -6,7 +6,7 @@ import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import { chain, isPromise } from '../core/maybe-promise.js';
 import type { MaybePromise } from '../core/types.js';
 import { encodeText } from './charsets.js';
-import type { BaseRenderer, Rendered, RendererContext } from './renderers/base-renderer.js';
+import type { BaseRenderer, RenderedBody, RendererContext } from './renderers/base-renderer.js';
 import { ResponseHeaders, type ResponseHeadersInit } from './response-headers.js';
 
 export interface DrfResponseOptions {
@@ -50,7 +50,7 @@ export class DrfResponse<Data = unknown> {
   acceptedMediaType: string | undefined;
   rendererContext: Omit<RendererContext, 'response'> | undefined;
 
-  private rendered: { data: unknown; body: Rendered } | undefined;
+  private rendered: { data: unknown; body: RenderedBody } | undefined;
 
   constructor(data?: Data, options?: DrfResponseOptions) {
     this.data = data as Data;
@@ -89,7 +89,7 @@ export class DrfResponse<Data = unknown> {
   }
 
   /** Renders the data anew, and sets `Content-Type` unless the body is empty. A string is to be sent as UTF-8. */
-  render(): MaybePromise<Rendered> {
+  render(): MaybePromise<RenderedBody> {
     if (isPromise(this.data)) {
       return this.data.then((data) => {
         this.data = data as Data;
@@ -101,7 +101,7 @@ export class DrfResponse<Data = unknown> {
   }
 
   /** @internal */
-  protected renderBody(): MaybePromise<Rendered> {
+  protected renderBody(): MaybePromise<RenderedBody> {
     if (isStreamed(this.data)) return this.passStream(this.data);
     const { acceptedRenderer: renderer, acceptedMediaType, rendererContext } = this;
     if (!renderer || !rendererContext) {

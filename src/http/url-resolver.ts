@@ -9,7 +9,7 @@ import { replaceQueryParam } from './urls.js';
 /** A value for one of a route's parameters. */
 export type UrlArgument = string | number | bigint;
 
-export interface RouteArguments {
+export interface UrlArguments {
   /** The route's parameters, in order. */
   args?: readonly UrlArgument[];
   /** The route's parameters, by name. */
@@ -18,7 +18,7 @@ export interface RouteArguments {
   format?: string;
 }
 
-export interface ReverseOptions extends RouteArguments {
+export interface ReverseOptions extends UrlArguments {
   /** Makes the URL absolute, and keeps the request's version and `?format=`. */
   request?: DrfRequest;
   /** Query parameters to add. */
@@ -41,7 +41,7 @@ export interface ResolvedUrl {
 /** An app's named routes. Paths have the global prefix, and are escaped. */
 export interface UrlResolver {
   /** Throws `NoReverseMatch`. */
-  reverse(name: string, options?: RouteArguments): string;
+  reverse(name: string, options?: UrlArguments): string;
   resolve(path: string): ResolvedUrl | undefined;
   has(name: string): boolean;
 }

@@ -1,6 +1,4 @@
-import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
-import type { AbstractClass } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
 import type { APIView } from '../views/api-view.js';
 import type { Kwargs } from '../views/view-definition.js';
@@ -27,17 +25,6 @@ export class AppRoutes {
   /** Every route of every view. It can be read as soon as the app has been created. */
   get routes(): readonly BoundRoute[] {
     return this.bind();
-  }
-
-  /** The route at which a view, or a subclass that a router has made of it, serves GET with this action. */
-  routeOf(viewClass: AbstractClass, action: string): BoundRoute {
-    const route = this.routes.find(
-      ({ binding, owner }) =>
-        binding.endpoints.get('GET')?.action === action &&
-        [owner.type, owner.mount.viewClass].includes(viewClass as never),
-    );
-    if (route) return route;
-    throw new ImproperlyConfigured(`${viewClass.name} has no route for ${action}(). Add it to a module or a router.`);
   }
 
   /**

@@ -1,8 +1,8 @@
 import type { Runtime } from '../core/runtime.js';
-import type { ResponseHeaders } from '../http/adapters/platform.js';
+import type { HeaderLines } from '../http/adapters/platform.js';
 
 /** Gives the static file that a view's URL asks for in its query, if it asks for one. */
-export type AssetFinder = (url: string) => { headers: ResponseHeaders; body: string } | undefined;
+export type AssetFinder = (url: string) => { headers: HeaderLines; body: string } | undefined;
 
 const assetSlot = (): { find?: AssetFinder } => ({});
 

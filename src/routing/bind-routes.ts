@@ -40,12 +40,18 @@ function decoratedBasename({ instance, mount, type }: ViewController, taken: Set
 export function bindRoutes(controllers: readonly ViewController[]): BoundRoute[] {
   const basenames = routerBasenames(controllers);
   const declared = ({ instance }: ViewController) => (instance as { basename?: string }).basename;
-  const taken = new Set([...basenames.values(), ...controllers.flatMap((owner) => declared(owner) ?? [])]);
+  const taken = new Map(controllers.map(({ mount }) => [mount.namespace, new Set<string>()]));
+  const takenBeside = ({ mount }: ViewController) => taken.get(mount.namespace) as Set<string>;
+  for (const owner of controllers) {
+    const { registration } = owner.mount;
+    const chosen = registration ? basenames.get(registration) : declared(owner);
+    if (chosen) takenBeside(owner).add(chosen);
+  }
   return controllers.flatMap((owner) => {
     const { registration, lateOptions } = owner.mount;
     const derives = owner.isDecorated && isViewSet(owner.type);
     const basename = derives
-      ? (declared(owner) ?? decoratedBasename(owner, taken))
+      ? (declared(owner) ?? decoratedBasename(owner, takenBeside(owner)))
       : registration && basenames.get(registration);
     const options = { basename, ...lateOptions?.((source) => basenames.get(source)) };
     return owner.routes.map((definition) => new BoundRoute(owner, definition, options));

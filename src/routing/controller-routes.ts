@@ -2,7 +2,7 @@ import type { AbstractClass } from '../core/types.js';
 import { APIView } from '../views/api-view.js';
 import type { HttpMethodName } from '../views/view-definition.js';
 import { isViewSet, planView } from '../views/view-plan.js';
-import { type Mount, mountOf, respellPaths, type RouteSpec, writtenPathsOf } from './mount.js';
+import { type Mount, mountOf, namespaceOf, respellPaths, type RouteSpec, writtenPathsOf } from './mount.js';
 import { defineHandler, type Handler } from './nest/handlers.js';
 import { nestPath, type Parameter, parametersOf, parsePath } from './paths/path-pattern.js';
 import { SimpleRouter } from './routers/simple-router.js';
@@ -41,6 +41,7 @@ function decoratedMount(viewClass: AbstractClass<APIView>, prefix: string): Moun
   return {
     viewClass,
     prefix,
+    namespace: namespaceOf(viewClass),
     routes: routes.map((route) => ({ ...route, trailingSlash: undefined, formatSuffix: {} })),
   };
 }

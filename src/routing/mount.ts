@@ -51,6 +51,7 @@ export interface Mount {
 
 const MOUNT = 'nestjs-drf:mount';
 const WRITTEN_PATHS = 'nestjs-drf:written-paths';
+const NAMESPACE = 'nestjs-drf:namespace';
 
 /** A controller's paths as the user wrote them. */
 export function writtenPathsOf(controller: AbstractClass): string[] {
@@ -93,4 +94,13 @@ export function controllerFor(mount: Mount): Class {
 /** The mount of a class that `path()`, `include()` or a router made. */
 export function mountOf(controller: AbstractClass): Mount | undefined {
   return Reflect.getOwnMetadata(MOUNT, controller) as Mount | undefined;
+}
+
+/** The namespace that `include()` has given to a view with a `@Controller()` of its own. */
+export function namespaceOf(controller: AbstractClass): string | undefined {
+  return Reflect.getOwnMetadata(NAMESPACE, controller) as string | undefined;
+}
+
+export function setNamespace(controller: AbstractClass, namespace: string | undefined): void {
+  Reflect.defineMetadata(NAMESPACE, namespace, controller);
 }

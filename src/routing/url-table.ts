@@ -1,5 +1,5 @@
 import type { Runtime } from '../core/runtime.js';
-import { NoReverseMatch, type ResolvedUrl, type RouteArguments, type UrlResolver } from '../http/url-resolver.js';
+import { NoReverseMatch, type ResolvedUrl, type UrlArguments, type UrlResolver } from '../http/url-resolver.js';
 import { viewSettings } from '../views/settings.js';
 import type { FormatSuffixOptions } from './mount.js';
 import { buildPath } from './paths/build-path.js';
@@ -95,7 +95,7 @@ export class UrlTable implements UrlResolver {
     return this.named.has(name) || [...this.named.keys()].some((known) => known.endsWith(`:${name}`));
   }
 
-  reverse(name: string, { args, kwargs, format }: RouteArguments = {}): string {
+  reverse(name: string, { args, kwargs, format }: UrlArguments = {}): string {
     const candidates = this.named.get(name);
     if (!candidates)
       throw new NoReverseMatch(`No route is named '${name}'. Check the viewset's basename and namespace.`);

@@ -4,7 +4,16 @@ import type { AbstractClass } from '../core/types.js';
 import type { APIView } from '../views/api-view.js';
 import type { Kwargs, RoutableView } from '../views/view-definition.js';
 import { planView } from '../views/view-plan.js';
-import { controllerFor, type FormatSuffixOptions, type Mount, mountOf, subclassAt, writtenPathsOf } from './mount.js';
+import {
+  controllerFor,
+  type FormatSuffixOptions,
+  type Mount,
+  mountOf,
+  namespaceOf,
+  setNamespace,
+  subclassAt,
+  writtenPathsOf,
+} from './mount.js';
 import { joinPaths } from './paths/path-pattern.js';
 
 /** Controller classes, for a module's `controllers`. */
@@ -48,19 +57,15 @@ export function path(
 
 /** Puts routes under a prefix, which may have parameters. Ordinary controllers can be among them. */
 export function include(prefix: string, urls: Readonly<UrlPatterns>, { namespace }: IncludeOptions = {}): UrlPatterns {
+  const within = (inner: string | undefined) => [namespace, inner].filter(Boolean).join(':') || undefined;
   return urls.map((controller) => {
     const mount = mountOf(controller);
-    if (!mount) {
-      return subclassAt(
-        controller,
-        writtenPathsOf(controller).map((own) => joinPaths(prefix, own)),
-      );
-    }
-    return controllerFor({
-      ...mount,
-      prefix: joinPaths(prefix, mount.prefix),
-      namespace: [namespace, mount.namespace].filter(Boolean).join(':') || undefined,
-    });
+    if (mount)
+      return controllerFor({ ...mount, prefix: joinPaths(prefix, mount.prefix), namespace: within(mount.namespace) });
+    const paths = writtenPathsOf(controller).map((own) => joinPaths(prefix, own));
+    const moved = subclassAt(controller, paths);
+    setNamespace(moved, within(namespaceOf(controller)));
+    return moved;
   }) as UrlPatterns;
 }
 

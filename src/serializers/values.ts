@@ -1,11 +1,7 @@
 import { Decimal } from 'decimal.js';
+import { isPlainObject } from '../core/plain-object.js';
 
-/** Whether this is an object such as JSON gives, from any realm. */
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
+export { isPlainObject };
 
 /** `Decimal.isDecimal()` also believes a client's `{ "toStringTag": "[object Decimal]" }`. */
 export function isDecimal(value: unknown): value is Decimal {

@@ -1,4 +1,4 @@
-import type { Rate } from './rate.js';
+import type { ThrottleRate } from './rate.js';
 import type { ThrottleStore } from './throttle-store.js';
 
 export interface MemoryThrottleStoreOptions {
@@ -28,7 +28,7 @@ export class MemoryThrottleStore implements ThrottleStore {
     return this.recent.size + this.older.size;
   }
 
-  consume(key: string, { requests, seconds }: Rate): number {
+  consume(key: string, { requests, seconds }: ThrottleRate): number {
     const now = this.now();
     const history = this.historyOf(key);
     const { times } = history;

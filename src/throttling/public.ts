@@ -1,6 +1,6 @@
 export { BaseThrottle } from './base-throttle.js';
 export { MemoryThrottleStore, type MemoryThrottleStoreOptions } from './memory-throttle-store.js';
-export type { Rate } from './rate.js';
+export type { ThrottleRate } from './rate.js';
 export { type RedisClient, RedisThrottleStore, type RedisThrottleStoreOptions } from './redis-throttle-store.js';
 export type { ThrottleSettings } from './settings.js';
 export { SimpleRateThrottle } from './simple-rate-throttle.js';

@@ -1,7 +1,7 @@
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 
 /** So many requests in any window of so many seconds. */
-export interface Rate {
+export interface ThrottleRate {
   readonly requests: number;
   readonly seconds: number;
 }
@@ -9,7 +9,7 @@ export interface Rate {
 const RATE = /^(\d+)\/([1-9]\d*)?(?:(s)(?:ec(?:ond)?s?)?|(m)(?:in(?:ute)?s?)?|(h)(?:(?:ou)?rs?)?|(d)(?:ays?)?)$/;
 
 /** Reads `100/day`, `5/min` or `10/30s`. */
-export function parseRate(text: string): Rate {
+export function parseRate(text: string): ThrottleRate {
   const [, requests, periods = 1, second, minute, hour] = RATE.exec(text) ?? [];
   if (requests === undefined) {
     throw new ImproperlyConfigured(`'${text}' is not a throttle rate. Write it like '5/min', '100/day' or '10/30s'.`);

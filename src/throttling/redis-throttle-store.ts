@@ -1,4 +1,4 @@
-import type { Rate } from './rate.js';
+import type { ThrottleRate } from './rate.js';
 import type { ThrottleStore } from './throttle-store.js';
 
 /** A client of the `ioredis` package, or of the `redis` package. */
@@ -47,7 +47,7 @@ export class RedisThrottleStore implements ThrottleStore {
     this.timeout = timeout;
   }
 
-  async consume(key: string, { requests, seconds }: Rate): Promise<number> {
+  async consume(key: string, { requests, seconds }: ThrottleRate): Promise<number> {
     return Number(await this.run(CONSUME, this.prefix + key, `${requests}`, `${Math.ceil(seconds * 1000)}`)) / 1000;
   }
 

@@ -5,7 +5,7 @@ import type { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
 import { ServiceUnavailable } from '../http/exceptions.js';
 import { MemoryThrottleStore } from './memory-throttle-store.js';
-import type { Rate } from './rate.js';
+import type { ThrottleRate } from './rate.js';
 import { throttleSettings } from './settings.js';
 import type { ThrottleStore } from './throttle-store.js';
 
@@ -25,7 +25,7 @@ class RequestCounter {
   }
 
   /** 0 if the request may pass, or the seconds to wait. */
-  count(key: string, rate: Rate): MaybePromise<number> {
+  count(key: string, rate: ThrottleRate): MaybePromise<number> {
     // A key may hold a client's text, which must not decide how much memory the store takes.
     const bounded = key.length > MAX_KEY_LENGTH ? createHash('sha256').update(key).digest('hex') : key;
     try {

@@ -4,7 +4,7 @@ import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
 import type { PolicyView } from '../policy/policy-view.js';
 import { BaseThrottle } from './base-throttle.js';
-import { parseRate, type Rate } from './rate.js';
+import { parseRate, type ThrottleRate } from './rate.js';
 import { requestCounterOf } from './request-counter.js';
 import { throttleSettings } from './settings.js';
 
@@ -53,7 +53,7 @@ export abstract class SimpleRateThrottle extends BaseThrottle {
     );
   }
 
-  parseRate(rate: string): Rate {
+  parseRate(rate: string): ThrottleRate {
     return parseRate(rate);
   }
 

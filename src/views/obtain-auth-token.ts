@@ -21,14 +21,14 @@ import type { ParserClasses, PermissionClasses, RendererClasses, ThrottleClasses
 import type { RoutableView } from './view-definition.js';
 
 /** What `AuthTokenSerializer` validates to. */
-export interface SignIn {
+export interface AuthTokenAttrs {
   username: string;
   password: string;
   user: DrfUser;
 }
 
 /** Checks a user name and a password, and adds the `user` to the validated data. */
-export class AuthTokenSerializer extends Serializer<object, SignIn> {
+export class AuthTokenSerializer extends Serializer<object, AuthTokenAttrs> {
   @CharField({ label: 'Username', writeOnly: true })
   username!: string;
 
@@ -38,7 +38,7 @@ export class AuthTokenSerializer extends Serializer<object, SignIn> {
   @CharField({ label: 'Token', readOnly: true })
   token!: string;
 
-  override async validate(attrs: SignIn): Promise<SignIn> {
+  override async validate(attrs: AuthTokenAttrs): Promise<AuthTokenAttrs> {
     const { request } = this.context;
     const user = await authenticate({ username: attrs.username, password: attrs.password, request });
     if (user) return { ...attrs, user };

@@ -42,7 +42,7 @@ export type {
   ThrottleClasses,
   VersioningClass,
 } from './policy-types.js';
-export { AuthTokenSerializer, ObtainAuthToken, obtainAuthToken, type SignIn } from './obtain-auth-token.js';
+export { AuthTokenSerializer, ObtainAuthToken, obtainAuthToken, type AuthTokenAttrs } from './obtain-auth-token.js';
 export type { ViewSettings } from './settings.js';
 export type { ActionMap, HttpMethodName, Kwargs, RoutableView, ViewOptions } from './view-definition.js';
 export { Action, type ActionOptions, type ActionRoute } from './viewsets/action.js';

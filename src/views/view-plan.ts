@@ -4,6 +4,7 @@ import { VERBS } from '../http/adapters/platform.js';
 import type { APIView } from './api-view.js';
 import { type HttpMethodName, type RoutableView, toVerb } from './view-definition.js';
 import { hasMethod, usualVerbsOf } from './view-metadata.js';
+import { extraActionsOf } from './viewsets/action.js';
 
 /** How one verb is answered at one path. */
 export interface Endpoint {
@@ -44,6 +45,17 @@ function plainEndpoints({ viewClass, initkwargs }: RoutableView): [HttpMethodNam
   });
 }
 
+/** An `@Action` that `asView()` binds by hand keeps its permissions and other options, as it does under a router. */
+function withActionOptions(
+  viewClass: AbstractClass,
+  method: string,
+  given: Endpoint['initkwargs'],
+): Endpoint['initkwargs'] {
+  const extra = extraActionsOf(viewClass).find(({ action }) => action === method);
+  const { name: _title, ...options } = extra?.initkwargs ?? {};
+  return Object.keys(options).every((key) => key in given) ? given : { ...options, ...given };
+}
+
 function viewSetEndpoints({ viewClass, actions = {}, initkwargs }: RoutableView): [HttpMethodName, Endpoint][] {
   const { name } = viewClass;
   if (Object.keys(actions).length === 0) {
@@ -53,7 +65,10 @@ function viewSetEndpoints({ viewClass, actions = {}, initkwargs }: RoutableView)
     if (!hasMethod(viewClass, action)) {
       throw new ImproperlyConfigured(`${name} has no method ${action}(), to which '${verb}' is mapped. Add it.`);
     }
-    return [toVerb(verb, name), { method: action, action, initkwargs }];
+    return [
+      toVerb(verb, name),
+      { method: action, action, initkwargs: withActionOptions(viewClass, action, initkwargs) },
+    ];
   });
 }
 

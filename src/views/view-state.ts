@@ -22,6 +22,8 @@ export class ViewState {
   /** The last object whose permissions were asked for. */
   checkedObject: object | undefined;
   paginator: BasePagination | null | undefined;
+  /** What `getQueryset()` last gave, which is within the permissions' scopes already. */
+  scoped: QuerySet<object> | undefined;
   /** Where `getObject()` last looked. */
   queryset: QuerySet<object> | undefined;
   /** Whether `partialUpdate()` is running. */

@@ -20,6 +20,7 @@ import {
   BasePermission,
   CreateAPIView,
   DrfResponse,
+  include,
   IsAdminUser,
   IsAuthenticated,
   Meta,
@@ -133,6 +134,31 @@ class Habits extends Items {
   }
 }
 
+@Entity()
+class Label {
+  @PrimaryGeneratedColumn() id: number;
+}
+
+class OwnedByBob extends BasePermission {
+  filterQueryset(_request, queryset) {
+    return queryset.filter({ owner: 'bob' });
+  }
+}
+
+@Controller('scoped')
+class ScopedItems extends Items {
+  permissionClasses = [OwnedByBob];
+
+  @Action({ detail: false }) async counts() {
+    const count = async (entity) => (await this.filterQueryset(this.objects(entity))).count();
+    return { items: await count(Item), labels: await count(Label), name: this.request.resolverMatch.name };
+  }
+  @Action({ detail: false, permissionClasses: [IsAdminUser] }) secret() {}
+  @Action({ detail: false }) positional() {
+    return this.getSerializer(new Item()).data;
+  }
+}
+
 describe.each(ADAPTERS)('first attempts on %s', (adapter) => {
   let server, http;
   const seen = [];
@@ -140,8 +166,11 @@ describe.each(ADAPTERS)('first attempts on %s', (adapter) => {
   beforeAll(async () => {
     server = await startApp({
       adapter,
-      entities: [Item],
+      entities: [Item, Label],
       controllers: [
+        ...include('v1', [ScopedItems], { namespace: 'v1' }),
+        ...include('v2', [ScopedItems], { namespace: 'v2' }),
+        path('by-hand', ScopedItems.asView({ get: 'secret' })),
         Ported,
         Guarded,
         Marked,
@@ -163,6 +192,7 @@ describe.each(ADAPTERS)('first attempts on %s', (adapter) => {
     });
     ({ http } = server);
     await QuerySet.of(Item).create({ title: 'first' });
+    await QuerySet.of(Label).create({});
   });
 
   afterAll(() => server.close());
@@ -196,6 +226,17 @@ describe.each(ADAPTERS)('first attempts on %s', (adapter) => {
     await http.put(`/${prefix}/1/`).send({ title: 'first' }).expect(403);
     await http.patch(`/${prefix}/1/`).send({ title: 'first' }).expect(status);
   });
+
+  test("filterQueryset() scopes any rows of the view's entity, and no others", async () =>
+    expect((await http.get('/v1/scoped/counts/')).body).toMatchObject({ items: 0, labels: 1 }));
+
+  test('include() gives its namespace to a view with a @Controller()', async () =>
+    expect((await http.get('/v2/scoped/counts/')).body.name).toBe('v2:item-counts'));
+
+  test('an action that asView() binds keeps its permissions', () => http.get('/by-hand/').expect(403));
+
+  test('an entity in place of options is an error, not an empty answer', () =>
+    http.get('/v1/scoped/positional/').expect(500));
 
   test('ClassSerializerInterceptor leaves errors and streams whole', async () => {
     await http.post('/habits/errors/').expect(200, { rows: [{ errors: { title: ['This field is required.'] } }] });

@@ -141,7 +141,8 @@ class NestedNotes extends compose(GenericViewSet, ListModelMixin) {
   async initial(request, kwargs) {
     await super.initial(request);
     const app = appRoutesOf(this.runtime);
-    const parent = await app.subView(app.routeOf(Shelves, 'retrieve'), request, { owner: kwargs.shelfOwner });
+    const route = app.routes.find(({ names }) => names.includes('shelf-detail'));
+    const parent = await app.subView(route, request, { owner: kwargs.shelfOwner });
     await parent.checkPermissions(parent.request);
     this.shelf = await parent.getObject();
   }

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { addHeader, isPlainOptions } from './headers.js';
-import type { NestAdapter, Platform, PlatformRoute, RequestClaims, ResponseBody, ResponseHeaders } from './platform.js';
+import type { NestAdapter, Platform, PlatformRoute, RequestClaims, ResponseBody, HeaderLines } from './platform.js';
 import { pipeToResponse } from './streams.js';
 
 type Middleware = (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void) => unknown;
@@ -74,7 +74,7 @@ export class ExpressPlatform implements Platform {
     return response as ServerResponse;
   }
 
-  setHeaders(response: object, headers: ResponseHeaders): void {
+  setHeaders(response: object, headers: HeaderLines): void {
     const target = response as ServerResponse;
     for (const [name, value] of headers) target.setHeader(name, addHeader(name, value, target));
   }

@@ -10,7 +10,7 @@ import {
   type PlatformRoute,
   type RequestClaims,
   type ResponseBody,
-  type ResponseHeaders,
+  type HeaderLines,
   type Verb,
   VERBS,
 } from './platform.js';
@@ -128,7 +128,7 @@ export class FastifyPlatform implements Platform {
     return (response as Partial<FastifyReply>).raw ?? (response as ServerResponse);
   }
 
-  setHeaders(response: object, headers: ResponseHeaders): void {
+  setHeaders(response: object, headers: HeaderLines): void {
     const reply = response as FastifyReply;
     for (const [name, value] of headers) {
       const merged = addHeader(name, value, reply);

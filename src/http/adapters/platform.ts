@@ -4,7 +4,7 @@ import type { Readable } from 'node:stream';
 /** What Nest gives to Express or Fastify for a route: it runs the guards, interceptors, method and filters. */
 export type NativeHandler = (request: object, response: object, next?: () => void) => unknown;
 
-export type ResponseHeaders = Iterable<readonly [name: string, value: string | number | readonly string[]]>;
+export type HeaderLines = Iterable<readonly [name: string, value: string | number | readonly string[]]>;
 
 export type ResponseBody = string | Buffer | Readable | undefined;
 
@@ -53,7 +53,7 @@ export interface Platform {
   /** Called once all routes are known, those of other controllers too. */
   finishRoutes(): void;
   responseOf(response: object): ServerResponse;
-  setHeaders(response: object, headers: ResponseHeaders): void;
+  setHeaders(response: object, headers: HeaderLines): void;
   /** Ends the response. Give the result back to Nest, which waits for it. */
   send(response: object, status: number, body: ResponseBody): unknown;
   /** Renders a template with the app's own view engine. */

@@ -3,7 +3,7 @@ import type { MaybePromise } from '../../core/types.js';
 import type { DrfRequest } from '../request.js';
 import type { DrfResponse } from '../response.js';
 
-export type Rendered = string | Buffer | Readable;
+export type RenderedBody = string | Buffer | Readable;
 
 export interface RendererContext {
   view: object;
@@ -25,5 +25,5 @@ export abstract class BaseRenderer {
   /** Whether the browsable pages can show the output. */
   renderStyle: 'text' | 'binary' = 'text';
 
-  abstract render(data: unknown, acceptedMediaType: string, context: RendererContext): MaybePromise<Rendered>;
+  abstract render(data: unknown, acceptedMediaType: string, context: RendererContext): MaybePromise<RenderedBody>;
 }

@@ -3,7 +3,7 @@ import { isPromise } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import { QueryDict } from '../query-dict.js';
 import type { DrfResponse } from '../response.js';
-import { BaseRenderer, type Rendered, type RendererContext } from './base-renderer.js';
+import { BaseRenderer, type RenderedBody, type RendererContext } from './base-renderer.js';
 import { viewEngineOf } from './view-engine.js';
 
 interface TemplateView {
@@ -28,7 +28,7 @@ export class TemplateHTMLRenderer extends BaseRenderer {
   /** Tried in order for an error. If there is none, the body is the status, as in `404 Not Found`. */
   exceptionTemplateNames: readonly string[] = ['{status_code}', 'api_exception'];
 
-  render(data: unknown, _acceptedMediaType: string, context: RendererContext): MaybePromise<Rendered> {
+  render(data: unknown, _acceptedMediaType: string, context: RendererContext): MaybePromise<RenderedBody> {
     const { response, view } = context;
     if (!response.exception) {
       return hasNoPage(context) ? '' : this.renderFirst(this.getTemplateNames(response, view), data, context);
@@ -76,7 +76,7 @@ export class TemplateHTMLRenderer extends BaseRenderer {
 
 /** Sends HTML that the handler has made. Errors are shown as by `TemplateHTMLRenderer`. */
 export class StaticHTMLRenderer extends TemplateHTMLRenderer {
-  override render(data: unknown, acceptedMediaType: string, context: RendererContext): MaybePromise<Rendered> {
+  override render(data: unknown, acceptedMediaType: string, context: RendererContext): MaybePromise<RenderedBody> {
     if (context.response.exception) return super.render(data, acceptedMediaType, context);
     if (data == null || hasNoPage(context)) return '';
     if (typeof data === 'string' || Buffer.isBuffer(data)) return data;

@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { Decimal } from 'decimal.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { isPromise } from '../../core/maybe-promise.js';
+import { isPlainObject } from '../../core/plain-object.js';
 
 export interface JsonLayout {
   indent?: number;
@@ -18,11 +19,7 @@ function isOrdinary(value: object, depth: number): boolean {
     for (let index = 0; index < value.length; index++) if (!isOrdinaryMember(value[index], depth)) return false;
     return true;
   }
-  const prototype = Object.getPrototypeOf(value) as object | null;
-  // The second test knows the plain objects of another realm.
-  if (prototype !== Object.prototype && prototype !== null && Object.getPrototypeOf(prototype) !== null) {
-    return types.isDate(value) || types.isStringObject(value);
-  }
+  if (!isPlainObject(value)) return types.isDate(value) || types.isStringObject(value);
   for (const key in value) if (!isOrdinaryMember((value as Record<string, unknown>)[key], depth)) return false;
   return true;
 }

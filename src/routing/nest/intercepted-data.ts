@@ -1,14 +1,12 @@
 import { StreamableFile } from '@nestjs/common';
 import { Readable } from 'node:stream';
+import { isPlainObject } from '../../core/plain-object.js';
 import { ErrorDetail } from '../../http/error-detail.js';
 
 /** Deeper data contains itself, which the renderer reports. */
 const MAX_DEPTH = 200;
 
-function isPlain(value: object): boolean {
-  const prototype = Object.getPrototypeOf(value) as object | null;
-  return Array.isArray(value) || prototype === null || Object.getPrototypeOf(prototype) === null;
-}
+const isPlain = (value: object): boolean => Array.isArray(value) || isPlainObject(value);
 
 /** `undefined` if the search has found nothing, and `false` if it has given up. */
 function holdsErrors(value: unknown, depth: number): boolean | undefined {

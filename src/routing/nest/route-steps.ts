@@ -4,7 +4,7 @@ import { chain, isPromise } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { Platform } from '../../http/adapters/platform.js';
 import { openStream, tieToResponse } from '../../http/adapters/streams.js';
-import type { Rendered } from '../../http/renderers/base-renderer.js';
+import type { RenderedBody } from '../../http/renderers/base-renderer.js';
 import { DrfRequest } from '../../http/request.js';
 import { DrfResponse, isStreamed } from '../../http/response.js';
 import type { APIView } from '../../views/api-view.js';
@@ -102,7 +102,7 @@ function hasNoBody(status: number): boolean {
   return status === 204 || status === 304 || status < 200;
 }
 
-function write(platform: Platform, exchange: Exchange, response: DrfResponse, body: Rendered | undefined): unknown {
+function write(platform: Platform, exchange: Exchange, response: DrfResponse, body: RenderedBody | undefined): unknown {
   const { nativeResponse, view } = exchange;
   if (view && view.rendererClasses.length > 1) platform.setHeaders(nativeResponse, VARY_ACCEPT);
   platform.setHeaders(nativeResponse, response.headers);

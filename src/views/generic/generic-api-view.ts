@@ -1,5 +1,6 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain, inTurn } from '../../core/maybe-promise.js';
+import { isPlainObject } from '../../core/plain-object.js';
 import type { MaybePromise } from '../../core/types.js';
 import { watch } from '../../core/unawaited.js';
 import type { BaseFilterBackend } from '../../filters/base-filter-backend.js';
@@ -81,6 +82,12 @@ export class GenericAPIView<E extends object = object> extends APIView {
     options?: SerializerOptions,
   ): S;
   getSerializer(options?: SerializerOptions): BaseSerializer {
+    // An entity with a property such as `label` passes for options, and would give an empty output.
+    if (options && !isPlainObject(options as unknown)) {
+      throw new ImproperlyConfigured(
+        `${this.constructor.name}: getSerializer() takes options. Write { instance }, or { data }.`,
+      );
+    }
     const context = options?.context
       ? { ...this.getSerializerContext(), ...options.context }
       : this.getSerializerContext();

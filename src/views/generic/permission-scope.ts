@@ -3,9 +3,10 @@ import { chain } from '../../core/maybe-promise.js';
 import { QuerySet } from '../../orm/query-set.js';
 import type { APIView } from '../api-view.js';
 import { permissionsOf } from '../policy-steps.js';
+import { stateOf } from '../view-state.js';
 import { GenericAPIView } from './generic-api-view.js';
 import { isStock } from './stock-methods.js';
-import { toQuerySet } from './view-queryset.js';
+import { declaredModelOf, toQuerySet } from './view-queryset.js';
 
 function narrow(view: GenericAPIView, queryset: QuerySet<object>): QuerySet<object> {
   if (!view.request) return queryset;
@@ -25,6 +26,19 @@ function narrow(view: GenericAPIView, queryset: QuerySet<object>): QuerySet<obje
   return narrowed;
 }
 
+function isSubclass(entity: unknown, base: unknown): boolean {
+  return typeof entity === 'function' && typeof base === 'function' && entity.prototype instanceof base;
+}
+
+/** An action may also filter the rows of another entity, which the view's scopes are not about. */
+function needsScope(view: GenericAPIView, rows: QuerySet<object>): boolean {
+  if (!view.request || !permissionsOf(view).some((permission) => permission.filterQueryset)) return false;
+  const own = declaredModelOf(view) ?? stateOf(view)?.scoped?.model;
+  if (!own) return true;
+  const { model } = toQuerySet(view, rows);
+  return model === own || isSubclass(model.entity, own.entity) || isSubclass(own.entity, model.entity);
+}
+
 /**
  * Puts the permissions' `filterQueryset()` outside the class's own `getQueryset()` and `filterQueryset()`, so that
  * no override and no extra action can get rows past them.
@@ -34,11 +48,16 @@ export function scopeQuerysets(template: APIView): void {
   const controller = Object.getPrototypeOf(template) as GenericAPIView;
   template.getQueryset = function (this: GenericAPIView) {
     const { getQueryset } = controller;
-    const queryset = getQueryset.call(this);
-    return narrow(this, isStock(getQueryset) ? queryset : toQuerySet(this, queryset));
+    const given = getQueryset.call(this);
+    const queryset = narrow(this, isStock(getQueryset) ? given : toQuerySet(this, given));
+    const state = stateOf(this);
+    if (state) state.scoped = queryset;
+    return queryset;
   };
-  if (isStock(controller.filterQueryset)) return;
   template.filterQueryset = function (this: GenericAPIView, queryset) {
-    return chain(controller.filterQueryset.call(this, queryset), (filtered) => narrow(this, filtered));
+    const { filterQueryset } = controller;
+    const filtered = filterQueryset.call(this, queryset);
+    if (isStock(filterQueryset) && queryset === stateOf(this)?.scoped) return filtered;
+    return chain(filtered, (rows) => (needsScope(this, rows) ? narrow(this, rows) : rows));
   };
 }
