@@ -1,5 +1,6 @@
 // FUZZ_SEED tries other requests. FUZZ_ROUND sends only that round, from fresh data, as the whole run does.
 import { Agent, request } from 'node:http';
+import { setImmediate } from 'node:timers/promises';
 import { encode } from '../conformance/compare.mjs';
 import { createDatabase } from '../support/database.js';
 import { cleanUpIn } from './support/clean-up.js';
@@ -51,7 +52,7 @@ async function startTwin(type, adapter) {
   // With a timeout, the agent heeds the server's Keep-Alive header, and does not reuse a connection that is closing.
   const agent = new Agent({ keepAlive: true, timeout: HANG });
   cleanUp(() => agent.destroy());
-  return Object.assign(twin, { agent, adapter });
+  return Object.assign(twin, { agent, adapter, log: '' });
 }
 
 /** One request at a time, so that the same round always meets the same data. */
@@ -61,10 +62,11 @@ async function runRound(twin, type, round, { statuses, faults }) {
   const seen = [];
   for (let sent = 0; sent < REQUESTS_IN_A_ROUND && twin.alive; sent++) {
     const step = generateRequest(random, seen);
-    twin.log = '';
     const answer = await send(twin, step).catch((error) => ({ error }));
     statuses[answer.status] = (statuses[answer.status] ?? 0) + 1;
-    const fault = faultIn(step, answer);
+    // A page leaves out a part that fails, and only logs it.
+    await setImmediate();
+    const fault = faultIn(step, answer) ?? (twin.log && `${answer.status}, and the server logged an error`);
     if (!fault) {
       seen.push(...leadsIn(step, answer));
       continue;
@@ -74,6 +76,7 @@ async function runRound(twin, type, round, { statuses, faults }) {
     const name = `${type} ${twin.adapter} FUZZ_SEED=${FUZZ_SEED} FUZZ_ROUND=${round}`;
     const replayable = JSON.stringify({ name, steps: [{ ...step, statusOnly: true }] });
     faults.push(`${fault}\n${replayable}\n${twin.log.slice(0, 1000)}`);
+    twin.log = '';
   }
 }
 
@@ -99,7 +102,6 @@ test.each(['sqlite', 'postgres', 'mariadb'])(
 
     // A run that is refused at the door would prove nothing.
     const { statuses } = result;
-    console.log(type, JSON.stringify(statuses));
     expect(Object.values(statuses).reduce((sum, count) => sum + count)).toBe(20_000);
     const least = { 200: 4000, 201: 200, 204: 100, 400: 4000, 401: 100, 403: 50, 404: 500, 412: 20, 415: 20 };
     for (const [status, count] of Object.entries(least))

@@ -3,6 +3,7 @@ import supertest from 'supertest';
 import { startApp } from '../support/app.js';
 import { createDatabase } from '../support/database.js';
 import { cleanUpIn, until } from './support/clean-up.js';
+import { startPrimary } from './support/postgres.js';
 import { startAppProcess } from './support/processes.js';
 import { startProxy } from './support/proxy.js';
 import { controllers, entities, openShop, stored } from './support/shop.js';
@@ -146,6 +147,20 @@ describe.each(['postgres', 'mariadb'])('%s', (type) => {
     });
 
     if (type !== 'postgres') return;
+
+    test('over TLS too, a slow statement finishes and a silent connection gives 503', async () => {
+      const { url } = await startPrimary(cleanUp, { tls: true });
+      await openShop(cleanUp, { type, url });
+      const proxy = await startProxy(cleanUp, url);
+      const http = await start({ type, url: proxy.url, ssl: { rejectUnauthorized: false } });
+      await http.get('/orders/slow/?seconds=3').expect(200);
+      for (const fault of ['swallow', 'strand']) {
+        proxy[fault]();
+        await http.get('/orders/').expect(503, UNAVAILABLE);
+        await proxy.mend();
+        await expectRecovery(http, fault);
+      }
+    }, 180_000);
 
     test("a transaction that the driver's own timeout leaves open does not swallow the next write", async () => {
       const { options, direct } = await behindProxy(cleanUp);

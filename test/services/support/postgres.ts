@@ -31,10 +31,10 @@ function workplace(cleanUp) {
   return { cwd, env, uid, gid };
 }
 
-async function serve(cleanUp, place) {
+async function serve(cleanUp, place, more = []) {
   const port = await freePort();
   const settings = ['listen_addresses=127.0.0.1', 'unix_socket_directories=', 'fsync=off', 'shared_buffers=16MB'];
-  const args = ['-D', 'data', '-p', String(port), ...settings.flatMap((setting) => ['-c', setting])];
+  const args = ['-D', 'data', '-p', String(port), ...[...settings, ...more].flatMap((setting) => ['-c', setting])];
   const server = { port, url: `postgres://drf@127.0.0.1:${port}/postgres` };
   server.start = async () => {
     const running = startProcess(cleanUp, serverProgram('postgres'), args, { ...place, signal: 'SIGQUIT' });
@@ -45,11 +45,18 @@ async function serve(cleanUp, place) {
   return server;
 }
 
-export async function startPrimary(cleanUp) {
+export async function startPrimary(cleanUp, { tls = false } = {}) {
   const place = workplace(cleanUp);
   const args = ['-D', 'data', '-U', 'drf', '-A', 'trust', '-E', 'UTF8', '--no-sync'];
   await promisify(execFile)(serverProgram('initdb'), args, place);
-  return serve(cleanUp, place);
+  if (!tls) return serve(cleanUp, place);
+  const files = ['-keyout', 'data/server.key', '-out', 'data/server.crt'];
+  await promisify(execFile)(
+    'openssl',
+    ['req', '-x509', '-nodes', '-newkey', 'rsa:2048', '-subj', '/CN=localhost', ...files],
+    place,
+  );
+  return serve(cleanUp, place, ['ssl=on']);
 }
 
 /** A copy of the primary that follows it by streaming replication. */

@@ -185,9 +185,8 @@ function askForPage(random, draft) {
 }
 
 function bytesOf(random, { body, headers }) {
-  let [text, type] = encode(body);
-  if ('json' in body) text = toJson(body.json);
-  if (body.form) text = urlencode(body.form);
+  const [usual, type] = encode(body);
+  const text = 'json' in body ? toJson(body.json) : body.form ? urlencode(body.form) : usual;
   if (type) headers['Content-Type'] ??= type;
   let bytes = random.chance(1) ? Buffer.from(`\ufeff${text}`, random.pick(['utf8', 'utf16le'])) : Buffer.from(text);
   if (bytes.length > 0 && random.chance(4)) {

@@ -65,4 +65,4 @@ for (const { path } of [...recorded, ...unrecorded]) {
 }
 
 /** Routes with many filters and fields get more turns. */
-export const WIDE_SEEDS = [...recorded.filter(({ path }) => /^\/(lists|fields)\//.test(path))];
+export const WIDE_SEEDS = recorded.filter(({ path }) => /^\/(lists|fields)\//.test(path));
