@@ -1,4 +1,5 @@
 import type { DataSource, QueryRunner } from 'typeorm';
+import { isPlainObject } from '../core/plain-object.js';
 import type { Runtime } from '../core/runtime.js';
 import type { AnnotationSpec } from './annotations.js';
 import type { Condition } from './conditions.js';
@@ -90,18 +91,17 @@ export function subqueryOf(value: unknown): SubqueryState | undefined {
   return typeof value === 'object' ? (value as { [SUBQUERY]?: SubqueryState } | null)?.[SUBQUERY] : undefined;
 }
 
-/** Also for an object from another realm, whose `Object.prototype` is not this one's. An `EntitySchema`'s row is not. */
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null || SUBQUERY in value || origins.has(value)) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
+/** Whether a value is an object of conditions, and not a subquery or the row of an `EntitySchema`. */
+export function isConditions(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  return isPlainObject(value) && !(SUBQUERY in value) && !origins.has(value);
 }
 
 /** A copy of find conditions that later changes to them do not reach. Throws for `undefined`, where the mistake is made. */
 export function copyConditions(value: unknown, name: string): unknown {
   if (value === undefined) throw undefinedValue(name);
   if (Array.isArray(value)) return value.map((item) => copyConditions(item, name));
-  if (!isPlainObject(value)) return value;
+  if (!isConditions(value)) return value;
   const copy = { ...value };
   for (const key of Object.keys(copy)) {
     if (typeof copy[key] === 'object' || copy[key] === undefined) copy[key] = copyConditions(copy[key], key);
@@ -111,6 +111,6 @@ export function copyConditions(value: unknown, name: string): unknown {
 
 export function findConditions(where: unknown): Condition {
   const copy = copyConditions(where, 'filter()');
-  if ([copy].flat().every(isPlainObject)) return { type: 'find', where: copy as object };
+  if ([copy].flat().every(isConditions)) return { type: 'find', where: copy as object };
   throw new TypeError('filter() takes an object of conditions, such as { id: 1 }, or a list of them.');
 }

@@ -1,5 +1,6 @@
 import { currentRuntime } from '../core/current-runtime.js';
 import { inTurn } from '../core/maybe-promise.js';
+import { isPlainObject } from '../core/plain-object.js';
 import type { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
 import { databaseFor, findDatabaseOfClass } from './databases.js';
@@ -7,7 +8,6 @@ import { origins, type Model } from './description/model.js';
 import type { Row } from './description/typeorm-metadata.js';
 import { DoesNotExist } from './errors.js';
 import { QuerySet } from './query-set.js';
-import { isPlainObject } from './query-state.js';
 import { loadSelection } from './reads/load-selection.js';
 import { selectionOfPaths } from './selection.js';
 import type { EntityType, PropertyName, RelationPath, RowOrKey, TypeAt, Where } from './types.js';

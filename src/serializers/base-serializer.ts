@@ -248,7 +248,7 @@ export function misuse(serializer: BaseSerializer, advice: string): never {
 }
 
 /** `data: undefined` counts as input, so that a missing value is an error for the client and not for the developer. */
-export function hasInput(serializer: BaseSerializer): boolean {
+function hasInput(serializer: BaseSerializer): boolean {
   return serializer.initialData !== undefined || 'data' in serializer.fieldOptions;
 }
 

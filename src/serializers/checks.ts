@@ -29,7 +29,7 @@ const FIELD_HOOKS =
   /^(get(Default)?FieldNames|getExtraKwargs|build(Standard|Relational|Nested|Property|Url|Unknown)?Field)$/;
 
 /** Whether serializers use this name themselves. */
-export function isReserved(blank: object, name: string): boolean {
+function isReserved(blank: object, name: string): boolean {
   if (LIST_MEMBERS.has(name) || Object.hasOwn(blank, name)) return true;
   return ancestry(blank.constructor as AbstractClass).some(
     ({ prototype }) =>

@@ -23,7 +23,7 @@ export function invalid(errors: FieldErrors): ValidationError {
 }
 
 /** What a `ValidationError` says. Anything else is thrown again. */
-export function errorsOf(error: unknown): FieldErrors {
+function errorsOf(error: unknown): FieldErrors {
   if (error instanceof ValidationError) return error.detail as FieldErrors;
   throw error;
 }

@@ -1,6 +1,7 @@
 import { Controller } from '@nestjs/common';
 import {
   atomic,
+  isSame,
   Meta,
   ModelSerializer,
   ModelViewSetController,
@@ -29,6 +30,8 @@ import {
   TreeChildren,
   TreeParent,
   UpdateDateColumn,
+  ViewColumn,
+  ViewEntity,
 } from 'typeorm';
 import { startApp } from '../support/app.js';
 import { dialect } from '../support/database.js';
@@ -401,5 +404,46 @@ describe('cascade, eager and a naming strategy', () => {
     await app.http.delete('/users/1/').expect(204);
     const counts = await Promise.all([UserPhoto, UserRole, UserProfile].map((entity) => QuerySet.of(entity).count()));
     expect(counts).toEqual([0, 2, 1]);
+  });
+});
+
+describe('a view entity, which has no key', () => {
+  @Entity('sale')
+  class Sale {
+    @PrimaryGeneratedColumn() id: number;
+    @Column({ length: 10 }) shop: string;
+  }
+
+  @ViewEntity({ expression: 'SELECT shop, MAX(id) AS latest FROM sale GROUP BY shop' })
+  class Shop {
+    @ViewColumn() shop: string;
+    @ViewColumn() latest: number;
+  }
+
+  const shops = { lookupField: 'shop', filterBackends: [SearchFilter, OrderingFilter], searchFields: ['shop'] };
+  const app = useApp({ entities: [Sale, Shop], controllers: [resource('shops', Shop, {}, shops)] });
+  const [north, south] = [
+    { shop: 'north', latest: 3 },
+    { shop: 'south', latest: 2 },
+  ];
+  beforeAll(() => QuerySet.of(Sale).bulkCreate([{ shop: 'north' }, { shop: 'south' }, { shop: 'north' }]));
+
+  test('is listed, searched, sorted and retrieved', async () => {
+    await app.http.get('/shops/?ordering=latest').expect(200, [south, north]);
+    await app.http.get('/shops/?search=nor').expect(200, [north]);
+    await app.http.get('/shops/south/').expect(200, south);
+  });
+
+  test('is not written or walked by key, which would reach every row or skip some', async () => {
+    @Meta({ model: Shop, fields: '__all__' })
+    class ShopSerializer extends ModelSerializer {}
+
+    const shops = QuerySet.of(Shop).orderBy('shop');
+    const [first, second] = await shops.toArray();
+    const serializer = new ShopSerializer({ instance: first, data: { latest: 1 }, partial: true });
+    await serializer.isValid();
+    await expect(serializer.save()).rejects.toThrow('Shop has no primary key');
+    await expect(shops[Symbol.asyncIterator]().next()).rejects.toThrow('Shop has no primary key');
+    expect(isSame(first, second)).toBe(false);
   });
 });

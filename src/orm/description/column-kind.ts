@@ -54,8 +54,23 @@ export function typeName({ type }: ColumnMetadata): string {
   return type.name === 'Date' ? 'datetime' : type.name.toLowerCase();
 }
 
+const PROPERTY_KINDS = new Map<unknown, ColumnKind>([
+  ['String', 'text'],
+  ['Number', 'float'],
+  ['Boolean', 'boolean'],
+  ['Date', 'datetime'],
+]);
+
+/** A `@ViewColumn()` has no type but its property's. */
+function kindOfProperty({ target, propertyName, transformer }: ColumnMetadata): ColumnKind {
+  if (typeof target !== 'function' || transformer) return 'other';
+  const declared = Reflect.getMetadata('design:type', target.prototype as object, propertyName) as { name?: string };
+  return PROPERTY_KINDS.get(declared?.name) ?? 'other';
+}
+
 export function kindOf(meta: ColumnMetadata): ColumnKind {
   if (meta.generationStrategy === 'uuid') return 'uuid';
+  if (!meta.type) return kindOfProperty(meta);
   const type = typeName(meta);
   if (type === 'hstore') return meta.hstoreType === 'object' ? 'json' : 'text';
   const kind = KINDS.get(type) ?? 'other';

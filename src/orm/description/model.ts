@@ -171,9 +171,15 @@ export class Model {
     return this.noteOrigin(Object.create((this.entityClass ?? Object).prototype as object) as Row);
   }
 
+  /** The primary key, for work that has to tell rows apart. A view may have none, and its empty key matches every row. */
+  requireKey(): readonly Column[] {
+    if (this.primaryKey.length > 0) return this.primaryKey;
+    throw new ImproperlyConfigured(`${this.name} has no primary key. Mark its unique columns with @PrimaryColumn().`);
+  }
+
   /** The values of an object's primary key. */
   keyOf(object: object): unknown[] {
-    return this.primaryKey.map((column) => column.get(object));
+    return this.requireKey().map((column) => column.get(object));
   }
 
   /** A text that is equal for objects with equal keys, or `undefined` if the key is not all there. */
@@ -184,7 +190,7 @@ export class Model {
       if (value === undefined || value === null) return undefined;
       parts.push(column.codec.identity(value));
     }
-    return parts.length === 1 ? parts[0] : JSON.stringify(parts);
+    return parts.length <= 1 ? parts[0] : JSON.stringify(parts);
   }
 
   /** For orm/ only. */

@@ -123,6 +123,7 @@ function after(query: Query, position: readonly unknown[]): Term {
 }
 
 async function readFrom(db: Database, model: Model, state: QueryState, position: readonly unknown[] | undefined) {
+  model.requireKey();
   const query = new Query(new Binder(db), model, state);
   const { objects, cells, extra } = await readRows(query, {
     positions: true,

@@ -3,7 +3,7 @@ import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
 import { isTypeorm, type Row } from '../description/typeorm-metadata.js';
-import { isPlainObject, subqueryOf, type SubqueryState } from '../query-state.js';
+import { isConditions, subqueryOf, type SubqueryState } from '../query-state.js';
 import { undefinedValue, type Binder } from './binder.js';
 import { compare, isNull, testText, within, withinTuples, type Operator } from './comparisons.js';
 import { From } from './table.js';
@@ -115,7 +115,7 @@ function valueTerm(context: FindContext, left: Expression, given: unknown): Term
 export function keyValues(model: Model, given: unknown): unknown[] {
   if (given === undefined) throw undefinedValue(model.name);
   const { primaryKey, entityClass } = model;
-  const isRow = (entityClass && given instanceof entityClass) || isPlainObject(given) || primaryKey.length > 1;
+  const isRow = (entityClass && given instanceof entityClass) || isConditions(given) || primaryKey.length > 1;
   const values = primaryKey.map((column) => (typeof given === 'object' && given ? column.get(given) : undefined));
   if (!values.includes(undefined) && !values.includes(null)) return values;
   if (!isRow) return [given];
@@ -181,7 +181,7 @@ function relationTerm(context: FindContext, relation: Relation, given: unknown):
       'OR',
       given.map((inner) => relationTerm(context, relation, inner)),
     );
-  if (!isPlainObject(given)) return through([relation], keyTerm(context, relation.target, given));
+  if (!isConditions(given)) return through([relation], keyTerm(context, relation.target, given));
   if (Object.keys(given).length === 0) {
     throw new TypeError(`The condition on '${relation.name}' is empty. For rows that have one, use Not(IsNull()).`);
   }

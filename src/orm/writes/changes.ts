@@ -69,7 +69,11 @@ export function noteLoaded(entity: object, load: () => void): void {
   const after = takeSnapshot(known.model, entity);
   const merge = (part: 'values' | 'prints') =>
     known[part].map((old, index) => (before.values[index] === undefined ? after[part][index] : old));
-  snapshots.set(entity, { ...known, values: merge('values'), prints: merge('prints') });
+  const relationKeys = new Map(known.relationKeys);
+  for (const [column, key] of after.relationKeys ?? []) {
+    if (before.relationKeys?.get(column) === undefined) relationKeys.set(column, key);
+  }
+  snapshots.set(entity, { model: known.model, values: merge('values'), prints: merge('prints'), relationKeys });
 }
 
 export function valueIn({ model, values }: Snapshot, column: Column): unknown {

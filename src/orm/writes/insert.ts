@@ -93,27 +93,20 @@ async function insertChunk(db: Database, model: Model, entities: readonly Row[])
   const now = new Date();
   const all = model.tableColumns;
   const parameters = entities.map((entity) => all.map((column) => parameterFor(column, entity, now)));
-  const used = [];
-  for (let index = 0; index < all.length; index++)
-    if (parameters.some((row) => row[index] !== undefined)) used.push(index);
+  const used = [...all.keys()].filter((index) => parameters.some((row) => row[index] !== undefined));
   // The databases have no common way to say that every column takes its default.
-  if (used.length === 0) used.push(all.indexOf(model.primaryKey[0] as Column));
-  const indexes = used;
+  if (used.length === 0) used.push(all.indexOf(model.requireKey()[0] as Column));
   const binder = new Binder(db);
   const marks = parameters.map((row) =>
-    indexes.map((index) => (row[index] === undefined ? undefined : binder.add(row[index]))),
+    used.map((index) => (row[index] === undefined ? undefined : binder.add(row[index]))),
   );
-  const build = () => ({
-    sql: insertSql(
-      db,
-      model,
-      indexes.map((index) => all[index] as Column),
-      marks,
-    ),
-  });
+  const build = () => {
+    const columns = used.map((index) => all[index] as Column);
+    return { sql: insertSql(db, model, columns, marks) };
+  };
   const statement =
     entities.length === 1
-      ? db.statements.get(`insert ${model.id} ${indexes.join()} ${binder.values.length}`, build)
+      ? db.statements.get(`insert ${model.id} ${used.join()} ${binder.values.length}`, build)
       : db.statements.compile(build().sql);
   const { rows, insertId } = await execute(db, statement, binder.values, model);
   const inserted = db.dialect.returns('insert') ? rows : await readInserted(db, model, entities, insertId);

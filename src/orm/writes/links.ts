@@ -130,7 +130,7 @@ async function writeForeignKeys(
 }
 
 /** Changes one relation of many entities, in a few statements. Call it inside a transaction. */
-export async function writeLinks(
+async function writeLinks(
   db: Database,
   relation: Relation,
   changes: readonly LinkChange[],
@@ -157,7 +157,7 @@ export async function writeLinks(
 }
 
 /** Shows the relation as the database now has it, in its order. */
-export function reloadRelation(db: Database, relation: Relation, entities: readonly object[]): Promise<void> {
+function reloadRelation(db: Database, relation: Relation, entities: readonly object[]): Promise<void> {
   const wanted = { selection: entitiesOf(relation.target), entity: true, related: [], trail: [] };
   return loadBatch(db, { relation, path: relation.name, wanted }, entities);
 }

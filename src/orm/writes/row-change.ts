@@ -4,7 +4,7 @@ import { valueIn, type Snapshot } from './changes.js';
 import { dateValue, nextUpdateDate, type RowChange } from './update-statement.js';
 
 export function storedKey(before: Snapshot): unknown[] {
-  const key = before.model.primaryKey.map((column) => valueIn(before, column));
+  const key = before.model.requireKey().map((column) => valueIn(before, column));
   if (key.includes(undefined)) throw new TypeError(`This ${before.model.name} has no key. Create it first.`);
   return key;
 }

@@ -59,7 +59,7 @@ export class RowKey {
   }
 }
 
-export function readPart({ relations, column }: KeyPart, row: object): unknown {
+function readPart({ relations, column }: KeyPart, row: object): unknown {
   let holder: object | null | undefined = row;
   for (const relation of relations) holder = holder && relation.get(holder);
   return holder && column.get(holder);

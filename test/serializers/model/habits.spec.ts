@@ -3,7 +3,9 @@ import { Transform, Type } from 'class-transformer';
 import { IsInt, IsString, MinLength, ValidateNested } from 'class-validator';
 import {
   CharField,
+  getObjectOr404,
   IntegerField,
+  load,
   Meta,
   ModelField,
   ModelSerializer,
@@ -179,6 +181,17 @@ describe('what code changes on an instance is written', () => {
     expect(await stored(post)).toBe(7);
   });
 
+  test('an id column, though its relation is loaded afterwards', async () => {
+    const { id } = await QuerySet.of(Post).create({ owner: ann });
+    const post = await app.dataSource.manager.findOneBy(Post, { id });
+    const serializer = new PostSerializer({ instance: post, data: {}, partial: true });
+    await serializer.isValid();
+    post.ownerId = bob.id;
+    await load(post, 'owner');
+    await serializer.save();
+    expect(await serializer.data).toMatchObject({ owner: bob.id });
+  });
+
   test('for each item of a list', async () => {
     const post = await QuerySet.of(Post).create({});
     await save(Counting, { instance: QuerySet.of(Post), data: [{ id: post.id }], many: true, partial: true });
@@ -221,6 +234,12 @@ test("an EntitySchema's row stands for its key in a condition, even after it has
   await QuerySet.of(Player).create({ team });
   await QuerySet.of(Team).update({ name: 'Blues' });
   expect(await QuerySet.of(Player).filter({ team }).count()).toBe(1);
+});
+
+test('pk stands for the key, also as text', async () => {
+  expect((await getObjectOr404(Member, { pk: String(bob.id) })).name).toBe('bob');
+  const [member, created] = await QuerySet.of(Member).getOrCreate({ pk: 77 });
+  expect([member.id, created]).toEqual([77, true]);
 });
 
 test('a DTO from PartialType() and OmitType() keeps its rules and nesting', async () => {
