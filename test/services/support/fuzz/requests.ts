@@ -230,7 +230,9 @@ export function generateRequest(random, seen) {
     sendable(value, /[^\t -~\x80-\xff]/g).slice(0, 1500),
   ]);
   const raw = bytes.toString();
-  const body = Buffer.from(raw).equals(bytes) ? { raw } : { base64: bytes.toString('base64') };
+  // With a body of text, replay.mjs would write a header's other bytes as UTF-8.
+  const isText = Buffer.from(raw).equals(bytes) && headers.every(([, value]) => !/[\x80-\xff]/.test(value));
+  const body = isText ? { raw } : { base64: bytes.toString('base64') };
   return { method: draft.method, path, headers: Object.fromEntries(headers), ...body };
 }
 
