@@ -5,11 +5,12 @@ import { serve } from './serve.js';
 
 const COLUMNS = 'b.id, b.title, b.isbn, b.price, b.pages, b.status, b.in_stock, b.added';
 const FLAT = `${COLUMNS}, b.publisher_id AS publisher`;
-// One statement with JSON aggregates measures faster here than a join and a second query for the authors.
+// One statement with JSON aggregates measures faster here than a join and a second query for the authors. The innermost
+// subquery keeps PostgreSQL from scanning all the authors for each book.
 const NESTED = `SELECT ${COLUMNS},
   (SELECT row_to_json(p) FROM publisher p WHERE p.id = b.publisher_id) AS publisher,
-  (SELECT coalesce(json_agg(a ORDER BY a.id), '[]') FROM book_authors ba JOIN author a ON a.id = ba.author_id
-    WHERE ba.book_id = b.id) AS authors
+  array_to_json(ARRAY(SELECT (SELECT a FROM author a WHERE a.id = ba.author_id) FROM book_authors ba
+    WHERE ba.book_id = b.id ORDER BY ba.author_id)) AS authors
   FROM book b`;
 
 @Controller()
