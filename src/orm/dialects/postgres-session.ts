@@ -1,21 +1,5 @@
 import type { DriverError, Result, Statement } from './dialect.js';
-
-type Parser = (text: string) => unknown;
-
-/** What is used of a client of `pg`. */
-export interface PostgresClient {
-  /** The process id that the other end gave when the connection opened. */
-  readonly processID?: number | null;
-  getTypeParser(oid: number, format?: string): Parser;
-  query(
-    config: object,
-    callback: (error: Error | null, result: { rows: unknown[][]; rowCount: number | null }) => void,
-  ): void;
-}
-
-/** pg would make a `Date` of a date, a timestamp and a timestamptz, and lose the microseconds. */
-const KEPT_AS_TEXT = new Set([1082, 1114, 1184]);
-const asIs: Parser = (text) => text;
+import { senderFor, type PostgresClient, type Send } from './postgres-query.js';
 
 /** Errors that a kept statement gets once a migration has changed its columns, or the server has dropped it. */
 const STALE = /^(0A000|26000|42...|22P02|22003)$/;
@@ -24,16 +8,13 @@ const MOST_RENAMINGS = 20;
 
 /** One connection, with what has been learnt about it. */
 export class PostgresSession {
-  private readonly types: object;
+  private readonly send: Send;
   /** Whether the other end is the server itself. Undefined until it has been asked. */
   private direct: boolean | undefined;
   private renamings = 0;
 
   constructor(private readonly client: PostgresClient) {
-    this.types = {
-      getTypeParser: (oid: number, format?: string) =>
-        KEPT_AS_TEXT.has(oid) ? asIs : client.getTypeParser(oid, format),
-    };
+    this.send = senderFor(client);
   }
 
   /** `mayRetry` is false inside a transaction, which a stale statement would end. Those are not kept prepared. */
@@ -57,13 +38,5 @@ export class PostgresSession {
   private async findPooler(): Promise<void> {
     const { rows } = await this.send('SELECT pg_backend_pid()', []);
     this.direct = Number(rows[0]?.[0]) === this.client.processID;
-  }
-
-  private send(text: string, values: unknown[], name?: string): Promise<Result> {
-    return new Promise((resolve, reject) => {
-      this.client.query({ text, values, name, rowMode: 'array', types: this.types }, (error, result) =>
-        error ? reject(error) : resolve({ rows: result.rows, affected: result.rowCount ?? 0 }),
-      );
-    });
   }
 }

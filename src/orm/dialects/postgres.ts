@@ -13,7 +13,8 @@ import {
   type FailureKind,
 } from './dialect.js';
 import { holdsJsonText } from './json.js';
-import { PostgresSession, type PostgresClient } from './postgres-session.js';
+import type { PostgresClient } from './postgres-query.js';
+import { PostgresSession } from './postgres-session.js';
 
 const FAILURES: Record<string, FailureKind> = {
   '23505': 'unique',
