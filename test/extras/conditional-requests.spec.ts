@@ -13,6 +13,7 @@ import {
   SparseFieldsMixin,
 } from 'nestjs-drf';
 import { ADAPTERS } from '../support/app.js';
+import { dialect } from '../support/database.js';
 import {
   as,
   Chapter,
@@ -230,6 +231,6 @@ describe.each(ADAPTERS)('conditional requests on %s', (adapter) => {
       ]);
     }
     expect(counts[1]).toEqual(counts[0]);
-    expect(counts[0][0]).toBe(2);
+    expect(counts[0][0]).toBe(dialect === 'postgres' ? 1 : 2);
   });
 });

@@ -12,12 +12,15 @@ import { Query } from '../sql/query.js';
 import { From, relatedFrom, type Table } from '../sql/table.js';
 import { whereClause, type Term } from '../sql/term.js';
 import type { EntityType } from '../types.js';
+import { relationInliner } from './inline-relation.js';
 import { pathsUnder, relationIdOf, RowPlanner, type Batch, type Sink, type Wanted } from './row-planner.js';
 
 export interface ReadOptions {
   /** Without it, what the state asks for. */
   readonly wanted?: Wanted;
   readonly unordered?: boolean;
+  /** One row is expected. */
+  readonly single?: boolean;
   /** Reads the rows of a relation. `condition` is about the table that points back, and the extra cells are its columns. */
   readonly via?: { readonly relation: Relation; readonly condition: Term };
   /** One more condition. */
@@ -73,13 +76,20 @@ function extraCells(planner: RowPlanner, query: Query, first: Table, { via, posi
     : [];
 }
 
+/** After waiting for a lock, only a new statement sees what the lock's last holder did to the related rows. */
+function inlinesRelations({ binder, state }: Query, { single }: ReadOptions): boolean {
+  const isPlain = state.prefetches.size === 0 && !state.lock && state.offset === 0;
+  return single === true && isPlain && binder.dialect.name === 'postgres';
+}
+
 function buildPlan(query: Query, wanted: Wanted, options: ReadOptions, slice: string) {
   const { model, state, binder } = query;
   const own = options.via ? undefined : new From(model);
   const { from, first, target } = own
     ? { from: own, first: own.root, target: own.root }
     : relatedFrom(options.via?.relation as Relation);
-  const planner = new RowPlanner(new Set(state.prefetches.keys()));
+  const inliner = inlinesRelations(query, options) ? relationInliner(binder.db) : undefined;
+  const planner = new RowPlanner(new Set(state.prefetches.keys()), inliner);
   const read = planner.reader(target, wanted);
   const annotations = [...query.annotations].map(([name, value]) => ({
     name,
@@ -104,6 +114,7 @@ export function planRead(query: Query, options: ReadOptions) {
   // A subscriber that is added later may want entities where records did.
   let shape = `read ${query.shape}|${unordered ? '' : query.order().shape}${slice.shape}|${binder.db.dataSource.subscribers.length}`;
   shape += shapeOf(wanted.selection) + (wanted.entity ? 'E' : '') + (positions ? 'P' : '');
+  if (inlinesRelations(query, options)) shape += 'I';
   if (wanted.related.length + wanted.trail.length + state.prefetches.size > 0) {
     shape += `|${wanted.related.join()}|${wanted.trail.join()}|${[...state.prefetches.keys()].join()}`;
   }

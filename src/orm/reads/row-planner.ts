@@ -35,6 +35,13 @@ export interface Batch {
   readonly idProperty?: string;
 }
 
+/** Offers one cell that holds all the rows of a to-many relation, with its reader. Without one, they are a batch. */
+export type Inliner = (
+  table: Table,
+  relation: Relation,
+  wanted: Wanted,
+) => { readonly sql: string; read(cell: unknown): Row[] } | undefined;
+
 export const KEY_ONLY: Wanted = { selection: undefined, entity: true, related: [], trail: [] };
 
 export function pathsUnder(paths: Iterable<string>, name: string): string[] {
@@ -50,13 +57,18 @@ export function relationIdOf({ primaryKey }: Model, related: object): unknown {
 /** Works out, once for a query's shape, what to select and how each row of cells becomes an object. */
 export class RowPlanner {
   readonly cells: string[] = [];
+  /** By a cell's index, the column that it holds. */
+  readonly columns: (Column | undefined)[] = [];
   readonly batches: Batch[] = [];
   /** Related objects come before those that hold them. */
   readonly listened: { collector: number; model: Model }[] = [];
   collectors = 0;
 
   /** `separate` has the paths of to-one relations that are chosen by a queryset, and so cannot be joined. */
-  constructor(private readonly separate: ReadonlySet<string>) {}
+  constructor(
+    private readonly separate: ReadonlySet<string>,
+    private readonly inline?: Inliner,
+  ) {}
 
   /** The index of a selected value. */
   cell(sql: string): number {
@@ -65,7 +77,9 @@ export class RowPlanner {
   }
 
   columnCell(table: Table, column: Column): number {
-    return this.cell(table.model.dialect.select(table.column(column), column));
+    const index = this.cell(table.model.dialect.select(table.column(column), column));
+    this.columns[index] = column;
+    return index;
   }
 
   reader(table: Table, wanted: Wanted, prefix = ''): RowReader {
@@ -139,6 +153,13 @@ export class RowPlanner {
   }
 
   private relationStep(table: Table, relation: Relation, wanted: Wanted, path: string, columns: Set<Column>): Step {
+    const inlined = relation.toMany ? this.inline?.(table, relation, wanted) : undefined;
+    if (inlined) {
+      const cell = this.cell(inlined.sql);
+      // A later write or reload of the relation reads these from the object.
+      for (const { near } of relation.link.pairs) columns.add(near);
+      return (object, cells) => relation.set(object, inlined.read(cells[cell]));
+    }
     if (relation.toMany || this.separate.has(path)) return this.batch({ relation, path, wanted }, columns);
     const read = this.joined(table, relation, wanted, path);
     const { name } = relation;

@@ -22,7 +22,7 @@ export async function readFirst(query: Query): Promise<Row | undefined> {
 
 /** For a query that is sliced to two rows. */
 export async function readOne(query: Query, ordered: boolean): Promise<Row> {
-  const { objects } = await readRows(query, { unordered: !ordered });
+  const { objects } = await readRows(query, { unordered: !ordered, single: true });
   if (objects.length > 1) throw new MultipleObjectsReturned(query.model.name);
   if (objects.length === 0) throw new DoesNotExist(query.model.name);
   return tracked(query, objects[0]) as Row;

@@ -29,7 +29,7 @@ import {
 } from 'typeorm';
 import { planQueryset } from '../../../src/serializers/planner/plan-queryset.js';
 import { startApp } from '../../support/app.js';
-import { columns } from '../../support/database.js';
+import { columns, dialect } from '../../support/database.js';
 import { clear, range, recordQueries, resource, serializerOf } from '../model/helpers.js';
 import { Author, Book, Category, Chapter, clearLibrary, LIBRARY, Publisher } from '../model/library.js';
 
@@ -175,13 +175,14 @@ describe.each([5, 100])('with %i rows', (size) => {
     ['overridden', 2, { pages: 1, last: 2 }],
     ['plain', 2, { slug: 'p1', authors: [{ name: 'a1' }, { name: 'a2' }] }],
     ['deep', 2, { publisher: { slug: 'p1' }, authors: [{ name: 'a1' }, { name: 'a2' }] }],
-  ])('the %s list takes %i queries besides its count, as does a detail', async (path, expected, first) => {
+  ])('the %s list takes %i queries besides its count, and a detail no more', async (path, expected, first) => {
     const list = await get(path);
     expect(list.result.results).toHaveLength(size);
     expect(list.result.results[0]).toMatchObject(first);
     expect(list.queries.filter((sql) => !/^SELECT COUNT/i.test(sql))).toHaveLength(expected);
     const detail = await get(`${path}/${books[0].id}`);
-    expect([detail.result, detail.queries.length]).toEqual([list.result.results[0], expected]);
+    const forDetail = dialect === 'postgres' ? 1 : expected;
+    expect([detail.result, detail.queries.length]).toEqual([list.result.results[0], forDetail]);
   });
 
   test("entities from TypeORM's own find() are completed in batches", async () => {
@@ -338,6 +339,8 @@ describe('records and entities', () => {
             expect(await print(QuerySet.of(Item))).toEqual(expected);
             expect(await print(await planQueryset(new type(), QuerySet.of(Item)).toArray())).toEqual(expected);
             expect(await print(await QuerySet.of(Item).toArray())).toEqual(expected);
+            const alone = await planQueryset(new type(), QuerySet.of(Item).filter({ id: expected[0].id })).get();
+            expect(await print([alone])).toEqual([expected[0]]);
             expect(await print(await repository.find({ order: { id: 'ASC' } }))).toEqual(expected);
           }
         },
