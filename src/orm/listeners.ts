@@ -6,26 +6,40 @@ import type { Model } from './description/model.js';
 export type WriteEvent = 'Insert' | 'Update' | 'Remove' | 'SoftRemove' | 'Recover';
 type Hook = `${'before' | 'after'}${WriteEvent}` | 'afterLoad';
 
+type HookNames = ReturnType<typeof namesOf>;
+
+const namesOf = (hook: Hook) => ({ hook, listeners: `${hook}Listeners` as const });
+const around = (event: WriteEvent) => [namesOf(`before${event}`), namesOf(`after${event}`)];
+
+// Made once, since a property is slow to read by a name that has just been put together.
+const LOAD_HOOK = namesOf('afterLoad');
+const WRITE_HOOKS: Record<WriteEvent, HookNames[]> = {
+  Insert: around('Insert'),
+  Update: around('Update'),
+  Remove: around('Remove'),
+  SoftRemove: around('SoftRemove'),
+  Recover: around('Recover'),
+};
+
 function listensTo(subscriber: EntitySubscriberInterface, { target }: EntityMetadata): boolean {
   const wanted = subscriber.listenTo?.();
   return !wanted || wanted === Object || wanted === target || Object.prototype.isPrototypeOf.call(wanted, target);
 }
 
-function hasHook({ meta, models }: Model, hook: Hook): boolean {
+function hasHook({ meta, models }: Model, { hook, listeners }: HookNames): boolean {
   const { subscribers } = models.dataSource;
   const own = (of: EntityMetadata) =>
-    of[`${hook}Listeners`].length > 0 ||
-    subscribers.some((subscriber) => subscriber[hook] && listensTo(subscriber, of));
+    of[listeners].length > 0 || subscribers.some((subscriber) => subscriber[hook] && listensTo(subscriber, of));
   return own(meta) || meta.childEntityMetadatas.some(own);
 }
 
 /** Whether the app's code runs when an entity is loaded, so that rows must become real entities. */
 export function hasLoadListeners(model: Model): boolean {
-  return hasHook(model, 'afterLoad');
+  return hasHook(model, LOAD_HOOK);
 }
 
 export function hasWriteListeners(model: Model, event: WriteEvent): boolean {
-  return hasHook(model, `before${event}`) || hasHook(model, `after${event}`);
+  return WRITE_HOOKS[event].some((names) => hasHook(model, names));
 }
 
 /** The metadata of the entity's own class, which in single-table inheritance may be a child's. */

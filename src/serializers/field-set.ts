@@ -2,7 +2,7 @@ import type { AbstractClass, MaybePromise } from '../core/types.js';
 import { checkFields } from './checks.js';
 import { adopt, borrow } from './fields/copy.js';
 import type { Field } from './fields/field.js';
-import { isScalar, overrides } from './fields/stock.js';
+import { isScalar, isStock, overrides } from './fields/stock.js';
 import { layoutOf, type Layout } from './layout.js';
 import { compilePrinter, type Printer } from './printer.js';
 import type { Fields, Representation, Serializer } from './serializer.js';
@@ -71,7 +71,7 @@ export class FieldSet {
     if (this.shown) return this.shown;
     const shown = this.isEdited
       ? this.all().filter((field) => !field.writeOnly)
-      : this.layout.readable.map((field) => (isShareable(field) ? field : this.copyOf(field)));
+      : this.layout.readable.map((field) => (isShareable(field) ? field : this.forOutput(field)));
     return (this.shown = shown);
   }
 
@@ -91,6 +91,10 @@ export class FieldSet {
     return (this.printer = factory(fields));
   }
 
+  private forOutput(field: Field): Field {
+    return isPlainNesting(field) ? standInFor(field, this.owner) : this.copyOf(field);
+  }
+
   private copyOf(field: Field): Field {
     this.copies ??= new Map();
     let copy = this.copies.get(field);
@@ -101,4 +105,20 @@ export class FieldSet {
 
 function isShareable(field: Field): boolean {
   return isScalar(field) && field.default === undefined;
+}
+
+/** Whether the field is a serializer, or a list of one, whose output runs no code of the user's: what `depth` makes. */
+function isPlainNesting(field: Field): boolean {
+  if (!isStock(field) || field.default !== undefined || field.fieldRules) return false;
+  const { many, child, fieldSet } = field as Field & { many?: boolean; child?: Field; fieldSet?: FieldSet };
+  if (many && child) return isPlainNesting(child);
+  return fieldSet !== undefined && !fieldSet.isEdited && fieldSet.readable().every(isShareable);
+}
+
+/** Has a parent of its own, through which it finds the request's database, and shares all else with the original. */
+function standInFor(field: Field, parent: Field): Field {
+  const heir = Object.create(field) as Field & { child?: Field };
+  heir.parent = parent;
+  if (heir.child) heir.child = standInFor(heir.child, heir);
+  return heir;
 }

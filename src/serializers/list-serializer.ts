@@ -160,7 +160,8 @@ export class ListSerializer<Child extends BaseSerializer = Serializer> extends B
   /** @internal */
   protected override remakeSerializer(): this {
     const { allowEmpty, minLength, maxLength } = this;
-    const options = { ...this.fieldOptions, allowEmpty, minLength, maxLength, child: this.child.copyField() };
+    const own = { allowEmpty, minLength, maxLength, child: this.child.copyField() };
+    const options = Object.assign({}, this.fieldOptions, own);
     return new (this.constructor as new (options: ListSerializerOptions<Child>) => this)(options);
   }
 

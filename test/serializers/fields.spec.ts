@@ -252,3 +252,21 @@ describe.each([
     );
   });
 });
+
+test('a decimal gives the same result with and without spaces around it', () => {
+  const outcome = (field, text) => {
+    try {
+      return field.toInternalValue(text);
+    } catch (error) {
+      return String(error.detail);
+    }
+  };
+  const text = fc.stringMatching(/^-?[0-2]{0,4}\.?[0-2]{0,3}$/);
+  fc.assert(
+    fc.property(text, fc.nat(3), fc.nat(3), (given, decimalPlaces, whole) => {
+      const field = new DecimalField({ maxDigits: decimalPlaces + whole, decimalPlaces });
+      expect(outcome(field, given)).toBe(outcome(field, ` ${given} `));
+    }),
+    { seed: 7, numRuns: 3000 },
+  );
+});

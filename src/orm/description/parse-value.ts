@@ -30,7 +30,11 @@ export function numberText(value: unknown): string | undefined {
 }
 
 function parseInteger({ kind, range }: ValueType, value: unknown): unknown {
-  if (typeof value === 'number' && !Number.isSafeInteger(value)) return undefined;
+  if (typeof value === 'number') {
+    if (!Number.isSafeInteger(value) || (range && (value < range[0] || value > range[1]))) return undefined;
+    // Adding zero turns -0 into 0.
+    return kind === 'bigint' ? String(value) : value + 0;
+  }
   const text = numberText(value);
   if (text === undefined || !INTEGER.test(text)) return undefined;
   const integer = BigInt(text);

@@ -78,6 +78,7 @@ class DecimalFieldClass extends NumberField {
   }
 
   override toInternalValue(data: unknown): string {
+    if (typeof data === 'string' && this.isInOwnForm(data)) return data;
     const text = this.numberText(typeof data === 'string' ? strip(data) : data).replaceAll('_', '');
     if (text.length > MAX_NUMBER_LENGTH) this.fail('max_string_length');
     const [, sign, whole, fraction = '', exponent = 0] = DECIMAL.exec(text) ?? this.fail('invalid');
@@ -101,6 +102,14 @@ class DecimalFieldClass extends NumberField {
     const { minValue, maxValue, maxDigits, decimalPlaces } = this;
     const jsonType = this.writesText ? 'string' : 'number';
     return { type: 'decimal', jsonType, format: 'decimal', minValue, maxValue, maxDigits, decimalPlaces };
+  }
+
+  /** Whether the text is already what converting it would give, as it is when a client sends back what it read. */
+  private isInOwnForm(text: string): boolean {
+    const places = this.decimalPlaces;
+    if (places === undefined || plainPlaces(text) !== places) return false;
+    const digits = text.length - Number(places > 0) - Number(text.charCodeAt(0) === MINUS);
+    return digits <= (this.maxDigits ?? 0) && text.length <= MAX_NUMBER_LENGTH;
   }
 
   private checkDigits(whole: number, places: number): void {

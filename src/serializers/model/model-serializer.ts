@@ -164,5 +164,6 @@ function nestedClassFor(
     }
   }
   Meta({ fields: '__all__', depth })(Nested);
+  markStock(Nested);
   return Object.defineProperty(Nested, 'name', { value: `Nested${model.name}Serializer` });
 }
