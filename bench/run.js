@@ -1,4 +1,4 @@
-// run.js [--only compare|scale] [--against sql,repository,crud,drf] [--rounds 5] [--seconds 3]
+// run.js [--only compare|scale] [--against sql,repository,crud,drf] [--rounds 21] [--seconds 1]
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { compare } from './harness/compare.js';
@@ -9,8 +9,8 @@ const { values } = parseArgs({
   options: {
     only: { type: 'string' },
     against: { type: 'string' },
-    rounds: { type: 'string', default: '5' },
-    seconds: { type: 'string', default: '3' },
+    rounds: { type: 'string', default: '21' },
+    seconds: { type: 'string', default: '1' },
   },
 });
 

@@ -22,6 +22,8 @@ const WORKLOADS = [
   { method: 'POST', path: '/flat', floor: 0.7 },
 ];
 const FLOORS = { repository: 1.3, crud: 1.5 };
+/** On two cores, the engine's compiler needs about this long to finish with a workload. */
+const WARM_UP_SECONDS = 10;
 
 const label = ({ method, path }) => `${method} ${path}`;
 
@@ -56,7 +58,8 @@ async function measure(contenders, { rounds, seconds }) {
     for (const [index, workload] of WORKLOADS.entries()) {
       for (let turn = 0; turn < contenders.length; turn++) {
         const contender = contenders[(round + turn) % contenders.length];
-        const sample = await load(contender.server, requestOf(contender, workload), { duration: seconds });
+        const duration = round > 0 ? seconds : WARM_UP_SECONDS;
+        const sample = await load(contender.server, requestOf(contender, workload), { duration });
         if (workload.method === 'POST') await removeCreatedBooks();
         if (round > 0) samples[index][contender.name].push(sample);
         const stage = round > 0 ? `round ${round}/${rounds}` : 'warm-up';
@@ -79,8 +82,10 @@ function print(names, samples) {
   show('Requests a second (median round)', names, (index, name) => number(middle(index, name, 'perSecond')));
   show('p99 latency, ms', names, (index, name) => number(middle(index, name, 'p99'), 1));
   show('Server CPU per request, ms', names, (index, name) => number(middle(index, name, 'cpu'), 2));
-  show(`Requests a second of ${names[0]}, as a multiple of each`, names.slice(1), (index, name) => {
-    const ratio = middle(index, names[0], 'perSecond') / middle(index, name, 'perSecond');
+  show(`Requests a second of ${names[0]}, as a multiple of each (median round)`, names.slice(1), (index, name) => {
+    // A shared machine's speed drifts, so each round is compared within itself.
+    const theirs = samples[index][name];
+    const ratio = median(samples[index][names[0]].map((ours, round) => ours.perSecond / theirs[round].perSecond));
     const floor = name === 'sql' ? WORKLOADS[index].floor : FLOORS[name];
     return number(ratio, 2) + (floor ? ` (${floor}: ${verdict(ratio >= floor)})` : '');
   });
