@@ -50,6 +50,8 @@ interface State {
   saving: boolean;
   fields: FieldSet | undefined;
   remake: (() => BaseSerializer) | undefined;
+  /** Set if some related rows were not looked up. It does so, and throws their errors with those that it is given. */
+  checkDeferredKeys: ((others: SerializerErrors) => Promise<void>) | undefined;
 }
 
 /** What a nested serializer may have been given after its constructor ran. */
@@ -100,6 +102,7 @@ export class BaseSerializer<Instance = unknown, Data = unknown> extends Field {
       saving: false,
       fields: undefined,
       remake: undefined,
+      checkDeferredKeys: undefined,
     };
     return withInjection(this);
   }

@@ -5,7 +5,7 @@ import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Row } from '../description/typeorm-metadata.js';
-import { DoesNotExist } from '../errors.js';
+import { DoesNotExist, IntegrityError } from '../errors.js';
 import { hasWriteListeners } from '../listeners.js';
 import { Binder } from '../sql/binder.js';
 import { columnName, tableName } from '../sql/table.js';
@@ -13,6 +13,7 @@ import { assign, keyInRelation, type Assigned } from './assign.js';
 import { takeSnapshot } from './changes.js';
 import { announce, announceRefresh } from './events.js';
 import { writeAssignedLinks } from './links.js';
+import { existsSql, presumedRelations } from './presumed-rows.js';
 import { byKey, identityOfKey, refresh, returnedList, selectReturned } from './refresh.js';
 import { formerEntity } from './row-change.js';
 import { storedValue } from './stored-value.js';
@@ -58,12 +59,15 @@ function insertSql(
   model: Model,
   columns: readonly Column[],
   marks: (string | undefined)[][],
+  conditions: readonly string[],
 ): string {
   const cell = (mark: string | undefined, index: number) =>
     mark === undefined ? dialect.missingValue(columns[index] as Column) : dialect.store(mark, columns[index] as Column);
-  const rows = marks.map((row) => `(${row.map(cell).join(', ')})`).join(', ');
+  const rows = marks.map((row) => row.map(cell).join(', '));
+  const source =
+    conditions.length > 0 ? `SELECT ${rows[0]} WHERE ${conditions.join(' AND ')}` : `VALUES (${rows.join('), (')})`;
   const returning = dialect.returns('insert') ? ` RETURNING ${returnedList(model)}` : '';
-  return `INSERT INTO ${tableName(model)} (${columns.map(columnName).join(', ')}) VALUES ${rows}${returning}`;
+  return `INSERT INTO ${tableName(model)} (${columns.map(columnName).join(', ')}) ${source}${returning}`;
 }
 
 /** MySQL tells only the first key that it generated. The others of one statement follow it evenly. */
@@ -100,15 +104,23 @@ async function insertChunk(db: Database, model: Model, entities: readonly Row[])
   const marks = parameters.map((row) =>
     used.map((index) => (row[index] === undefined ? undefined : binder.add(row[index]))),
   );
+  const presumed = entities.length === 1 ? presumedRelations(model, entities[0] as Row) : [];
+  const keyMarks = presumed.map((relation) =>
+    binder.add(relation.target.keyOf(relation.get(entities[0] as Row) as Row)[0]),
+  );
+  const names = presumed.map(({ name }) => name);
   const build = () => {
     const columns = used.map((index) => all[index] as Column);
-    return { sql: insertSql(db, model, columns, marks) };
+    const conditions = presumed.map((relation, index) => existsSql(relation, keyMarks[index] as string));
+    return { sql: insertSql(db, model, columns, marks, conditions) };
   };
   const statement =
     entities.length === 1
-      ? db.statements.get(`insert ${model.id} ${used.join()} ${binder.values.length}`, build)
+      ? db.statements.get(`insert ${model.id} ${used.join()} ${binder.values.length} ${names.join()}`, build)
       : db.statements.compile(build().sql);
   const { rows, insertId } = await execute(db, statement, binder.values, model);
+  if (names.length > 0 && rows.length === 0)
+    throw new IntegrityError('foreignKey', { columns: names, entity: model.name });
   const inserted = db.dialect.returns('insert') ? rows : await readInserted(db, model, entities, insertId);
   entities.forEach((entity, index) => inserted[index] && refresh(model, entity, inserted[index]));
 }

@@ -5,6 +5,7 @@ import { databaseOf } from '../../orm/databases.js';
 import type { Model } from '../../orm/model.js';
 import type { EntityType } from '../../orm/types.js';
 import { trackChanges } from '../../orm/writes/index.js';
+import { attempt } from '../errors.js';
 import type { Validator } from '../fields/field-options.js';
 import type { Field } from '../fields/field.js';
 import { markStock, overrides } from '../fields/stock.js';
@@ -12,6 +13,7 @@ import { Meta, metaOf } from '../meta.js';
 import { HyperlinkedRelatedField } from '../relations/hyperlinked-fields.js';
 import { PrimaryKeyRelatedField } from '../relations/primary-key-related-field.js';
 import type { RelatedField } from '../relations/related-field.js';
+import { rootErrors } from '../serializer-errors.js';
 import { Serializer } from '../serializer.js';
 import { isMapping } from '../values.js';
 import { buildModelFields } from './build-fields.js';
@@ -57,6 +59,13 @@ export class ModelSerializer<Entity extends object = object, Attrs = Partial<Ent
   }
 
   override runValidation(data: unknown): unknown {
+    const { checkDeferredKeys } = this.serializerState;
+    if (checkDeferredKeys) {
+      return attempt(
+        () => super.runValidation(data),
+        (errors) => checkDeferredKeys(rootErrors(this, errors)),
+      );
+    }
     if (!this.parent || !isWritableNested(this)) return super.runValidation(data);
     return validateChild(this as Serializer, data, () => super.runValidation(data));
   }

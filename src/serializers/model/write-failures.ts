@@ -22,7 +22,9 @@ import { forgetValidation } from './validation-memory.js';
  * the input was validated, then validating it again gives the very error that a later request would get.
  */
 export async function explainFailure(serializer: Serializer, error: unknown): Promise<unknown> {
-  if (!(error instanceof IntegrityError) || (error.kind !== 'unique' && error.kind !== 'foreignKey')) return error;
+  if (!(error instanceof IntegrityError)) return error;
+  await serializer.serializerState.checkDeferredKeys?.({});
+  if (error.kind !== 'unique' && error.kind !== 'foreignKey') return error;
   const errors =
     (await validateAgain(serializer.root as BaseSerializer)) ??
     (error.kind === 'unique' ? duplicateErrors(serializer, error) : undefined);

@@ -19,6 +19,8 @@ export class PrimaryKeyRelatedFieldClass extends RelatedField {
   static override defaultErrorMessages: ErrorMessages = modelMessages.primaryKey;
 
   declare pkField: Field | undefined;
+  /** @internal Where the INSERT will check the key, this gives an object that stands for its row. */
+  declare presumeRow: ((data: unknown) => object | undefined) | undefined;
 
   constructor(options: PrimaryKeyRelatedFieldOptions = {}) {
     super(options);
@@ -27,7 +29,7 @@ export class PrimaryKeyRelatedFieldClass extends RelatedField {
 
   override toInternalValue(data: unknown): unknown {
     const given = this.pkField ? this.pkField.toInternalValue(data) : data;
-    return chain(this.findRows(given), ([row]) => row ?? this.refuse(given));
+    return this.presumeRow?.(given) ?? chain(this.findRows(given), ([row]) => row ?? this.refuse(given));
   }
 
   /** A composite key is a list of its parts. */

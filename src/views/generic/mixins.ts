@@ -17,7 +17,7 @@ import type {
   UpdateActions,
 } from './mixin-types.js';
 import type { GenericAPIView } from './generic-api-view.js';
-import { planPage } from './query-plans.js';
+import { planCreate, planPage } from './query-plans.js';
 import { hasStockAction, markStockMethods } from './stock-methods.js';
 
 type View = MixinBase<GenericAPIView>;
@@ -28,7 +28,7 @@ export function CreateModelMixin<B extends GenericViewClass>(Base: B): B & Mixin
   abstract class CreateModel extends (Base as unknown as View) implements CreateActions {
     @Answers('post')
     async create(request: DrfRequest): Promise<DrfResponse> {
-      const serializer = this.getSerializer({ data: request.data });
+      const serializer = planCreate(this, this.getSerializer({ data: request.data }));
       await serializer.isValid({ raiseException: true });
       await this.performCreate(serializer);
       const data = await serializer.data;

@@ -1,7 +1,9 @@
 import type { QuerySet } from '../../orm/query-set.js';
 import type { BaseSerializer } from '../../serializers/base-serializer.js';
+import { deferKeyChecks } from '../../serializers/model/deferred-keys.js';
 import { planQueryset } from '../../serializers/planner/plan-queryset.js';
 import type { GenericAPIView } from './generic-api-view.js';
+import type { CreateActions } from './mixin-types.js';
 import { isStock } from './stock-methods.js';
 
 /** An override may count on an instance that has not been loaded yet. The output then loads what it lacks. */
@@ -25,4 +27,10 @@ export function planPage<E extends object>(view: GenericAPIView<E>, queryset: Qu
   if (!serializer) return queryset;
   const records = view.paginator.keepsRowsUnseen && isStock(view.paginateQueryset) && isStock(view.getSerializer);
   return planQueryset(serializer, queryset, { records });
+}
+
+/** The serializer of a create. If it goes from validation straight to `save()`, the INSERT may check its related keys. */
+export function planCreate(view: GenericAPIView & CreateActions, serializer: BaseSerializer): BaseSerializer {
+  if (isStock(view.getSerializer) && isStock(view.performCreate)) deferKeyChecks(serializer);
+  return serializer;
 }
