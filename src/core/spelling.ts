@@ -58,3 +58,8 @@ export function checkActionSpelling(type: { readonly name: string }, actions: re
     }
   }
 }
+
+/** Tells a class from the other functions. */
+export function isClass(value: unknown): boolean {
+  return typeof value === 'function' && /^class\b/.test(sourceOf(value));
+}

@@ -7,19 +7,19 @@ import type { Field } from './fields/field.js';
 import { metaOf } from './meta.js';
 
 /** The data source that the serializer's `@Meta` or its view names, if either does. */
-export function dataSourceNameOf(serializer: Field): string | undefined {
+function ownDataSourceName(serializer: Field): string | undefined {
   const view = serializer.context.view as { dataSourceName?: string } | undefined;
   return metaOf(itemClassOf(serializer)).dataSource ?? view?.dataSourceName;
 }
 
 export function managerOf(serializer: Field): EntityManager {
   const { model } = metaOf(itemClassOf(serializer));
-  return databaseOf(serializer.runtime, model as EntityType<ObjectLiteral> | undefined, dataSourceNameOf(serializer))
+  return databaseOf(serializer.runtime, model as EntityType<ObjectLiteral> | undefined, ownDataSourceName(serializer))
     .manager;
 }
 
 export function objectsOf<Entity extends object>(serializer: Field, entity: EntityType<Entity>): QuerySet<Entity> {
-  const name = dataSourceNameOf(serializer);
+  const name = ownDataSourceName(serializer);
   const queryset = QuerySet.of(entity).bind(serializer.runtime);
   return name !== undefined && databaseOf(serializer.runtime, undefined, name).findModel(entity)
     ? queryset.using(name)

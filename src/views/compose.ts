@@ -1,4 +1,5 @@
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import { isClass } from '../core/spelling.js';
 
 /**
  * What a mixin takes and gives: `function Owned<B extends MixinBase<GenericAPIView<Book>>>(Base: B) { … }`.
@@ -57,7 +58,7 @@ export function compose<A extends MixinBase, B, C, D, E, F, G, H>(
 ): A & B & C & D & E & F & G & H;
 export function compose(base: MixinBase, ...mixins: Mixin<never, unknown>[]): unknown {
   return mixins.reduce((current, mixin, index) => {
-    const isMixin = typeof mixin === 'function' && !/^class\b/.test(Function.prototype.toString.call(mixin));
+    const isMixin = typeof mixin === 'function' && !isClass(mixin);
     const next = isMixin ? (mixin(current as never) as MixinBase | undefined) : undefined;
     if (next && (next === current || next.prototype instanceof current)) return next;
     throw new ImproperlyConfigured(

@@ -1,4 +1,5 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { isClass } from '../../core/spelling.js';
 import type { DrfRequest } from '../../http/request.js';
 import { type Condition, lookup } from '../../orm/conditions.js';
 import type { Column } from '../../orm/model.js';
@@ -19,10 +20,6 @@ export interface ModelChoiceFilterOptions<E extends object> extends SelectFilter
 
 /** With more rows than this, a browsable page shows a text input in place of a select. */
 const MAX_LISTED = 200;
-
-function isEntityClass(value: object): boolean {
-  return typeof value === 'function' && /^class\b/.test(Function.prototype.toString.call(value));
-}
 
 /** One row of another entity, by its key. The filter's value is that entity. */
 export class ModelChoiceFilter<E extends object = object> extends SelectFilter<E, ModelChoiceFilterOptions<E>> {
@@ -108,7 +105,7 @@ export class ModelChoiceFilter<E extends object = object> extends SelectFilter<E
     const { queryset } = this.options;
     if (!queryset) return this.relatedRows();
     if (QuerySet.is(queryset)) return (queryset as QuerySet<E>).bind(this.binding.runtime);
-    if (typeof queryset === 'function' && !isEntityClass(queryset)) return undefined;
+    if (typeof queryset === 'function' && !isClass(queryset)) return undefined;
     return QuerySet.of(queryset as EntityType<E>).bind(this.binding.runtime);
   }
 

@@ -2,6 +2,7 @@ import type { ObjectLiteral } from 'typeorm';
 import { currentRuntime } from '../../core/current-runtime.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { isPromise } from '../../core/maybe-promise.js';
+import { isClass } from '../../core/spelling.js';
 import type { Model } from '../../orm/model.js';
 import { QuerySet } from '../../orm/query-set.js';
 import type { EntityType } from '../../orm/types.js';
@@ -33,7 +34,7 @@ export function rowsOf(model: Model): Rows {
 /** Whether the option has to be asked for each request. An entity is a function too, but a class. */
 export function isChooser(option: QuerysetOption): option is (field: Field) => RowSource {
   if (typeof option !== 'function' || ofEntities.has(option)) return false;
-  return !Function.prototype.toString.call(option).startsWith('class');
+  return !isClass(option);
 }
 
 /** The option as a queryset in the field's app. Unless it names a data source, it is in the serializer's. */
