@@ -6,7 +6,7 @@ import { typeName } from '../description/column-kind.js';
 import type { Column } from '../description/column.js';
 import { parseValue, type ValueType } from '../description/parse-value.js';
 import type { ColumnMetadata } from '../description/typeorm-metadata.js';
-import { formatStored, parseStored, printStored } from './datetimes.js';
+import { formatStored, formatWithOffset, parseStored, printStored } from './datetimes.js';
 import type { Dialect } from './dialect.js';
 import { holdsJsonText, parseStoredJson } from './json.js';
 
@@ -49,14 +49,14 @@ function readDecimal(value: unknown, scale: number | undefined): unknown {
 
 function datetimeConversions(dialect: Dialect, column: Column | undefined): Conversions {
   const zone = dialect.storedZone(column);
-  // PostgreSQL ignores the offset for a column without a zone, and needs it for one with.
-  const suffix = dialect.name === 'postgres' && zone === 0 ? '+00' : '';
+  // PostgreSQL ignores the offset for a column without a zone. The table may have one though the entity does not say so.
+  const format = dialect.name === 'postgres' ? formatWithOffset : formatStored;
   const unreadable = (text: string) => (text.startsWith('0000') ? null : text);
   return {
     read: (raw) => (typeof raw === 'string' ? (parseStored(raw, zone) ?? unreadable(raw)) : new Date(raw as number)),
     readForRecord: (raw) =>
       typeof raw === 'string' ? (printStored(raw, zone) ?? unreadable(raw)) : new Date(raw as number),
-    write: (date) => formatStored(date as Date, zone) + suffix,
+    write: (date) => format(date as Date, zone),
   };
 }
 

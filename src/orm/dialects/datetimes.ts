@@ -55,6 +55,13 @@ export function formatStored(date: Date, zone: StoredZone): string {
   return new Date(date.getTime() + minutes * 60_000).toISOString().slice(0, -1).replace('T', ' ');
 }
 
+/** The same with the zone's offset, such as `+00` or `-08:00:00`. */
+export function formatWithOffset(date: Date, zone: StoredZone): string {
+  const minutes = zone === 'local' ? localOffset(date) : zone;
+  const size = minutes === 0 ? '00' : new Date(Math.round(Math.abs(minutes) * 60_000)).toISOString().slice(11, 19);
+  return `${formatStored(date, zone)}${minutes < 0 ? '-' : '+'}${size}`;
+}
+
 /** `getTimezoneOffset()` drops the seconds that zones had before they were standardised. */
 function localOffset(date: Date): number {
   const clock = new Date(date);
