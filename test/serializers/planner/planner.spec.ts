@@ -138,6 +138,8 @@ let server;
 beforeAll(async () => {
   server = await startApp({
     entities: [...LIBRARY, Shop, Badge, Item, Chair],
+    // On MariaDB, TypeORM's own loading would otherwise shift a date wherever the process's zone is west of UTC.
+    typeorm: { dateStrings: ['DATE'] },
     settings: { defaultPaginationClass: PageNumberPagination, pageSize: 100 },
     controllers: Object.entries({ ...READERS, sparse: Sparse }).map(([path, serializer]) =>
       resource(path, Book, serializer),
