@@ -119,7 +119,7 @@ describe.each(APPS)('$name', (options) => {
         const { body } = await http.get('/docs-json').expect(200);
         expect(await new Validator().validate(body)).toEqual({ valid: true });
         expect(Object.keys(body.paths)).toEqual(expect.arrayContaining(['/books/', '/reviews/mine/', '/token/']));
-        expect(body.components.schemas.Review.properties.rating).toMatchObject({ minimum: 1, maximum: 5 });
+        expect(body.components.schemas.ReviewRequest.properties.rating).toMatchObject({ minimum: 1, maximum: 5 });
       });
     });
 
