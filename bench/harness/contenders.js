@@ -23,7 +23,9 @@ function findDrf() {
   if (status === 0) progress(`DRF is version ${String(stdout).trim()}`);
   else {
     progress('DRF is not installed, and is left out. To add it:');
-    progress('  micromamba create -y -p .cache/drf -c conda-forge python=3.13 djangorestframework gunicorn psycopg');
+    progress(
+      '  micromamba create -y -p "$PWD/.cache/drf" -c conda-forge python=3.13 djangorestframework gunicorn psycopg',
+    );
   }
   return status === 0;
 }
