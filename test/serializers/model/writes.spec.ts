@@ -129,7 +129,8 @@ describe('one row', () => {
       post('flat', book(1, { publisher: publisher.id })).expect(201),
     );
     expect(result.body).toEqual({ id: expect.any(Number), ...book(1), pages: 1, publisher: publisher.id });
-    expect(verbs(queries)).toEqual(['SELECT', 'SELECT', 'INSERT']);
+    // On PostgreSQL, the INSERT checks the publisher itself.
+    expect(verbs(queries)).toEqual(dialect === 'postgres' ? ['SELECT', 'INSERT'] : ['SELECT', 'SELECT', 'INSERT']);
   });
 
   test('a PATCH writes only what it was sent, and leaves relations alone', async () => {
