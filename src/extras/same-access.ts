@@ -4,11 +4,11 @@ import { chain } from '../core/maybe-promise.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
 import type { QuerySet } from '../orm/query-set.js';
-import { NEST } from '../routing/nest/nest-internals.js';
+import { definitionsOf } from '../routing/nest/handlers.js';
+import { accessKeysOf } from '../routing/nest/nest-internals.js';
 import type { GenericAPIView } from '../views/generic/generic-api-view.js';
 import { markStockOverrides } from '../views/generic/stock-methods.js';
 import { loadPermissionRelations } from '../views/policy-steps.js';
-import { prototypesOf } from '../views/view-metadata.js';
 import { STATE, stateOf, ViewState } from '../views/view-state.js';
 import type { View } from './mixin-support.js';
 
@@ -87,23 +87,12 @@ function viewAs(view: GenericAPIView, { action, method }: Counterpart): GenericA
   return Object.create(view, Object.getOwnPropertyDescriptors(own)) as GenericAPIView;
 }
 
-/** What a handler's metadata says without any bearing on who may call it. */
-const HARMLESS = [NEST.path, NEST.method, NEST.httpCode, NEST.filters, NEST.pipes, NEST.interceptors, '__headers__'];
-
-/** The keys of a method's guards, and of whatever else a guard may read from it, such as roles. */
-function accessKeysOf(view: object, method: string): unknown[] {
-  const keys = prototypesOf(view.constructor as View).flatMap((prototype) => {
-    const handler: unknown = Object.getOwnPropertyDescriptor(prototype, method)?.value;
-    return typeof handler === 'function' ? (Reflect.getOwnMetadataKeys(handler) as unknown[]) : [];
-  });
-  return keys.filter((key) => !HARMLESS.includes(key as string) && !/^(design:|swagger\/)/.test(String(key)));
-}
-
 /** Nest's guards go by the method that is routed, and cannot be run for another. */
 function checkDecorators(view: object, action: string): void {
-  const own = accessKeysOf(view, action);
+  const keysOf = (method: string) => definitionsOf(view.constructor as View, method).flatMap(accessKeysOf);
+  const own = keysOf(action);
   for (const handler of COUNTERPARTS.get(action)?.handlers ?? []) {
-    if (accessKeysOf(view, handler).every((key) => own.includes(key))) continue;
+    if (keysOf(handler).every((key) => own.includes(key))) continue;
     throw new ImproperlyConfigured(
       `${handler}() has guards, or metadata for them, that ${action}() would get around. ` +
         `Override ${action}() with the same decorators, or put them on the class.`,

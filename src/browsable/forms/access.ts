@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { exchangeOf } from '../../routing/nest/exchange.js';
-import { NEST } from '../../routing/nest/nest-internals.js';
+import { accessKeysOf, NEST } from '../../routing/nest/nest-internals.js';
 import { APIView } from '../../views/api-view.js';
 import { lookupKwargOf } from '../../views/generic/find-object.js';
 import { GenericAPIView } from '../../views/generic/generic-api-view.js';
@@ -20,14 +20,8 @@ export interface Grant {
   readonly isCertain: boolean;
 }
 
-/** What a handler's metadata says without any bearing on who may call it. */
-const HARMLESS = [NEST.path, NEST.method, NEST.httpCode, NEST.filters, NEST.pipes, NEST.interceptors, '__headers__'];
-
 function accessMetadataOf(handler: object | undefined): Map<unknown, unknown> {
-  const keys = (handler ? Reflect.getOwnMetadataKeys(handler) : []) as unknown[];
-  const relevant = keys.filter(
-    (key) => !HARMLESS.includes(key as string) && !/^(design:|swagger\/|nestjs-drf:)/.test(String(key)),
-  );
+  const relevant = (handler ? accessKeysOf(handler) : []).filter((key) => !String(key).startsWith('nestjs-drf:'));
   return new Map(
     relevant.map((key) => {
       const value: unknown = Reflect.getOwnMetadata(key, handler as object);

@@ -20,7 +20,7 @@ const GUARD_WITH_BODY = createInitialGuard(true);
 const FILTER = createExceptionFilter([]);
 
 /** Each definition of a method, the most distant first. */
-function definitionsOf(controller: AbstractClass, name: string): object[] {
+export function definitionsOf(controller: AbstractClass, name: string): object[] {
   return prototypesOf(controller)
     .map((prototype) => Object.getOwnPropertyDescriptor(prototype, name)?.value as unknown)
     .filter((value) => typeof value === 'function');

@@ -32,6 +32,15 @@ export const ENHANCERS = {
   [NEST.filters]: 'filter',
 } as const;
 
+/** What a handler's metadata says without any bearing on who may call it. */
+const HARMLESS = [NEST.path, NEST.method, NEST.httpCode, NEST.filters, NEST.pipes, NEST.interceptors, '__headers__'];
+
+/** The keys of a handler's guards, and of whatever else a guard may read from it, such as roles. */
+export function accessKeysOf(handler: object): unknown[] {
+  const keys = Reflect.getOwnMetadataKeys(handler) as unknown[];
+  return keys.filter((key) => !HARMLESS.includes(key as string) && !/^(design:|swagger\/)/.test(String(key)));
+}
+
 /** The numbers that start the keys of a method's route arguments. */
 export const ARGUMENT = { request: 0, body: 3, param: 5, file: 8, files: 9 } as const;
 
