@@ -1,5 +1,5 @@
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
-import { BaseSerializer, type SerializerOptions } from '../serializers/base-serializer.js';
+import { BaseSerializer, isSerializerClass, type SerializerOptions } from '../serializers/base-serializer.js';
 import { checkSerializer } from '../serializers/layout.js';
 import { ListSerializer } from '../serializers/list-serializer.js';
 import type { SerializerClass } from '../serializers/serializer.js';
@@ -152,7 +152,7 @@ function checkDeclarations(view: DeclaringView): void {
     }
   }
   for (const [name, type] of named) {
-    if (typeof type !== 'function' || !(type.prototype instanceof BaseSerializer)) {
+    if (!isSerializerClass(type)) {
       throw new ImproperlyConfigured(`${name} is not a serializer class. Give the class itself, not an instance.`);
     }
     checkSerializer(type, view.runtime);

@@ -1,11 +1,12 @@
 import { getSchemaPath } from '@nestjs/swagger';
 import type { JsonSchema } from '../policy/parameters.js';
+import { isSerializerClass } from '../serializers/base-serializer.js';
 import { isSuccess } from './draft.js';
 import { joinParameters } from './operation-object.js';
 import type { ViewPath } from './paths.js';
 import type { Components } from './schemas/components.js';
 import type { Mode } from './schemas/mode.js';
-import { isSerializerClass, Shapes } from './schemas/shapes.js';
+import { Shapes } from './schemas/shapes.js';
 import { declaredOn, SWAGGER } from './swagger-scan.js';
 import type { Content, OperationObject, ParameterObject, ResponseObject, ServedTarget } from './types.js';
 

@@ -18,6 +18,7 @@ import type { Tally } from './list-input.js';
 import { messages } from './messages.js';
 import { pendingData } from './pending-data.js';
 import { asSerializerErrors, rootErrors } from './serializer-errors.js';
+import type { SerializerClass } from './serializer.js';
 import { isPlainObject } from './values.js';
 
 /** What `new BookSerializer({ … })` takes. The options of a field apply when it is nested in another serializer. */
@@ -239,6 +240,10 @@ export class BaseSerializer<Instance = unknown, Data = unknown> extends Field {
   }
 }
 markStock(BaseSerializer);
+
+export function isSerializerClass(value: unknown): value is SerializerClass<BaseSerializer> {
+  return typeof value === 'function' && value.prototype instanceof BaseSerializer;
+}
 
 function raise(errors: SerializerErrors): never {
   throw new ValidationError(errors);

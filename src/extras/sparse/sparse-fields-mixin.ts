@@ -3,7 +3,7 @@ import type { MaybePromise } from '../../core/types.js';
 import { ValidationError } from '../../http/exceptions.js';
 import type { DrfRequest } from '../../http/request.js';
 import type { DrfResponse } from '../../http/response.js';
-import { BaseSerializer, type SerializerOptions } from '../../serializers/base-serializer.js';
+import { isSerializerClass, type SerializerOptions } from '../../serializers/base-serializer.js';
 import { contextWithRuntime } from '../../serializers/context.js';
 import { createSerializer } from '../../serializers/create-serializer.js';
 import { checkSerializer, layoutOf, serializerIn } from '../../serializers/layout.js';
@@ -146,7 +146,7 @@ function describe(view: SparseView, operation: Operation): void {
 function checkExpandable(view: SparseView): void {
   const { expandableFields: allowed, maxExpandDepth, runtime } = view;
   for (const [path, type] of Object.entries(allowed)) {
-    if (typeof type !== 'function' || !(type.prototype instanceof BaseSerializer)) {
+    if (!isSerializerClass(type)) {
       throw new ImproperlyConfigured(`expandableFields: give '${path}' a serializer class.`);
     }
     if (path.split('.').length > maxExpandDepth) {

@@ -1,7 +1,7 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { findDatabase, databaseOf } from '../../orm/databases.js';
 import type { BoundRoute } from '../../routing/bound-route.js';
-import { BaseSerializer } from '../../serializers/base-serializer.js';
+import { isSerializerClass } from '../../serializers/base-serializer.js';
 import { checkSerializer } from '../../serializers/layout.js';
 import type { APIView } from '../../views/api-view.js';
 import { lookupKwargOf, lookupTargetOf } from '../../views/generic/find-object.js';
@@ -34,7 +34,7 @@ export function checkQueryset(view: APIView): void {
 
 function checkSerializerClass({ serializerClass, runtime }: GenericAPIView): void {
   if (serializerClass === undefined) return;
-  if (typeof serializerClass !== 'function' || !(serializerClass.prototype instanceof BaseSerializer)) {
+  if (!isSerializerClass(serializerClass)) {
     throw new ImproperlyConfigured(
       'serializerClass is not a serializer class. Give the class itself, not an instance.',
     );

@@ -4,6 +4,7 @@ import { keyFieldsOf } from '../../serializers/model/matching.js';
 import { ModelListSerializer } from '../../serializers/model/model-list-serializer.js';
 import { isWritableNested } from '../../serializers/model/nested-relations.js';
 import { modelPathOf, scopeOf } from '../../serializers/model/scope.js';
+import { spellingsOf } from '../../serializers/model/unique-groups.js';
 import type { Serializer } from '../../serializers/serializer.js';
 
 /** How an item of the input names the row that it updates. Its key is then read, even if the field is read-only. */
@@ -24,9 +25,7 @@ export function matchingOf(serializer: Serializer, fields: readonly Field[]): Ma
   const back = inverse?.hasForeignKey ? inverse : undefined;
   const keys = (keyFieldsOf(model, fields, back) ?? []).filter(({ field }) => updatesList || field.readOnly);
   // The parent that a child is sent in is its parent.
-  const toParent = fields.filter(
-    ({ source, readOnly }) => !readOnly && back && [back.name, back.idColumn?.name].includes(source),
-  );
+  const toParent = fields.filter(({ source, readOnly }) => !readOnly && back && spellingsOf(back).includes(source));
   const required = new Map([...keys.map(({ field }) => field), ...toParent].map((field) => [field, updatesList]));
   return required.size > 0 ? { label: updatesList ? 'Existing' : 'Keyed', required } : undefined;
 }

@@ -1,20 +1,16 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { AbstractClass } from '../../core/types.js';
 import type { JsonSchema } from '../../policy/parameters.js';
-import { BaseSerializer } from '../../serializers/base-serializer.js';
+import { BaseSerializer, isSerializerClass } from '../../serializers/base-serializer.js';
 import { createSerializer } from '../../serializers/create-serializer.js';
 import { Field } from '../../serializers/fields/field.js';
-import type { Serializer, SerializerClass } from '../../serializers/serializer.js';
+import type { Serializer } from '../../serializers/serializer.js';
 import type { Components } from './components.js';
 import { fieldSchema } from './field-schema.js';
 import { orNull } from './keywords.js';
 import { matchingOf } from './matching.js';
 import { isInput, type Mode } from './mode.js';
 import { componentName, objectSchema } from './serializer-schema.js';
-
-export function isSerializerClass(value: unknown): value is SerializerClass<BaseSerializer> {
-  return typeof value === 'function' && value.prototype instanceof BaseSerializer;
-}
 
 /** What Swagger's `type` option takes for the plain types. */
 const PRIMITIVES: Readonly<Record<string, JsonSchema>> = {

@@ -1,13 +1,13 @@
-import type { Column, Model, Relation } from '../../orm/model.js';
+import type { Model, Relation } from '../../orm/model.js';
 import { canPresume, presumedRow } from '../../orm/writes/index.js';
 import type { BaseSerializer } from '../base-serializer.js';
 import { attempt, invalid, type SerializerErrors } from '../errors.js';
 import type { Field } from '../fields/field.js';
 import { isStock } from '../fields/stock.js';
 import { planOf } from '../planner/output-plan.js';
-import { parseKey } from '../relations/key-values.js';
 import { PrimaryKeyRelatedField } from '../relations/primary-key-related-field.js';
 import { rowsOf } from '../relations/queryset-option.js';
+import { RowKey } from '../relations/row-key.js';
 import type { Serializer } from '../serializer.js';
 import { scopeOf } from './scope.js';
 import { spellingsOf } from './unique-groups.js';
@@ -37,10 +37,10 @@ export function deferKeyChecks(given: BaseSerializer): void {
   for (const [index, { target }] of deferred) {
     const field = fields[index] as PrimaryKeyRelatedField;
     field.presumeRow = (data) => {
-      const key = typeof data === 'boolean' ? undefined : parseKey(target.primaryKey[0] as Column, data);
-      if (key === undefined) return undefined;
+      const key = field.keyIn(data, RowKey.of(target, ['pk']));
+      if (!key) return undefined;
       presumed.set(field, data);
-      return presumedRow(target, key);
+      return presumedRow(target, key[0]);
     };
   }
   serializer.serializerState.checkDeferredKeys = (errors) => checkNow(fields, presumed, errors);

@@ -61,7 +61,7 @@ export class PrimaryKeyRelatedFieldClass extends RelatedField {
   }
 
   /** @internal */
-  protected override keyIn(data: unknown, { parts }: RowKey): unknown[] | undefined {
+  override keyIn(data: unknown, { parts }: RowKey): unknown[] | undefined {
     const given: unknown = parts.length === 1 ? [data] : data;
     if (!Array.isArray(given) || given.length !== parts.length) return undefined;
     const key = parts.map(({ column }, at) =>
