@@ -59,7 +59,7 @@ export function formatStored(date: Date, zone: StoredZone): string {
 export function formatWithOffset(date: Date, zone: StoredZone): string {
   const minutes = zone === 'local' ? localOffset(date) : zone;
   const size = minutes === 0 ? '00' : new Date(Math.round(Math.abs(minutes) * 60_000)).toISOString().slice(11, 19);
-  return `${formatStored(date, zone)}${minutes < 0 ? '-' : '+'}${size}`;
+  return `${formatStored(date, minutes)}${minutes < 0 ? '-' : '+'}${size}`;
 }
 
 /** `getTimezoneOffset()` drops the seconds that zones had before they were standardised. */

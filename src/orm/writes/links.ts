@@ -40,8 +40,7 @@ async function currentLinks(db: Database, relation: Relation, changes: readonly 
     for (const { near } of relation.link.pairs) near.set(standIn, valuesOf([near], entity)[0]);
     return standIn;
   });
-  const wanted = KEY_ONLY;
-  await loadBatch(db, { relation, path: relation.name, wanted }, standIns);
+  await loadBatch(db, { relation, path: relation.name, wanted: KEY_ONLY }, standIns);
   return standIns.map((standIn) => [relation.get(standIn) ?? []].flat());
 }
 

@@ -43,7 +43,8 @@ export abstract class BaseUniqueForValidator implements ValidatorObject {
     const [field, dateField] = this.fieldsOf(serializer);
     const [value, date] = valuesOf([field, dateField], attrs, instanceOf(serializer));
     if (value == null || date == null) return;
-    const parts = PARTS[this.period].map((part) => [part, partsOf(date, serializer)[part]] as const);
+    const clock = partsOf(date, serializer);
+    const parts = PARTS[this.period].map((part) => [part, clock[part]] as const);
     if (await this.isTaken(serializer, value, parts)) {
       const text = this.options.message ?? modelMessages.unique[this.period];
       const message = translate(serializer.runtime, text, { date_field: dateField.wireName });
