@@ -5,16 +5,17 @@ import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Row } from '../description/typeorm-metadata.js';
-import { DoesNotExist, IntegrityError } from '../errors.js';
+import { IntegrityError } from '../errors.js';
 import { hasWriteListeners } from '../listeners.js';
 import { Binder } from '../sql/binder.js';
 import { columnName, tableName } from '../sql/table.js';
 import { assign, keyInRelation, type Assigned } from './assign.js';
 import { takeSnapshot } from './changes.js';
 import { announce, announceRefresh } from './events.js';
+import { matchReturned, readInserted } from './inserted-rows.js';
 import { writeAssignedLinks } from './links.js';
-import { existsSql, presumedRelations } from './presumed-rows.js';
-import { byKey, identityOfKey, refresh, returnedList, selectReturned } from './refresh.js';
+import { existsSql, mayHaveInserted, presumedKey, presumedRelations } from './presumed-rows.js';
+import { refresh, returnedList } from './refresh.js';
 import { formerEntity } from './row-change.js';
 import { storedValue } from './stored-value.js';
 import { insertNode, isManagedTree } from './trees.js';
@@ -70,29 +71,6 @@ function insertSql(
   return `INSERT INTO ${tableName(model)} (${columns.map(columnName).join(', ')}) ${source}${returning}`;
 }
 
-/** MySQL tells only the first key that it generated. The others of one statement follow it evenly. */
-async function readInserted(
-  db: Database,
-  model: Model,
-  entities: readonly Row[],
-  firstId: unknown,
-): Promise<unknown[][]> {
-  const counter = model.primaryKey.find(({ meta }) => meta.generationStrategy === 'increment');
-  const unkeyed = entities.filter((entity) => counter && (counter.get(entity) ?? undefined) === undefined);
-  const setting = db.statements.compile('SELECT @@auto_increment_increment');
-  const step = unkeyed.length > 1 ? BigInt(String((await execute(db, setting, [], model)).rows[0]?.[0])) : 1n;
-  unkeyed.forEach((entity, index) =>
-    counter?.set(entity, counter.parseKey(BigInt(String(firstId)) + BigInt(index) * step)),
-  );
-  const keys = entities.map((entity) => model.keyOf(entity));
-  const found = byKey(model, await selectReturned(db, model, keys));
-  return keys.map((key) => {
-    const cells = found.get(identityOfKey(model, key));
-    if (!cells) throw new DoesNotExist(model.name);
-    return cells;
-  });
-}
-
 async function insertChunk(db: Database, model: Model, entities: readonly Row[]): Promise<void> {
   const now = new Date();
   const all = model.tableColumns;
@@ -105,9 +83,7 @@ async function insertChunk(db: Database, model: Model, entities: readonly Row[])
     used.map((index) => (row[index] === undefined ? undefined : binder.add(row[index]))),
   );
   const presumed = entities.length === 1 ? presumedRelations(model, entities[0] as Row) : [];
-  const keyMarks = presumed.map((relation) =>
-    binder.add(relation.target.keyOf(relation.get(entities[0] as Row) as Row)[0]),
-  );
+  const keyMarks = presumed.map((relation) => binder.add(presumedKey(relation, entities[0] as Row)));
   const names = presumed.map(({ name }) => name);
   const build = () => {
     const columns = used.map((index) => all[index] as Column);
@@ -119,9 +95,11 @@ async function insertChunk(db: Database, model: Model, entities: readonly Row[])
       ? db.statements.get(`insert ${model.id} ${used.join()} ${binder.values.length} ${names.join()}`, build)
       : db.statements.compile(build().sql);
   const { rows, insertId } = await execute(db, statement, binder.values, model);
-  if (names.length > 0 && rows.length === 0)
+  if (names.length > 0 && rows.length === 0 && !(await mayHaveInserted(db, model, entities[0] as Row)))
     throw new IntegrityError('foreignKey', { columns: names, entity: model.name });
-  const inserted = db.dialect.returns('insert') ? rows : await readInserted(db, model, entities, insertId);
+  const inserted = db.dialect.returns('insert')
+    ? matchReturned(model, entities, rows)
+    : await readInserted(db, model, entities, insertId);
   entities.forEach((entity, index) => inserted[index] && refresh(model, entity, inserted[index]));
 }
 

@@ -1,8 +1,11 @@
+import { execute } from '../connection/execute.js';
+import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
 import type { Row } from '../description/typeorm-metadata.js';
 import { hasLoadListeners, hasWriteListeners } from '../listeners.js';
+import { Binder } from '../sql/binder.js';
 import { columnName, hidesRows, tableName } from '../sql/table.js';
 import { isManagedTree } from './trees.js';
 
@@ -20,7 +23,7 @@ export function canPresume({ model, target, name, lazy, foreignKey }: Relation):
   if (model.dialect.name !== 'postgres' || !key || others.length > 0) return false;
   if (foreignKey.length !== 1 || !foreignKey[0]?.references?.primary) return false;
   if (!EXACT_KINDS.test(key.kind) || key.implicit || key.hasTransformer) return false;
-  // No row back must mean that none went in. A trigger that diverts rows works only where the key is known beforehand.
+  // Where the key is known beforehand, a row that a trigger diverts is a success, and would look like a failed check.
   if (!model.primaryKey.some(({ meta }) => /^(increment|identity)$/.test(meta.generationStrategy ?? ''))) return false;
   const hasSetter = model.entityClass !== undefined && name in (model.entityClass.prototype as object);
   if (lazy || hasSetter || hidesRows(target) || isManagedTree(model)) return false;
@@ -42,7 +45,23 @@ export function presumedRelations(model: Model, entity: object): Relation[] {
   });
 }
 
+export function presumedKey(relation: Relation, entity: object): unknown {
+  return relation.target.keyOf(relation.get(entity) as Row)[0];
+}
+
 /** The condition that the relation's row exists. `mark` stands for its key. */
 export function existsSql({ target }: Relation, mark: string): string {
   return `EXISTS (SELECT 1 FROM ${tableName(target)} WHERE ${columnName(target.primaryKey[0] as Column)} = ${mark})`;
+}
+
+/** For an INSERT that returned no row: whether its checks hold after all, so that a trigger may have taken the row. */
+export async function mayHaveInserted(db: Database, model: Model, entity: object): Promise<boolean> {
+  const binder = new Binder(db);
+  const checks = presumedRelations(model, entity).map((relation) =>
+    existsSql(relation, binder.add(presumedKey(relation, entity))),
+  );
+  const table = binder.add(tableName(model));
+  const hasTrigger = `EXISTS (SELECT 1 FROM pg_trigger WHERE tgrelid = ${table}::regclass AND NOT tgisinternal)`;
+  const statement = db.statements.compile(`SELECT 1 WHERE ${[hasTrigger, ...checks].join(' AND ')}`);
+  return (await execute(db, statement, binder.values, model)).rows.length > 0;
 }
