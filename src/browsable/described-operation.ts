@@ -1,19 +1,19 @@
 import type { APIView } from '../views/api-view.js';
-import { overridesOn, type BodyShape, type Operation, type OperationOverrides } from '../views/operation.js';
-import { prototypesOf } from '../views/view-metadata.js';
+import {
+  isAboutVerb,
+  overridesOn,
+  type BodyShape,
+  type Operation,
+  type OperationOverrides,
+} from '../views/operation.js';
 import { STATE } from '../views/view-state.js';
 
 // What a view tells OpenAPI, it tells the pages too.
 
 /** What `@ExtendSchema()` says about the view's verb. A later one overrules an earlier one. */
 function overridesOf(view: APIView, verb: string): OperationOverrides[] {
-  const { method, action } = view[STATE].endpoint ?? {};
-  const names = [...new Set([action, method])].filter((name) => name !== undefined);
-  const prototypes = prototypesOf(view.constructor as typeof APIView);
-  const declared = names.flatMap((name) => prototypes.flatMap((prototype) => overridesOn(prototype, name)));
-  return [view.schema ?? {}, ...declared].filter(
-    ({ methods }) => methods?.some((name) => name.toUpperCase() === verb) ?? true,
-  );
+  const declared = overridesOn(view.constructor as typeof APIView, view[STATE].endpoint);
+  return [view.schema ?? {}, ...declared].filter((overrides) => isAboutVerb(overrides, verb));
 }
 
 /** The query parameters that the view and its mixins read, and whether it applies its filters to a list. */

@@ -7,8 +7,13 @@ import type { SerializerClass } from '../serializers/serializer.js';
 import type { APIView } from '../views/api-view.js';
 import { GenericAPIView } from '../views/generic/generic-api-view.js';
 import { ObtainAuthToken } from '../views/obtain-auth-token.js';
-import { type BodyShape, type Operation, type OperationOverrides, overridesOn } from '../views/operation.js';
-import { prototypesOf } from '../views/view-metadata.js';
+import {
+  type BodyShape,
+  isAboutVerb,
+  type Operation,
+  type OperationOverrides,
+  overridesOn,
+} from '../views/operation.js';
 import type { ServedTarget } from './types.js';
 
 type SerializingView = APIView & {
@@ -75,7 +80,7 @@ function usualParts(view: APIView, { endpoint, method }: ServedTarget, make: Mak
 
 function applyOverrides(operation: Operation, overrides: OperationOverrides): void {
   const { methods, parameters = [], response, responses = {}, ...others } = overrides;
-  if (methods && !methods.some((method) => method.toUpperCase() === operation.method)) return;
+  if (!isAboutVerb({ methods }, operation.method)) return;
   Object.assign(operation, Object.fromEntries(Object.entries(others).filter(([, value]) => value !== undefined)));
   operation.parameters.push(...parameters);
   const [usual = '200', ...rest] = Object.keys(operation.responses).filter(isSuccess);
@@ -97,11 +102,8 @@ function isList(shape: BodyShape): boolean {
 }
 
 /** The view's `schema`, then the decorators on each definition of the method, the most distant first. */
-function overridesFor(view: APIView, { route, endpoint: { method, action } }: ServedTarget): OperationOverrides[] {
-  const decorated = [...new Set([action ?? method, method])].flatMap((name) =>
-    prototypesOf(route.owner.type).flatMap((prototype) => overridesOn(prototype, name)),
-  );
-  return [view.schema === null ? { exclude: true } : (view.schema ?? {}), ...decorated];
+function overridesFor(view: APIView, { route, endpoint }: ServedTarget): OperationOverrides[] {
+  return [view.schema === null ? { exclude: true } : (view.schema ?? {}), ...overridesOn(route.owner.type, endpoint)];
 }
 
 /** An operation of which nothing is known but its verb. */

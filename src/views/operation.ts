@@ -1,7 +1,9 @@
+import type { AbstractClass } from '../core/types.js';
 import type { JsonSchema, SchemaParameter } from '../policy/parameters.js';
 import type { BaseSerializer } from '../serializers/base-serializer.js';
 import type { Field } from '../serializers/fields/field.js';
 import type { SerializerClass } from '../serializers/serializer.js';
+import { prototypesOf } from './view-metadata.js';
 
 /**
  * What a body looks like: a serializer (class or object), a field, a JSON Schema, or one of these in brackets for a
@@ -62,16 +64,27 @@ export interface OperationOverrides extends Partial<Omit<Operation, 'method' | '
 
 const OVERRIDES = 'nestjs-drf:operation';
 
+function ownOverrides(prototype: object, method: string | symbol): readonly OperationOverrides[] {
+  return (Reflect.getOwnMetadata(OVERRIDES, prototype, method) ?? []) as OperationOverrides[];
+}
+
 /** Tells OpenAPI what a handler or an action takes and gives. An override of the method keeps it. */
 export function ExtendSchema(overrides: OperationOverrides): MethodDecorator {
   return (prototype, key) => {
-    const own = (Reflect.getOwnMetadata(OVERRIDES, prototype, key) ?? []) as OperationOverrides[];
     // Decorators run from the bottom up.
-    Reflect.defineMetadata(OVERRIDES, [overrides, ...own], prototype, key);
+    Reflect.defineMetadata(OVERRIDES, [overrides, ...ownOverrides(prototype, key)], prototype, key);
   };
 }
 
-/** What `@ExtendSchema()` says on this prototype's own definition of a method, in the order of the source. */
-export function overridesOn(prototype: object, method: string): readonly OperationOverrides[] {
-  return (Reflect.getOwnMetadata(OVERRIDES, prototype, method) ?? []) as OperationOverrides[];
+/** What `@ExtendSchema()` says on every definition of an endpoint's action, then of its method. The last one wins. */
+export function overridesOn(
+  type: AbstractClass,
+  { action, method }: { action?: string | undefined; method?: string } = {},
+): OperationOverrides[] {
+  const names = [...new Set([action, method])].filter((name) => name !== undefined);
+  return names.flatMap((name) => prototypesOf(type).flatMap((prototype) => ownOverrides(prototype, name)));
+}
+
+export function isAboutVerb({ methods }: OperationOverrides, verb: string): boolean {
+  return methods?.some((name) => name.toUpperCase() === verb) ?? true;
 }
