@@ -40,6 +40,16 @@ function adapt(value: unknown, claims: RequestClaims): unknown {
   return wrap ? Object.defineProperty(wrap(value as Middleware, claims), 'name', { value: value.name }) : value;
 }
 
+/**
+ * Express replaces the prototypes of the request and the response. V8 then makes a new hidden class for each property that
+ * is added to either, in each request, and no access to them is ever cached. Deleting a property turns the object into a
+ * hash table, which has one hidden class for good. The property is put back as it was.
+ */
+function useHashTable(object: object, ownKey: string): void {
+  const value: unknown = Reflect.get(object, ownKey);
+  if (Reflect.deleteProperty(object, ownKey)) Reflect.set(object, ownKey, value);
+}
+
 export class ExpressPlatform implements Platform {
   readonly followsOrder = true;
   private readonly app: ExpressApp;
@@ -52,8 +62,10 @@ export class ExpressPlatform implements Platform {
   install(claims: RequestClaims): void {
     this.claims = claims;
     this.app.use(function drfRequests(request, response, next) {
-      if (claims.claim(request)) claims.prepare(request, request, response, next);
-      else next();
+      if (!claims.claim(request)) return next();
+      useHashTable(request, 'res');
+      useHashTable(response, 'req');
+      claims.prepare(request, request, response, next);
     });
     const use = this.adapter.use.bind(this.adapter);
     this.adapter.use = (...args) => use(...args.map((arg) => adapt(arg, claims)));
