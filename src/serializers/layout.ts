@@ -77,10 +77,14 @@ function nestedSerializers(layout: Layout, seen = new Set([layout])): Serializer
   });
 }
 
+/** The runtime in which each class last passed. Another module's has other providers. */
+const checkedClasses = () => new WeakMap<object, Runtime>();
+
 /** Finds a developer's mistakes in a serializer class and those nested in it. Call it while the app starts. */
 export function checkSerializer(type: SerializerClass<BaseSerializer>, runtime: Runtime): void {
   runtime.injectedProperties(type);
-  if (!('buildFields' in type.prototype)) return;
+  const checked = runtime.shared(checkedClasses);
+  if (checked.get(type) === runtime || !('buildFields' in type.prototype)) return;
   const outermost = layoutOf(type, runtime);
   const types = new Set([type, ...nestedSerializers(outermost).map(({ constructor }) => constructor as AbstractClass)]);
   for (const each of types) {
@@ -89,4 +93,5 @@ export function checkSerializer(type: SerializerClass<BaseSerializer>, runtime: 
     checkValidators(blank, fields, runtime);
     (blank as Serializer & { checkSerializer?(): void }).checkSerializer?.();
   }
+  checked.set(type, runtime);
 }

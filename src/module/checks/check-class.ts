@@ -48,9 +48,10 @@ const ARROW = /^(async\s*)?(\(|[\w$]+\s*=>)/;
 /** A misspelt hook or property would be ignored, and could leave data open. */
 function checkSpelling(type: AbstractClass, instance: APIView): void {
   for (const name of new Set(memberNames(instance))) {
+    if (KNOWN.has(name) || name.startsWith('drf ')) continue;
     const hook = REPLACED_HOOKS.get(camelCase(name));
     if (hook) throw new ImproperlyConfigured(`${type.name}: ${name} would be ignored. Override ${hook}() instead.`);
-    const meant = KNOWN.has(name) || /^_|^drf /.test(name) ? undefined : meantName(name, KNOWN);
+    const meant = name.startsWith('_') ? undefined : meantName(name, KNOWN);
     if (meant) throw new ImproperlyConfigured(`${type.name}: ${name} would be ignored. Rename it to ${meant}.`);
   }
   const misplaced = VIEW_PROPERTIES.find((name) => /[A-Z]|^queryset$/.test(name) && name in type);

@@ -15,6 +15,7 @@ const UNKEPT_OPTIONS = ['name', 'relations', 'many', 'allowEmpty', 'defaultTimez
 
 /** Checks the keys of one field's `extraKwargs`. A declared field, or a class of the user's, may have any others. */
 export function checkExtras({ serializer }: Derivation, name: string, field: Field, extras: object, derived: boolean) {
+  if (Object.keys(extras).length === 0) return;
   const item = field instanceof ManyRelatedField ? field.childRelation : field;
   const known = [...memberNames(item), ...UNKEPT_OPTIONS];
   for (const key of Object.keys(extras).filter((option) => !known.includes(option))) {
