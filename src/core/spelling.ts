@@ -47,6 +47,7 @@ function looksFor(source: string, text: string): boolean {
 /** A ported rule for `'partial_update'` would never apply, and PATCH would get the rule for everything else. */
 export function checkActionSpelling(type: { readonly name: string }, actions: readonly string[]): void {
   for (let item = type; Object.hasOwn(item, 'prototype'); item = Object.getPrototypeOf(item)) {
+    if (!sourceOf(item).includes('.action')) continue;
     const source = sourceOf(item).replace(STRING_OR_COMMENT, '$1');
     for (const action of actions) {
       const python = snakeCase(action);

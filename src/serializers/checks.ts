@@ -48,7 +48,8 @@ export function checkClass(blank: BaseSerializer): void {
         `the option { name: '${property}' }.`,
     );
   }
-  for (const name of ancestry(type).flatMap(({ prototype }) => Object.getOwnPropertyNames(prototype))) {
+  const written = ancestry(type).filter(({ prototype }) => !isStock(prototype as object));
+  for (const name of written.flatMap(({ prototype }) => Object.getOwnPropertyNames(prototype))) {
     if (FIELD_HOOKS.test(camelCase(name)) && !isGetterOfField(type, name)) {
       throw refuse(`${name}() would be ignored. Override getFields() instead.`);
     }

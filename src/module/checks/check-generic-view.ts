@@ -32,7 +32,7 @@ export function checkQueryset(view: APIView): void {
   });
 }
 
-function checkSerializerClass({ serializerClass, runtime }: GenericAPIView): void {
+export function checkSerializerClass({ serializerClass, runtime }: GenericAPIView): void {
   if (serializerClass === undefined) return;
   if (!isSerializerClass(serializerClass)) {
     throw new ImproperlyConfigured(
@@ -61,8 +61,6 @@ export function checkGenericView(
   parameters: readonly (readonly string[])[],
 ): void {
   const controller = route.owner.instance as GenericAPIView & Record<string, unknown>;
-  checkQueryset(view);
-  checkSerializerClass(view);
   const { method, action = method } = endpoint;
   const called = [method, action, ...(action === 'partialUpdate' ? ['update'] : [])];
   const needs = called.every((name) => isStock(controller[name])) ? NEEDS[action] : undefined;

@@ -97,7 +97,7 @@ export function parsePath(path: string, owner: string): Segment[] {
     if (segments.some((segment) => segment.length > 1 && segment.some(spansSegments))) {
       throw new ImproperlyConfigured('A parameter of the type path must stand alone between slashes.');
     }
-    segments.forEach(segmentRegex);
+    segments.filter((segment) => literalOf(segment) === undefined).forEach(segmentRegex);
     return segments;
   } catch (error) {
     throw new ImproperlyConfigured(`${owner}: the path '${path}' cannot be used. ${(error as Error).message}`);

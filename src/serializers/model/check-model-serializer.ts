@@ -9,7 +9,7 @@ import { HyperlinkedRelatedField } from '../relations/hyperlinked-fields.js';
 import { ManyRelatedField } from '../relations/many-related-field.js';
 import { RelatedField } from '../relations/related-field.js';
 import type { Serializer } from '../serializer.js';
-import { requireKeyFields } from './nested-relations.js';
+import { isWritableNested, requireKeyFields } from './nested-relations.js';
 import { modelPathOf, scopeOf, type ModelScope } from './scope.js';
 import { writePlanOf } from './write-plan.js';
 
@@ -24,6 +24,7 @@ export function checkModelSerializer(blank: Serializer): void {
   }
   if (varies) return;
   planOf(blank, model);
+  if (!blank.fieldSet.layout.fields.some(isWritableNested)) return;
   for (const { child, relation, back } of writePlanOf(blank).nested) {
     if (relation.toMany) requireKeyFields(child, relation.target, child.fieldSet.all(), back);
   }
