@@ -77,12 +77,15 @@ const heap = () =>
     return [growth('The heap after 10,000, then 100,000 requests', sizes, megabytes, 1.1)];
   });
 
+/** A shared machine's speed drifts, so each start is compared with the one just before it. */
 async function startUp() {
-  const samples = [[], []];
-  for (let turn = 0; turn < 10; turn++) {
-    samples[turn % 2].push(await withServer((server) => server.startupMs, { env: { VIEWSETS: (turn % 2) * 200 } }));
+  const start = (viewsets) => withServer((server) => server.startupMs, { env: { VIEWSETS: viewsets } });
+  const differences = [];
+  for (let turn = 0; turn < 15; turn++) {
+    const bare = await start(0);
+    differences.push((await start(200)) - bare);
   }
-  const added = median(samples[1]) - median(samples[0]);
+  const added = median(differences);
   return [['Start-up time that 200 viewsets add', ms(added), '1,000 ms', verdict(added < 1000)]];
 }
 
