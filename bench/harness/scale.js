@@ -104,19 +104,25 @@ async function longLists() {
     path: '/bulk',
     body: Array.from({ length }, (_, index) => book(index)),
   }));
-  const memory = [];
+  const peaks = [];
+  const allocated = [];
   for (const request of requests) {
-    await withServer(async (server) => {
+    const measure = async (server) => {
       await send(server, { ...request, body: [book(0)] });
       const before = await server.memory();
       await send(server, request);
-      memory.push((await server.memory()).peakRss - before.rss);
-    });
+      const after = await server.memory();
+      peaks.push(after.peakRss - before.rss);
+      allocated.push(after.allocated);
+    };
+    await withServer(measure, { env: { COUNT_ALLOCATIONS: 1 } });
   }
   const taken = await withServer((server) => times(server, requests, 9, removeCreatedBooks));
   return [
     growth('Creating a list of 1,000, then 10,000 items', taken, ms, 11),
-    growth('Peak memory that those lists add', memory, megabytes, 11),
+    growth('Heap that those lists allocate', allocated, megabytes, 11),
+    // The short list mostly fits in pages that the process has already, so a ratio of the peaks is noise.
+    ['Peak resident memory that they add', peaks.map(megabytes).join(', then '), '', ''],
   ];
 }
 
