@@ -1,4 +1,5 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import type { Database } from '../../orm/database.js';
 import { findDatabase, databaseOf } from '../../orm/databases.js';
 import type { BoundRoute } from '../../routing/bound-route.js';
 import { isSerializerClass } from '../../serializers/base-serializer.js';
@@ -21,18 +22,25 @@ const NEEDS: Record<string, { queryset?: true; object?: true; serializer?: true 
   destroy: { object: true },
 };
 
+/** For each value of a view's `queryset`, the database in which it last passed. */
+const checkedQuerysets = () => new Map<unknown, Database>();
+
 /** Resolves the queryset's names, and notes its data source for the view's manager, serializers and transactions. */
 export function checkQueryset(view: APIView): void {
   blaming(view, () => {
     if (view.dataSourceName !== undefined) databaseOf(view.runtime, undefined, view.dataSourceName);
     const queryset = declaredQuerysetOf(view);
     if (!queryset) return;
-    queryset.check();
-    if (queryset.database !== findDatabase(view.runtime)) view.dataSourceName ??= queryset.database.name;
+    const { database } = queryset;
+    const declared = (view as GenericAPIView).queryset;
+    const checked = view.runtime.shared(checkedQuerysets);
+    if (checked.get(declared) !== database) queryset.check();
+    checked.set(declared, database);
+    if (database !== findDatabase(view.runtime)) view.dataSourceName ??= database.name;
   });
 }
 
-export function checkSerializerClass({ serializerClass, runtime }: GenericAPIView): void {
+function checkSerializerClass({ serializerClass, runtime }: GenericAPIView): void {
   if (serializerClass === undefined) return;
   if (!isSerializerClass(serializerClass)) {
     throw new ImproperlyConfigured(
@@ -61,6 +69,8 @@ export function checkGenericView(
   parameters: readonly (readonly string[])[],
 ): void {
   const controller = route.owner.instance as GenericAPIView & Record<string, unknown>;
+  checkQueryset(view);
+  checkSerializerClass(view);
   const { method, action = method } = endpoint;
   const called = [method, action, ...(action === 'partialUpdate' ? ['update'] : [])];
   const needs = called.every((name) => isStock(controller[name])) ? NEEDS[action] : undefined;

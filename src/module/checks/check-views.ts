@@ -4,7 +4,7 @@ import { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import type { AppView } from '../find-views.js';
 import { blaming } from './blaming.js';
 import { checkClass, checkOptions } from './check-class.js';
-import { checkGenericView, checkQueryset, checkSerializerClass } from './check-generic-view.js';
+import { checkGenericView } from './check-generic-view.js';
 import { checkHandlers } from './check-handlers.js';
 import { checkPolicies } from './check-policies.js';
 import { warnOfOpenRoutes } from './open-routes.js';
@@ -21,19 +21,11 @@ function parameterNames(routes: readonly BoundRoute[]): Map<BoundRoute, string[]
 function checkRoute(route: BoundRoute, parameters: string[][]): void {
   const owner = route.owner as AppView;
   const checked = new Set<object>();
-  const querysets = new Set<unknown>();
   for (const [method, endpoint] of route.binding.endpoints) {
     const view = route.binding.describe(method);
-    const isNew = !checked.has(endpoint.initkwargs);
-    if (isNew) checkOptions(owner, endpoint.initkwargs);
-    if (view instanceof GenericAPIView) {
-      // A getter may give each action another queryset.
-      if (!querysets.has(view.queryset) || isNew) checkQueryset(view);
-      querysets.add(view.queryset);
-      checkSerializerClass(view);
-      checkGenericView(view, route, endpoint, parameters);
-    }
-    if (!isNew) continue;
+    if (!checked.has(endpoint.initkwargs)) checkOptions(owner, endpoint.initkwargs);
+    if (view instanceof GenericAPIView) checkGenericView(view, route, endpoint, parameters);
+    if (checked.has(endpoint.initkwargs)) continue;
     checkPolicies(view);
     view.checkConfiguration();
     checked.add(endpoint.initkwargs);
