@@ -47,8 +47,10 @@ function looksFor(source: string, text: string): boolean {
 /** A ported rule for `'partial_update'` would never apply, and PATCH would get the rule for everything else. */
 export function checkActionSpelling(type: { readonly name: string }, actions: readonly string[]): void {
   for (let item = type; Object.hasOwn(item, 'prototype'); item = Object.getPrototypeOf(item)) {
-    if (!sourceOf(item).includes('.action')) continue;
-    const source = sourceOf(item).replace(STRING_OR_COMMENT, '$1');
+    const written = sourceOf(item);
+    // Spares most classes the removal of their comments, which is the slow part.
+    if (!written.includes('.action')) continue;
+    const source = written.replace(STRING_OR_COMMENT, '$1');
     for (const action of actions) {
       const python = snakeCase(action);
       if (python === action || !/^\w+$/.test(action) || actions.includes(python)) continue;

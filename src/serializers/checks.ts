@@ -32,8 +32,7 @@ const FIELD_HOOKS =
 function isReserved(blank: object, name: string): boolean {
   if (LIST_MEMBERS.has(name) || Object.hasOwn(blank, name)) return true;
   return ancestry(blank.constructor as AbstractClass).some(
-    ({ prototype }) =>
-      Object.hasOwn(prototype as object, name) && isStock(Object.create(prototype as object) as object),
+    ({ prototype }) => Object.hasOwn(prototype as object, name) && isStock(prototype as object),
   );
 }
 
