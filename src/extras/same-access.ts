@@ -68,7 +68,9 @@ export function withSameAccess(Base: View, action: string): View {
     override filterQueryset(queryset: QuerySet<object>): MaybePromise<QuerySet<object>> {
       const scope = otherOf(this)?.getQueryset().withDeleted();
       const differs = scope && !isDeepStrictEqual(scope, queryset.withDeleted());
-      return super.filterQueryset(differs ? queryset.where(scope.asCondition()) : queryset);
+      if (!differs) return super.filterQueryset(queryset);
+      const placed = scope.hasDataSource && !queryset.hasDataSource ? queryset.within(scope.database) : queryset;
+      return super.filterQueryset(placed.where(scope.asCondition()).withPrefetchesOf(scope));
     }
 
     override checkConfiguration(): void {
@@ -84,6 +86,7 @@ export function withSameAccess(Base: View, action: string): View {
 function viewAs(view: GenericAPIView, { action, method }: Counterpart): GenericAPIView {
   const { binding, endpoint } = view[STATE];
   const own = { action, request: view.request.withMethod(method), [STATE]: new ViewState(binding, endpoint) };
+  own[STATE].original = view;
   return Object.create(view, Object.getOwnPropertyDescriptors(own)) as GenericAPIView;
 }
 

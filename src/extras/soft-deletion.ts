@@ -2,10 +2,11 @@ import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
 import { DrfResponse } from '../http/response.js';
+import { DATA_ACCESS } from '../orm/data-access.js';
 import type { QuerySet } from '../orm/query-set.js';
 import { restoreMany } from '../orm/writes/index.js';
 import type { MixinBase } from '../views/compose.js';
-import { sourceOf } from '../views/generic/find-object.js';
+import { homeOf } from '../views/generic/find-object.js';
 import type { GenericAPIView } from '../views/generic/generic-api-view.js';
 import type { EntityOf, GenericViewClass, ListActions } from '../views/generic/mixin-types.js';
 import { ListModelMixin } from '../views/generic/mixins.js';
@@ -86,11 +87,12 @@ export function RestoreModelMixin<B extends GenericViewClass>(Base: B): B & Mixi
     async restore(): Promise<DrfResponse> {
       const instance = await this.getObject();
       await this.performRestore(instance);
+      this[DATA_ACCESS].noteWritten([instance], 'changed');
       return new DrfResponse(await this.getSerializer({ instance }).data);
     }
 
     performRestore(instance: object): MaybePromise<unknown> {
-      const { database, model } = sourceOf(this);
+      const { database, model } = homeOf(this, instance);
       return restoreMany(database, model, [instance]);
     }
 

@@ -1,4 +1,5 @@
 import type { AbstractClass, Policy } from '../core/types.js';
+import { DataAccess } from '../orm/data-access.js';
 import { QuerySet } from '../orm/query-set.js';
 import type { EntityType } from '../orm/types.js';
 import type { PolicyView } from '../policy/policy-view.js';
@@ -41,7 +42,7 @@ export function scopeOfView(policyView: PolicyView): FieldScope | undefined {
   const source = tryGetQueryset(view) ?? view.queryset ?? (view.serializerClass && metaOf(view.serializerClass).model);
   if (!source) return undefined;
   const queryset = (QuerySet.is(source) ? source : QuerySet.of(source as EntityType<object>)).bind(view.runtime);
-  const { model, annotations } = view.dataSourceName ? queryset.using(view.dataSourceName) : queryset;
+  const { model, annotations } = DataAccess.named(view.runtime, view.dataSourceName).place(queryset);
   const owners = [view, view.filtersetClass, ...(view.filterBackends ?? [])];
   return { model, annotations, open: owners.some(callsAnnotate) };
 }

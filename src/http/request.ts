@@ -1,5 +1,7 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { parse as parseCookies } from 'cookie';
+import { isPlainObject } from '../core/plain-object.js';
+import { plainUsers } from '../core/request-users.js';
 import type { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
 import { Unawaited } from '../core/unawaited.js';
@@ -94,6 +96,7 @@ export class DrfRequest {
   set user(user: DrfUser | undefined) {
     // Nest's interceptors and parameter decorators look for the user on the platform's request.
     if (user || this.currentUser) (this.raw as { user?: DrfUser }).user = user;
+    if (isPlainObject(user)) plainUsers.add(user);
     this.currentUser = user;
   }
 

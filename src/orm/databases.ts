@@ -20,6 +20,8 @@ class Registry {
   /** The preferred one first. */
   all: Database[] = [];
   replicated = false;
+  /** Whether a data source that is not a provider has been used, such as a tenant's. */
+  hasOutsiders = false;
   scanned = false;
 
   constructor(private readonly runtime: Runtime) {}
@@ -40,9 +42,13 @@ class Registry {
     const preferred = this.byName.get(ormSettings.of(this.runtime).dataSource ?? 'default');
     this.all = [...new Set([...(preferred ? [preferred] : []), ...this.byName.values()])];
     this.replicated = this.all.some(({ dataSource }) => dataSource.driver.isReplicated);
-    for (const db of this.all) db.models.preferred = db === this.all[0];
+    this.noteCompany();
     this.scanned = true;
     return this;
+  }
+
+  noteCompany(): void {
+    for (const db of this.all) db.models.alone = this.all.length === 1 && !this.hasOutsiders;
   }
 
   wrap(dataSource: DataSource): Database | undefined {
@@ -110,11 +116,22 @@ export function databaseOf(runtime: Runtime, entity?: EntityType, name?: string)
 
 /** The database for a data source that the user handed over, which need not be a provider. */
 export function databaseFor(runtime: Runtime, dataSource: DataSource): Database {
-  const db = runtime.shared(createRegistry).wrap(dataSource);
+  const registry = runtime.shared(createRegistry);
+  const db = registry.wrap(dataSource);
+  if (db && db.name === undefined && !registry.hasOutsiders && !registry.scan().all.includes(db)) {
+    registry.hasOutsiders = true;
+    registry.noteCompany();
+  }
   if (db) return db;
   throw new ImproperlyConfigured(
     `A data source of type '${dataSource.options.type}' is not supported. Use one of: ${SUPPORTED_TYPES.join(', ')}.`,
   );
+}
+
+/** Whether more than one of the app's data sources may have this entity, or without one, whether the app has several. */
+export function hasSeveralDatabases(runtime: Runtime, entity?: EntityType): boolean {
+  const { all, hasOutsiders } = scannedRegistry(runtime);
+  return hasOutsiders || (entity ? all.filter((db) => db.findModel(entity)) : all).length > 1;
 }
 
 /** Runs work whose reads, also those of injected repositories, must not come from a replica. */

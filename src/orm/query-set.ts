@@ -3,6 +3,7 @@ import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
 import { collectAnnotations, type Computed, type ComputedValues, type Expressions } from './annotations.js';
 import { not, type Condition } from './conditions.js';
+import type { Database } from './database.js';
 import { isTypeorm, type Row } from './description/typeorm-metadata.js';
 import type { Model } from './model.js';
 import { stateOfBuilder, stateOfRepository, toBuilder } from './query-builders.js';
@@ -283,6 +284,22 @@ export class QuerySet<out E = object> extends QuerySetBase<E> implements AsyncIt
   /** @internal The same queryset for one app, where several run in a process. */
   bind(runtime: Runtime): QuerySet<E> {
     return this.state.runtime === runtime ? this : this.with({ runtime });
+  }
+
+  /** @internal The same rows in a database, and on its query runner if it has one. */
+  within({ dataSource, boundRunner }: Database): QuerySet<E> {
+    return this.with({ using: dataSource, runner: boundRunner });
+  }
+
+  /** @internal The same rows, which hold only the related rows that another queryset's would. */
+  withPrefetchesOf({ state }: QuerySet<object>): QuerySet<E> {
+    const { prefetches, related } = this.state;
+    const added = [...state.prefetches].filter(([path]) => !prefetches.has(path));
+    if (added.length === 0) return this;
+    return this.with({
+      prefetches: new Map([...prefetches, ...added]),
+      related: [...related, ...added.map(([path]) => path)],
+    });
   }
 
   /** @internal */

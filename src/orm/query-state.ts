@@ -1,5 +1,6 @@
 import type { DataSource, QueryRunner } from 'typeorm';
 import { isPlainObject } from '../core/plain-object.js';
+import { plainUsers } from '../core/request-users.js';
 import type { Runtime } from '../core/runtime.js';
 import type { AnnotationSpec } from './annotations.js';
 import type { Condition } from './conditions.js';
@@ -35,7 +36,11 @@ export interface QueryState {
   readonly empty: boolean;
   readonly distinct: boolean;
   readonly deleted: 'hide' | 'include' | 'only';
-  readonly lock: 'wait' | 'nowait' | 'skipLocked' | undefined;
+  /**
+   * The first three are `selectForUpdate()`'s. `write` keeps other writers out but lets rows refer to these, and `latest`
+   * only reads past a snapshot.
+   */
+  readonly lock: 'wait' | 'nowait' | 'skipLocked' | 'write' | 'latest' | undefined;
   /** The paths of the relations to load, and for some of them the rows to choose from. */
   readonly related: readonly string[];
   readonly prefetches: ReadonlyMap<string, QueryState>;
@@ -91,10 +96,10 @@ export function subqueryOf(value: unknown): SubqueryState | undefined {
   return typeof value === 'object' ? (value as { [SUBQUERY]?: SubqueryState } | null)?.[SUBQUERY] : undefined;
 }
 
-/** Whether a value is an object of conditions, and not a subquery or the row of an `EntitySchema`. */
+/** Whether a value is an object of conditions, and not a subquery, a request's user or an `EntitySchema`'s row. */
 export function isConditions(value: unknown): value is Record<string, unknown> {
   if (typeof value !== 'object' || value === null) return false;
-  return isPlainObject(value) && !(SUBQUERY in value) && !origins.has(value);
+  return isPlainObject(value) && !(SUBQUERY in value) && !origins.get(value) && !plainUsers.has(value);
 }
 
 /** A copy of find conditions that later changes to them do not reach. Throws for `undefined`, where the mistake is made. */
@@ -110,7 +115,8 @@ export function copyConditions(value: unknown, name: string): unknown {
 }
 
 export function findConditions(where: unknown): Condition {
-  const copy = copyConditions(where, 'filter()');
+  // Outside a relation, a user is no more than an object of conditions.
+  const copy = copyConditions(plainUsers.has(where as object) ? { ...(where as object) } : where, 'filter()');
   if ([copy].flat().every(isConditions)) return { type: 'find', where: copy as object };
   throw new TypeError('filter() takes an object of conditions, such as { id: 1 }, or a list of them.');
 }

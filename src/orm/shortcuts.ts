@@ -1,5 +1,5 @@
 import { currentRuntime } from '../core/current-runtime.js';
-import { inTurn } from '../core/maybe-promise.js';
+import { chain, inTurn } from '../core/maybe-promise.js';
 import { isPlainObject } from '../core/plain-object.js';
 import type { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
@@ -8,7 +8,7 @@ import { origins, type Model } from './description/model.js';
 import type { Row } from './description/typeorm-metadata.js';
 import { DoesNotExist } from './errors.js';
 import { QuerySet } from './query-set.js';
-import { loadSelection } from './reads/load-selection.js';
+import { loadSelection, noteAsked } from './reads/load-selection.js';
 import { selectionOfPaths } from './selection.js';
 import type { EntityType, PropertyName, RelationPath, RowOrKey, TypeAt, Where } from './types.js';
 import { changeRelated, type LinkMode } from './writes/links.js';
@@ -60,16 +60,26 @@ export function isSame(a: object | null | undefined, b: object | null | undefine
   );
 }
 
-/** @internal Like `load()`, but objects that are not entities are left alone, and there is a promise only if a query runs. */
-export function loadPaths(runtime: Runtime, objects: readonly object[], paths: readonly string[]): MaybePromise<void> {
+/**
+ * @internal Like `load()`, but objects that are not entities are left alone, and there is a promise only if a query runs.
+ * With `asked`, the paths come from the app's own call, and TypeORM's cascades may follow them.
+ */
+export function loadPaths(
+  runtime: Runtime,
+  objects: readonly object[],
+  paths: readonly string[],
+  { asked = false } = {},
+): MaybePromise<void> {
   const groups = new Map<Model, object[]>();
   for (const object of objects) {
     const model = object && modelOfObject(runtime, object);
     if (model) (groups.get(model) ?? groups.set(model, []).get(model))?.push(object);
   }
-  return inTurn([...groups], ([model, entities]) =>
-    loadSelection(databaseFor(runtime, model.models.dataSource), entities, selectionOfPaths(model, paths)),
-  );
+  return inTurn([...groups], ([model, entities]) => {
+    const selection = selectionOfPaths(model, paths);
+    const loaded = loadSelection(databaseFor(runtime, model.models.dataSource), entities, selection);
+    return asked ? chain(loaded, () => noteAsked(entities, selection)) : loaded;
+  });
 }
 
 function requireModel(entity: object): Model {
@@ -86,7 +96,7 @@ export function load<E extends object>(entity: E, ...paths: NoInfer<RelationPath
 export async function load(given: object, ...paths: string[]): Promise<object> {
   const entities = Array.isArray(given) ? (given as object[]) : [given];
   entities.forEach(requireModel);
-  await loadPaths(currentRuntime(), entities, paths);
+  await loadPaths(currentRuntime(), entities, paths, { asked: true });
   return given;
 }
 
@@ -96,7 +106,7 @@ export interface RelatedRows<R> {
   /** Rows that are already there stay. */
   add(...rows: RowOrKey<R>[]): Promise<void>;
   remove(...rows: RowOrKey<R>[]): Promise<void>;
-  /** Writes only the difference. */
+  /** Writes only the difference. Rows that a filtered prefetch hides from the entity stay. */
   set(rows: Iterable<RowOrKey<R>>): Promise<void>;
   clear(): Promise<void>;
 }

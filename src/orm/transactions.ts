@@ -1,12 +1,18 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { currentRuntime } from '../core/current-runtime.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DataSource } from 'typeorm';
 import { afterCommit } from './connection/scope.js';
+import type { Database } from './database.js';
 import { databaseFor, databaseOf } from './databases.js';
 import type { IsolationLevel } from './types.js';
 
+/** Set while a request is handled whose data source is not the app's default one. */
+export const requestDatabase = new AsyncLocalStorage<Database>();
+
 export interface AtomicOptions {
-  /** A data source or its name. Without it, the one in the `dataSource` setting, or the default one. */
+  /** A data source or its name. Without it, the one in the `dataSource` setting, or the default one, and
+   * the request's own. */
   using?: string | DataSource;
   /** Applies to the outermost block only. */
   isolation?: IsolationLevel;
@@ -19,7 +25,9 @@ export interface AtomicOptions {
 export async function atomic<T>(work: () => MaybePromise<T>, { using, isolation }: AtomicOptions = {}): Promise<T> {
   const runtime = currentRuntime();
   const db = typeof using === 'object' ? databaseFor(runtime, using) : databaseOf(runtime, undefined, using);
-  return db.atomic(work, isolation);
+  const own = using === undefined ? requestDatabase.getStore() : undefined;
+  // The block may use the view's querysets as well as injected repositories.
+  return own ? db.atomic(() => own.atomic(work, isolation), isolation) : db.atomic(work, isolation);
 }
 
 /**

@@ -7,7 +7,7 @@ import { ValidationError } from '../http/exceptions.js';
 import type { QuerySet } from '../orm/query-set.js';
 import type { EntityType } from '../orm/types.js';
 import type { SerializerContext } from './context.js';
-import { managerOf, objectsOf } from './database-access.js';
+import { accessOf, managerOf, requestAccessOf } from './database-access.js';
 import { abandon, attempt, invalid, type FieldErrors, type SerializerErrors } from './errors.js';
 import type { FieldSet } from './field-set.js';
 import type { FieldOptions } from './fields/field-options.js';
@@ -16,6 +16,7 @@ import { markStock } from './fields/stock.js';
 import { withInjection } from './injection.js';
 import type { Tally } from './list-input.js';
 import { messages } from './messages.js';
+import type { Change } from './model/changes.js';
 import { pendingData } from './pending-data.js';
 import { asSerializerErrors, rootErrors } from './serializer-errors.js';
 import type { SerializerClass } from './serializer.js';
@@ -49,6 +50,8 @@ interface State {
   outcome: { value: unknown; errors: SerializerErrors | undefined } | undefined;
   data: Promise<unknown> | undefined;
   saving: boolean;
+  /** Set for an item of a bulk request. It calls `write`, or writes the change together with those of other items. */
+  scheduleWrite: ((change: Change, write: () => Promise<unknown>) => Promise<unknown>) | undefined;
   fields: FieldSet | undefined;
   remake: (() => BaseSerializer) | undefined;
   /** Set if some related rows were not looked up. It does so, and throws their errors with those that it is given. */
@@ -101,6 +104,7 @@ export class BaseSerializer<Instance = unknown, Data = unknown> extends Field {
       outcome: undefined,
       data: undefined,
       saving: false,
+      scheduleWrite: undefined,
       fields: undefined,
       remake: undefined,
       checkDeferredKeys: undefined,
@@ -119,7 +123,7 @@ export class BaseSerializer<Instance = unknown, Data = unknown> extends Field {
 
   /** All rows of an entity, like Django's `Entity.objects`. */
   objects<Entity extends object>(entity: EntityType<Entity>): QuerySet<Entity> {
-    return objectsOf(this, entity);
+    return accessOf(this).objects(entity);
   }
 
   /** Validates the input, once. Await it before you read `errors`, `validatedData` or `data`, or call `save()`. */
@@ -163,12 +167,17 @@ export class BaseSerializer<Instance = unknown, Data = unknown> extends Field {
     if (state.saving) misuse(this, 'save() was called while it was running. Await the first call.');
     const { instance } = this;
     const attrs = this.addExtra(value, extra) as never;
-    state.saving = true;
-    try {
-      return (this.instance = await this.wrapSave(async () => {
+    const write = () =>
+      this.wrapSave(async () => {
         const saved = await (instance === undefined ? this.create(attrs) : this.update(instance, attrs));
         return saved ?? misuse(this, `${instance === undefined ? 'create' : 'update'}() must return the instance.`);
-      }));
+      });
+    state.saving = true;
+    try {
+      this.instance = (await (state.scheduleWrite?.({ instance: instance as object, attrs }, write) ??
+        write())) as Instance;
+      noteWritten(this, instance === undefined ? 'created' : 'changed');
+      return this.instance;
     } finally {
       state.saving = false;
     }
@@ -282,10 +291,17 @@ async function validateRoot(serializer: BaseSerializer): Promise<boolean> {
   return errors === undefined;
 }
 
+function noteWritten({ instance, context }: BaseSerializer, how: 'created' | 'changed'): void {
+  if (instance !== undefined) requestAccessOf(context)?.noteWritten([instance].flat(), how);
+}
+
 async function representRoot(serializer: BaseSerializer): Promise<unknown> {
   if (serializer.serializerState.saving) misuse(serializer, 'save() has not finished. Await it before reading data.');
   const given = serializer.initialData !== undefined || serializer.serializerState.validation;
   const outcome = given ? outcomeOf(serializer, 'reading data') : undefined;
   const source = outcome?.errors ? undefined : (serializer.instance ?? outcome?.value);
+  // A `perform…` hook may write the row by other means, and put it in `instance`.
+  if (outcome && !outcome.errors)
+    noteWritten(serializer, (serializer.fieldOptions as SerializerOptions).instance == null ? 'created' : 'changed');
   return source == null ? serializer.getInitial() : serializer.representInstance(source);
 }

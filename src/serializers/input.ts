@@ -16,10 +16,10 @@ export interface Reading {
 }
 
 /** Converts and validates each writable field's input. Gives the values by source, or throws the errors by name. */
-export function readFields(serializer: Serializer, data: object): MaybePromise<object> {
+export function readFields(serializer: Serializer, data: object, skipped?: ReadonlySet<Field>): MaybePromise<object> {
   const readings: Reading[] = [];
   for (const field of serializer.fieldSet.all()) {
-    if (!field.readOnly) readings.push({ field, value: undefined, errors: undefined });
+    if (!field.readOnly && !skipped?.has(field)) readings.push({ field, value: undefined, errors: undefined });
   }
   const convert = (reading: Reading) => advance(reading, () => validateField(reading.field, data));
   const hook = (reading: Reading) => runHook(serializer, reading);

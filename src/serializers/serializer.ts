@@ -17,6 +17,7 @@ import { readFields, withReadOnlyDefaults } from './input.js';
 import { checkFormDepth } from './list-input.js';
 import type { ListSerializer } from './list-serializer.js';
 import { metaOf } from './meta.js';
+import { unchangedLinks } from './model/hidden-links.js';
 import { fetchForOutput, loadForOutput } from './planner/load-for-output.js';
 import { nonFieldErrors } from './serializer-errors.js';
 import { isMapping, typeName } from './values.js';
@@ -108,7 +109,10 @@ export class Serializer<Instance = object, Attrs = Partial<Instance>> extends Ba
   }
 
   override toInternalValue(data: unknown): MaybePromise<Attrs> {
-    if (isMapping(data)) return readFields(this as Serializer, data) as MaybePromise<Attrs>;
+    if (isMapping(data)) {
+      const unchanged = unchangedLinks(this as Serializer, data);
+      return chain(unchanged, (skipped) => readFields(this as Serializer, data, skipped)) as MaybePromise<Attrs>;
+    }
     throw invalid(nonFieldErrors(this, [this.errorDetail('invalid', { datatype: typeName(data) })]));
   }
 

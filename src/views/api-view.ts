@@ -14,8 +14,8 @@ import {
 import type { BaseRenderer, RendererContext } from '../http/renderers/base-renderer.js';
 import type { DrfRequest } from '../http/request.js';
 import { DrfResponse } from '../http/response.js';
-import { databaseOf } from '../orm/databases.js';
-import { QuerySet } from '../orm/query-set.js';
+import { DATA_ACCESS, type DataAccess } from '../orm/data-access.js';
+import type { QuerySet } from '../orm/query-set.js';
 import { loadPaths } from '../orm/shortcuts.js';
 import type { EntityType, RelationPath } from '../orm/types.js';
 import { callHandler } from './call-handler.js';
@@ -23,6 +23,7 @@ import type { ExceptionHandlerContext } from './exception-handler.js';
 import { markStockMethods } from './generic/stock-methods.js';
 import * as steps from './policy-steps.js';
 import { viewSettings } from './settings.js';
+import { accessOfView } from './view-access.js';
 import { ViewConfiguration } from './view-configuration.js';
 import type { AsViewArguments, Kwargs, RoutableView } from './view-definition.js';
 import { isViewSet } from './view-plan.js';
@@ -59,9 +60,14 @@ export class APIView extends ViewConfiguration {
     return (this[STATE].headers ??= {});
   }
 
+  /** @internal */
+  get [DATA_ACCESS](): DataAccess {
+    return accessOfView(this);
+  }
+
   /** TypeORM's manager for the view's data source, within the request's transaction if there is one. */
   get manager(): EntityManager {
-    return databaseOf(this.runtime ?? currentRuntime(), undefined, this.dataSourceName).manager;
+    return this[DATA_ACCESS].database.manager;
   }
 
   /** @internal A constructor may inject a property of this name. */
@@ -69,21 +75,21 @@ export class APIView extends ViewConfiguration {
     Object.defineProperty(this, 'manager', { value, writable: true, configurable: true, enumerable: true });
   }
 
-  /** All rows of an entity, in this app. */
+  /** All rows of an entity, in the view's data source if that has the entity. */
   objects<T extends object>(entity: EntityType<T>): QuerySet<T> {
-    const queryset = QuerySet.of(entity).bind(this.runtime ?? currentRuntime());
-    const name = this.dataSourceName;
-    return name && databaseOf(this.runtime, undefined, name).findModel(entity) ? queryset.using(name) : queryset;
+    return this[DATA_ACCESS].objects(entity);
   }
 
   /** Loads the relations that the entities lack: `await this.load(book, 'publisher.owner')`. */
   async load<T extends object>(entities: T | readonly T[], ...paths: RelationPath<T>[]): Promise<void> {
-    await loadPaths(this.runtime ?? currentRuntime(), Array.isArray(entities) ? entities : [entities], paths);
+    await loadPaths(this.runtime ?? currentRuntime(), Array.isArray(entities) ? entities : [entities], paths, {
+      asked: true,
+    });
   }
 
   /** Calls back once the open transaction has been committed, and never after a rollback. With none open, at once. */
   onCommit(callback: () => unknown): MaybePromise<void> {
-    return databaseOf(this.runtime, undefined, this.dataSourceName).onCommit(callback);
+    return this[DATA_ACCESS].database.onCommit(callback);
   }
 
   /** Runs before the handler, as the route's last guard. Override it to load what `getQueryset()` needs. */

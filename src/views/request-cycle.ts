@@ -1,11 +1,20 @@
 import { chain } from '../core/maybe-promise.js';
-import type { MaybePromise } from '../core/types.js';
+import type { AbstractClass, MaybePromise } from '../core/types.js';
 import type { DrfResponse } from '../http/response.js';
-import { findDatabase } from '../orm/databases.js';
+import { DATA_ACCESS } from '../orm/data-access.js';
+import type { Database } from '../orm/database.js';
+import { databaseOf, findDatabase, hasSeveralDatabases } from '../orm/databases.js';
+import { requestDatabase } from '../orm/transactions.js';
+import type { EntityType } from '../orm/types.js';
+import { isolationForWrites } from '../orm/writes/index.js';
+import { SAFE_METHODS } from '../permissions/base-permission.js';
+import { metaOf } from '../serializers/meta.js';
 import type { APIView } from './api-view.js';
 import { toResponse } from './call-handler.js';
 import { finishChecks } from './unawaited-checks.js';
 import { STATE } from './view-state.js';
+
+const UPDATES = ['PUT', 'PATCH'];
 
 /** Carries an error response out of a transaction, which only an error rolls back. */
 class Rollback extends Error {
@@ -31,25 +40,56 @@ function dispatch(view: APIView): MaybePromise<DrfResponse> {
   );
 }
 
+/** The request's database, and that of the view's serializer where its `@Meta` puts it elsewhere. */
+function databasesOf(view: APIView): Database[] {
+  const access = view[DATA_ACCESS];
+  const own = access.chosen ?? findDatabase(view.runtime);
+  const { serializerClass } = view as { serializerClass?: AbstractClass };
+  const { model, dataSource } = serializerClass ? metaOf(serializerClass) : {};
+  const written = dataSource
+    ? databaseOf(view.runtime, undefined, dataSource)
+    : model && access.databaseFor(model as EntityType);
+  return [own, written?.dataSource === own?.dataSource ? undefined : written].filter((db) => db !== undefined);
+}
+
 /** Runs work in a transaction of the view's database, and rolls it back on an error or an error response. */
 export async function atomically(view: APIView, work: () => MaybePromise<DrfResponse>): Promise<DrfResponse> {
-  const database = findDatabase(view.runtime, undefined, view.dataSourceName);
-  if (!database) return work();
+  const run = async () => {
+    const response = await work();
+    if (response.statusCode >= 400) throw new Rollback(response);
+    return response;
+  };
+  const isolationIn = (db: Database) => {
+    if (db.inTransaction || db.dialect.name === 'sqlite') return undefined;
+    return view[STATE].isolation ?? (UPDATES.includes(view.request.method) ? isolationForWrites(db) : undefined);
+  };
   try {
-    return await database.atomic(async () => {
-      const response = await work();
-      if (response.statusCode >= 400) throw new Rollback(response);
-      return response;
-    }, view[STATE].isolation);
+    return await databasesOf(view).reduceRight((inner, db) => () => db.atomic(inner, isolationIn(db)), run)();
   } catch (error) {
     if (error instanceof Rollback) return error.response;
     throw error;
   }
 }
 
+/** The request's database, if the app's own `atomic()` blocks would not cover it otherwise. */
+function unusualDatabaseOf(view: APIView): Database | undefined {
+  const { runtime, request } = view;
+  if (SAFE_METHODS.includes(request.method) && !hasSeveralDatabases(runtime)) return undefined;
+  try {
+    const { chosen } = view[DATA_ACCESS];
+    return chosen && chosen !== findDatabase(runtime) ? chosen : undefined;
+  } catch {
+    // The handler meets the same error if it touches any data.
+    return undefined;
+  }
+}
+
 /** The handler's response, before `finalizeResponse()`. */
 export function answer(view: APIView): MaybePromise<DrfResponse> {
-  return view.atomicRequests && view[STATE].endpoint ? atomically(view, () => dispatch(view)) : dispatch(view);
+  if (!view[STATE].endpoint) return dispatch(view);
+  const handle = () => (view.atomicRequests ? atomically(view, () => dispatch(view)) : dispatch(view));
+  const database = unusualDatabaseOf(view);
+  return database ? requestDatabase.run(database, handle) : handle();
 }
 
 export function finalize(view: APIView, response: DrfResponse): MaybePromise<DrfResponse> {

@@ -126,6 +126,7 @@ export class ViewBinding {
   cloneView(view: APIView, method: string): APIView {
     const clone = this.createView(view.request.withMethod(method.toUpperCase()), view.kwargs);
     const { request: _request, action: _action, ...kept } = Object.fromEntries(Object.entries(view));
+    clone[STATE].original = view;
     return define(clone, kept);
   }
 

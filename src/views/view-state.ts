@@ -1,7 +1,10 @@
+import type { DataAccess } from '../orm/data-access.js';
+import type { Database } from '../orm/database.js';
 import type { QuerySet } from '../orm/query-set.js';
 import type { IsolationLevel } from '../orm/types.js';
 import type { BasePagination } from '../pagination/base-pagination.js';
 import type { BasePermission } from '../permissions/base-permission.js';
+import type { APIView } from './api-view.js';
 import type { PermissionClasses } from './policy-types.js';
 import type { ViewBinding } from './view-binding.js';
 import type { Endpoint } from './view-plan.js';
@@ -24,7 +27,17 @@ export class ViewState {
   paginator: BasePagination | null | undefined;
   /** What `getQueryset()` last gave, which is within the permissions' scopes already. */
   scoped: QuerySet<object> | undefined;
-  /** Where `getObject()` last looked. */
+  /** The same, if `initial()` had passed by then. */
+  admittedRows: QuerySet<object> | undefined;
+  /** Whether `getQueryset()` is running, so that it cannot be asked for the data source. */
+  isChoosingRows = false;
+  /** The request's way to its data, and the `dataSourceName` under which it was decided. */
+  access: { readonly value: DataAccess; readonly name: string | undefined } | undefined;
+  /** For a copy of a view under another verb or action: the view that serves the request. */
+  original: APIView | undefined;
+  /** For a view that another one consults, as a nested route does its parent: that one's database. */
+  inherited: Database | undefined;
+  /** Where `getObject()` or a bulk action last looked. */
   queryset: QuerySet<object> | undefined;
   /** Whether `partialUpdate()` is running. */
   partial = false;

@@ -2,7 +2,7 @@ import type { MaybePromise } from '../../core/types.js';
 import type { DrfRequest } from '../../http/request.js';
 import { DrfResponse } from '../../http/response.js';
 import { status } from '../../http/status.js';
-import { forgetRelations } from '../../orm/writes/index.js';
+import { forgetRelations, lockRows } from '../../orm/writes/index.js';
 import type { BaseSerializer } from '../../serializers/base-serializer.js';
 import type { ListSerializer } from '../../serializers/list-serializer.js';
 import type { MixinBase } from '../../views/compose.js';
@@ -11,6 +11,7 @@ import { CreateModelMixin } from '../../views/generic/mixins.js';
 import { markStockOverrides } from '../../views/generic/stock-methods.js';
 import type { Operation } from '../../views/operation.js';
 import { atomically } from '../../views/request-cycle.js';
+import { noteSource } from '../../views/view-access.js';
 import type { Kwargs } from '../../views/view-definition.js';
 import { Answers } from '../../views/view-metadata.js';
 import type { View } from '../mixin-support.js';
@@ -79,6 +80,7 @@ export function BulkUpdateModelMixin<B extends GenericViewClass>(Base: B): B & M
     @Answers('patch', { onList: true })
     async bulkUpdate(request: DrfRequest): Promise<DrfResponse> {
       const queryset = await this.filterQueryset(this.getQueryset());
+      noteSource(this, queryset);
       const options = { instance: [], data: request.data, many: true, partial: true, allowEmpty: false } as const;
       const serializer = counterpartOf(this).getSerializer(options);
       const rows = await rowsOfItems(serializer, queryset);
@@ -86,6 +88,7 @@ export function BulkUpdateModelMixin<B extends GenericViewClass>(Base: B): B & M
       const instances = (serializer.instance = distinct(rows));
       await serializer.isValid({ raiseException: true });
       return atomically(this, async () => {
+        await lockRows(queryset.database, queryset.model, instances);
         await this.performBulkUpdate(serializer);
         for (const instance of instances) forgetRelations(queryset.model, instance);
         return new DrfResponse(await serializer.data);
@@ -118,10 +121,13 @@ export function BulkDestroyModelMixin<B extends GenericViewClass>(
   abstract class BulkDestroyModel extends Guarded implements BulkDestroyActions<object> {
     @Answers('delete', { onList: true })
     async bulkDestroy(request: DrfRequest): Promise<DrfResponse> {
-      const rows = await rowsOfKeys(this, await this.filterQueryset(this.getQueryset()), request.data);
+      const queryset = await this.filterQueryset(this.getQueryset());
+      noteSource(this, queryset);
+      const rows = await rowsOfKeys(this, queryset, request.data);
       await checkRowPermissions(this, rows);
       namedRows.set(this, rows);
       return atomically(this, async () => {
+        await lockRows(queryset.database, queryset.model, distinct(rows));
         await this.performBulkDestroy(distinct(rows));
         return new DrfResponse(undefined, { status: status.HTTP_204_NO_CONTENT });
       });

@@ -1,6 +1,10 @@
 import { deleteMany, trackChanges } from '../../orm/writes/index.js';
 import type { BaseSerializer, SerializerOptions } from '../../serializers/base-serializer.js';
+import { isStock as isStockField, overrides } from '../../serializers/fields/stock.js';
 import type { ListSerializer } from '../../serializers/list-serializer.js';
+import type { Attrs } from '../../serializers/model/changes.js';
+import { withoutKey } from '../../serializers/model/matching.js';
+import { homeOf } from '../../views/generic/find-object.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import type { CreateActions, DestroyActions, UpdateActions } from '../../views/generic/mixin-types.js';
 import { isStock } from '../../views/generic/stock-methods.js';
@@ -15,6 +19,11 @@ type Hooks = GenericAPIView & Partial<CreateActions & UpdateActions & DestroyAct
 
 const isOwn = (hook: unknown) => hook !== undefined && !isStock(hook);
 
+/** A serializer's own `save()` expects one object too, unless a list class of the user's takes its place. */
+function savesEach(hook: unknown, list: ListSerializer): boolean {
+  return isOwn(hook) || (overrides(list.child, 'save') && isStockField(list));
+}
+
 /** Gives a hook one serializer for each item of a valid list, without validating the items again. */
 async function saveEach(
   view: GenericAPIView,
@@ -22,9 +31,11 @@ async function saveEach(
   optionsFor: (index: number) => SerializerOptions,
   hook: (serializer: BaseSerializer) => unknown,
 ): Promise<void> {
-  const serializers = list.validatedData.map((value, index) => {
+  const serializers = list.validatedData.map((attrs, index) => {
     const data = (list.initialData as unknown[])[index];
     const serializer = counterpartOf(view).getSerializer({ ...optionsFor(index), data });
+    // The key only named the item's row. A hook gets the data that it would get for that row's own URL.
+    const value = serializer.instance === undefined ? attrs : withoutKey(list.child, attrs as Attrs);
     serializer.serializerState.validation = Promise.resolve(true);
     serializer.serializerState.outcome = { value, errors: undefined };
     return serializer;
@@ -34,7 +45,7 @@ async function saveEach(
 }
 
 export function createAll(view: Hooks, list: ListSerializer): Promise<unknown> {
-  if (!isOwn(view.performCreate)) return list.save();
+  if (!savesEach(view.performCreate, list)) return list.save();
   return saveEach(
     view,
     list,
@@ -45,18 +56,20 @@ export function createAll(view: Hooks, list: ListSerializer): Promise<unknown> {
 
 /** The list's instances are in the order of its items. */
 export function updateAll(view: Hooks, list: ListSerializer): Promise<unknown> {
-  if (!isOwn(view.performUpdate)) return list.save();
+  if (!savesEach(view.performUpdate, list)) return list.save();
   const rows = list.instance as object[];
-  const { model } = view.getQueryset();
-  for (const row of rows) trackChanges(model, row);
+  for (const row of rows) trackChanges(homeOf(view, row).model, row);
   const optionsFor = (index: number) => ({ instance: rows[index], partial: true });
-  return saveEach(view, list, optionsFor, (serializer) => view.performUpdate?.(serializer));
+  return saveEach(view, list, optionsFor, (serializer) =>
+    view.performUpdate ? view.performUpdate(serializer) : serializer.save(),
+  );
 }
 
 /** `named` has the rows as the request lists them, so that an error gets the client's own index. */
 export async function destroyAll(view: Hooks, rows: readonly object[], named: readonly object[] = rows): Promise<void> {
   if (!isOwn(view.performDestroy)) {
-    const { database, model } = view.getQueryset();
+    if (!rows[0]) return;
+    const { database, model } = homeOf(view, rows[0]);
     return void (await deleteMany(database, model, rows));
   }
   const indexes = new Map([...named.entries()].reverse().map(([index, row]) => [row, index]));

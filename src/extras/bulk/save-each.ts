@@ -1,34 +1,36 @@
-import { abandon } from '../../serializers/errors.js';
+import { APIException } from '../../http/exceptions.js';
+import { TransactionConflict } from '../../orm/errors.js';
 import type { BaseSerializer } from '../../serializers/base-serializer.js';
-import { overrides } from '../../serializers/fields/stock.js';
+import { abandon } from '../../serializers/errors.js';
 import type { ListSerializer } from '../../serializers/list-serializer.js';
-import type { Attrs } from '../../serializers/model/changes.js';
-import { withoutKey } from '../../serializers/model/matching.js';
+import type { Change } from '../../serializers/model/changes.js';
 import { ModelSerializer } from '../../serializers/model/model-serializer.js';
-import { saveAll } from '../../serializers/model/saving.js';
+import { saveAll, writesOnlyRows } from '../../serializers/model/saving.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { atIndex } from './rows.js';
 
 type Hook = (serializer: BaseSerializer) => unknown;
 
-/** A hook that has called `save()` and waits for the result. */
+/** A call of `save()` that has its final values, and waits for them to be written. */
 interface Waiting {
   readonly index: number;
-  readonly serializer: BaseSerializer;
-  readonly attrs: Attrs;
-  readonly resolve: (saved: object) => void;
+  readonly change: Change;
+  /** Writes the change by itself, as outside a list. */
+  readonly write: () => Promise<unknown>;
+  readonly resolve: (saved: unknown) => void;
   readonly reject: (error: unknown) => void;
 }
 
 /**
- * Runs a hook that was written for one object on each item of a list. A hook that calls `save()` before it awaits
- * anything cannot depend on the rows of the earlier items, so such calls are saved together. Any other runs in turn.
+ * Runs a hook that was written for one object on each item of a list. Every hook calls the real `save()`, and this class
+ * only decides when the change that `save()` arrives at is written. A hook that saves before it awaits anything cannot
+ * depend on the rows of the earlier items, so such changes are written together. Any other is written in turn.
  */
 export class SaveEach {
   private waiting: Waiting[] = [];
   private readonly runs: Promise<unknown>[] = [];
-  /** The calls of `save()` that are not batched. They belong in the transaction even if a hook does not await them. */
-  private readonly saves: Promise<unknown>[] = [];
+  /** The writes that are not batched. They belong in the transaction even if a hook does not await them. */
+  private readonly writes: Promise<unknown>[] = [];
 
   constructor(
     private readonly view: GenericAPIView,
@@ -39,7 +41,7 @@ export class SaveEach {
     try {
       for (const [index, serializer] of serializers.entries()) await this.start(index, serializer, hook);
       await this.flush();
-      await Promise.all(this.saves);
+      await Promise.all(this.writes);
     } catch (error) {
       for (const { reject } of this.waiting) reject(error);
       throw error;
@@ -47,18 +49,13 @@ export class SaveEach {
   }
 
   private async start(index: number, serializer: BaseSerializer, hook: Hook): Promise<void> {
-    const save = serializer.save.bind(serializer);
-    let canWait = this.isBatchable(serializer);
+    let canWait = true;
     let earlier: Promise<void> | undefined;
     const saveEarlier = () => (earlier ??= this.flush(index));
-    serializer.save = (extra) => {
-      if (!canWait) return this.note(saveEarlier().then(() => save(extra)));
+    serializer.serializerState.scheduleWrite = (change, write) => {
+      if (!canWait || !this.isBatchable(serializer)) return this.note(saveEarlier().then(write));
       canWait = false;
-      serializer.save = (again) => this.note(saved.then(() => save(again)));
-      const attrs = { ...(serializer.validatedData as Attrs), ...extra };
-      const saved = new Promise((resolve, reject) => this.waiting.push({ index, serializer, attrs, resolve, reject }));
-      abandon(saved);
-      return saved;
+      return new Promise((resolve, reject) => this.waiting.push({ index, change, write, resolve, reject }));
     };
     abandon((this.runs[index] = (async () => hook(serializer))()));
     canWait = false;
@@ -67,33 +64,41 @@ export class SaveEach {
     await this.finish(index);
   }
 
-  private note<T>(saving: Promise<T>): Promise<T> {
-    abandon(saving);
-    this.saves.push(saving);
-    return saving;
+  private note<T>(writing: Promise<T>): Promise<T> {
+    abandon(writing);
+    this.writes.push(writing);
+    return writing;
   }
 
+  /** The list's child writes a batch, so it has to do just what the item's serializer would. */
   private isBatchable(serializer: BaseSerializer): boolean {
+    if (!(serializer instanceof ModelSerializer) || serializer.constructor !== this.list.child.constructor)
+      return false;
     const method = serializer.instance === undefined ? 'create' : 'update';
-    const isSame = serializer instanceof ModelSerializer && serializer.constructor === this.list.child.constructor;
-    return isSame && !overrides(serializer, 'save') && !overrides(serializer, method);
+    return writesOnlyRows(serializer as ModelSerializer, method) && writesOnlyRows(this.list.child, method);
   }
 
-  /** Saves the waiting items before an index, and lets each of their hooks finish in turn. */
+  /** Writes the waiting changes before an index, and lets each of their hooks finish in turn. */
   private async flush(before = Infinity): Promise<void> {
     const batch = this.waiting.filter(({ index }) => index < before);
-    if (batch.length === 0) return;
-    const { child } = this.list;
-    const changes = batch.map(({ serializer: { instance }, attrs }) => ({
-      instance: instance as object | undefined,
-      attrs: instance ? withoutKey(child, attrs) : attrs,
-    }));
-    const saved = await this.list.wrapSave(() => saveAll(child, changes));
-    for (const [at, { index, serializer, resolve }] of batch.entries()) {
-      resolve((serializer.instance = saved[at] as object));
+    const saved = batch.length > 1 ? await this.writeTogether(batch) : undefined;
+    for (const [at, { index, write, resolve }] of batch.entries()) {
+      resolve(saved ? saved[at] : this.note(write()));
       await this.finish(index);
     }
     this.waiting = this.waiting.slice(batch.length);
+  }
+
+  /** Undefined if one of the changes is refused. Written one by one, they then show which, and its hook sees the error. */
+  private async writeTogether(batch: readonly Waiting[]): Promise<object[] | undefined> {
+    const { child } = this.list;
+    const changes = batch.map(({ change }) => change);
+    try {
+      return await (child as ModelSerializer).modelScope().database.atomic(() => saveAll(child, changes));
+    } catch (error) {
+      if (error instanceof APIException && error.statusCode < 500 && !(error instanceof TransactionConflict)) return;
+      throw error;
+    }
   }
 
   private finish(index: number): Promise<void> {

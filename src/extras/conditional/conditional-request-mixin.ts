@@ -5,7 +5,6 @@ import { writeJson } from '../../http/renderers/json-writer.js';
 import type { DrfRequest } from '../../http/request.js';
 import { type DrfResponse, isStreamed } from '../../http/response.js';
 import { status } from '../../http/status.js';
-import { findDatabase } from '../../orm/databases.js';
 import { SAFE_METHODS } from '../../permissions/base-permission.js';
 import { toResponse } from '../../views/call-handler.js';
 import type { MixinBase } from '../../views/compose.js';
@@ -51,9 +50,7 @@ export function ConditionalRequestMixin<B extends GenericViewClass>(
 
     override initial(request: DrfRequest, kwargs?: Kwargs): MaybePromise<void> {
       // Under a snapshot, the row would look unchanged to a request that has waited for its lock.
-      if (needsLock(this) && findDatabase(this.runtime, undefined, this.dataSourceName)?.dialect.name !== 'sqlite') {
-        this[STATE].isolation = 'READ COMMITTED';
-      }
+      if (needsLock(this)) this[STATE].isolation = 'READ COMMITTED';
       return super.initial(request, kwargs);
     }
 

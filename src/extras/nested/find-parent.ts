@@ -1,6 +1,7 @@
 import { HttpException } from '@nestjs/common';
 import { NotFound } from '../../http/exceptions.js';
 import { QueryDict } from '../../http/query-dict.js';
+import { DATA_ACCESS } from '../../orm/data-access.js';
 import { DoesNotExist } from '../../orm/errors.js';
 import { appRoutesOf } from '../../routing/app-routes.js';
 import { Serializer } from '../../serializers/serializer.js';
@@ -8,6 +9,7 @@ import { lookupKwargOf } from '../../views/generic/find-object.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { finishChecks } from '../../views/unawaited-checks.js';
 import type { Kwargs } from '../../views/view-definition.js';
+import { STATE } from '../../views/view-state.js';
 import type { ParentLink } from './parent-link.js';
 
 const NO_QUERY = new QueryDict().freeze();
@@ -22,6 +24,7 @@ function kwargsFor(child: GenericAPIView, { route, kwarg }: ParentLink): Kwargs 
 async function parentViewOf(child: GenericAPIView, link: ParentLink): Promise<GenericAPIView> {
   const { runtime, request } = child;
   const view = (await appRoutesOf(runtime).subView(link.route, request, kwargsFor(child, link))) as GenericAPIView;
+  view[STATE].inherited = child[DATA_ACCESS].chosen;
   const skip = () => {};
   return Object.assign(view, {
     performContentNegotiation: () => [request.acceptedRenderer, request.acceptedMediaType],

@@ -2,6 +2,8 @@ import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { isClass } from '../../core/spelling.js';
 import type { DrfRequest } from '../../http/request.js';
 import { type Condition, lookup } from '../../orm/conditions.js';
+import { DataAccess } from '../../orm/data-access.js';
+import { databaseFor } from '../../orm/databases.js';
 import type { Column } from '../../orm/model.js';
 import { QuerySet } from '../../orm/query-set.js';
 import type { EntityType } from '../../orm/types.js';
@@ -97,16 +99,23 @@ export class ModelChoiceFilter<E extends object = object> extends SelectFilter<E
 
   private rows(): QuerySet<E> {
     const choose = this.options.queryset as (request: DrfRequest) => QuerySet<E>;
-    return this.fixedRows() ?? choose(this.request).bind(this.binding.runtime);
+    return this.fixedRows() ?? this.place(choose(this.request));
+  }
+
+  /** Unless they name a data source, the rows are in that of the queryset that is filtered. */
+  private place(rows: QuerySet<E>): QuerySet<E> {
+    const { runtime, scope } = this.binding.context;
+    const dataSource = scope?.model.models.dataSource;
+    return new DataAccess(runtime, dataSource && databaseFor(runtime, dataSource)).place(rows);
   }
 
   /** The rows, unless they depend on the request. */
   private fixedRows(): QuerySet<E> | undefined {
     const { queryset } = this.options;
     if (!queryset) return this.relatedRows();
-    if (QuerySet.is(queryset)) return (queryset as QuerySet<E>).bind(this.binding.runtime);
+    if (QuerySet.is(queryset)) return this.place(queryset as QuerySet<E>);
     if (typeof queryset === 'function' && !isClass(queryset)) return undefined;
-    return QuerySet.of(queryset as EntityType<E>).bind(this.binding.runtime);
+    return this.place(QuerySet.of(queryset as EntityType<E>));
   }
 
   private relatedRows(): QuerySet<E> | undefined {

@@ -1,12 +1,14 @@
 import type { DataSource, EntityMetadata } from 'typeorm';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { verboseName } from '../../core/naming.js';
+import { createSlot } from '../../core/slot.js';
 import type { AbstractClass } from '../../core/types.js';
 import type { Dialect } from '../dialects/dialect.js';
 import type { EntityType } from '../types.js';
 import { Column } from './column.js';
 import { schemaOf } from './property.js';
 import { Relation } from './relation.js';
+import { guardPersistence } from './typeorm-guard.js';
 import type { ColumnMetadata, Row } from './typeorm-metadata.js';
 
 /** Where a dotted path leads: through `relations`, to `column`. Without a column, it ends at the last relation. */
@@ -25,15 +27,15 @@ export interface OrderTerm {
   readonly nulls?: 'first' | 'last' | undefined;
 }
 
-/** The model of each object whose class does not tell it. */
-export const origins = new WeakMap<object, Model>();
+/** The model of each entity whose class does not tell it, as when it has none, or several data sources share it. */
+export const origins = createSlot<Model>();
 
 /** The models of one data source. */
 export class Models {
   private readonly described = new WeakMap<EntityMetadata, Model>();
   private count = 0;
-  /** Whether this is where `load()` looks for an entity class first, so that its entities need no note of their origin. */
-  preferred = false;
+  /** Whether this is the app's only data source, so that its entities need no note of their origin. */
+  alone = false;
 
   constructor(
     readonly dataSource: DataSource,
@@ -45,6 +47,7 @@ export class Models {
     if (!model) {
       this.described.set(meta, (model = new Model(meta, this, this.count++)));
       model.linkForeignKeys();
+      guardPersistence(model);
     }
     return model;
   }
@@ -218,7 +221,7 @@ export class Model {
   }
 
   private noteOrigin(entity: Row): Row {
-    if (!this.entityClass || !this.models.preferred) origins.set(entity, this);
+    if (!this.entityClass || !this.models.alone) origins.set(entity, this);
     return entity;
   }
 

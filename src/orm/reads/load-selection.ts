@@ -4,11 +4,13 @@ import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
+import { noteSupplied, supplyOf } from '../description/supplied.js';
 import type { Row } from '../description/typeorm-metadata.js';
 import { concreteMetadata } from '../listeners.js';
 import { entitiesOf, type SelectedRelation, type Selection } from '../selection.js';
+import { groupBySight, lendSight, sights } from '../sight.js';
 import { noteLoaded } from '../writes/changes.js';
-import { loadBatch, readByKeys } from './read-rows.js';
+import { loadInSight, readByKeys } from './read-rows.js';
 
 /** Real entities for the objects that held only a key. */
 type Replacements = ReadonlyMap<object, object>;
@@ -40,6 +42,9 @@ function lacksFields(selection: Selection, object: object): boolean {
     if (field.get(object) === undefined && model.modelOf(concreteMetadata(model, object)).field(field.name))
       return true;
   }
+  for (const name of sights.get(object)?.annotationsOf(model).keys() ?? []) {
+    if ((object as Row)[name] === undefined) return true;
+  }
   return selection.entity && model.relationIds.some(({ name }) => (object as Row)[name] === undefined);
 }
 
@@ -51,23 +56,39 @@ function holdsOnlyKey({ primaryKey }: Model, object: object): boolean {
 function fillIn(model: Model, object: Row, loaded: Row): void {
   for (const field of [...model.columns, ...model.relations]) {
     const value = field.get(object) === undefined ? field.get(loaded) : undefined;
-    if (value !== undefined) field.set(object, value);
+    if (value === undefined) continue;
+    field.set(object, value);
+    if (field.isRelation) noteSupplied(object, field);
   }
   for (const property of Object.keys(loaded)) {
     if (object[property] === undefined && !property.startsWith('__')) object[property] = loaded[property];
   }
 }
 
+/** The selection without the lists that every object has, since each would cost a query. */
+function withoutLoaded(selection: Selection, objects: readonly object[]): Selection {
+  const relations = selection.relations.filter(
+    ({ relation }) => !relation.toMany || objects.some((object) => relation.get(object) === undefined),
+  );
+  if (relations.length === selection.relations.length) return selection;
+  // Their rows are still found by these columns.
+  const columns = ownFields(selection).filter((field) => !field.isRelation);
+  return { ...selection, columns, relations };
+}
+
 async function reread(db: Database, objects: object[], selection: Selection, replace: boolean): Promise<Replacements> {
   const { model } = selection;
-  const saved = objects.filter((object) => model.identify(object) !== undefined);
-  const keys = saved.map((object) => model.keyOf(object));
-  const found = await readByKeys(db, model, keys, { selection, entity: true, related: [], trail: [] });
   const replacements = new Map<object, object>();
-  for (const object of saved) {
-    const loaded = found.get(model.identify(object) as string);
-    if (loaded && replace && holdsOnlyKey(model, object)) replacements.set(object, loaded);
-    else if (loaded) noteLoaded(object, () => fillIn(model, object as Row, loaded));
+  for (const [sight, saved] of groupBySight(objects.filter((object) => model.identify(object) !== undefined))) {
+    const keys = saved.map((object) => model.keyOf(object));
+    const wanted = { selection: withoutLoaded(selection, saved), entity: true, related: [], trail: [] };
+    const shown = sight && { prefetches: sight.prefetches, annotations: sight.annotationsOf(model) };
+    const found = await readByKeys(db, model, keys, wanted, shown);
+    for (const object of saved) {
+      const loaded = found.get(model.identify(object) as string);
+      if (loaded && replace && holdsOnlyKey(model, object)) replacements.set(object, loaded);
+      else if (loaded) noteLoaded(object, () => fillIn(model, object as Row, loaded));
+    }
   }
   return replacements;
 }
@@ -77,7 +98,9 @@ function replaceRelated(relation: Relation, holders: readonly object[], replacem
   const swap = (related: object) => replacements.get(related) ?? related;
   for (const holder of holders) {
     const related = relation.get(holder) as object;
+    const supply = supplyOf(holder, relation);
     relation.set(holder, Array.isArray(related) ? related.map(swap) : swap(related));
+    if (supply) noteSupplied(holder, relation, supply.asked);
   }
 }
 
@@ -93,12 +116,16 @@ function loadRelation(
     const related = relation.get(object);
     if (related) holders.push(object);
     else if (related === undefined && !relation.hasForeignKey) missing.push(object);
-    if (related && selection)
-      for (const each of Array.isArray(related) ? related : [related]) present.push(each as object);
+    if (!related || !selection) continue;
+    const sight = sights.get(object)?.under(relation.name);
+    for (const each of (Array.isArray(related) ? related : [related]) as object[]) {
+      if (sight && typeof each === 'object' && each) lendSight(each, sight);
+      present.push(each);
+    }
   }
   const nested = selection ?? (relation.lazy ? entitiesOf(relation.target) : undefined);
   const wanted = { selection: nested, entity: true, related: [], trail: [] };
-  const loading = missing.length > 0 ? loadBatch(db, { relation, path: relation.name, wanted }, missing) : undefined;
+  const loading = missing.length > 0 ? loadInSight(db, relation, missing, wanted) : undefined;
   if (!selection || holders.length === 0) return loading;
   return chain(loading, () =>
     chain(complete(db, present, selection, true), (replacements) => replaceRelated(relation, holders, replacements)),
@@ -128,4 +155,15 @@ function complete(
  */
 export function loadSelection(db: Database, objects: readonly object[], selection: Selection): MaybePromise<void> {
   return chain(complete(db, objects, selection, false), () => undefined);
+}
+
+/** After `loadSelection()`: notes that the app's own code asked for these relations, as it would of `findOne()`. */
+export function noteAsked(objects: readonly object[], { relations }: Selection): void {
+  for (const { relation, selection } of relations) {
+    for (const object of objects) {
+      const supply = supplyOf(object, relation);
+      if (supply) supply.asked = true;
+      if (selection) noteAsked([relation.get(object) ?? []].flat(), selection);
+    }
+  }
 }

@@ -2,10 +2,12 @@ import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
+import { noteSupplied } from '../description/supplied.js';
 import type { Row } from '../description/typeorm-metadata.js';
 import { announceLoad } from '../listeners.js';
 import { initialState, type QueryState } from '../query-state.js';
 import { entitiesOf, type Selection } from '../selection.js';
+import { groupBySight, lendSight, Sight, sights } from '../sight.js';
 import { Binder } from '../sql/binder.js';
 import { withinTuples } from '../sql/comparisons.js';
 import { Query } from '../sql/query.js';
@@ -13,7 +15,7 @@ import { From, relatedFrom, type Table } from '../sql/table.js';
 import { whereClause, type Term } from '../sql/term.js';
 import type { EntityType } from '../types.js';
 import { relationInliner } from './inline-relation.js';
-import { pathsUnder, relationIdOf, RowPlanner, type Batch, type Sink, type Wanted } from './row-planner.js';
+import { relationIdOf, RowPlanner, type Batch, type Sink, type Wanted } from './row-planner.js';
 
 export interface ReadOptions {
   /** Without it, what the state asks for. */
@@ -64,8 +66,12 @@ function lockClause({ binder: { dialect, db }, state: { lock } }: Query, alias: 
     throw new TypeError('selectForUpdate() holds its locks until a transaction ends. Use it inside atomic().');
   // An SQLite transaction already has the whole database to itself.
   if (!lock || dialect.name === 'sqlite') return '';
+  const postgres = dialect.name === 'postgres';
+  // In PostgreSQL, each statement of an ordinary transaction sees the latest rows.
+  if (lock === 'latest') return postgres ? '' : ' LOCK IN SHARE MODE';
+  if (lock === 'write') return postgres ? ` FOR NO KEY UPDATE OF ${alias}` : ' FOR UPDATE';
   const manner = { wait: '', nowait: ' NOWAIT', skipLocked: ' SKIP LOCKED' }[lock];
-  return ` FOR UPDATE${dialect.name === 'postgres' ? ` OF ${alias}` : ''}${manner}`;
+  return ` FOR UPDATE${postgres ? ` OF ${alias}` : ''}${manner}`;
 }
 
 function extraCells(planner: RowPlanner, query: Query, first: Table, { via, positions }: ReadOptions): number[] {
@@ -113,7 +119,7 @@ export function planRead(query: Query, options: ReadOptions) {
   const slice = query.slice();
   // A subscriber that is added later may want entities where records did.
   let shape = `read ${query.shape}|${unordered ? '' : query.order().shape}${slice.shape}|${binder.db.dataSource.subscribers.length}`;
-  shape += shapeOf(wanted.selection) + (wanted.entity ? 'E' : '') + (positions ? 'P' : '');
+  shape += shapeOf(wanted.selection) + (wanted.entity ? 'E' : '') + (wanted.bare ? 'B' : '') + (positions ? 'P' : '');
   if (inlinesRelations(query, options)) shape += 'I';
   if (wanted.related.length + wanted.trail.length + state.prefetches.size > 0) {
     shape += `|${wanted.related.join()}|${wanted.trail.join()}|${[...state.prefetches.keys()].join()}`;
@@ -138,18 +144,18 @@ export async function readRows(query: Query, options: ReadOptions = {}): Promise
     for (const { name, cell, convert } of plan.annotations) object[name] = convert ? convert(cells[cell]) : cells[cell];
     return object;
   });
-  for (const batch of plan.batches) await loadBatch(db, batch, sink[batch.collector] as Row[], query.state.prefetches);
+  const sight = Sight.of(query.state);
+  if (sight) for (const object of objects) sights.set(object, sight);
+  for (const batch of plan.batches) {
+    const { path, relation, collector } = batch;
+    const parents = sink[collector] as Row[];
+    // The parents may be joined rows, some steps away from those of the query.
+    const theirs = path.endsWith(`.${relation.name}`) && sight?.under(path.slice(0, -relation.name.length - 1));
+    if (theirs) for (const parent of parents) lendSight(parent, theirs);
+    await loadBatch(db, batch, parents, Sight.rowsOf(sight, relation, path));
+  }
   for (const { collector, model } of plan.listened) await announceLoad(db, model, sink[collector] as Row[]);
   return { objects, cells: rows, extra: plan.extra };
-}
-
-function stateOfBatch({ relation, path }: Omit<Batch, 'collector'>, prefetches: QueryState['prefetches']): QueryState {
-  const state = prefetches.get(path) ?? initialState(relation.target.meta.target as EntityType);
-  if (prefetches.size === 0) return state;
-  const deeper = pathsUnder(prefetches.keys(), path).map(
-    (rest) => [rest, prefetches.get(`${path}.${rest}`) as QueryState] as const,
-  );
-  return { ...state, prefetches: new Map([...state.prefetches, ...deeper]) };
 }
 
 /** The related rows of all these keys, by key. */
@@ -179,68 +185,59 @@ async function readGroups(db: Database, relation: Relation, state: QueryState, w
   return groups;
 }
 
-/** For an object whose relations a queryset has narrowed: the rows that each may hold. */
-const narrowed = new WeakMap<object, Map<string, QueryState>>();
-
-/**
- * Loads one relation for all these objects, in one query. Without `prefetches` it is being loaded again, as after a
- * write, and stays as narrow as it was: the answer to an update must not show rows that a read hides.
- */
-export async function loadBatch(
+/** For each parent, its rows among those of `state`, in one query for them all. */
+export async function readRelated(
   db: Database,
-  batch: Omit<Batch, 'collector'>,
-  parents: readonly object[],
-  prefetches?: QueryState['prefetches'],
-): Promise<void> {
-  const state = stateOfBatch(batch, prefetches ?? new Map());
-  const { name } = batch.relation;
-  if (prefetches) {
-    if (!batch.idProperty && (prefetches.has(batch.path) || state.prefetches.size > 0)) {
-      for (const parent of parents) narrowed.set(parent, (narrowed.get(parent) ?? new Map()).set(name, state));
-    }
-    return loadRelated(db, batch, parents, state);
-  }
-  const groups = new Map<QueryState, object[]>();
-  for (const parent of parents) {
-    const own = narrowed.get(parent)?.get(name) ?? state;
-    const group = groups.get(own);
-    if (group) group.push(parent);
-    else groups.set(own, [parent]);
-  }
-  for (const [own, group] of groups) await loadRelated(db, batch, group, own);
-}
-
-async function loadRelated(
-  db: Database,
-  batch: Omit<Batch, 'collector'>,
+  relation: Relation,
   parents: readonly object[],
   state: QueryState,
-): Promise<void> {
-  const { relation, idProperty } = batch;
+  given: Wanted,
+): Promise<Row[][]> {
   const near = relation.link.pairs.map((pair) => pair.near);
   const keys = parents.map((parent) => relation.model.identify(parent, near));
   const tuples = new Map<string, unknown[]>();
-  keys.forEach(
-    (key, index) =>
-      key === undefined ||
+  for (const [index, key] of keys.entries()) {
+    const parent = parents[index] as object;
+    if (key !== undefined)
       tuples.set(
         key,
-        near.map((column) => column.get(parents[index] as object)),
-      ),
-  );
-  const wanted =
-    state.related.length > 0 ? { ...batch.wanted, related: [...batch.wanted.related, ...state.related] } : batch.wanted;
+        near.map((column) => column.get(parent)),
+      );
+  }
+  const wanted = state.related.length > 0 ? { ...given, related: [...given.related, ...state.related] } : given;
   // A slice is taken of each object's rows, not of them all.
   const { offset, limit } = state;
-  const groups = await readGroups(db, relation, { ...state, offset: 0, limit: undefined }, wanted, [
-    ...tuples.values(),
-  ]);
+  const whole = { ...state, offset: 0, limit: undefined };
+  const groups = await readGroups(db, relation, whole, wanted, [...tuples.values()]);
+  const end = limit === undefined ? undefined : offset + limit;
+  return keys.map((key) => groups.get(key as string)?.slice(offset, end) ?? []);
+}
+
+async function loadBatch(
+  db: Database,
+  { relation, wanted, idProperty }: Pick<Batch, 'relation' | 'wanted' | 'idProperty'>,
+  parents: readonly object[],
+  state: QueryState,
+): Promise<void> {
+  const lists = await readRelated(db, relation, parents, state, wanted);
   parents.forEach((parent, index) => {
-    const related =
-      groups.get(keys[index] as string)?.slice(offset, limit === undefined ? undefined : offset + limit) ?? [];
-    if (idProperty) (parent as Row)[idProperty] = related.map((row) => relationIdOf(relation.target, row));
-    else relation.set(parent, relation.toMany ? related : (related[0] ?? null));
+    const related = lists[index] as Row[];
+    if (idProperty)
+      return void ((parent as Row)[idProperty] = related.map((row) => relationIdOf(relation.target, row)));
+    relation.set(parent, relation.toMany ? related : (related[0] ?? null));
+    if (wanted.entity) noteSupplied(parent, relation, wanted.asked);
   });
+}
+
+/** Loads one relation of objects that were read earlier. Each gets only the rows in its sight. */
+export async function loadInSight(
+  db: Database,
+  relation: Relation,
+  parents: readonly object[],
+  wanted: Wanted,
+): Promise<void> {
+  for (const [sight, group] of groupBySight(parents))
+    await loadBatch(db, { relation, wanted }, group, Sight.rowsOf(sight, relation));
 }
 
 /** The rows with these primary keys, deleted or not, by `model.identify()`. */
@@ -249,15 +246,15 @@ export async function readByKeys(
   model: Model,
   keys: unknown[][],
   wanted: Wanted,
-  lock?: 'wait',
+  options?: Partial<Pick<QueryState, 'lock' | 'prefetches' | 'annotations'>>,
 ): Promise<Map<string, Row>> {
-  const state: QueryState = { ...initialState(model.meta.target as EntityType), deleted: 'include', lock };
+  const state: QueryState = { ...initialState(model.meta.target as EntityType), deleted: 'include', ...options };
   const found = new Map<string, Row>();
   const step = model.primaryKey.length === 1 ? keys.length : TUPLES_PER_QUERY;
   for (let start = 0; start < keys.length; start += step) {
     const query = new Query(new Binder(db), model, state);
     const condition = withinTuples(query.binder, model.primaryKey, keys.slice(start, start + step));
-    const { objects } = await readRows(query, { wanted, condition, unordered: !lock });
+    const { objects } = await readRows(query, { wanted, condition, unordered: !state.lock });
     for (const object of objects) found.set(model.identify(object) as string, object);
   }
   return found;

@@ -2,9 +2,11 @@ import type { EntityMetadata } from 'typeorm';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
+import { noteSupplied } from '../description/supplied.js';
 import type { Row } from '../description/typeorm-metadata.js';
 import { hasLoadListeners } from '../listeners.js';
 import { entitiesOf, type Selection } from '../selection.js';
+import { pathsUnder } from '../sight.js';
 import type { Table } from '../sql/table.js';
 
 /** For each collector of a plan, the objects read so far. */
@@ -22,6 +24,10 @@ export interface Wanted {
   readonly related: readonly string[];
   /** The eager relations that led here, which are not followed again. */
   readonly trail: readonly string[];
+  /** Whether the app's own code named the relation that leads here, or it is eager. */
+  readonly asked?: boolean;
+  /** Whether the rows are records for the library's own use, whatever listens to their entities. */
+  readonly bare?: boolean;
 }
 
 /** A relation that is loaded by a query of its own, for all the objects of one collector. */
@@ -43,10 +49,6 @@ export type Inliner = (
 ) => { readonly sql: string; read(cell: unknown): Row[] } | undefined;
 
 export const KEY_ONLY: Wanted = { selection: undefined, entity: true, related: [], trail: [] };
-
-export function pathsUnder(paths: Iterable<string>, name: string): string[] {
-  return [...paths].filter((path) => path.startsWith(`${name}.`)).map((path) => path.slice(name.length + 1));
-}
 
 /** What a `@RelationId()` property holds for one related row. */
 export function relationIdOf({ primaryKey }: Model, related: object): unknown {
@@ -87,14 +89,19 @@ export class RowPlanner {
     const { selection } = wanted;
     if (!selection)
       return this.assemble(table, model.primaryKey, [], wanted.entity ? () => model.createStub() : undefined);
+    if (wanted.bare) return this.assemble(table, [...model.primaryKey, ...selection.columns], [], undefined);
     const listened = hasLoadListeners(model);
     const subclasses = model.meta.discriminatorColumn ? model.meta.childEntityMetadatas : [];
     const entity = wanted.entity || selection.entity || listened || subclasses.length > 0;
     const selected = entity ? model.columns.filter((column) => column.selected) : [];
     const columns = new Set([...selected, ...model.primaryKey, ...selection.columns]);
     const steps: [Relation | undefined, Step][] = [];
-    for (const [relation, nested] of this.relations(model, { ...wanted, entity }, selection)) {
+    const relations = this.relations(model, { ...wanted, entity }, selection);
+    for (const [relation, nested] of relations) {
       steps.push([relation, this.relationStep(table, relation, nested, prefix + relation.name, columns)]);
+    }
+    for (const [relation, { asked }] of entity ? relations : []) {
+      steps.push([relation, (object) => noteSupplied(object, relation, asked)]);
     }
     for (const { name, relation } of entity ? model.relationIds : []) {
       steps.push([relation, this.relationIdStep(table, relation, name, columns)]);
@@ -121,7 +128,8 @@ export class RowPlanner {
       const whole = entity && (named || eager || (listed && relation.lazy));
       if (!listed && !whole && !(entity && relation.hasForeignKey && !relation.lazy)) continue;
       const nested = listed?.selection ?? (whole ? entitiesOf(relation.target) : undefined);
-      chosen.set(relation, { selection: nested, entity, related: below, trail: eager ? [...trail, id] : trail });
+      const asked = named || relation.eager;
+      chosen.set(relation, { selection: nested, entity, related: below, trail: eager ? [...trail, id] : trail, asked });
     }
     return chosen;
   }

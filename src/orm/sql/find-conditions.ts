@@ -1,5 +1,7 @@
 import type { FindOperator } from 'typeorm';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { isPlainObject } from '../../core/plain-object.js';
+import { plainUsers } from '../../core/request-users.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
 import { isTypeorm, type Row } from '../description/typeorm-metadata.js';
@@ -115,11 +117,26 @@ function valueTerm(context: FindContext, left: Expression, given: unknown): Term
 export function keyValues(model: Model, given: unknown): unknown[] {
   if (given === undefined) throw undefinedValue(model.name);
   const { primaryKey, entityClass } = model;
-  const isRow = (entityClass && given instanceof entityClass) || isConditions(given) || primaryKey.length > 1;
   const values = primaryKey.map((column) => (typeof given === 'object' && given ? column.get(given) : undefined));
   if (!values.includes(undefined) && !values.includes(null)) return values;
-  if (!isRow) return [given];
+  const isEntity = entityClass !== undefined && given instanceof entityClass;
+  if (!isEntity && isForeignObject(model, given)) {
+    const names = primaryKey.map(({ name }) => `'${name}'`).join(' and ');
+    throw new TypeError(
+      `${plainUsers.has(given) ? 'request.user' : `This ${given.constructor.name}`} has no ${names}, so it cannot stand ` +
+        `for a ${model.name}. Give it ${names} where it is made, as in the guard, or pass the key in its place.`,
+    );
+  }
+  if (!isEntity && !isConditions(given) && primaryKey.length <= 1) return [given];
   throw new TypeError(`This ${model.name} has no key, so it cannot stand for a row. Save it first.`);
+}
+
+/** A request's user, or an instance of a class that is neither the entity nor a value, such as a token's payload. */
+function isForeignObject({ primaryKey }: Model, given: unknown): given is object {
+  if (typeof given !== 'object' || given === null) return false;
+  if (plainUsers.has(given)) return true;
+  const isValue = given.toString !== Object.prototype.toString || primaryKey.some((column) => column.hasTransformer);
+  return !isValue && !isPlainObject(given);
 }
 
 /** Tests a row of the model against an entity, a key, or a find operator over those. */

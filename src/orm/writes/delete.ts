@@ -4,6 +4,8 @@ import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
+import { forgetSupplies } from '../description/supplied.js';
+import { DoesNotExist } from '../errors.js';
 import { hasWriteListeners } from '../listeners.js';
 import { initialState } from '../query-state.js';
 import { readRows } from '../reads/read-rows.js';
@@ -12,9 +14,9 @@ import { Binder } from '../sql/binder.js';
 import { withinTuples } from '../sql/comparisons.js';
 import { Query } from '../sql/query.js';
 import type { EntityType } from '../types.js';
-import { restartTracking, trackChanges } from './changes.js';
+import { restartTracking, trackChanges, valueIn } from './changes.js';
 import { announce, announceRefresh } from './events.js';
-import { refresh, writtenTable } from './refresh.js';
+import { refresh, selectReturned, writtenTable } from './refresh.js';
 import { formerEntity, rowChange, storedKey } from './row-change.js';
 import { isManagedTree } from './trees.js';
 import { dateValue, writeChanges } from './update-statement.js';
@@ -110,13 +112,19 @@ async function release(
         db,
         model,
         objects.map((row) => ({ key: model.keyOf(row), values })),
-        false,
+        'include',
       );
   }
 }
 
 /** `seen` ends a cascade that leads in a circle. */
-async function removeRows(db: Database, model: Model, given: readonly object[], seen: Set<string>): Promise<number> {
+async function removeRows(
+  db: Database,
+  model: Model,
+  given: readonly object[],
+  seen: Set<string>,
+  mustExist = false,
+): Promise<number> {
   const idOf = (entity: object) => `${model.meta.tablePath} ${model.identify(entity)}`;
   const entities = given.filter((entity) => !seen.has(idOf(entity)) && seen.add(idOf(entity)));
   if (entities.length === 0) return 0;
@@ -131,6 +139,10 @@ async function removeRows(db: Database, model: Model, given: readonly object[], 
   const count = isManagedTree(model)
     ? (await db.manager.remove(model.meta.target, snapshots.map(formerEntity), { listeners: false })).length
     : await deleteWhere(db, model, model.primaryKey, snapshots.map(storedKey));
+  // A trigger may keep a row, and the DELETE then counts none either.
+  if (mustExist && count === 0 && (await selectReturned(db, model, snapshots.map(storedKey))).length === 0)
+    throw new DoesNotExist(model.name);
+  entities.forEach(forgetSupplies);
   if (listened) await announce(db, 'AfterRemove', model, entities, details);
   return count;
 }
@@ -154,7 +166,15 @@ async function markRows(
     const value = event === 'Recover' ? null : dateValue(deleteDate, new Date());
     const changes = snapshots.map((before, index) => rowChange(before, entities[index] as object, []));
     const marked = changes.map(({ key, values }) => ({ key, values: new Map([...values, [deleteDate, value]]) }));
-    const written = await writeChanges(db, model, marked, false);
+    // Of two parallel requests, only the first finds the row as it was read.
+    const deleted = snapshots.filter((before) => valueIn(before, deleteDate)).length;
+    const reach = deleted === 0 ? 'hide' : deleted === snapshots.length ? 'only' : 'include';
+    const written = await writeChanges(
+      db,
+      model,
+      marked,
+      (reach === 'only') === (event === 'Recover') ? reach : 'include',
+    );
     entities.forEach((entity, index) => refresh(model, entity, written[index] as unknown[]));
     if (listened) await announce(db, `After${event}`, model, entities, details);
   };
@@ -164,16 +184,19 @@ async function markRows(
   return entities.length;
 }
 
-/** Deletes rows, all or none, and gives their number. A model with a delete date only gets that set, unless `hard`. */
+/**
+ * Deletes rows, all or none, and gives their number. A model with a delete date only gets that set, unless `hard`. With
+ * `mustExist`, it throws `DoesNotExist` if the rows are gone already.
+ */
 export async function deleteMany(
   db: Database,
   model: Model,
   entities: readonly object[],
-  { hard = false } = {},
+  { hard = false, mustExist = false } = {},
 ): Promise<number> {
   if (entities.length === 0) return 0;
   if (model.deleteDate && !hard) return markRows(db, model, entities, 'SoftRemove');
-  const remove = () => removeRows(db, model, entities, new Set());
+  const remove = () => removeRows(db, model, entities, new Set(), mustExist);
   return entities.length === 1 && deletesPlainly(db, model) ? remove() : db.atomic(remove);
 }
 

@@ -4,16 +4,18 @@ import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Link, Relation } from '../description/relation.js';
+import { noteSupplied, supplyOf } from '../description/supplied.js';
 import type { Row } from '../description/typeorm-metadata.js';
 import { DoesNotExist, IntegrityError } from '../errors.js';
 import { loadSelection } from '../reads/load-selection.js';
-import { loadBatch } from '../reads/read-rows.js';
+import { loadInSight } from '../reads/read-rows.js';
 import { KEY_ONLY } from '../reads/row-planner.js';
 import { entitiesOf } from '../selection.js';
 import { Binder } from '../sql/binder.js';
 import { columnName, tableName } from '../sql/table.js';
 import { asRelated } from './assign.js';
 import { deleteMany, deleteWhere } from './delete.js';
+import { changeAtomically, lockRelated, lockRows } from './locks.js';
 import { storedValue } from './stored-value.js';
 import { writeChanges } from './update-statement.js';
 
@@ -33,15 +35,20 @@ function valuesOf(columns: readonly Column[], object: object): unknown[] {
   throw new TypeError(`This ${columns[0]?.model.name} has no key, so it cannot be related to anything. Save it first.`);
 }
 
-/** For each change, the visible rows that are linked now. They are read into stand-ins, to leave the entities alone. */
-async function currentLinks(db: Database, relation: Relation, changes: readonly LinkChange[]): Promise<object[][]> {
+/** For each change, the rows that are linked now. Only setting a relation is held to the entity's sight, as in Django. */
+function currentLinks(
+  db: Database,
+  relation: Relation,
+  changes: readonly LinkChange[],
+  mode: LinkMode,
+): Promise<object[][]> {
   const standIns = changes.map(({ entity }) => {
     const standIn = {};
     for (const { near } of relation.link.pairs) near.set(standIn, valuesOf([near], entity)[0]);
     return standIn;
   });
-  await loadBatch(db, { relation, path: relation.name, wanted: KEY_ONLY }, standIns);
-  return standIns.map((standIn) => [relation.get(standIn) ?? []].flat());
+  const entities = mode === 'set' ? changes.map(({ entity }) => entity) : standIns;
+  return lockRelated(db, relation, entities, KEY_ONLY, standIns);
 }
 
 function difference({ target }: Relation, { entity, related }: LinkChange, current: readonly object[], mode: LinkMode) {
@@ -98,7 +105,7 @@ async function detach(db: Database, relation: Relation, rows: object[], mode: Li
       db,
       target,
       rows.map((row) => ({ key: valuesOf(target.primaryKey, row), values })),
-      true,
+      'hide',
     );
   } else if (mode !== 'set' || !relation.toMany) {
     // As in Django, setting a to-many relation whose rows must have a parent only adds to it.
@@ -121,14 +128,15 @@ async function writeForeignKeys(
     key: valuesOf(target.primaryKey, row),
     values: new Map(link.pairs.map(({ near, far }) => [far, valuesOf([near], entity)[0]])),
   }));
-  await writeChanges(db, target, changes, true);
+  await writeChanges(db, target, changes, 'hide');
   added.forEach(([, row], index) => {
     inverse?.set(row, undefined);
     for (const [column, value] of changes[index]?.values ?? []) column.set(row, value);
+    if (inverse) noteSupplied(row, inverse);
   });
 }
 
-/** Changes one relation of many entities, in a few statements. Call it inside a transaction. */
+/** Changes one relation of many entities, in a few statements. Lock them first, unless they are new. */
 async function writeLinks(
   db: Database,
   relation: Relation,
@@ -136,7 +144,7 @@ async function writeLinks(
   mode: LinkMode,
   isNew = false,
 ): Promise<void> {
-  const current = isNew ? [] : await currentLinks(db, relation, changes);
+  const current = isNew ? [] : await currentLinks(db, relation, changes, mode);
   const differences = changes.map((change, index) => difference(relation, change, current[index] ?? [], mode));
   const [added, removed] = [differences.flatMap((entry) => entry.added), differences.flatMap((entry) => entry.removed)];
   try {
@@ -158,7 +166,7 @@ async function writeLinks(
 /** Shows the relation as the database now has it, in its order. */
 function reloadRelation(db: Database, relation: Relation, entities: readonly object[]): Promise<void> {
   const wanted = { selection: entitiesOf(relation.target), entity: true, related: [], trail: [] };
-  return loadBatch(db, { relation, path: relation.name, wanted }, entities);
+  return loadInSight(db, relation, entities, wanted);
 }
 
 /** Sets the relations that `assign()` left over, each for all the entities at once. */
@@ -173,7 +181,10 @@ export async function writeAssignedLinks(
       .map(({ entity, links }) => ({ entity, related: links.get(relation) ?? [] }));
     await writeLinks(db, relation, changes, 'set', isNew);
     if (isNew && changes.every(({ related }) => related.length === 0)) {
-      for (const { entity } of changes) relation.set(entity, relation.toMany ? [] : null);
+      for (const { entity } of changes) {
+        relation.set(entity, relation.toMany ? [] : null);
+        noteSupplied(entity, relation);
+      }
     } else {
       await reloadRelation(
         db,
@@ -196,8 +207,14 @@ export async function changeRelated(
     throw new TypeError(`${relation.model.name}.${relation.name} is a foreign key. Change it as you would a column.`);
   }
   const related = [...given].map((row) => asRelated(relation.target, row));
-  await db.atomic(async () => {
+  // This throws for an entity that has not been saved.
+  valuesOf(relation.model.primaryKey, entity);
+  await changeAtomically(db, async () => {
+    await lockRows(db, relation.model, [entity]);
     await writeLinks(db, relation, [{ entity, related }], mode);
-    if (relation.get(entity) !== undefined) await reloadRelation(db, relation, [entity]);
+    if (relation.get(entity) === undefined) return;
+    const asked = supplyOf(entity, relation)?.asked ?? true;
+    await reloadRelation(db, relation, [entity]);
+    noteSupplied(entity, relation, asked);
   });
 }

@@ -71,7 +71,8 @@ function onEntities(
   state: QueryState,
   write: (entities: object[]) => Promise<number>,
 ): Promise<number> {
-  const plain = { ...state, selection: undefined, related: [] };
+  // Under the lock, a row that a parallel write has just taken out of the conditions is not among them.
+  const plain: QueryState = { ...state, selection: undefined, related: [], lock: state.lock ?? 'write' };
   return db.atomic(async () => write((await readRows(new Query(new Binder(db), model, plain))).objects));
 }
 

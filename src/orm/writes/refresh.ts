@@ -2,8 +2,11 @@ import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
+import { noteSupplied, supplyOf } from '../description/supplied.js';
 import type { Row } from '../description/typeorm-metadata.js';
+import type { QueryState } from '../query-state.js';
 import { relationIdOf } from '../reads/row-planner.js';
+import { sights } from '../sight.js';
 import { Binder } from '../sql/binder.js';
 import { withinTuples } from '../sql/comparisons.js';
 import { columnName, From, hidesRows, tableName, type Table } from '../sql/table.js';
@@ -36,18 +39,21 @@ export function writtenTable(model: Model): Table {
   return new From(model, { count: 0 }, tableName(model)).root;
 }
 
-/** For databases that cannot give rows back from the write itself. */
+/** Which rows a write may touch: live ones, any, or only deleted ones. */
+export type Reach = QueryState['deleted'];
+
+/** For databases that cannot give rows back from the write itself, and for a write that has no column to change. */
 export async function selectReturned(
   db: Database,
   model: Model,
   keys: readonly unknown[][],
-  onlyLive = false,
+  reach: Reach = 'include',
 ): Promise<unknown[][]> {
   const binder = new Binder(db);
   const condition = withinTuples(binder, model.primaryKey, keys);
-  const statement = db.statements.get(`returned ${model.id} ${onlyLive} ${condition.shape}`, () => {
+  const statement = db.statements.get(`returned ${model.id} ${reach} ${condition.shape}`, () => {
     const table = writtenTable(model);
-    const where = whereClause([condition.sql(table), ...table.visible(onlyLive ? 'hide' : 'include')]);
+    const where = whereClause([condition.sql(table), ...table.visible(reach)]);
     return { sql: `SELECT ${returnedList(model)} FROM ${table.alias}${where}` };
   });
   return (await execute(db, statement, binder.values, model)).rows;
@@ -91,7 +97,8 @@ function refreshRelations(model: Model, entity: object, cells: readonly unknown[
     const key = pairs.map(({ near }) => cellValue(model, near, cells));
     if (pairs.every(({ near }, index) => key[index] === undefined || agrees(near, entity, key[index]))) continue;
     const isKey = pairs.length === target.primaryKey.length && pairs.every(({ far }) => far.primary);
-    const known = (isKey && !relation.lazy && !hidesRows(target)) || pairs.some(({ near }) => near.primary);
+    const mayBeHidden = hidesRows(target) || sights.get(entity)?.narrows(relation);
+    const known = (isKey && !relation.lazy && !mayBeHidden) || pairs.some(({ near }) => near.primary);
     const stub = known && !key.includes(null) ? target.createStub() : undefined;
     if (stub) pairs.forEach(({ far }, index) => far.set(stub, key[index]));
     relation.set(entity, key.includes(null) ? null : stub);
@@ -106,6 +113,9 @@ export function refresh(model: Model, entity: object, cells: readonly unknown[])
     column.set(entity, cellValue(model, column, cells, index));
   });
   refreshRelations(model, entity, cells);
+  for (const relation of model.relations) {
+    if (relation.hasForeignKey && !supplyOf(entity, relation)) noteSupplied(entity, relation);
+  }
   for (const column of model.columns) if (column.meta.isVirtualProperty) column.set(entity, undefined);
   for (const { name, relation } of model.relationIds) {
     const related = relation.hasForeignKey ? relation.get(entity) : undefined;

@@ -56,7 +56,13 @@ export async function insertNode(db: Database, model: Model, entity: object, nod
 }
 
 async function lockNode(db: Database, model: Model, node: object): Promise<object | undefined> {
-  const found = await readByKeys(db, model, [model.keyOf(node)], { ...KEY_ONLY, selection: entitiesOf(model) }, 'wait');
+  const found = await readByKeys(
+    db,
+    model,
+    [model.keyOf(node)],
+    { ...KEY_ONLY, selection: entitiesOf(model) },
+    { lock: 'wait' },
+  );
   return found.get(model.identify(node) as string);
 }
 

@@ -8,7 +8,7 @@ import { Binder } from '../sql/binder.js';
 import { withinTuples } from '../sql/comparisons.js';
 import { columnName, type Table } from '../sql/table.js';
 import { whereClause } from '../sql/term.js';
-import { byKey, identityOfKey, returnedList, selectReturned, writtenTable } from './refresh.js';
+import { byKey, identityOfKey, returnedList, selectReturned, writtenTable, type Reach } from './refresh.js';
 import { storedValue } from './stored-value.js';
 import { isManagedTree, moveNode } from './trees.js';
 
@@ -69,29 +69,24 @@ function keyAfter({ primaryKey }: Model, { key, values }: RowChange): unknown[] 
   return primaryKey.map((column, index) => (values.has(column) ? values.get(column) : key[index]));
 }
 
-async function updateChunk(
-  db: Database,
-  model: Model,
-  rows: readonly RowChange[],
-  onlyLive: boolean,
-): Promise<unknown[][]> {
+async function updateChunk(db: Database, model: Model, rows: readonly RowChange[], reach: Reach): Promise<unknown[][]> {
   const binder = new Binder(db);
   const columns = new Set(model.tableColumns.filter((column) => rows.some(({ values }) => values.has(column))));
   const assignments = [...columns].map((column) => assignment(binder, column, rows));
   const automatic = automaticAssignments(binder, model, columns);
   const keys = rows.map((row) => keyAfter(model, row));
-  if (assignments.length + automatic.length === 0) return selectReturned(db, model, keys, onlyLive);
+  if (assignments.length + automatic.length === 0) return selectReturned(db, model, keys, reach);
   const condition = withinTuples(
     binder,
     model.primaryKey,
     rows.map(({ key }) => key),
   );
   const returns = db.dialect.returns('update');
-  const shape = `update ${model.id} ${onlyLive} ${assignments.map((entry) => entry.shape).join()}|${condition.shape}`;
+  const shape = `update ${model.id} ${reach} ${assignments.map((entry) => entry.shape).join()}|${condition.shape}`;
   const statement = db.statements.get(shape, () => {
     const table = writtenTable(model);
     const list = [...assignments.map((entry) => entry.sql(table)), ...automatic].join(', ');
-    const where = whereClause([condition.sql(table), ...table.visible(onlyLive ? 'hide' : 'include')]);
+    const where = whereClause([condition.sql(table), ...table.visible(reach)]);
     return { sql: `UPDATE ${table.alias} SET ${list}${where}${returns ? ` RETURNING ${returnedList(model)}` : ''}` };
   });
   const result = await execute(db, statement, binder.values, model);
@@ -103,13 +98,13 @@ async function updateChunk(
 
 /**
  * Writes the changes in as few statements as it can, and gives each row as it now is. It never creates a row: one that is
- * gone, or with `onlyLive` soft-deleted, throws `DoesNotExist`. For several rows, call it inside a transaction.
+ * gone or out of reach throws `DoesNotExist`. For several rows, call it inside a transaction.
  */
 export async function writeChanges(
   db: Database,
   model: Model,
   rows: readonly RowChange[],
-  onlyLive: boolean,
+  reach: Reach,
 ): Promise<unknown[][]> {
   const parametersPerRow = (model.tableColumns.length + 1) * (model.primaryKey.length * 2 + 1);
   // MySQL would test later assignments against a key that an earlier one has changed.
@@ -120,7 +115,7 @@ export async function writeChanges(
     rows,
     movesKeys ? 1 : Math.min(ROWS_PER_UPDATE, db.dialect.maxParameters / parametersPerRow),
   )) {
-    const returned = await updateChunk(db, model, chunk, onlyLive);
+    const returned = await updateChunk(db, model, chunk, reach);
     const found = chunk.length > 1 ? byKey(model, returned) : undefined;
     for (const row of chunk) {
       const cells = found ? found.get(identityOfKey(model, row.key)) : returned[0];

@@ -1,13 +1,11 @@
 import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
-import { DoesNotExist } from '../errors.js';
 import { hasWriteListeners } from '../listeners.js';
-import { readByKeys } from '../reads/read-rows.js';
-import { KEY_ONLY } from '../reads/row-planner.js';
 import { assign, type Assigned } from './assign.js';
 import { changedColumns, checkpoint, restartTracking, trackChanges, valueIn, type Snapshot } from './changes.js';
 import { announce, announceRefresh } from './events.js';
 import { writeAssignedLinks } from './links.js';
+import { changeAtomically, lockRows } from './locks.js';
 import { refresh } from './refresh.js';
 import { formerEntity, rowChange } from './row-change.js';
 import { isManagedTree } from './trees.js';
@@ -44,7 +42,16 @@ async function writeUpdates(db: Database, model: Model, updates: readonly Update
   const details = listened ? updates.map(eventDetails) : [];
   const { deleteDate } = model;
   const onlyLive = updates.every(({ before }) => !deleteDate || !valueIn(before, deleteDate));
-  const written = await writeChanges(db, model, updates.map(pendingChange), onlyLive);
+  const changes = updates.map(pendingChange);
+  // Links are read and changed under their parent's lock, which an UPDATE takes if there is a column to write.
+  const unlocked = updates.filter(({ links }, index) => links.size > 0 && changes[index]?.values.size === 0);
+  if (unlocked.length > 0)
+    await lockRows(
+      db,
+      model,
+      unlocked.map(({ entity }) => entity),
+    );
+  const written = await writeChanges(db, model, changes, onlyLive ? 'hide' : 'include');
   entities.forEach((entity, index) => refresh(model, entity, written[index] as unknown[]));
   await writeAssignedLinks(db, updates, false);
   if (listened) await announce(db, 'AfterUpdate', model, entities, (index) => details[index] as unknown[]);
@@ -65,7 +72,8 @@ export async function updateMany(db: Database, model: Model, changes: readonly E
     });
     const listened = hasWriteListeners(model, 'Update');
     const write = () => writeUpdates(db, model, updates, listened);
-    if (updates.length === 1 && !listened && updates[0]?.links.size === 0 && !isManagedTree(model)) await write();
+    if (updates.some(({ links }) => links.size > 0)) await changeAtomically(db, write);
+    else if (updates.length === 1 && !listened && !isManagedTree(model)) await write();
     else if (updates.length > 0) await db.atomic(write);
   } catch (error) {
     undo();
@@ -79,13 +87,6 @@ export async function updateMany(db: Database, model: Model, changes: readonly E
 export async function updateOne<E extends object>(db: Database, model: Model, entity: E, changes: object): Promise<E> {
   await updateMany(db, model, [{ entity, changes }]);
   return entity;
-}
-
-/** Locks the entities' rows until the open transaction ends, in one order so that two callers cannot deadlock. */
-export async function lockRows(db: Database, model: Model, entities: readonly object[]): Promise<void> {
-  const keys = entities.map((entity) => model.keyOf(entity));
-  const found = await readByKeys(db, model, keys, KEY_ONLY, 'wait');
-  if (entities.some((entity) => !found.has(model.identify(entity) as string))) throw new DoesNotExist(model.name);
 }
 
 /** Drops the loaded relations whose keys are in other tables, so that they are read again when next needed. */

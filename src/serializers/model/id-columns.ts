@@ -1,7 +1,9 @@
 import { translate } from '../../core/translate.js';
 import { ErrorDetail } from '../../http/error-detail.js';
+import type { Model } from '../../orm/model.js';
 import { invalid } from '../errors.js';
 import type { Field } from '../fields/field.js';
+import { isMapping } from '../values.js';
 import type { Attrs } from './changes.js';
 import { ForeignKeyField } from './foreign-key-field.js';
 import { modelMessages } from './messages.js';
@@ -17,15 +19,21 @@ export function pairIdColumns(fields: ReadonlyMap<string, Field>): void {
   }
 }
 
+/** The related rows that clients chose in a serializer where they can write the id column too. */
+const sentByClient = new WeakSet<object>();
+
 /** Leaves one value for each pair. A client that sends back what it read, with one of the two changed, means that one. */
 export function reconcileIdColumns(ids: readonly ForeignKeyField[], attrs: Attrs, instance: object | undefined): void {
   for (const id of ids) {
     const { twin: relation, column } = id;
     if (!relation) continue;
     const [key, related] = [attrs[id.source], attrs[relation.source] as object | null | undefined];
-    if (key === undefined && related === undefined && id.eitherRequired && !id.root.partial) {
+    // Validation leaves out both halves of a link to a hidden row that comes back as it was shown.
+    const isHidden = instance !== undefined && column.relation?.get(instance) === null;
+    if (key === undefined && related === undefined && id.eitherRequired && !id.root.partial && !isHidden) {
       throw invalid({ [relation.wireName]: [relation.errorDetail('required')] });
     }
+    if (related) sentByClient.add(related);
     if (key === undefined || related === undefined) continue;
     const identify = (value: unknown) => (value == null ? value : column.codec.identity(value));
     const [byKey, byRelation] = [identify(key), identify(related && column.references?.get(related))];
@@ -38,4 +46,24 @@ export function reconcileIdColumns(ids: readonly ForeignKeyField[], attrs: Attrs
       throw invalid({ [id.wireName]: [new ErrorDetail(text, 'invalid')] });
     }
   }
+}
+
+/**
+ * Of a relation and its id column, the relation is written. But where the app's own `create()` or `update()` has set the
+ * id over the client's choice, as in `super.create({ ...data, ownerId })`, this drops the relation from the data.
+ */
+export function preferForcedIds(model: Model, writable: readonly ForeignKeyField[], attrs: Attrs): Attrs {
+  let kept = attrs;
+  for (const relation of model.relations) {
+    const [column, related] = [relation.idColumn, attrs[relation.name]];
+    if (!column || related === undefined || attrs[column.name] === undefined) continue;
+    const names = Object.keys(attrs);
+    const isForced = writable.some((field) => field.source === column.name)
+      ? sentByClient.has(related as object)
+      : names.indexOf(column.name) > names.indexOf(relation.name);
+    const given = isMapping(related) ? column.references?.get(related) : related;
+    const identify = (value: unknown) => (value == null ? value : column.codec.identity(value));
+    if (isForced && identify(given) !== identify(attrs[column.name])) kept = { ...kept, [relation.name]: undefined };
+  }
+  return kept;
 }

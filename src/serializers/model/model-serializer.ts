@@ -1,10 +1,10 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain } from '../../core/maybe-promise.js';
 import type { AbstractClass, MaybePromise } from '../../core/types.js';
-import { databaseOf } from '../../orm/databases.js';
 import type { Model } from '../../orm/model.js';
 import type { EntityType } from '../../orm/types.js';
-import { trackChanges } from '../../orm/writes/index.js';
+import { changeAtomically, trackChanges } from '../../orm/writes/index.js';
+import { databaseOfSerializer } from '../database-access.js';
 import { attempt } from '../errors.js';
 import type { Validator } from '../fields/field-options.js';
 import type { Field } from '../fields/field.js';
@@ -27,7 +27,7 @@ import { ModelListSerializer } from './model-list-serializer.js';
 import { isWritableNested } from './nested-relations.js';
 import { beginChildren, expectChildren, validateChild } from './nested-validation.js';
 import { saveOne } from './saving.js';
-import { dataSourceNameOf, instanceOf, namedField, scopeOf, type ModelScope } from './scope.js';
+import { instanceOf, namedField, scopeOf, type ModelScope } from './scope.js';
 import { modelSerializerSettings } from './settings.js';
 import { spellingsOf, uniqueTogetherValidators } from './unique-groups.js';
 import { explainFailure } from './write-failures.js';
@@ -90,7 +90,7 @@ export class ModelSerializer<Entity extends object = object, Attrs = Partial<Ent
         `${this.constructor.name} needs @Meta({ model, fields }). If it has that, a circular import left the model undefined.`,
       );
     }
-    const database = databaseOf(this.runtime, entity, dataSourceNameOf(this, entity));
+    const database = databaseOfSerializer(this, entity);
     return { database, model: database.model(entity), prefix: '' };
   }
 
@@ -140,7 +140,7 @@ export class ModelSerializer<Entity extends object = object, Attrs = Partial<Ent
     // The stock methods open a transaction themselves when they need one. Inside one, a savepoint keeps it usable.
     const custom = this.parent !== undefined || overrides(this, this.instance === undefined ? 'create' : 'update');
     try {
-      return await (custom || database.inTransaction ? database.atomic(work) : work());
+      return await (custom || database.inTransaction ? changeAtomically(database, work) : work());
     } catch (error) {
       throw await explainFailure(this as Serializer, error);
     }
@@ -169,7 +169,8 @@ function nestedClassFor(
     static override serializerFieldMapping = outer.serializerFieldMapping;
 
     override modelScope(): ModelScope {
-      return { database: scopeOf(namedField(this).parent)?.database ?? database, model, prefix: '' };
+      const own = scopeOf(namedField(this).parent)?.database ?? database;
+      return { database: own, model: own.findModel(model.meta.target as EntityType) ?? model, prefix: '' };
     }
   }
   Meta({ fields: '__all__', depth })(Nested);

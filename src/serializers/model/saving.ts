@@ -1,26 +1,32 @@
 import type { Model } from '../../orm/model.js';
-import { insertMany, insertOne, trackChanges, updateMany, updateOne } from '../../orm/writes/index.js';
+import { changeAtomically, insertMany, trackChanges, updateMany } from '../../orm/writes/index.js';
 import { misuse } from '../base-serializer.js';
 import { overrides } from '../fields/stock.js';
 import type { Serializer } from '../serializer.js';
 import { isPlainObject } from '../values.js';
 import type { Attrs, Change } from './changes.js';
+import { preferForcedIds } from './id-columns.js';
 import { saveTree } from './nested-saving.js';
 import { scopeOf, type ModelScope } from './scope.js';
 import { withUploads } from './uploads.js';
 import { writePlanOf, type WritePlan } from './write-plan.js';
 
 /** What `create()` and `update()` do. */
-export function saveOne(serializer: Serializer, change: Change): Promise<object> {
-  const plan = writePlanOf(serializer);
-  if (plan.nested.length + plan.uploads.length + plan.unsaved.length > 0) {
-    return saveBatch(serializer, [change]).then(([saved]) => saved as object);
-  }
-  const { database, model } = scopeOf(serializer) as ModelScope;
-  const { instance, attrs } = change;
-  return instance
-    ? updateOne(database, model, instance, attrs).then(() => instance)
-    : insertOne(database, model, attrs);
+export async function saveOne(serializer: Serializer, change: Change): Promise<object> {
+  return (await saveBatch(serializer, [change]))[0] as object;
+}
+
+/** Whether saving runs none of the app's own methods and stores no file, so that a rollback undoes all of it. */
+export function writesOnlyRows(
+  serializer: Serializer,
+  method: 'create' | 'update',
+  seen = new Set<unknown>(),
+): boolean {
+  const { nested, uploads } = writePlanOf(serializer);
+  if (overrides(serializer, method) || uploads.length > 0) return false;
+  if (seen.has(serializer.constructor)) return true;
+  seen.add(serializer.constructor);
+  return nested.every(({ child }) => !overrides(child, 'create') && writesOnlyRows(child, 'update', seen));
 }
 
 /** Saves many items in batches, but through the serializer's own `create()` or `update()` where it has one. */
@@ -44,7 +50,7 @@ export async function saveAll(serializer: Serializer, changes: readonly Change[]
   return changes.map((change) => saved.get(change) as object);
 }
 
-/** The changes are all updates, or all new rows. */
+/** The one step that writes: a single save is a list of one. The changes are all updates, or all new rows. */
 async function saveBatch(serializer: Serializer, changes: readonly Change[]): Promise<object[]> {
   const scope = scopeOf(serializer) as ModelScope;
   const plan = writePlanOf(serializer);
@@ -53,10 +59,10 @@ async function saveBatch(serializer: Serializer, changes: readonly Change[]): Pr
     const named = changes.map(({ instance }, index) => ({ instance, attrs: items[index] as Attrs }));
     const nested = plan.nested.filter(({ field }) => items.some((attrs) => attrs[field.source] !== undefined));
     return nested.length > 0
-      ? scope.database.atomic(() => saveTree(serializer, nested, named, { writeRows, saveAll }))
+      ? changeAtomically(scope.database, () => saveTree(scope, nested, named, { writeRows, saveAll }))
       : writeRows(scope, named);
   };
-  const items = changes.map(({ attrs }) => ({ ...attrs }));
+  const items = changes.map(({ attrs }) => ({ ...preferForcedIds(scope.model, plan.idColumns, attrs) }));
   return plan.uploads.length > 0 ? withUploads(scope.database, plan.uploads, items, write) : write(items);
 }
 

@@ -1,10 +1,6 @@
-import type { AbstractClass } from '../../core/types.js';
 import type { Database } from '../../orm/database.js';
-import { findDatabase } from '../../orm/databases.js';
 import type { Model, ModelPath } from '../../orm/model.js';
-import type { EntityType } from '../../orm/types.js';
 import type { Field } from '../fields/field.js';
-import { metaOf } from '../meta.js';
 
 /** The part of an entity that a serializer's sources start from. */
 export interface ModelScope {
@@ -37,18 +33,6 @@ export function instanceOf(serializer: Field | undefined): object | undefined {
   const isPart = serializer.source === '*' || Boolean(scopeOf(serializer)?.prefix);
   if (isPart && serializer.parent) return instanceOf(serializer.parent);
   return (serializer as { instance?: object | null }).instance ?? undefined;
-}
-
-/** The data source that the nearest `@Meta` or else the view names, if it has this entity. */
-export function dataSourceNameOf(field: Field, entity: EntityType): string | undefined {
-  const own = metaOf(field.constructor as AbstractClass).dataSource;
-  if (own !== undefined) return own;
-  let name: string | undefined;
-  for (let holder = field.parent; holder && name === undefined; holder = holder.parent) {
-    name = metaOf(holder.constructor as AbstractClass).dataSource;
-  }
-  name ??= (field.context.view as { dataSourceName?: string } | undefined)?.dataSourceName;
-  return name !== undefined && findDatabase(field.runtime, entity, name)?.findModel(entity) ? name : undefined;
 }
 
 /** Whether two models are the same, or one inherits from the other. */

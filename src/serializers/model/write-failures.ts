@@ -16,6 +16,7 @@ import { modelMessages } from './messages.js';
 import { scopeOf, type ModelScope } from './scope.js';
 import { spellingsOf } from './unique-groups.js';
 import { forgetValidation } from './validation-memory.js';
+import { writePlanOf } from './write-plan.js';
 
 /**
  * The error to answer a failed write with. If another request took a unique value, or deleted a related row, since
@@ -24,7 +25,9 @@ import { forgetValidation } from './validation-memory.js';
 export async function explainFailure(serializer: Serializer, error: unknown): Promise<unknown> {
   if (!(error instanceof IntegrityError)) return error;
   await serializer.serializerState.checkDeferredKeys?.({});
-  if (error.kind !== 'unique' && error.kind !== 'foreignKey') return error;
+  // A child that a parallel request has added, and that cannot be without its parent, fails as `notNull`.
+  const isLeftOut = error.kind === 'notNull' && writePlanOf(serializer).nested.length > 0;
+  if (error.kind !== 'unique' && error.kind !== 'foreignKey' && !isLeftOut) return error;
   const errors =
     (await validateAgain(serializer.root as BaseSerializer)) ??
     (error.kind === 'unique' ? duplicateErrors(serializer, error) : undefined);

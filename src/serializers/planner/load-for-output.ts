@@ -1,14 +1,21 @@
 import type { ObjectLiteral } from 'typeorm';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import { chain } from '../../core/maybe-promise.js';
+import { chain, inTurn } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
-import { findDatabase } from '../../orm/databases.js';
+import type { Database } from '../../orm/database.js';
+import { databaseFor, findDatabase } from '../../orm/databases.js';
+import { origins } from '../../orm/description/model.js';
+import type { Model } from '../../orm/model.js';
 import type { QuerySet } from '../../orm/query-set.js';
 import { loadSelection } from '../../orm/reads/load-selection.js';
+import { forgetStale, unshown } from '../../orm/reads/stale-relations.js';
+import { mergeSelections, selectionOfPaths, type Selection } from '../../orm/selection.js';
+import { sights } from '../../orm/sight.js';
 import type { EntityType } from '../../orm/types.js';
+import { accessOf } from '../database-access.js';
 import type { Field } from '../fields/field.js';
 import { isStock } from '../fields/stock.js';
-import { dataSourceNameOf, scopeOf, type ModelScope } from '../model/scope.js';
+import { scopeOf, shareRows, type ModelScope } from '../model/scope.js';
 import type { Serializer } from '../serializer.js';
 import { isPlainObject } from '../values.js';
 import { planOf } from './output-plan.js';
@@ -31,13 +38,56 @@ export function loadForOutput(
   const scope = scopeOf(serializer) ?? scopeOfEntity(serializer, instances[0]);
   const entities = scope && !scope.prefix ? instances.filter((instance) => isSaved(scope, instance)) : [];
   if (!scope || entities.length === 0) return loadNested();
-  const plan = planOf(serializer, scope.model);
-  // Without a class, an entity cannot be told from a record, which must not be filled up.
-  const selection = scope.model.entityClass ? plan.entities : plan.records;
-  const loaded = loadSelection(scope.database, entities as object[], selection);
-  if (!plan.open && entities.length === instances.length) return loaded;
+  const loaded = inTurn([...byDatabase(serializer, scope, entities as object[])], ([database, group]) =>
+    loadGroup(
+      serializer,
+      database,
+      group,
+      database === scope.database ? scope.model : database.model(scope.model.entity),
+    ),
+  );
+  if (!planOf(serializer, scope.model).open && entities.length === instances.length) return loaded;
   checkDepth(serializer);
   return chain(loaded, loadNested);
+}
+
+/** An entity's relations are in the data source that it came from, whichever the serializer would choose. */
+function byDatabase(
+  { runtime }: Serializer,
+  { database, model }: ModelScope,
+  entities: object[],
+): Map<Database, object[]> {
+  const groups = new Map<Database, object[]>();
+  for (const entity of entities) {
+    const origin = origins.get(entity);
+    const isForeign = origin && origin.models !== database.models && shareRows(origin, model);
+    const home = isForeign ? databaseFor(runtime, origin.models.dataSource) : database;
+    const group = groups.get(home);
+    if (group) group.push(entity);
+    else groups.set(home, [entity]);
+  }
+  return groups;
+}
+
+function showsEntities({ entity, relations }: Selection): boolean {
+  return entity || relations.some(({ selection }) => selection && showsEntities(selection));
+}
+
+function loadGroup(serializer: Serializer, database: Database, entities: object[], model: Model): MaybePromise<void> {
+  const plan = planOf(serializer, model);
+  // Without a class, an entity cannot be told from a record, which must not be filled up.
+  let selection = model.entityClass ? plan.entities : plan.records;
+  const written = entities.filter((entity) => unshown.get(entity));
+  if (written.length > 0) {
+    // The answer to a write is read as a GET would read it. There, the app's own code may use all that the queryset loads.
+    const isSeen = showsEntities(plan.records) || plan.extraSources.length > 0;
+    const related = isSeen
+      ? (sights.get(written[0] as object)?.related.filter((path) => model.findPath(path)) ?? [])
+      : [];
+    if (related.length > 0) selection = mergeSelections(selection, selectionOfPaths(model, related));
+    forgetStale(written, selection, isSeen);
+  }
+  return loadSelection(database, entities, selection);
 }
 
 /** A queryset's rows, with all that the serializer's output needs. */
@@ -54,7 +104,8 @@ function scopeOfEntity(serializer: Serializer, instance: unknown): ModelScope | 
   const entity = instance.constructor as EntityType<ObjectLiteral>;
   const others = serializer.runtime.shared(otherClasses);
   if (typeof entity !== 'function' || others.has(entity)) return undefined;
-  const database = findDatabase(serializer.runtime, entity, dataSourceNameOf(serializer, entity));
+  const { chosen } = accessOf(serializer).following(instance);
+  const database = chosen?.findModel(entity) ? chosen : findDatabase(serializer.runtime, entity);
   const model = database?.findModel(entity);
   if (!model) others.add(entity);
   return database && model && { database, model, prefix: '' };

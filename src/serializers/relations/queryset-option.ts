@@ -6,8 +6,8 @@ import { isClass } from '../../core/spelling.js';
 import type { Model } from '../../orm/model.js';
 import { QuerySet } from '../../orm/query-set.js';
 import type { EntityType } from '../../orm/types.js';
+import { accessOf } from '../database-access.js';
 import { pathOf, type Field } from '../fields/field.js';
-import { dataSourceNameOf } from '../model/scope.js';
 
 /** Every row of an entity, or some of them. */
 export type RowSource = EntityType | QuerySet;
@@ -47,6 +47,7 @@ export function resolveQueryset(option: QuerysetOption | undefined, field: Field
   }
   let rows = QuerySet.is(source) ? (source as Rows) : ofEntities.get(source);
   if (!rows) ofEntities.set(source, (rows = QuerySet.of(source as EntityType<ObjectLiteral>)));
-  const name = derived.has(rows) || !rows.hasDataSource ? dataSourceNameOf(field, rows.entity) : undefined;
-  return (name === undefined ? rows : rows.using(name)).bind(field.runtime);
+  const access = accessOf(field);
+  // A derived field is made once for its class, and serves the requests of every data source.
+  return derived.has(rows) ? access.move(rows) : access.place(rows);
 }

@@ -1,8 +1,11 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { NotFound } from '../../http/exceptions.js';
 import { lookup } from '../../orm/conditions.js';
+import { DATA_ACCESS } from '../../orm/data-access.js';
+import type { Database } from '../../orm/database.js';
 import type { Column, Model } from '../../orm/model.js';
 import type { QuerySet } from '../../orm/query-set.js';
+import { noteSource } from '../view-access.js';
 import { STATE } from '../view-state.js';
 import type { GenericAPIView } from './generic-api-view.js';
 import { planDetail } from './query-plans.js';
@@ -50,13 +53,14 @@ export function findObject<E extends object>(view: GenericAPIView<E>, queryset: 
     if (column && WELL_FORMED[column.kind]?.test(String(value))) return queryset.none().get();
     throw new NotFound();
   }
-  const state = view[STATE];
-  state.queryset = queryset as QuerySet<object>;
+  noteSource(view, queryset as QuerySet<object>);
   const matching = queryset.where(lookup(path, 'exact', key));
-  return (state.endpoint?.action === 'retrieve' ? planDetail(view, matching) : matching).get();
+  return (view[STATE].endpoint?.action === 'retrieve' ? planDetail(view, matching) : matching).get();
 }
 
-/** The queryset that an object came from, for its model and database. */
-export function sourceOf(view: GenericAPIView): QuerySet<object> {
-  return view[STATE].queryset ?? view.getQueryset();
+/** Where one of the view's objects is stored. An override of `getObject()` may have found it in another data source. */
+export function homeOf(view: GenericAPIView, object: object): { database: Database; model: Model } {
+  const source = view[STATE].queryset ?? view.getQueryset();
+  const database = view[DATA_ACCESS].at(source.database).following(object).database;
+  return { database, model: database.model(source.entity) };
 }

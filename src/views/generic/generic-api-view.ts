@@ -16,6 +16,7 @@ import type { ListSerializer } from '../../serializers/list-serializer.js';
 import type { Serializer, SerializerClass } from '../../serializers/serializer.js';
 import { APIView } from '../api-view.js';
 import type { FilterBackends, PaginationClass } from '../policy-types.js';
+import { noteRows } from '../view-access.js';
 import { STATE } from '../view-state.js';
 import { findObject } from './find-object.js';
 import { markStockMethods } from './stock-methods.js';
@@ -88,6 +89,7 @@ export class GenericAPIView<E extends object = object> extends APIView {
         `${this.constructor.name}: getSerializer() takes options. Write { instance }, or { data }.`,
       );
     }
+    if (options && 'data' in options) noteRows(this, undefined);
     const context = options?.context
       ? { ...this.getSerializerContext(), ...options.context }
       : this.getSerializerContext();

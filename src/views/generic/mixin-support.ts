@@ -3,8 +3,10 @@ import { iriToUri } from '../../http/urls.js';
 import { deleteMany, forgetRelations } from '../../orm/writes/index.js';
 import { modelSerializerSettings } from '../../serializers/model/settings.js';
 import { STATE } from '../view-state.js';
-import { sourceOf } from './find-object.js';
+import { homeOf } from './find-object.js';
 import type { GenericAPIView } from './generic-api-view.js';
+import type { DestroyActions } from './mixin-types.js';
+import { isStock } from './stock-methods.js';
 
 /** The link that a created object's output has to itself. */
 export function locationOf(view: GenericAPIView, data: unknown): string | undefined {
@@ -30,6 +32,8 @@ export function forgetLoadedRelations(view: GenericAPIView, instance: object): v
 }
 
 export function deleteObject(view: GenericAPIView, instance: object): Promise<unknown> {
-  const { database, model } = sourceOf(view);
-  return watch(view.request, deleteMany(database, model, [instance]));
+  const { database, model } = homeOf(view, instance);
+  // The app's own hook may have deleted the row already, as by a cascade from its parent.
+  const mustExist = isStock((view as Partial<DestroyActions<object>>).performDestroy);
+  return watch(view.request, deleteMany(database, model, [instance], { mustExist }));
 }

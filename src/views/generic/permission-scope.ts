@@ -3,6 +3,7 @@ import { chain } from '../../core/maybe-promise.js';
 import { QuerySet } from '../../orm/query-set.js';
 import type { APIView } from '../api-view.js';
 import { permissionsOf } from '../policy-steps.js';
+import { noteRows } from '../view-access.js';
 import { stateOf } from '../view-state.js';
 import { GenericAPIView } from './generic-api-view.js';
 import { isStock } from './stock-methods.js';
@@ -48,11 +49,18 @@ export function scopeQuerysets(template: APIView): void {
   const controller = Object.getPrototypeOf(template) as GenericAPIView;
   template.getQueryset = function (this: GenericAPIView) {
     const { getQueryset } = controller;
-    const given = getQueryset.call(this);
-    const queryset = narrow(this, isStock(getQueryset) ? given : toQuerySet(this, given));
     const state = stateOf(this);
-    if (state) state.scoped = queryset;
-    return queryset;
+    const wasChoosing = state?.isChoosingRows ?? false;
+    if (state) state.isChoosingRows = true;
+    try {
+      const given = getQueryset.call(this);
+      const queryset = narrow(this, isStock(getQueryset) ? given : toQuerySet(this, given));
+      if (state) state.scoped = queryset;
+      noteRows(this, queryset);
+      return queryset;
+    } finally {
+      if (state) state.isChoosingRows = wasChoosing;
+    }
   };
   template.filterQueryset = function (this: GenericAPIView, queryset) {
     const { filterQueryset } = controller;

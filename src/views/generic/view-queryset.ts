@@ -1,10 +1,10 @@
-import { currentRuntime } from '../../core/current-runtime.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { isPromise } from '../../core/maybe-promise.js';
 import type { Model } from '../../orm/model.js';
 import { QuerySet } from '../../orm/query-set.js';
 import type { EntityType } from '../../orm/types.js';
 import type { APIView } from '../api-view.js';
+import { declaredAccessOf } from '../view-access.js';
 
 type Source<E extends object> = EntityType<E> | QuerySet<E>;
 
@@ -16,8 +16,11 @@ export function toQuerySet<E extends object>(view: APIView, source: Source<E>): 
     );
   }
   const queryset = (QuerySet.is(source) ? source : QuerySet.of(source)) as QuerySet<E>;
-  const bound = queryset.bind(view.runtime ?? currentRuntime());
-  return view.dataSourceName && !bound.hasDataSource ? bound.using(view.dataSourceName) : bound;
+  const { runtime, chosen } = declaredAccessOf(view);
+  const bound = queryset.bind(runtime);
+  // A view that names a data source without its entity has a mistake, which the first query reports.
+  const isPlaced = chosen && !bound.hasDataSource && (view.dataSourceName != null || chosen.findModel(bound.entity));
+  return isPlaced ? bound.within(chosen) : bound;
 }
 
 /** The view's `queryset` property, which can be read without a request. */

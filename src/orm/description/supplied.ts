@@ -1,0 +1,65 @@
+import { createSlot } from '../../core/slot.js';
+import type { Model } from './model.js';
+import type { Relation } from './relation.js';
+
+/** The value that the library put in a relation, as the database had it. */
+export interface Supply {
+  readonly relation: Relation;
+  /** A list is copied, so that a change in place shows. */
+  readonly value: unknown;
+  /** Whether the app's own code asked for the relation, or it is eager. Otherwise `findOne()` would not have loaded it. */
+  asked: boolean;
+}
+
+/** The relations of one entity whose values came from the library, and not from the app's code. */
+export interface Supplies {
+  readonly model: Model;
+  /** The values were read for the row with this key. */
+  readonly key: unknown;
+  entries: Supply[];
+  /** Whether the entity has been given to TypeORM's `save()` or `remove()`. */
+  handedOver: boolean;
+}
+
+const supplies = createSlot<Supplies>();
+
+function keyOf(model: Model, entity: object): unknown {
+  const value = model.primaryKey.length === 1 ? model.primaryKey[0]?.get(entity) : undefined;
+  return typeof value === 'string' || typeof value === 'number' ? value : model.identify(entity);
+}
+
+/** Undefined also for an entity that has been given another key, as a copy is. */
+export function suppliesOf(entity: object): Supplies | undefined {
+  const known = supplies.get(entity);
+  return known && known.key === keyOf(known.model, entity) ? known : undefined;
+}
+
+/** Notes that what the relation holds now is what the database has. */
+export function noteSupplied(entity: object, relation: Relation, asked = relation.eager): void {
+  const { model } = relation;
+  const current = relation.get(entity);
+  if (current === undefined) return;
+  const entry = { relation, value: Array.isArray(current) ? current.slice() : current, asked };
+  const known = suppliesOf(entity);
+  if (known?.model.models !== model.models)
+    return supplies.set(entity, { model, key: keyOf(model, entity), entries: [entry], handedOver: false });
+  const index = known.entries.findIndex((other) => other.relation.name === relation.name);
+  known.entries[index < 0 ? known.entries.length : index] = entry;
+}
+
+export function isUnchanged(entity: object, { relation, value }: Supply): boolean {
+  const current = relation.get(entity);
+  if (!Array.isArray(current) || !Array.isArray(value)) return current === value;
+  return current.length === value.length && current.every((row, index) => row === value[index]);
+}
+
+/** The note for a relation that still holds what the library put there. */
+export function supplyOf(entity: object, { name }: Relation): Supply | undefined {
+  const entry = suppliesOf(entity)?.entries.find(({ relation }) => relation.name === name);
+  return entry && isUnchanged(entity, entry) ? entry : undefined;
+}
+
+/** For an entity whose row is gone, so that saving it again writes all that it holds. */
+export function forgetSupplies(entity: object): void {
+  if (supplies.get(entity)) supplies.set(entity, undefined);
+}

@@ -1,0 +1,36 @@
+import type { Database } from '../database.js';
+import type { Relation } from '../description/relation.js';
+import { initialState } from '../query-state.js';
+import { sights } from '../sight.js';
+import { hidesRows } from '../sql/table.js';
+import type { EntityType } from '../types.js';
+import { loadSelection } from './load-selection.js';
+import { readByKeys, readRelated } from './read-rows.js';
+import { KEY_ONLY } from './row-planner.js';
+
+/** Whether an entity may show null for a to-one relation although it has a related row. */
+export function mayHide(relation: Relation, entity: object): boolean {
+  return !relation.toMany && (hidesRows(relation.target) || (sights.get(entity)?.narrows(relation) ?? false));
+}
+
+/** Those of the entities whose to-one relation is null only because its row is deleted or out of their sight. */
+export async function withHiddenRow(db: Database, relation: Relation, entities: readonly object[]): Promise<object[]> {
+  const { model, target, foreignKey } = relation;
+  await loadSelection(db, entities, { model, entity: false, columns: [], relations: [{ relation }] });
+  const empty = entities.filter((entity) => relation.get(entity) === null);
+  if (empty.length === 0) return [];
+  if (!relation.hasForeignKey) {
+    const state = { ...initialState(target.meta.target as EntityType), deleted: 'include' as const };
+    const rows = await readRelated(db, relation, empty, state, KEY_ONLY);
+    return empty.filter((_, index) => rows[index]?.length);
+  }
+  const { idColumn } = relation;
+  if (idColumn?.selected) return empty.filter((entity) => idColumn.get(entity) != null);
+  const selection = { model, entity: false, columns: foreignKey, relations: [] };
+  const keys = empty.map((entity) => model.keyOf(entity));
+  const stored = await readByKeys(db, model, keys, { ...KEY_ONLY, selection, bare: true });
+  return empty.filter((entity) => {
+    const row = stored.get(model.identify(entity) as string);
+    return row && model.identify(row, foreignKey) !== undefined;
+  });
+}
