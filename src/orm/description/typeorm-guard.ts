@@ -25,7 +25,8 @@ function isOutvoted(entity: object, relation: Relation): boolean {
 function hideUnchanged(relation: Relation): void {
   const { meta, model } = relation;
   // TypeORM finds the row by such a relation, or works out its place in a tree.
-  if (meta.isTreeParent || meta.joinColumns.some((column) => column.isPrimary && column.isVirtual)) return;
+  const isKey = relation.hasForeignKey && meta.joinColumns.some((column) => column.isPrimary && column.isVirtual);
+  if (isKey || meta.isTreeParent) return;
   const read = meta.getEntityValue.bind(meta);
   meta.getEntityValue = (entity, lazily) =>
     !lazily && ownSupplies(model, entity)?.handedOver && supplyOf(entity, relation)
