@@ -11,6 +11,8 @@ import { DrfResponse } from '../http/response.js';
 import { replaceQueryParam } from '../http/urls.js';
 import { InvalidPosition } from '../orm/errors.js';
 import type { QuerySet } from '../orm/query-set.js';
+import { abridge } from '../orm/reads/abridged-position.js';
+import type { Position } from '../orm/types.js';
 import type { JsonSchema, SchemaParameter } from '../policy/parameters.js';
 import type { PolicyView } from '../policy/policy-view.js';
 import { BasePagination, type PageControls } from './base-pagination.js';
@@ -19,6 +21,12 @@ import { envelopeSchema, numberParameter } from './envelope-schema.js';
 import { checkSizes, choosePageSize } from './page-size.js';
 
 const START: Cursor = { reverse: false };
+/** In base64 these take about 7,800 characters, and many proxies refuse a request line over 8 KiB. */
+const MAX_POSITION_BYTES = 5800;
+
+function cursorAt(position: Position | undefined, reverse: boolean, ordering: readonly string[]): string {
+  return encodeCursor({ reverse, position: position && abridge(position, MAX_POSITION_BYTES) }, ordering);
+}
 
 /** Pages that go on from the last row seen. They stay fast at any depth, and right while rows come and go. */
 export class CursorPagination extends BasePagination {
@@ -57,8 +65,8 @@ export class CursorPagination extends BasePagination {
       const { rows, hasMore, first, last } = await ordered.keysetPage({ position, reverse, limit });
       const [hasPrevious, hasNext] = reverse ? [hasMore, position !== undefined] : [position !== undefined, hasMore];
       // An empty page has no row to go back from. The way back then starts at that end of the list, and skips nothing.
-      this.previousCursor = hasPrevious ? encodeCursor({ reverse: true, position: first }, ordering) : undefined;
-      this.nextCursor = hasNext ? encodeCursor({ reverse: false, position: last }, ordering) : undefined;
+      this.previousCursor = hasPrevious ? cursorAt(first, true, ordering) : undefined;
+      this.nextCursor = hasNext ? cursorAt(last, false, ordering) : undefined;
       return rows;
     } catch (error) {
       if (error instanceof InvalidPosition) this.refuseCursor();

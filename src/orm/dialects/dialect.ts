@@ -58,6 +58,14 @@ export interface DriverError {
   readonly where?: string;
 }
 
+/** A sort value as a walk reads it, and as it compares it with one that it has read. */
+export interface PositionSql {
+  readonly select: string;
+  readonly compare: string;
+  /** Set if the parameter needs the same treatment as `compare`. */
+  readonly parameter?: (parameter: string) => string;
+}
+
 /** All that differs between the databases. Arguments named `sql` and `parameter` are SQL text. */
 export interface Dialect {
   readonly name: DialectName;
@@ -86,8 +94,10 @@ export interface Dialect {
   missingValue(column: Column): string;
   /** A value in a form that can be compared and sorted. */
   comparable(sql: string, type: SqlType): string;
+  /** What ORDER BY takes for a value, if that is not what `comparable()` gives. */
+  sortKey?(sql: string, type: SqlType): string;
   /** A value in a form whose comparison agrees with ORDER BY, and which survives a trip through a cursor. */
-  position(sql: string, type: SqlType): { readonly select: string; readonly compare: string };
+  position(sql: string, type: SqlType): PositionSql;
   inList(sql: string, parameter: string, type: SqlType): string;
   /** A parameter that is a number of any size or precision. */
   anyNumber(parameter: string): string;

@@ -12,6 +12,7 @@ import {
   type FailureKind,
 } from './dialect.js';
 import { holdsJsonText } from './json.js';
+import { isLongText, sortedPart, sortKey, weightsOf, weightsOfParameter, withRoomToSort } from './mysql-sorting.js';
 import { zoneShifts, type ZoneShifts } from './zone-shifts.js';
 
 type Answer = unknown[][] | { affectedRows: number; insertId: number | string };
@@ -111,7 +112,7 @@ export function mysqlDialect({ driver, options: given }: DataSource): Dialect {
     run: (connection, { sql }, values) =>
       new Promise((resolve, reject) => {
         const query = {
-          sql,
+          sql: withRoomToSort(sql),
           timeout,
           rowsAsArray: true,
           dateStrings: true,
@@ -139,10 +140,16 @@ export function mysqlDialect({ driver, options: given }: DataSource): Dialect {
     },
     missingValue: () => 'DEFAULT',
     comparable: (sql) => sql,
-    position(sql, { kind, meta }) {
+    sortKey,
+    position(sql, type) {
+      if (isLongText(type)) {
+        const parameter = (mark: string) => weightsOfParameter(mark, sql, type);
+        return { select: sortedPart(sql, type), compare: weightsOf(sql, type), parameter };
+      }
+      const { kind, meta } = type;
       // An ENUM sorts by its place in the list, and a FLOAT is printed with fewer digits than it has.
       const native = kind === 'enum' && /enum|set/.test(String(meta?.type));
-      const same = native ? `(${sql} + 0)` : kind === 'json' ? `CAST(${sql} AS CHAR)` : sql;
+      const same = native ? `(${sql} + 0)` : sql;
       return { select: kind === 'float' ? `(${sql} + 0e0)` : same, compare: same };
     },
     inList: (sql, parameter) => `${sql} IN (${parameter})`,

@@ -4,6 +4,7 @@ import type { Model } from '../description/model.js';
 import { numberText } from '../description/parse-value.js';
 import type { Row } from '../description/typeorm-metadata.js';
 import { parseStored } from '../dialects/datetimes.js';
+import type { PositionSql } from '../dialects/dialect.js';
 import { IntegrityError, InvalidPosition } from '../errors.js';
 import { isSliced, sliced, type QueryState } from '../query-state.js';
 import { Binder } from '../sql/binder.js';
@@ -12,12 +13,13 @@ import { Query, type SortKey } from '../sql/query.js';
 import { From, type Table } from '../sql/table.js';
 import { ALWAYS, columnExpression, combine, tuple, whereClause, type Term } from '../sql/term.js';
 import type { Position } from '../types.js';
+import { abridgesTo, isDigest } from './abridged-position.js';
 import { readRows } from './read-rows.js';
 
 export type { Position };
 
 export interface KeysetOptions {
-  /** Without it, the page is the first, or with `reverse` the last. */
+  /** Without it, the page is the first, or with `reverse` the last. It may be abridged. */
   readonly position?: readonly unknown[] | undefined;
   /** Gives the rows before the position, not those after it. */
   readonly reverse?: boolean | undefined;
@@ -36,7 +38,7 @@ export interface KeysetPage<E> {
 interface BoundKey extends SortKey {
   /** Undefined for NULL. */
   readonly mark: string | undefined;
-  compared(table: Table): string;
+  compared(table: Table): PositionSql;
 }
 
 /** A position has been through a client's hands. */
@@ -59,15 +61,23 @@ function toParameter({ dialect }: Binder, { value: { type } }: SortKey, value: u
 }
 
 function comparison(key: BoundKey, operator: string): Term {
-  return { shape: key.value.shape + operator, sql: (table) => `${key.compared(table)} ${operator} ${key.mark}` };
+  return {
+    shape: key.value.shape + operator,
+    sql(table) {
+      const { compare, parameter } = key.compared(table);
+      return `${compare} ${operator} ${parameter?.(key.mark as string) ?? key.mark}`;
+    },
+  };
+}
+
+function tie(key: BoundKey): Term {
+  return key.mark ? comparison(key, '=') : isNull(key.value);
 }
 
 /** The rows after a position, as stretches that each are one range of an index on the ordering. */
 function stretchesAfter(keys: readonly BoundKey[]): Term[] {
   return keys.flatMap((key, index) => {
-    const ties = keys
-      .slice(0, index)
-      .map((earlier) => (earlier.mark ? comparison(earlier, '=') : isNull(earlier.value)));
+    const ties = keys.slice(0, index).map(tie);
     const beyond = [];
     if (key.mark) beyond.push(comparison(key, key.descending ? '<' : '>'));
     if (key.mark && key.value.nullable && !key.nullsFirst) beyond.push(isNull(key.value));
@@ -81,7 +91,7 @@ function rowComparison(keys: readonly BoundKey[]): Term {
   const marks = tuple(keys.map(({ mark }) => mark as string));
   return {
     shape: `row${operator}`,
-    sql: (table) => `${tuple(keys.map((key) => key.compared(table)))} ${operator} ${marks}`,
+    sql: (table) => `${tuple(keys.map((key) => key.compared(table).compare))} ${operator} ${marks}`,
   };
 }
 
@@ -102,15 +112,26 @@ function firstOfEach(query: Query, stretches: readonly Term[]): Term {
   };
 }
 
-function after(query: Query, position: readonly unknown[]): Term {
-  const { binder, model } = query;
+/** The sort keys whose values the position has, with those bound. */
+function bindKeys(query: Query, position: readonly unknown[]): BoundKey[] {
+  const { binder } = query;
   const order = query.order().keys;
   if (!Array.isArray(position) || position.length !== order.length) throw new InvalidPosition();
-  const keys = order.map((key, index): BoundKey => {
+  return order.flatMap((key, index): BoundKey[] => {
+    if (isDigest(position[index])) return [];
     if (position[index] === null && !key.value.nullable) throw new InvalidPosition();
     const mark = position[index] === null ? undefined : binder.add(toParameter(binder, key, position[index]));
-    return { ...key, mark, compared: (table) => binder.dialect.position(key.value.sql(table), key.value.type).compare };
+    return [{ ...key, mark, compared: (table) => binder.dialect.position(key.value.sql(table), key.value.type) }];
   });
+}
+
+function at(query: Query, position: readonly unknown[]): Term {
+  return combine('AND', bindKeys(query, position).map(tie));
+}
+
+function after(query: Query, position: readonly unknown[]): Term {
+  const { binder, model } = query;
+  const keys = bindKeys(query, position);
   const uniform = keys.every(({ value, descending }) => !value.nullable && descending === keys[0]?.descending);
   if (uniform && binder.dialect.name !== 'mysql') return rowComparison(keys);
   const stretches = stretchesAfter(keys);
@@ -122,17 +143,30 @@ function after(query: Query, position: readonly unknown[]): Term {
     : combine('OR', stretches);
 }
 
-async function readFrom(db: Database, model: Model, state: QueryState, position: readonly unknown[] | undefined) {
+async function readFrom(
+  db: Database,
+  model: Model,
+  state: QueryState,
+  position: readonly unknown[] | undefined,
+  place = after,
+) {
   model.requireKey();
   const query = new Query(new Binder(db), model, state);
   const { objects, cells, extra } = await readRows(query, {
     positions: true,
-    condition: position && after(query, position),
+    condition: position && place(query, position),
   });
   const portable = (value: unknown) => (types.isUint8Array(value) ? Buffer.from(value).toString('hex') : value);
   const positionAt = (index: number) =>
     cells[index] && (extra.map((cell) => portable(cells[index]?.[cell])) as Position);
   return { objects, positionAt };
+}
+
+/** Reads from its row what an abridged position leaves out. If the row has gone or changed, the place is lost. */
+async function restore(db: Database, model: Model, state: QueryState, abridged: readonly unknown[]): Promise<Position> {
+  const position = (await readFrom(db, model, { ...state, limit: 1 }, abridged, at)).positionAt(0);
+  if (!position || !abridgesTo(position, abridged)) throw new InvalidPosition();
+  return position;
 }
 
 export async function keysetPage(
@@ -144,7 +178,10 @@ export async function keysetPage(
   if (isSliced(state)) throw new TypeError('A sliced queryset cannot be paged by cursor.');
   const { position, reverse = false, limit } = options;
   const travel = { ...state, reversed: state.reversed !== reverse, limit: limit + 1 };
-  const { objects, positionAt } = await readFrom(db, model, travel, position).catch((error: unknown) => {
+  const reading = position?.some(isDigest)
+    ? restore(db, model, state, position).then((whole) => readFrom(db, model, travel, whole))
+    : readFrom(db, model, travel, position);
+  const { objects, positionAt } = await reading.catch((error: unknown) => {
     throw position && error instanceof IntegrityError && error.kind === 'invalidValue' ? new InvalidPosition() : error;
   });
   const rows = objects.slice(0, limit);

@@ -92,7 +92,7 @@ export class Query {
   orderBy(table: Table, keys: readonly SortKey[] = this.order().keys): string {
     const { dialect } = this.binder;
     const terms = keys.map(({ value, descending, nullsFirst }) => {
-      const sql = dialect.comparable(value.sql(table), value.type);
+      const sql = (dialect.sortKey ?? dialect.comparable)(value.sql(table), value.type);
       const term = descending ? `${sql} DESC` : sql;
       if (!value.nullable || nullsFirst === (descending === dialect.nullsAreLargest)) return term;
       return dialect.name === 'mysql'
