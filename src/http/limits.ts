@@ -1,7 +1,7 @@
 import type { Runtime } from '../core/runtime.js';
 import { translate } from '../core/translate.js';
 import { type APIException, ParseError, PayloadTooLarge } from './exceptions.js';
-import { httpSettings } from './settings.js';
+import { defaultJsonContainers, httpSettings } from './settings.js';
 
 const LIMITS = {
   body: ['dataUploadMaxMemorySize', PayloadTooLarge, 'The request body is larger than the limit of {limit} bytes.'],
@@ -10,12 +10,14 @@ const LIMITS = {
   fields: ['dataUploadMaxNumberFields', ParseError, 'The form has more than the limit of {limit} fields.'],
   parameters: ['dataUploadMaxNumberFields', ParseError, 'The query has more than the limit of {limit} parameters.'],
   depth: ['maxJsonDepth', ParseError, 'The JSON is nested deeper than the limit of {limit} levels.'],
+  containers: ['maxJsonContainers', ParseError, 'The JSON has more than the limit of {limit} lists and objects.'],
 } as const;
 
 export type Limit = keyof typeof LIMITS;
 
 export function limitOf(runtime: Runtime, name: Limit): number {
-  return httpSettings.of(runtime)[LIMITS[name][0]];
+  const settings = httpSettings.of(runtime);
+  return settings[LIMITS[name][0]] ?? defaultJsonContainers(settings);
 }
 
 /** The 400 or 413 that names a limit. */

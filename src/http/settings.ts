@@ -17,6 +17,10 @@ export interface HttpSettings {
   fileUploadTempDir: string | undefined;
   /** How deep the lists and objects of a JSON body may nest. */
   maxJsonDepth: number;
+  /** The most lists and objects in a JSON body. By default 200,000, and more in step with a higher limit on its bytes. */
+  maxJsonContainers?: number | undefined;
+  /** The most bytes of white space that indentation adds to a JSON answer. */
+  maxJsonIndentation?: number;
   /** The hosts that views answer for and build links from. `.example.com` covers subdomains. By default, any. */
   allowedHosts: readonly string[] | undefined;
   /** The proxies whose `X-Forwarded-…` headers count: addresses, subnets and `'loopback'`, or a number of hops. */
@@ -38,12 +42,19 @@ const LIMITS = {
   fileUploadMaxSize: 100 * MEBIBYTE,
   fileUploadMaxMemorySize: 2.5 * MEBIBYTE,
   maxJsonDepth: 64,
+  maxJsonContainers: undefined,
+  maxJsonIndentation: 16 * MEBIBYTE,
 };
+
+/** An app that takes larger bodies gets room for more lists and objects in them. */
+export function defaultJsonContainers({ dataUploadMaxMemorySize }: HttpSettings): number {
+  return Math.floor(200_000 * Math.max(1, dataUploadMaxMemorySize / LIMITS.dataUploadMaxMemorySize));
+}
 
 function checkLimits(settings: HttpSettings): void {
   for (const name of Object.keys(LIMITS) as (keyof typeof LIMITS)[]) {
     const value = settings[name];
-    if (value !== Infinity && !(Number.isInteger(value) && value >= 0)) {
+    if (value !== undefined && value !== Infinity && !(Number.isInteger(value) && value >= 0)) {
       throw new ImproperlyConfigured(`DrfModule: set ${name} to a whole number, or to Infinity for no limit.`);
     }
   }
@@ -71,7 +82,7 @@ function checkProxies({ trustedProxies }: HttpSettings): void {
   }
 }
 
-export const httpSettings = defineSettings<HttpSettings>(
+export const httpSettings = defineSettings<HttpSettings & { maxJsonIndentation: number }>(
   {
     ...LIMITS,
     fileUploadTempDir: undefined,

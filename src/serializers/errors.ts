@@ -1,6 +1,6 @@
 import { isPromise } from '../core/maybe-promise.js';
 import type { MaybePromise } from '../core/types.js';
-import type { ErrorDetail } from '../http/error-detail.js';
+import { ErrorDetail } from '../http/error-detail.js';
 import { ValidationError } from '../http/exceptions.js';
 
 /** The messages of one field, or those of the fields or items inside it. */
@@ -20,6 +20,12 @@ export function invalid(errors: FieldErrors): ValidationError {
   } finally {
     Error.stackTraceLimit = limit;
   }
+}
+
+/** How many messages there are, at any depth. */
+export function countMessages(errors: object): number {
+  if (errors instanceof ErrorDetail) return 1;
+  return (Object.values(errors) as object[]).reduce((count, inner) => count + countMessages(inner), 0);
 }
 
 /** What a `ValidationError` says. Anything else is thrown again. */

@@ -2,7 +2,7 @@ import { chain, inTurn } from '../core/maybe-promise.js';
 import { translate } from '../core/translate.js';
 import type { MaybePromise } from '../core/types.js';
 import { ParseError } from '../http/exceptions.js';
-import { attempt, invalid, type FieldErrors, type SerializerErrors } from './errors.js';
+import { attempt, countMessages, invalid, type FieldErrors, type SerializerErrors } from './errors.js';
 import type { Field } from './fields/field.js';
 import { messages } from './messages.js';
 import { serializerSettings } from './settings.js';
@@ -18,6 +18,7 @@ export function itemLimit(field: Field & { maxLength?: number }): number {
 export interface Tally {
   items: number;
   failed: number;
+  messages?: number;
 }
 
 function tallyOf(field: Field): Tally | undefined {
@@ -61,16 +62,20 @@ export function validateItems<T>(
   const values: unknown[] = [];
   let errors: SerializerErrors | undefined;
   countItems(field, items.length);
-  const tally = tallyOf(field) ?? { failed: 0 };
+  const tally: Tally = tallyOf(field) ?? { items: 0, failed: 0 };
   const mostFailures = itemLimit(field);
+  const { maxErrorMessages } = serializerSettings.of(field.runtime);
   const done = inTurn(items, (item, index) => {
-    // An error costs many times what its item did to send. Past one full list of them, a failed list stops early.
-    if (errors && tally.failed >= mostFailures) return;
+    const { messages: earlier = 0 } = tally;
+    // An error costs many times what its item did to send, so past these limits a failed list stops early.
+    if (errors && (tally.failed >= mostFailures || earlier >= maxErrorMessages)) return;
     return attempt(
       () => chain(validate(item, index), (value) => values.push(value)),
       (found) => {
         (errors ??= {})[index] = found;
         tally.failed++;
+        // This includes what the lists within the item have counted.
+        tally.messages = earlier + countMessages(found);
       },
     );
   });

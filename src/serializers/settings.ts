@@ -13,6 +13,8 @@ export interface SerializerSettings {
   maxListItems: number;
   /** The most items in all the lists and dictionaries of one input together. Ten times `maxListItems` by default. */
   maxTotalListItems: number | undefined;
+  /** How many error messages the lists of one input gather before they stop looking for more. */
+  maxErrorMessages?: number;
   /** Whether a `DecimalField` writes a string, rather than a JSON number. */
   coerceDecimalToString: boolean;
   /** Whether a `BigIntegerField` writes a string, rather than a JSON number. */
@@ -41,12 +43,13 @@ export interface SerializerSettings {
   mediaUrl: string;
 }
 
-export const serializerSettings = defineSettings<SerializerSettings>(
+export const serializerSettings = defineSettings<Required<SerializerSettings>>(
   {
     nonFieldErrorsKey: 'non_field_errors',
     listErrors: 'object',
     maxListItems: 10_000,
     maxTotalListItems: undefined,
+    maxErrorMessages: 50_000,
     coerceDecimalToString: true,
     coerceBigintToString: false,
     dateFormat: ISO_8601,
@@ -65,7 +68,7 @@ export const serializerSettings = defineSettings<SerializerSettings>(
     if (!['object', 'array'].includes(settings.listErrors)) {
       throw new ImproperlyConfigured("DrfModule: set listErrors to 'object' or 'array'.");
     }
-    for (const name of ['maxListItems', 'maxTotalListItems'] as const) {
+    for (const name of ['maxListItems', 'maxTotalListItems', 'maxErrorMessages'] as const) {
       if (!((settings[name] ?? settings.maxListItems) >= 1)) {
         throw new ImproperlyConfigured(`DrfModule: set ${name} to a positive number, or Infinity.`);
       }

@@ -16,7 +16,6 @@ import {
   UploadedFile,
 } from '../../src/http/public.js';
 import { InvalidText } from '../../src/http/charsets.js';
-import { writeJson } from '../../src/http/renderers/json-writer.js';
 
 const SEEDED = { seed: 20_260_101, numRuns: 300 };
 const parse = (text) => new JSONParser().parse(Buffer.from(text));
@@ -107,7 +106,9 @@ describe('JSON', () => {
 
   it('writes as JSON.stringify does when a bigint forces its own writer', () => {
     const same = (value, indent) =>
-      expect(writeJson([value, 1n], { indent })).toBe(JSON.stringify([value, 1], null, indent));
+      expect(new JSONRenderer().render([value, 1n], `application/json; indent=${indent}`)).toBe(
+        JSON.stringify([value, 1], null, indent),
+      );
     fc.assert(fc.property(fc.jsonValue(), fc.nat(4), same), SEEDED);
   });
 

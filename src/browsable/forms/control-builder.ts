@@ -12,12 +12,14 @@ import { ErrorShares, messagesIn } from './errors.js';
 import { isRecursive, isSecret, isWritable, relationIn } from './field-kinds.js';
 import { textOf } from './input-types.js';
 import { fillChooser, fillJson, fillLeaf } from './leaf-controls.js';
-import { chosenIn } from './options.js';
+import { chosenIn, MAX_CHOSEN } from './options.js';
 import type { Pickers } from './pickers.js';
 import { startingValue } from './raw-content.js';
 
 /** A longer list is edited as JSON. */
 const MAX_ITEMS = 100;
+/** So is any list once the form has this many controls and chosen values, since lists within lists multiply. */
+const MAX_CONTROLS = 5000;
 
 /** Where a field stands in its form, and what it shows there. */
 interface Place {
@@ -54,6 +56,7 @@ function keyOf(value: unknown): unknown {
 /** Turns a serializer's fields into a form's controls. */
 export class ControlBuilder {
   private count = 0;
+  private chosenCount = 0;
 
   /** Without `pickers`, a relation is typed in, and no row is listed. */
   constructor(
@@ -81,6 +84,10 @@ export class ControlBuilder {
       ];
     });
     return { children, errors: shares.rest() };
+  }
+
+  private get isFull(): boolean {
+    return this.count + this.chosenCount > MAX_CONTROLS;
   }
 
   private build(field: Field, given: Place): Control {
@@ -115,7 +122,9 @@ export class ControlBuilder {
   private fillRelation(control: Control, field: Field, relation: RelatedField, { path, value }: Place): void {
     const several = relation !== field;
     const chosen = chosenIn(value, several).map(keyOf);
-    if (this.pickers && field.style?.baseTemplate !== 'input.html') {
+    const fits = !several || (chosen.length <= MAX_CHOSEN && !this.isFull);
+    if (this.pickers && fits && field.style?.baseTemplate !== 'input.html') {
+      this.chosenCount += chosen.length;
       fillChooser(control, field, several, value);
       this.pickers.add(relation, { control, path, chosen });
     } else if (several) {
@@ -140,7 +149,7 @@ export class ControlBuilder {
   private fillList(control: Control, field: ListSerializer | ListField, { name, path, value, errors }: Place): void {
     const items: unknown[] = Array.isArray(value) ? value : [];
     if (control.empty && (value !== null || !field.allowNull)) control.empty = '[]';
-    if (items.length > MAX_ITEMS) return fillJson(control, field, items);
+    if (items.length > MAX_ITEMS || this.isFull) return fillJson(control, field, items);
     const shares = this.share(field, errors);
     control.kind = 'list';
     control.children = items.map((item, index) =>

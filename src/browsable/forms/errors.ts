@@ -1,17 +1,34 @@
 import { types } from 'node:util';
+import { shorten } from '../shorten.js';
+
+/** The most beside one control. The page shows the response too, which has the rest. */
+const MAX_MESSAGES = 100;
+/** A dictionary's key is the client's, and is repeated for each message under it. */
+const MAX_KEY_LENGTH = 100;
+/** A message may quote the input. */
+const MAX_MESSAGE_LENGTH = 2000;
 
 function isMessage(value: unknown): boolean {
   return typeof value !== 'object' || types.isStringObject(value);
 }
 
-/** Every message in some errors. Those of an item or a member start with its key. */
-export function messagesIn(errors: unknown): string[] {
-  if (errors == null) return [];
-  if (isMessage(errors)) return [String(errors)];
-  return Object.entries(errors).flatMap(([key, inner]) => {
+function* eachMessage(errors: unknown, prefix: string): Generator<string> {
+  if (errors == null) return;
+  if (isMessage(errors)) return yield prefix + shorten(String(errors), MAX_MESSAGE_LENGTH);
+  for (const [key, inner] of Object.entries(errors)) {
     const isBare = Array.isArray(errors) && isMessage(inner);
-    return messagesIn(inner).map((message) => (isBare ? message : `${key}: ${message}`));
-  });
+    yield* eachMessage(inner, isBare ? prefix : `${prefix}${shorten(key, MAX_KEY_LENGTH)}: `);
+  }
+}
+
+/** The first messages in some errors. Those of an item or a member start with its key. */
+export function messagesIn(errors: unknown): string[] {
+  const messages: string[] = [];
+  for (const message of eachMessage(errors, '')) {
+    if (messages.length === MAX_MESSAGES) return [...messages, '…'];
+    messages.push(message);
+  }
+  return messages;
 }
 
 /** Hands out the errors of an object or a list to the controls inside it. The rest are its own. */

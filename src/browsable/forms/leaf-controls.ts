@@ -1,5 +1,4 @@
 import { translate } from '../../core/translate.js';
-import { writeJson } from '../../http/renderers/json-writer.js';
 import type { FieldDescription } from '../../serializers/fields/field-options.js';
 import type { Field } from '../../serializers/fields/field.js';
 import { JSONField } from '../../serializers/fields/json-field.js';
@@ -7,7 +6,8 @@ import { isNumeric, isPlainObject } from '../../serializers/values.js';
 import { isWebUrl } from '../page/links.js';
 import type { Control } from './control.js';
 import { fillInput } from './input-types.js';
-import { chosenIn, MANY_OPTIONS, optionsFor } from './options.js';
+import { editableJson } from './form-text.js';
+import { chosenIn, MANY_OPTIONS, MAX_CHOSEN, optionsFor } from './options.js';
 import { resendable } from './raw-content.js';
 
 /** Makes the control one for choosing, as yet without options. */
@@ -20,8 +20,10 @@ export function fillChooser(control: Control, field: Field, several: boolean, va
 
 function fillChoices(control: Control, field: Field, { type, choices = [] }: FieldDescription, value: unknown): void {
   const several = type === 'multiple choice';
+  const chosen = chosenIn(value, several);
+  if (chosen.length > MAX_CHOSEN) return fillJson(control, field, chosen);
   fillChooser(control, field, several, value);
-  control.options = optionsFor(choices, chosenIn(value, several));
+  control.options = optionsFor(choices, chosen);
   if (several && choices.length > MANY_OPTIONS) control.search = {};
 }
 
@@ -52,8 +54,8 @@ export function fillJson(control: Control, field: Field, value: unknown): void {
   const { text } = (field instanceof JSONField && !isPlainObject(value) && value ? value : {}) as { text?: string };
   control.kind = 'json';
   if (control.empty === '""') control.empty = 'null';
-  control.text = text ?? (value == null ? '' : writeJson(resendable(field, value), { indent: 2 }));
-  control.attributes = { rows: Math.min(10, Math.max(2, control.text.split('\n').length)), placeholder: 'JSON' };
+  control.text = text ?? (value == null ? '' : editableJson(resendable(field, value)));
+  control.attributes = { rows: Math.min(10, Math.max(2, control.text.split('\n', 10).length)), placeholder: 'JSON' };
   if (!(field instanceof JSONField)) control.valueType = 'structure';
 }
 

@@ -5,6 +5,8 @@ import { textOf } from './input-types.js';
 
 /** With more options than this, a control gets a search box. */
 export const MANY_OPTIONS = 12;
+/** More chosen values than this are edited as JSON. */
+export const MAX_CHOSEN = 1000;
 
 export function optionOf({ value, label, group }: Choice, selected = false): Option {
   return { text: textOf(value), json: writeJson(value), label, group, selected };

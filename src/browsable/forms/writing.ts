@@ -1,5 +1,4 @@
 import { mediaTypeMatches } from '../../http/media-type.js';
-import { writeJson } from '../../http/renderers/json-writer.js';
 import type { Serializer } from '../../serializers/serializer.js';
 import { STATE } from '../../views/view-state.js';
 import type { Site } from '../page/site.js';
@@ -8,6 +7,7 @@ import { grantFor, type Grant } from './access.js';
 import { ControlBuilder, valueIn } from './control-builder.js';
 import { writableFields } from './field-kinds.js';
 import { serializerOf } from './form-serializer.js';
+import { editableJson, MAX_FORM_TEXT, textIn } from './form-text.js';
 import { Pickers } from './pickers.js';
 import { outline, resendable } from './raw-content.js';
 import { storedValues } from './stored-values.js';
@@ -41,12 +41,15 @@ function refusedValues({ request }: Scene, serializer: Serializer, stored: unkno
 
 async function fieldsOf(scene: Scene, { id, grants }: FormPlan, serializer: Serializer, stored: unknown) {
   const isRefused = scene.status >= 400 && grants.some(({ method }) => method === scene.request.method);
-  const pickers = grants[0]?.isCertain ? new Pickers() : undefined;
-  const value = isRefused ? refusedValues(scene, serializer, stored) : stored;
-  const place = { name: '', path: '', value, errors: isRefused ? scene.data : undefined };
-  const fields = new ControlBuilder(id, pickers).members(serializer, place);
-  await pickers?.fill(scene);
-  return { ...fields, isRefused };
+  // No value is ever cut, since the form would save it so. Refused input that is too long gives way to what is stored.
+  for (const value of isRefused ? [refusedValues(scene, serializer, stored), stored] : [stored]) {
+    const pickers = grants[0]?.isCertain ? new Pickers() : undefined;
+    const place = { name: '', path: '', value, errors: isRefused ? scene.data : undefined };
+    const fields = new ControlBuilder(id, pickers).members(serializer, place);
+    if (textIn(fields.children) > MAX_FORM_TEXT) continue;
+    await pickers?.fill(scene);
+    return { ...fields, isRefused };
+  }
 }
 
 async function buildForm(scene: Scene, plan: FormPlan) {
@@ -58,6 +61,7 @@ async function buildForm(scene: Scene, plan: FormPlan) {
   const serializer = plan.isRawOnly ? undefined : await scene.optional('a form', () => serializerOf(grant));
   const stored = plan.isRawOnly ? [] : await storedValues(scene, grant, serializer);
   const example = serializer ? (stored ? resendable(serializer, stored) : outline(serializer)) : stored;
+  const raw = example === undefined || !/json/.test(mediaTypes.join()) ? '' : editableJson(example);
   const hasFields = serializer && encodings.length > 0;
   return {
     id: plan.id,
@@ -70,7 +74,7 @@ async function buildForm(scene: Scene, plan: FormPlan) {
     mediaTypes: mediaTypes
       .map((type) => (type.includes('*') ? 'application/octet-stream' : type))
       .filter((type) => !type.startsWith('multipart/')),
-    raw: example === undefined || !/json/.test(mediaTypes.join()) ? '' : writeJson(example, { indent: 2 }),
+    raw: raw.length > MAX_FORM_TEXT ? '' : raw,
   };
 }
 

@@ -4,6 +4,7 @@ import { readKey } from '../../serializers/html-input.js';
 import { isMapping, isNumeric } from '../../serializers/values.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import type { Scene } from '../scene.js';
+import { shorten } from '../shorten.js';
 import { isWebUrl, rowLinker } from './links.js';
 import type { Run } from './text-runs.js';
 
@@ -22,22 +23,18 @@ export interface Table {
   readonly omitted: number;
 }
 
-function shorten(text: string): string {
-  return text.length > MAX_CHARACTERS ? `${text.slice(0, MAX_CHARACTERS)}…` : text;
-}
-
 function runOf(value: unknown): Run {
   if (value === undefined) return { text: '' };
   if (value === null) return { text: 'null', kind: 'null' };
   if (typeof value === 'boolean') return { text: String(value), kind: 'literal' };
   if (types.isDate(value)) return { text: value.toJSON() };
   if (typeof value !== 'object' || isNumeric(value) || types.isStringObject(value)) {
-    return { text: shorten(String(value)), url: isWebUrl(value) ? value : undefined };
+    return { text: shorten(String(value), MAX_CHARACTERS), url: isWebUrl(value) ? value : undefined };
   }
   const name = NAMING_KEYS.map((key) => readKey(value, key)).find((found) => typeof found === 'string' && found);
   return name
-    ? { text: shorten(name as string) }
-    : { text: shorten(writeJson(value, { compact: false })), kind: 'code' };
+    ? { text: shorten(name as string, MAX_CHARACTERS) }
+    : { text: shorten(writeJson(value, { compact: false }), MAX_CHARACTERS), kind: 'code' };
 }
 
 function cellOf(value: unknown): Run[] {

@@ -37,11 +37,13 @@ function isOutOfRange(literal: string): boolean {
   return !isInRange(double) && !Number.isNaN(double) && /^[-0.]*[1-9]/.test(literal);
 }
 
-/** One pass that checks the depth before anything is built, and finds the numbers that a double may not hold. */
+/** One pass that checks the limits before anything is built, and finds the numbers that a double may not hold. */
 function survey(runtime: Runtime, text: string): Span[] {
   const maxDepth = limitOf(runtime, 'depth');
+  const maxContainers = limitOf(runtime, 'containers');
   const doubtful: Span[] = [];
   let depth = 0;
+  let containers = 0;
   let outOfRange = 0;
   for (let at = 0; at < text.length; at++) {
     let code = text.charCodeAt(at);
@@ -49,6 +51,8 @@ function survey(runtime: Runtime, text: string): Span[] {
     else if (folded(code) === 0x7d) depth--;
     else if (folded(code) === 0x7b) {
       if (++depth > maxDepth) throw limitExceeded(runtime, 'depth');
+      // Each takes three bytes to send, and twenty times that to keep.
+      if (++containers > maxContainers) throw limitExceeded(runtime, 'containers');
     } else if (isDigit(code) || code === MINUS) {
       const start = at;
       let hasExponent = false;
@@ -115,7 +119,7 @@ function restoreNumbers(runtime: Runtime, text: string, spans: Span[], rounded: 
   );
 }
 
-/** `JSON.parse` with a depth limit, exact numbers, and a `ParseError` that says where. */
+/** `JSON.parse` with limits, exact numbers, and a `ParseError` that says where. */
 export function readJson(runtime: Runtime, text: string): unknown {
   const doubtful = survey(runtime, text);
   let value: unknown;

@@ -5,7 +5,6 @@ import { isPromise } from '../../core/maybe-promise.js';
 import { isPlainObject } from '../../core/plain-object.js';
 
 export interface JsonLayout {
-  indent?: number;
   /** `false` puts a space after `,` and `:`. */
   compact?: boolean;
 }
@@ -39,14 +38,12 @@ function adviceFor(value: object): string | undefined {
 
 class JsonWriter {
   private readonly path: (string | number)[] = [];
-  private readonly step: string;
   private readonly colon: string;
   private readonly comma: string;
 
-  constructor({ indent = 0, compact = true }: JsonLayout) {
-    this.step = ' '.repeat(indent);
-    this.colon = compact && !indent ? ':' : ': ';
-    this.comma = compact || indent ? ',' : ', ';
+  constructor({ compact = true }: JsonLayout) {
+    this.colon = compact ? ':' : ': ';
+    this.comma = compact ? ',' : ', ';
   }
 
   write(value: unknown, converted = false): string | undefined {
@@ -92,10 +89,7 @@ class JsonWriter {
   }
 
   private enclose(open: string, members: string[], close: string): string {
-    if (!this.step || members.length === 0) return open + members.join(this.comma) + close;
-    const outer = `\n${this.step.repeat(this.path.length)}`;
-    const inner = outer + this.step;
-    return open + inner + members.join(this.comma + inner) + outer + close;
+    return open + members.join(this.comma) + close;
   }
 }
 
@@ -105,5 +99,5 @@ class JsonWriter {
  */
 export function writeJson(value: unknown, layout: JsonLayout = {}): string {
   const native = layout.compact !== false && isOrdinaryMember(value, 0);
-  return (native ? JSON.stringify(value, undefined, layout.indent) : new JsonWriter(layout).write(value)) ?? 'null';
+  return (native ? JSON.stringify(value) : new JsonWriter(layout).write(value)) ?? 'null';
 }

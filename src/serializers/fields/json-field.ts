@@ -73,12 +73,16 @@ class JSONFieldClass extends Field {
   }
 
   private checkJson(root: unknown): void {
-    const pending = new Set([root]);
-    for (const value of pending) {
+    const containers = new Set<object>();
+    const check = (value: unknown) => {
       if (typeof value === 'string') checkStorable(this, value);
-      else if (Array.isArray(value)) for (const item of value) pending.add(item);
-      else if (isPlainObject(value)) for (const [key, item] of Object.entries(value)) pending.add(key).add(item);
+      else if (Array.isArray(value) || isPlainObject(value)) containers.add(value as object);
       else if (!isJsonLeaf(value)) this.fail('invalid');
+    };
+    check(root);
+    for (const container of containers) {
+      if (!Array.isArray(container)) Object.keys(container).forEach(check);
+      (Array.isArray(container) ? container : Object.values(container)).forEach(check);
     }
   }
 }
