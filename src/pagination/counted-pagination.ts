@@ -6,6 +6,7 @@ import type { QuerySet } from '../orm/query-set.js';
 import type { JsonSchema } from '../policy/parameters.js';
 import { BasePagination, type PageControls, type PageLink } from './base-pagination.js';
 import { envelopeSchema } from './envelope-schema.js';
+import { type PageSizing, readWithinLimit } from './page-size.js';
 
 /** What can be split into numbered pages: a queryset, or a list that is in memory already. */
 export type Pageable<E extends object = object> = QuerySet<E> | readonly E[];
@@ -51,11 +52,19 @@ export abstract class CountedPagination extends BasePagination {
   protected abstract pageBar(): PageLink[];
 
   /** @internal Reads one row more than the page holds, which tells whether another page follows. */
-  protected async readWindow<E extends object>(queryset: Pageable<E>, offset: number, size: number): Promise<E[]> {
-    const end = offset + size + 1;
-    const rows = isList(queryset) ? queryset.slice(offset, end) : await queryset.slice(offset, end).toArray();
-    this.hasNext = rows.length > size;
-    if (this.hasNext) rows.pop();
+  protected async readWindow<E extends object>(
+    queryset: Pageable<E>,
+    offset: number,
+    size: number,
+    sizing: PageSizing,
+  ): Promise<E[]> {
+    const { rows, hasMore } = await readWithinLimit(this.request, size, sizing, async (most) => {
+      const end = offset + most + 1;
+      const found = isList(queryset) ? queryset.slice(offset, end) : await queryset.slice(offset, end).toArray();
+      return { rows: found, hasMore: found.length > most };
+    });
+    this.hasNext = hasMore;
+    if (hasMore) rows.pop();
     return rows;
   }
 }

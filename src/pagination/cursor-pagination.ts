@@ -18,7 +18,7 @@ import type { PolicyView } from '../policy/policy-view.js';
 import { BasePagination, type PageControls } from './base-pagination.js';
 import { type Cursor, decodeCursor, encodeCursor } from './cursor-format.js';
 import { envelopeSchema, numberParameter } from './envelope-schema.js';
-import { checkSizes, choosePageSize } from './page-size.js';
+import { checkSizes, choosePageSize, type PageSizing, readWithinLimit } from './page-size.js';
 
 const START: Cursor = { reverse: false };
 /** In base64 these take about 7,800 characters, and many proxies refuse a request line over 8 KiB. */
@@ -62,7 +62,9 @@ export class CursorPagination extends BasePagination {
     const { reverse, position } = text ? (decodeCursor(text, ordering) ?? this.refuseCursor()) : START;
     const ordered = String(ordering) === String(queryset.ordering) ? queryset : queryset.orderByPaths(ordering);
     try {
-      const { rows, hasMore, first, last } = await ordered.keysetPage({ position, reverse, limit });
+      const sizing: PageSizing = [this.pageSizeQueryParam, this.pageSize, this.maxPageSize];
+      const read = (most: number) => ordered.keysetPage({ position, reverse, limit: most });
+      const { rows, hasMore, first, last } = await readWithinLimit(request, limit, sizing, read);
       const [hasPrevious, hasNext] = reverse ? [hasMore, position !== undefined] : [position !== undefined, hasMore];
       // An empty page has no row to go back from. The way back then starts at that end of the list, and skips nothing.
       this.previousCursor = hasPrevious ? cursorAt(first, true, ordering) : undefined;

@@ -35,7 +35,7 @@ export class LimitOffsetPagination extends CountedPagination {
     this.limit = limit;
     this.offset = this.getOffset(request);
     this.count = this.counting ? await this.getCount(queryset) : null;
-    return this.readWindow(queryset, this.offset, limit);
+    return this.readWindow(queryset, this.offset, limit, [this.limitQueryParam, this.defaultLimit, this.maxLimit]);
   }
 
   /** The size of this request's page, or `undefined` to leave the list whole. */

@@ -8,7 +8,7 @@ import type { PageLink } from './base-pagination.js';
 import { CountedPagination, type Pageable } from './counted-pagination.js';
 import { numberParameter } from './envelope-schema.js';
 import { pageLinks } from './page-links.js';
-import { checkSizes, choosePageSize, parseWholeNumber } from './page-size.js';
+import { checkSizes, choosePageSize, type PageSizing, parseWholeNumber } from './page-size.js';
 
 /** Numbered pages: `?page=3`. */
 export class PageNumberPagination extends CountedPagination {
@@ -43,7 +43,8 @@ export class PageNumberPagination extends CountedPagination {
     const number = this.getPageNumber(request);
     if (number && Number.isSafeInteger(number * size + 1)) {
       this.pageNumber = number;
-      const rows = await this.readWindow<E>(queryset, (number - 1) * size, size);
+      const sizing: PageSizing = [this.pageSizeQueryParam, this.pageSize, this.maxPageSize];
+      const rows = await this.readWindow<E>(queryset, (number - 1) * size, size, sizing);
       if (rows.length > 0 || number === 1) return rows;
     }
     const asked = request.queryParams.get(this.pageQueryParam);
