@@ -5,6 +5,7 @@ import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
 import type { SettingsGroup } from '../core/settings.js';
 import { meantName } from '../core/spelling.js';
+import { type ExpansionSettings, expansionSettings } from '../extras/sparse/settings.js';
 import { type FilterSettings, filterSettings } from '../filters/settings.js';
 import { JSONRenderer } from '../http/renderers/json-renderer.js';
 import { type HttpSettings, httpSettings } from '../http/settings.js';
@@ -30,6 +31,7 @@ export type DrfSettings = Partial<
     VersioningSettings &
     FilterSettings &
     PaginationSettings &
+    ExpansionSettings &
     ViewSettings
 >;
 
@@ -45,6 +47,7 @@ const GROUPS: readonly SettingsGroup<object>[] = [
   versioningSettings,
   filterSettings,
   paginationSettings,
+  expansionSettings,
   viewSettings,
 ];
 

@@ -20,6 +20,7 @@ export class FieldSet {
   private listed: readonly Field[] | undefined = undefined;
   private shown: readonly Field[] | undefined = undefined;
   private printer: Printer | undefined = undefined;
+  private wrap: ((print: Printer) => Printer) | undefined = undefined;
 
   constructor(private readonly owner: Serializer) {}
 
@@ -79,6 +80,12 @@ export class FieldSet {
     return (this.printer ?? this.makePrinter())(instance);
   }
 
+  /** Puts the library's own code around each `print()`. Unlike an override, it leaves the query plan as it is. */
+  wrapPrinter(wrap: (print: Printer) => Printer): void {
+    this.wrap = wrap;
+    this.printer = undefined;
+  }
+
   /** Gives a copy of the serializer the changes that were made to this one's fields. */
   copyEditsTo(other: FieldSet): void {
     if (!this.edited || overrides(this.owner, 'getFields')) return;
@@ -88,7 +95,7 @@ export class FieldSet {
   private makePrinter(): Printer {
     const fields = this.readable();
     const factory = this.isEdited ? compilePrinter(fields) : this.layout.printerFactory;
-    return (this.printer = factory(fields));
+    return (this.printer = this.wrap ? this.wrap(factory(fields)) : factory(fields));
   }
 
   private forOutput(field: Field): Field {

@@ -143,7 +143,8 @@ export class ListSerializer<Child extends BaseSerializer = Serializer> extends B
   /** @internal */
   override prepareOutput(lists: readonly unknown[]): MaybePromise<void> {
     const arrays = lists.filter((list) => Array.isArray(list)) as unknown[][];
-    const items = arrays.length === 1 ? (arrays[0] as unknown[]) : arrays.flat();
+    // Lists can share their items, and each level of nesting would multiply the repeats.
+    const items = arrays.length === 1 ? (arrays[0] as unknown[]) : distinctItems(arrays);
     if (items.length > 0) return this.child.prepareOutput?.(items);
   }
 
@@ -177,6 +178,12 @@ markStock(ListSerializer);
 function itemsOf(data: unknown): unknown[] | undefined {
   if (isHtmlInput(data)) return formList(data, '') ?? [];
   return Array.isArray(data) ? data : undefined;
+}
+
+function distinctItems(lists: readonly unknown[][]): unknown[] {
+  const items = new Set<unknown>();
+  for (const list of lists) for (const item of list) items.add(item);
+  return [...items];
 }
 
 function isIterable(value: unknown): value is Iterable<unknown> {

@@ -1,8 +1,11 @@
 import { AsyncResource } from 'node:async_hooks';
 import { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { chunks } from '../../core/chunks.js';
 import type { DrfRequest } from '../../http/request.js';
+import { TooMuchData } from '../../http/too-much-data.js';
 import type { QuerySet } from '../../orm/query-set.js';
+import { RowAllowance } from '../../orm/reads/row-allowance.js';
 import { serializerIn } from '../../serializers/layout.js';
 import { planQueryset } from '../../serializers/planner/plan-queryset.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
@@ -14,6 +17,24 @@ interface Settings {
   readonly batchSize: number;
 }
 
+async function outputOf(view: GenericAPIView, batch: object[]): Promise<unknown[]> {
+  return (await view.getSerializer({ instance: batch, many: true }).data) as unknown[];
+}
+
+/** It is too late to refuse a file that has begun, so a batch whose expansions pass the limits is written in parts. */
+async function* laterLines(view: GenericAPIView, table: CsvTable, batch: object[]): AsyncGenerator<string> {
+  let rows;
+  try {
+    RowAllowance.current()?.renew();
+    rows = await outputOf(view, batch);
+  } catch (error) {
+    if (!(error instanceof TooMuchData) || batch.length === 1) throw error;
+    for (const half of chunks(batch, Math.ceil(batch.length / 2))) yield* laterLines(view, table, half);
+    return;
+  }
+  yield table.lines(rows);
+}
+
 /** The file in pieces, one for each batch of rows. No connection is held between two of them. */
 async function* piecesOf(view: GenericAPIView, queryset: QuerySet<object>, settings: Settings): AsyncGenerator<string> {
   const list = view.getSerializer({ instance: queryset, many: true });
@@ -23,9 +44,13 @@ async function* piecesOf(view: GenericAPIView, queryset: QuerySet<object>, setti
   const planned = planQueryset(list, queryset, { records: isStock(view.getSerializer) });
   let table: CsvTable | undefined;
   for await (const batch of planned.batches(settings.batchSize)) {
-    const rows = (await view.getSerializer({ instance: batch, many: true }).data) as unknown[];
-    const header = table ? '' : (table = tableFor(rows)).header();
-    yield header + table.lines(rows);
+    if (table) {
+      yield* laterLines(view, table, batch);
+    } else {
+      const rows = await outputOf(view, batch);
+      table = tableFor(rows);
+      yield table.header() + table.lines(rows);
+    }
   }
   if (!table) yield tableFor([]).header();
 }

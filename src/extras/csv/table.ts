@@ -1,4 +1,5 @@
 import { stringify } from 'csv-stringify/sync';
+import { chunks } from '../../core/chunks.js';
 import { writeJson } from '../../http/renderers/json-writer.js';
 import { overrides } from '../../serializers/fields/stock.js';
 import { Serializer } from '../../serializers/serializer.js';
@@ -13,6 +14,12 @@ const NEGATIVE_NUMBER = /^-\d+(?:\.\d+)?$/;
 /** Spreadsheets in some locales split at these, whatever the file's own delimiter is. */
 const SEPARATORS = /[\r\n;\t,]/;
 
+const MAX_SPREAD_COLUMNS = 256;
+const MAX_SPREAD_NAME = 256;
+const MAX_CELLS_PER_VALUE = 100;
+/** So many cells are held as an array at a time. */
+const CELLS_PER_WRITE = 50_000;
+
 /** A nested object's fields each get a column. Lists stay in one. */
 export function columnsOfSerializer(serializer: Serializer, rows: readonly unknown[]): ColumnPath[] {
   const fields = new Map(serializer.fieldSet.readable().map((field) => [field.wireName, field]));
@@ -25,14 +32,26 @@ export function columnsOfSerializer(serializer: Serializer, rows: readonly unkno
   });
 }
 
-/** The same for data of which nothing else is known. */
+/** The same for data of which nothing else is known. Its keys may be a client's, as in a JSON column. */
 export function columnsOfData(rows: readonly unknown[]): ColumnPath[] {
   if (!rows.every(isPlainObject)) return [[]];
-  return keysOf(rows).flatMap((name) => {
-    const values = rows.map((row) => valueAt(row, [name])).filter((value) => value != null);
-    const inner = values.length > 0 ? columnsOfData(values) : [];
-    return inner.length > 0 ? inner.map((path) => [name, ...path]) : [[name]];
-  });
+  const names = keysOf(rows);
+  const filled = rows.reduce<number>((count, row) => count + Object.keys(row as object).length, 0);
+  // Rows that each have keys of their own would give the square of their number in empty cells.
+  const isSparse = names.length > MAX_SPREAD_COLUMNS && names.length * rows.length > MAX_CELLS_PER_VALUE * filled;
+  return isSparse ? [[]] : names.flatMap((name) => columnsUnder(name, rows));
+}
+
+/** The columns of one key: one for each key inside it, or just one if those are too many or their names too long. */
+function columnsUnder(name: string, rows: readonly unknown[]): ColumnPath[] {
+  const values = rows.map((row) => valueAt(row, [name])).filter((value) => value != null);
+  const keys = values.every(isPlainObject) ? keysOf(values) : [];
+  const paths: ColumnPath[] = [];
+  for (const key of keys) {
+    paths.push(...columnsUnder(key, values).map((path) => [name, ...path]));
+    if (paths.length > MAX_SPREAD_COLUMNS) return [[name]];
+  }
+  return paths.length > 0 && paths.every((path) => path.join('.').length <= MAX_SPREAD_NAME) ? paths : [[name]];
 }
 
 function nestsItself(serializer: Serializer): boolean {
@@ -78,7 +97,9 @@ export class CsvTable {
   }
 
   lines(rows: readonly unknown[]): string {
-    return this.write(rows.map((row) => this.columns.map((path) => cellOf(valueAt(row, path)))));
+    const cellsOf = (row: unknown) => this.columns.map((path) => cellOf(valueAt(row, path)));
+    const parts = chunks(rows, Math.ceil(CELLS_PER_WRITE / (this.columns.length || 1)));
+    return Array.from(parts, (part) => this.write(part.map(cellsOf))).join('');
   }
 
   private write(records: string[][]): string {

@@ -23,10 +23,17 @@ export interface Expansion {
 
 /** Applies a view's allow-list to its serializer and to those inside it. */
 export class Expander {
+  private readonly replaced: { holder: Serializer; name: string; plain: Field | undefined; nested: Field }[] = [];
+
   constructor(
     private readonly allowed: ExpandableFields,
     private readonly root: Serializer,
   ) {}
+
+  /** The nested serializers that it has put in. */
+  get expanded(): Field[] {
+    return this.replaced.map(({ nested }) => nested);
+  }
 
   /** Replaces the fields that the tree names by nested serializers. */
   expand(tree: NameTree, serializer = this.root, prefix = ''): void {
@@ -79,7 +86,18 @@ export class Expander {
     if (path && (path.column || (shown && related && !shareRows(shown, related)))) {
       throw new ImproperlyConfigured(`expandableFields: '${name}' is not a relation to what ${type.name} shows.`);
     }
+    this.replaced.push({ holder: serializer, name, plain, nested });
     return (fields[name] = nested);
+  }
+
+  /** Puts the plain fields back. One that has been taken away meanwhile stays away. */
+  undo(): void {
+    for (const { holder, name, plain, nested } of this.replaced.splice(0)) {
+      const { fields } = holder;
+      if (fields[name] !== nested) continue;
+      if (plain) fields[name] = plain;
+      else delete fields[name];
+    }
   }
 
   /** Where the view's own serializer comes up again, the allow-list starts again. */

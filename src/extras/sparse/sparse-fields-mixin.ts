@@ -1,14 +1,16 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { chain } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import { ValidationError } from '../../http/exceptions.js';
 import type { DrfRequest } from '../../http/request.js';
 import type { DrfResponse } from '../../http/response.js';
-import { isSerializerClass, type SerializerOptions } from '../../serializers/base-serializer.js';
+import { type BaseSerializer, isSerializerClass, type SerializerOptions } from '../../serializers/base-serializer.js';
 import { contextWithRuntime } from '../../serializers/context.js';
 import { createSerializer } from '../../serializers/create-serializer.js';
 import { checkSerializer, layoutOf, serializerIn } from '../../serializers/layout.js';
 import { scopeOf } from '../../serializers/model/scope.js';
 import type { Serializer } from '../../serializers/serializer.js';
+import { toResponse } from '../../views/call-handler.js';
 import type { MixinBase } from '../../views/compose.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import type { GenericViewClass } from '../../views/generic/mixin-types.js';
@@ -22,8 +24,10 @@ import { actionOf, type View, withDefaults } from '../mixin-support.js';
 import { answerThroughView, isForOutput, isReading, outputSerializerOf } from '../output-serializer.js';
 import { fieldPaths, listParameter, loosen, serializersIn } from './describe.js';
 import { type ExpandableFields, Expander } from './expand.js';
+import { ExpansionLimits } from './expansion-limits.js';
 import { NameTree } from './name-tree.js';
 import { narrow } from './narrow.js';
+import { expandIfItFits } from './written-answer.js';
 
 export interface SparseFieldsMembers {
   /** What `?expand=` may name, and the serializer that then shows it. */
@@ -75,13 +79,16 @@ export function SparseFieldsMixin<B extends GenericViewClass>(Base: B): B & Mixi
       if (mode === 'schema' && isForOutput(this, options)) loosen(serializer, this.getExpandableFields());
       if (mode || !isAsked(this)) return serializer as never;
       if (options && 'data' in options) answerThroughView(this, serializer);
-      else if (isForOutput(this, options)) shape(this, serializerIn(serializer));
+      else if (isForOutput(this, options)) shape(this, serializer);
       return serializer as never;
     }
 
     override dispatch(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse> {
       if (actionOf(this) && !isReading(this) && request.method !== 'DELETE' && isAsked(this)) checkNames(this);
-      return super.dispatch(request, kwargs);
+      const handle = () => super.dispatch(request, kwargs);
+      const { expandParam } = this;
+      const expands = expandParam && isReading(this) && request.queryParams.getList(expandParam).some(Boolean);
+      return expands ? new ExpansionLimits(request, expandParam).load(() => chain(handle(), toResponse)) : handle();
     }
 
     override describeOperation(operation: Operation): void {
@@ -102,11 +109,18 @@ function isAsked({ request, fieldsParam, expandParam }: SparseView): boolean {
   return [fieldsParam, expandParam].some((name) => name !== null && request?.queryParams.has(name));
 }
 
-function shape(view: SparseView, serializer: Serializer | undefined): void {
+function shape(view: SparseView, output: BaseSerializer): void {
+  const serializer = serializerIn(output);
   if (!serializer) return;
   const expanded = NameTree.read(view.request, view.expandParam, view.maxExpandDepth);
   const chosen = NameTree.read(view.request, view.fieldsParam, MAX_FIELD_DEPTH);
-  if (expanded) new Expander(view.getExpandableFields(), serializer).expand(expanded);
+  if (expanded) {
+    const expander = new Expander(view.getExpandableFields(), serializer);
+    const limits = new ExpansionLimits(view.request, view.expandParam as string);
+    expander.expand(expanded);
+    for (const field of expander.expanded) limits.watch(field);
+    if (!isReading(view)) expandIfItFits(view, output, expander, limits);
+  }
   if (chosen) narrow(serializer, chosen);
 }
 

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { TooMuchData } from '../../http/too-much-data.js';
 import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
 import { numberText } from '../description/parse-value.js';
@@ -15,6 +16,7 @@ import { ALWAYS, columnExpression, combine, tuple, whereClause, type Term } from
 import type { Position } from '../types.js';
 import { abridgesTo, isDigest } from './abridged-position.js';
 import { readRows } from './read-rows.js';
+import { RowAllowance } from './row-allowance.js';
 
 export type { Position };
 
@@ -192,21 +194,27 @@ export async function keysetPage(
     : { rows, hasMore, first: near, last: far };
 }
 
-/** All rows in order, so many at a time. No connection is held between batches, however slow the consumer is. */
+/**
+ * All rows in order, so many at a time. No connection is held between batches, however slow the consumer is. Each batch
+ * has the whole allowance of related rows. After the first, which its consumer can still refuse, batches shrink to fit it.
+ */
 export async function* readBatches(db: Database, model: Model, state: QueryState, size: number): AsyncGenerator<Row[]> {
   let remaining = state.limit ?? Infinity;
   let position: Position | undefined;
   while (remaining > 0) {
     const limit = Math.min(size, remaining);
-    const { objects, positionAt } = await readFrom(
-      db,
-      model,
-      position ? { ...state, offset: 0, limit } : sliced(state, 0, limit),
-      position,
-    );
-    const count = objects.length;
-    position = positionAt(count - 1);
-    if (count > 0) yield objects;
+    let batch;
+    try {
+      RowAllowance.current()?.renew();
+      batch = await readFrom(db, model, position ? { ...state, offset: 0, limit } : sliced(state, 0, limit), position);
+    } catch (error) {
+      if (!(error instanceof TooMuchData) || !position || limit === 1) throw error;
+      size = Math.ceil(limit / 2);
+      continue;
+    }
+    const count = batch.objects.length;
+    position = batch.positionAt(count - 1);
+    if (count > 0) yield batch.objects;
     remaining = count < limit ? 0 : remaining - limit;
   }
 }

@@ -88,20 +88,23 @@ function loadRelation(
 ): MaybePromise<void> {
   const missing: object[] = [];
   const holders: object[] = [];
-  const present: object[] = [];
+  // Many objects can share a related one, and each level would multiply the repeats.
+  const present = new Set<object>();
   for (const object of objects) {
     const related = relation.get(object);
     if (related) holders.push(object);
     else if (related === undefined && !relation.hasForeignKey) missing.push(object);
     if (related && selection)
-      for (const each of Array.isArray(related) ? related : [related]) present.push(each as object);
+      for (const each of Array.isArray(related) ? related : [related]) present.add(each as object);
   }
   const nested = selection ?? (relation.lazy ? entitiesOf(relation.target) : undefined);
   const wanted = { selection: nested, entity: true, related: [], trail: [] };
   const loading = missing.length > 0 ? loadBatch(db, { relation, path: relation.name, wanted }, missing) : undefined;
   if (!selection || holders.length === 0) return loading;
   return chain(loading, () =>
-    chain(complete(db, present, selection, true), (replacements) => replaceRelated(relation, holders, replacements)),
+    chain(complete(db, [...present], selection, true), (replacements) =>
+      replaceRelated(relation, holders, replacements),
+    ),
   );
 }
 

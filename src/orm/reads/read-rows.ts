@@ -13,6 +13,7 @@ import { From, relatedFrom, type Table } from '../sql/table.js';
 import { whereClause, type Term } from '../sql/term.js';
 import type { EntityType } from '../types.js';
 import { relationInliner } from './inline-relation.js';
+import { RowAllowance } from './row-allowance.js';
 import { pathsUnder, relationIdOf, RowPlanner, type Batch, type Sink, type Wanted } from './row-planner.js';
 
 export interface ReadOptions {
@@ -79,7 +80,7 @@ function extraCells(planner: RowPlanner, query: Query, first: Table, { via, posi
 /** After waiting for a lock, only a new statement sees what the lock's last holder did to the related rows. */
 function inlinesRelations({ binder, state }: Query, { single }: ReadOptions): boolean {
   const isPlain = state.prefetches.size === 0 && !state.lock && state.offset === 0;
-  return single === true && isPlain && binder.dialect.name === 'postgres';
+  return single === true && isPlain && binder.dialect.name === 'postgres' && !RowAllowance.current();
 }
 
 function buildPlan(query: Query, wanted: Wanted, options: ReadOptions, slice: string) {
@@ -131,6 +132,7 @@ export async function readRows(query: Query, options: ReadOptions = {}): Promise
   const plan = planRead(query, options);
   if (query.state.empty) return { objects: [], cells: [], extra: plan.extra };
   const { rows } = await execute(db, plan, values);
+  if (options.via) RowAllowance.current()?.countRead(rows.length);
   const sink: Sink = [];
   while (sink.length < plan.collectors) sink.push([]);
   const objects = rows.map((cells) => {
@@ -158,7 +160,7 @@ async function readGroups(db: Database, relation: Relation, state: QueryState, w
   const groups = new Map<string, Row[]>();
   const step = columns.length === 1 ? tuples.length : TUPLES_PER_QUERY;
   for (let start = 0; start < tuples.length; start += step) {
-    const query = new Query(new Binder(db), relation.target, state);
+    const query = new Query(new Binder(db), relation.target, { ...state, limit: RowAllowance.current()?.queryLimit });
     const condition = withinTuples(query.binder, columns, tuples.slice(start, start + step));
     const { objects, cells, extra } = await readRows(query, { wanted, via: { relation, condition } });
     const parts = columns.map(({ codec: { read, identity } }, index) => {
@@ -238,6 +240,7 @@ async function loadRelated(
   parents.forEach((parent, index) => {
     const related =
       groups.get(keys[index] as string)?.slice(offset, limit === undefined ? undefined : offset + limit) ?? [];
+    RowAllowance.current()?.countListed(related.length);
     if (idProperty) (parent as Row)[idProperty] = related.map((row) => relationIdOf(relation.target, row));
     else relation.set(parent, relation.toMany ? related : (related[0] ?? null));
   });
