@@ -111,7 +111,8 @@ function loadRelation(
 ): MaybePromise<void> {
   const missing: object[] = [];
   const holders: object[] = [];
-  const present: object[] = [];
+  // Many objects can share a related one, and each level would multiply the repeats.
+  const present = new Set<object>();
   for (const object of objects) {
     const related = relation.get(object);
     if (related) holders.push(object);
@@ -120,7 +121,7 @@ function loadRelation(
     const sight = sights.get(object)?.under(relation.name);
     for (const each of (Array.isArray(related) ? related : [related]) as object[]) {
       if (sight && typeof each === 'object' && each) lendSight(each, sight);
-      present.push(each);
+      present.add(each);
     }
   }
   const nested = selection ?? (relation.lazy ? entitiesOf(relation.target) : undefined);
@@ -128,7 +129,9 @@ function loadRelation(
   const loading = missing.length > 0 ? loadInSight(db, relation, missing, wanted) : undefined;
   if (!selection || holders.length === 0) return loading;
   return chain(loading, () =>
-    chain(complete(db, present, selection, true), (replacements) => replaceRelated(relation, holders, replacements)),
+    chain(complete(db, [...present], selection, true), (replacements) =>
+      replaceRelated(relation, holders, replacements),
+    ),
   );
 }
 

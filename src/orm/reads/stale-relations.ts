@@ -57,6 +57,5 @@ export function forgetStale(entities: readonly object[], selection: Selection, c
         : unshown.get(entity) === 'changed' && supplyOf(entity, relation) !== undefined;
       if (isOld || sight?.reaches(relation)) forget(entity, relation);
     }
-    unshown.set(entity, undefined);
   }
 }

@@ -76,18 +76,17 @@ function showsEntities({ entity, relations }: Selection): boolean {
 function loadGroup(serializer: Serializer, database: Database, entities: object[], model: Model): MaybePromise<void> {
   const plan = planOf(serializer, model);
   // Without a class, an entity cannot be told from a record, which must not be filled up.
-  let selection = model.entityClass ? plan.entities : plan.records;
+  const usual = model.entityClass ? plan.entities : plan.records;
   const written = entities.filter((entity) => unshown.get(entity));
-  if (written.length > 0) {
-    // The answer to a write is read as a GET would read it. There, the app's own code may use all that the queryset loads.
-    const isSeen = showsEntities(plan.records) || plan.extraSources.length > 0;
-    const related = isSeen
-      ? (sights.get(written[0] as object)?.related.filter((path) => model.findPath(path)) ?? [])
-      : [];
-    if (related.length > 0) selection = mergeSelections(selection, selectionOfPaths(model, related));
-    forgetStale(written, selection, isSeen);
-  }
-  return loadSelection(database, entities, selection);
+  if (written.length === 0) return loadSelection(database, entities, usual);
+  // The answer to a write is read as a GET would read it. There, the app's own code may use all that the queryset loads.
+  const isSeen = showsEntities(plan.records) || plan.extraSources.length > 0;
+  const related = (isSeen && sights.get(written[0] as object)?.related.filter((path) => model.findPath(path))) || [];
+  const selection = related.length > 0 ? mergeSelections(usual, selectionOfPaths(model, related)) : usual;
+  forgetStale(written, selection, isSeen);
+  return chain(loadSelection(database, entities, selection), () => {
+    for (const entity of written) unshown.set(entity, undefined);
+  });
 }
 
 /** A queryset's rows, with all that the serializer's output needs. */
