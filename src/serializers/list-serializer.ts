@@ -165,6 +165,7 @@ export class ListSerializer<Child extends BaseSerializer = Serializer> extends B
     return new (this.constructor as new (options: ListSerializerOptions<Child>) => this)(options);
   }
 
+  /** @internal */
   private checkSize(size: number): ErrorDetail | undefined {
     const most = this.maxLength ?? itemLimit(this);
     if (size === 0 && !this.allowEmpty) return this.errorDetail('empty');

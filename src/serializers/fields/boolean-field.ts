@@ -11,7 +11,7 @@ const MEANINGS = new Map<unknown, boolean | null>([
   ['null', null],
 ]);
 
-class BooleanFieldClass extends Field {
+export class BooleanFieldClass extends Field {
   static override defaultErrorMessages: ErrorMessages = messages.boolean;
 
   override toInternalValue(data: unknown): boolean | null {
@@ -40,6 +40,7 @@ class BooleanFieldClass extends Field {
     return this.allowNull ? null : false;
   }
 
+  /** @internal */
   private meaningOf(value: unknown): boolean | null | undefined {
     const meaning = MEANINGS.get(typeof value === 'string' ? value.toLowerCase() : value);
     return meaning === null && !this.allowNull ? undefined : meaning;

@@ -23,7 +23,7 @@ export function checkCharacters(field: Field, text: string, errors: ErrorDetail[
   if (surrogate) errors.push(field.errorDetail('surrogate_characters_not_allowed', { code_point: surrogate }));
 }
 
-class CharFieldClass extends Field {
+export class CharFieldClass extends Field {
   static override defaultErrorMessages: ErrorMessages = messages.char;
   allowBlank: boolean;
   trimWhitespace: boolean;

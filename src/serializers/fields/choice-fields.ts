@@ -21,10 +21,12 @@ export function jsonTypeOf(choices: readonly Choice[]): FieldDescription['jsonTy
   return (['string', 'number', 'boolean'] as const).find((type) => values.every((value) => typeof value === type));
 }
 
-class ChoiceFieldClass extends Field {
+export class ChoiceFieldClass extends Field {
   static override defaultErrorMessages: ErrorMessages = messages.choice;
   allowBlank: boolean;
+  /** @internal */
   private listed: readonly Choice[] = [];
+  /** @internal */
   private byText = new Map<string, unknown>();
 
   constructor(options: ChoiceFieldOptions) {
@@ -71,7 +73,7 @@ export interface MultipleChoiceFieldOptions extends ChoiceFieldOptions {
   allowEmpty?: boolean;
 }
 
-class MultipleChoiceFieldClass extends ChoiceField {
+export class MultipleChoiceFieldClass extends ChoiceField {
   static override defaultErrorMessages: ErrorMessages = messages.multipleChoice;
   allowEmpty: boolean;
 

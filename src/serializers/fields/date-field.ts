@@ -10,7 +10,7 @@ import { TemporalField, type TemporalKind } from './temporal-field.js';
 
 const KIND: TemporalKind = { setting: 'date', iso: 'YYYY-MM-DD', parseIso: parseIsoDate };
 
-class DateFieldClass extends TemporalField {
+export class DateFieldClass extends TemporalField {
   static override defaultErrorMessages: ErrorMessages = messages.date;
 
   override toInternalValue(data: unknown): string {
@@ -35,7 +35,7 @@ class DateFieldClass extends TemporalField {
     return KIND;
   }
 
-  /** `new Date('2024-03-05')` is midnight in UTC, and a driver's date is midnight where the process runs. */
+  /** @internal `new Date('2024-03-05')` is midnight in UTC, and a driver's date is midnight where the process runs. */
   private dayOf(date: Date): string {
     const instant = Number(date);
     if (!Number.isFinite(instant)) return '';

@@ -21,8 +21,9 @@ const KIND: TemporalKind = {
   parseIso: parseIsoDateTime,
 };
 
-class DateTimeFieldClass extends TemporalField {
+export class DateTimeFieldClass extends TemporalField {
   static override defaultErrorMessages: ErrorMessages = messages.dateTime;
+  /** @internal */
   private knownZone: TimeZone | undefined = undefined;
 
   constructor(options: DateTimeFieldOptions = {}) {
@@ -71,10 +72,12 @@ class DateTimeFieldClass extends TemporalField {
     return KIND;
   }
 
+  /** @internal */
   private get zone(): TimeZone {
     return this.knownZone ?? (this.parent ? (this.knownZone = this.appZone) : this.appZone);
   }
 
+  /** @internal */
   private print(instant: number, format: string | null): string | Date {
     if (format === null) return new Date(instant);
     const offset = this.zone.offsetAt(instant);

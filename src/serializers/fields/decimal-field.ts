@@ -50,7 +50,7 @@ function plainPlaces(text: string): number | undefined {
   return Math.max(text.length - point - 1, 0);
 }
 
-class DecimalFieldClass extends NumberField {
+export class DecimalFieldClass extends NumberField {
   static override defaultErrorMessages: ErrorMessages = messages.decimal;
   maxDigits: number | undefined;
   decimalPlaces: number | undefined;
@@ -104,7 +104,7 @@ class DecimalFieldClass extends NumberField {
     return { type: 'decimal', jsonType, format: 'decimal', minValue, maxValue, maxDigits, decimalPlaces };
   }
 
-  /** Whether the text is already what converting it would give, as it is when a client sends back what it read. */
+  /** @internal Whether converting would leave the text as it is, as when a client sends back what it read. */
   private isInOwnForm(text: string): boolean {
     const places = this.decimalPlaces;
     if (places === undefined || plainPlaces(text) !== places) return false;
@@ -112,6 +112,7 @@ class DecimalFieldClass extends NumberField {
     return digits <= (this.maxDigits ?? 0) && text.length <= MAX_NUMBER_LENGTH;
   }
 
+  /** @internal */
   private checkDigits(whole: number, places: number): void {
     // Without a limit, `1e999999999` would be written out in full.
     const { maxDigits = MAX_NUMBER_LENGTH, decimalPlaces } = this;
@@ -122,6 +123,7 @@ class DecimalFieldClass extends NumberField {
     if (whole > room) this.fail('max_whole_digits', { max_whole_digits: room });
   }
 
+  /** @internal */
   private quantize(text: string): string {
     const wanted = this.decimalPlaces;
     const places = plainPlaces(text);
@@ -133,6 +135,7 @@ class DecimalFieldClass extends NumberField {
     return wanted === undefined ? decimal.toFixed() : decimal.toFixed(wanted, ROUNDINGS[this.rounding]);
   }
 
+  /** @internal */
   private get writesText(): boolean {
     if (this.coerceToString !== undefined) return this.coerceToString;
     const setting = serializerSettings.of(this.runtime).coerceDecimalToString;

@@ -24,7 +24,7 @@ function withValues(entries: Entries, values: readonly unknown[]): Record<string
   return Object.fromEntries(entries.map(([key], index) => [key, values[index]]));
 }
 
-class DictFieldClass extends ContainerField {
+export class DictFieldClass extends ContainerField {
   static override defaultErrorMessages: ErrorMessages = { ...messages.char, ...messages.dict };
 
   override toInternalValue(data: unknown): MaybePromise<Record<string, unknown>> {

@@ -35,7 +35,7 @@ function spell(duration: Duration): string {
   return (days ? `${days} ${Math.abs(Number(days)) === 1 ? 'day' : 'days'}, ` : '') + clock.replace(/^0/, '');
 }
 
-class DurationFieldClass extends Field {
+export class DurationFieldClass extends Field {
   static override defaultErrorMessages: ErrorMessages = messages.duration;
   format: 'django' | 'iso-8601' | null | undefined;
   minValue: Duration | undefined;

@@ -34,7 +34,7 @@ function appStorage(runtime: Runtime): FileStorage {
 
 const storages = () => new WeakMap<object, FileStorage>();
 
-class FileFieldClass extends Field {
+export class FileFieldClass extends Field {
   static override defaultErrorMessages: ErrorMessages = messages.file;
   maxLength: number | undefined;
   allowEmptyFile: boolean;
@@ -94,6 +94,7 @@ class FileFieldClass extends Field {
     };
   }
 
+  /** @internal */
   private get writesUrl(): boolean {
     return this.useUrl ?? serializerSettings.of(this.runtime).uploadedFilesUseUrl;
   }
@@ -128,7 +129,7 @@ async function isImage(file: UploadedFile): Promise<boolean> {
   }
 }
 
-class ImageFieldClass extends FileField {
+export class ImageFieldClass extends FileField {
   static override defaultErrorMessages: ErrorMessages = messages.image;
 
   override async toInternalValue(data: unknown): Promise<UploadedFile> {

@@ -6,7 +6,7 @@ import { NumberField } from './number-field.js';
 const FLOAT = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const INFINITY = /^[+-]?inf(?:inity)?$/i;
 
-class FloatFieldClass extends NumberField {
+export class FloatFieldClass extends NumberField {
   static override defaultErrorMessages: ErrorMessages = messages.float;
 
   override toInternalValue(data: unknown): number {

@@ -17,7 +17,7 @@ function printInteger(value: unknown): number | bigint {
   return parseInteger(String(value)) ?? number;
 }
 
-class IntegerFieldClass extends NumberField {
+export class IntegerFieldClass extends NumberField {
   static override defaultErrorMessages: ErrorMessages = messages.integer;
 
   override toInternalValue(data: unknown): number {
@@ -44,7 +44,7 @@ export interface BigIntegerFieldOptions extends NumberFieldOptions {
   coerceToString?: boolean;
 }
 
-class BigIntegerFieldClass extends NumberField {
+export class BigIntegerFieldClass extends NumberField {
   static override defaultErrorMessages: ErrorMessages = { ...messages.integer, ...messages.bigInteger };
   coerceToString: boolean | undefined;
 
@@ -66,6 +66,7 @@ class BigIntegerFieldClass extends NumberField {
     return { type: 'integer', jsonType: this.writesText ? 'string' : 'integer', format: 'int64', minValue, maxValue };
   }
 
+  /** @internal */
   private get writesText(): boolean {
     if (this.coerceToString !== undefined) return this.coerceToString;
     const setting = serializerSettings.of(this.runtime).coerceBigintToString;

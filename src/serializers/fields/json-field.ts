@@ -33,7 +33,7 @@ export function checkStorable(field: Field, text: string): void {
   if (errors.length > 0) throw invalid(errors);
 }
 
-class JSONFieldClass extends Field {
+export class JSONFieldClass extends Field {
   static override defaultErrorMessages: ErrorMessages = { ...messages.char, ...messages.json };
   binary: boolean;
 
@@ -62,6 +62,7 @@ class JSONFieldClass extends Field {
     return text === undefined ? undefined : new FormText(text);
   }
 
+  /** @internal */
   private parse(text: unknown): unknown {
     if (typeof text !== 'string') this.fail('invalid');
     try {
@@ -72,6 +73,7 @@ class JSONFieldClass extends Field {
     }
   }
 
+  /** @internal */
   private checkJson(root: unknown): void {
     const pending = new Set([root]);
     for (const value of pending) {

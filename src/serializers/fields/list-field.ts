@@ -14,7 +14,7 @@ export interface ListFieldOptions extends ContainerFieldOptions {
   maxLength?: number;
 }
 
-class ListFieldClass extends ContainerField {
+export class ListFieldClass extends ContainerField {
   static override defaultErrorMessages: ErrorMessages = messages.list;
   minLength: number | undefined;
   maxLength: number | undefined;

@@ -4,7 +4,7 @@ import { stockField } from './field-decorator.js';
 import type { FieldDefault, FieldDescription, FieldOptions } from './field-options.js';
 import { Field, pathOf } from './field.js';
 
-class ReadOnlyFieldClass extends Field {
+export class ReadOnlyFieldClass extends Field {
   constructor(options: FieldOptions = {}) {
     super({ ...options, readOnly: true });
   }
@@ -22,7 +22,7 @@ export interface HiddenFieldOptions extends FieldOptions {
   default: FieldDefault;
 }
 
-class HiddenFieldClass extends Field {
+export class HiddenFieldClass extends Field {
   constructor(options: HiddenFieldOptions) {
     super({ ...options, writeOnly: true });
     if (this.default === undefined) throw new ImproperlyConfigured('A HiddenField needs the default option.');
@@ -53,7 +53,7 @@ const JSON_TYPES = new Map<unknown, FieldDescription['jsonType']>([
   [Array, 'array'],
 ]);
 
-class SerializerMethodFieldClass extends Field {
+export class SerializerMethodFieldClass extends Field {
   methodName: string;
 
   constructor(options: SerializerMethodFieldOptions = {}) {

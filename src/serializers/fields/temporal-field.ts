@@ -29,6 +29,7 @@ const MAX_LENGTH = 200;
 export abstract class TemporalField extends Field {
   format: string | null | undefined;
   inputFormats: readonly string[] | undefined;
+  /** @internal */
   private appFormat: string | null | undefined = undefined;
 
   constructor(options: TemporalFieldOptions = {}) {

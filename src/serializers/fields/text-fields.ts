@@ -6,7 +6,7 @@ import { CharField, type CharFieldOptions } from './char-field.js';
 import { stockField } from './field-decorator.js';
 import type { ErrorMessages, FieldDescription } from './field-options.js';
 
-class EmailFieldClass extends CharField {
+export class EmailFieldClass extends CharField {
   static override defaultErrorMessages: ErrorMessages = messages.email;
 
   override describeField(): FieldDescription {
@@ -23,7 +23,7 @@ class EmailFieldClass extends CharField {
 export const EmailField = stockField(EmailFieldClass, { scalar: true });
 export type EmailField = EmailFieldClass;
 
-class URLFieldClass extends CharField {
+export class URLFieldClass extends CharField {
   static override defaultErrorMessages: ErrorMessages = messages.url;
 
   override describeField(): FieldDescription {
@@ -45,7 +45,7 @@ export interface RegexFieldOptions extends CharFieldOptions {
   regex: RegExp | string;
 }
 
-class RegexFieldClass extends CharField {
+export class RegexFieldClass extends CharField {
   static override defaultErrorMessages: ErrorMessages = messages.regex;
   regex: RegExp;
 
@@ -79,7 +79,7 @@ export interface SlugFieldOptions extends CharFieldOptions {
 const SLUG = /^[-a-zA-Z0-9_]+$/;
 const NOT_IN_UNICODE_SLUG = /[^-_\p{L}\p{N}]/u;
 
-class SlugFieldClass extends CharField {
+export class SlugFieldClass extends CharField {
   static override defaultErrorMessages: ErrorMessages = messages.slug;
   allowUnicode: boolean;
 
@@ -107,7 +107,7 @@ export interface IPAddressFieldOptions extends CharFieldOptions {
   protocol?: 'both' | 'IPv4' | 'IPv6' | 'ipv4' | 'ipv6';
 }
 
-class IPAddressFieldClass extends CharField {
+export class IPAddressFieldClass extends CharField {
   static override defaultErrorMessages: ErrorMessages = messages.ip;
   protocol: 'both' | 'ipv4' | 'ipv6';
 

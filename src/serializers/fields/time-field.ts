@@ -9,7 +9,7 @@ import { TemporalField, type TemporalKind } from './temporal-field.js';
 
 const KIND: TemporalKind = { setting: 'time', iso: 'hh:mm[:ss[.uuuuuu]]', parseIso: parseIsoTime };
 
-class TimeFieldClass extends TemporalField {
+export class TimeFieldClass extends TemporalField {
   static override defaultErrorMessages: ErrorMessages = messages.time;
 
   override toInternalValue(data: unknown): string {

@@ -20,7 +20,7 @@ function hexOf(data: unknown): string {
     .toLowerCase();
 }
 
-class UUIDFieldClass extends Field {
+export class UUIDFieldClass extends Field {
   static override defaultErrorMessages: ErrorMessages = messages.uuid;
   format: NonNullable<UUIDFieldOptions['format']>;
 

@@ -143,12 +143,13 @@ export class HyperlinkedRelatedFieldClass extends RelatedField {
     }
   }
 
+  /** @internal */
   private resolve(link: string): ResolvedUrl | undefined {
     const absolute = /^https?:(?:\/\/[^/?#]*)?([^?#]*)/.exec(link);
     return urlResolverOf(this.runtime).resolve(absolute ? (absolute[1] as string) : link);
   }
 
-  /** Under namespace versioning, the routes of the request's version have it as a prefix. */
+  /** @internal Under namespace versioning, the routes of the request's version have it as a prefix. */
   private isOwnRoute({ name }: ResolvedUrl): boolean {
     const version = this.context.request?.version;
     return name === this.viewName || (version !== undefined && name === `${version}:${this.viewName}`);

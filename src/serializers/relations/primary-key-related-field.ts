@@ -70,6 +70,7 @@ export class PrimaryKeyRelatedFieldClass extends RelatedField {
     return key.includes(undefined) ? undefined : key;
   }
 
+  /** @internal */
   private keyOf(related: object): unknown {
     const { primaryKey } = this.relatedModel ?? this.modelOf(related);
     if (primaryKey.length > 1) return primaryKey.map((column) => printKey(column, column.get(related)));
@@ -77,6 +78,7 @@ export class PrimaryKeyRelatedFieldClass extends RelatedField {
     return printKey(column, column.get(related)) ?? null;
   }
 
+  /** @internal */
   private refuse(data: unknown): never {
     const { parts } = this.finder().key;
     const { column } = parts[0] as RowKey['parts'][number];

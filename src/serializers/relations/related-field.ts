@@ -175,7 +175,7 @@ export class RelatedField<Entity extends object = ObjectLiteral> extends Field {
     }
   }
 
-  /** Entities that have what `toRepresentation()` reads, which may be hidden or behind a relation. */
+  /** @internal Entities that have what `toRepresentation()` reads, which may be hidden or behind a relation. */
   private shownRows(queryset: Rows): Rows {
     const name = this.lookupPath();
     const path = name === undefined || name === 'pk' ? undefined : queryset.model.findPath(name);

@@ -78,6 +78,7 @@ export class SlugRelatedFieldClass extends RelatedField {
     }
   }
 
+  /** @internal */
   private slugColumn(): Column | undefined {
     return this.relatedModel?.findPath(this.shownPath())?.column;
   }

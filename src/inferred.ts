@@ -1,0 +1,41 @@
+// The entry point nestjs-drf/inferred: types that public signatures mention, and that nobody needs to import.
+// With 'declaration: true' the compiler writes an app's inferred types out, and can only name what an entry point exports.
+export type { AbstractClass, Class } from './core/types.js';
+export type { PropertyName, RowOrKey, RowsOf, TypeAt, Values } from './orm/types.js';
+export type { BooleanFieldClass } from './serializers/fields/boolean-field.js';
+export type { CharFieldClass } from './serializers/fields/char-field.js';
+export type { ChoiceFieldClass, MultipleChoiceFieldClass } from './serializers/fields/choice-fields.js';
+export type { DateFieldClass } from './serializers/fields/date-field.js';
+export type { DateTimeFieldClass } from './serializers/fields/date-time-field.js';
+export type { DecimalFieldClass } from './serializers/fields/decimal-field.js';
+export type { DictFieldClass } from './serializers/fields/dict-field.js';
+export type { DurationFieldClass } from './serializers/fields/duration-field.js';
+export type { FileFieldClass, ImageFieldClass } from './serializers/fields/file-fields.js';
+export type { FloatFieldClass } from './serializers/fields/float-field.js';
+export type { BigIntegerFieldClass, IntegerFieldClass } from './serializers/fields/integer-fields.js';
+export type { JSONFieldClass } from './serializers/fields/json-field.js';
+export type { ListFieldClass } from './serializers/fields/list-field.js';
+export type {
+  HiddenFieldClass,
+  ReadOnlyFieldClass,
+  SerializerMethodFieldClass,
+} from './serializers/fields/special-fields.js';
+export type {
+  EmailFieldClass,
+  IPAddressFieldClass,
+  RegexFieldClass,
+  SlugFieldClass,
+  URLFieldClass,
+} from './serializers/fields/text-fields.js';
+export type { TimeFieldClass } from './serializers/fields/time-field.js';
+export type { UUIDFieldClass } from './serializers/fields/uuid-field.js';
+export type { FieldClass } from './serializers/model/field-recipe.js';
+export type {
+  HyperlinkedIdentityFieldClass,
+  HyperlinkedRelatedFieldClass,
+} from './serializers/relations/hyperlinked-fields.js';
+export type { PrimaryKeyRelatedFieldClass } from './serializers/relations/primary-key-related-field.js';
+export type { RowSource } from './serializers/relations/queryset-option.js';
+export type { SlugRelatedFieldClass } from './serializers/relations/slug-related-field.js';
+export type { StringRelatedFieldClass } from './serializers/relations/string-related-field.js';
+export type { AsViewArguments, MethodName } from './views/view-definition.js';
