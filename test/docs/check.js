@@ -1,9 +1,13 @@
-// Compiles every TypeScript example of the manual, and checks its links.
-//   check.js [--built] [PAGE...]     --built compiles against dist/ rather than src/
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+// Compiles every TypeScript example of the manual as part of an app from the Nest CLI, and checks the manual's links.
+//   check.js [--built] [PAGE...]     --built takes dist/ as it is, rather than build it first
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
-import { root, tsc } from '../../scripts/run.js';
+import { root } from '../../scripts/run.js';
+import { compilesAsApp } from '../types/cli-app.js';
+import { exportAll } from '../types/export-all.js';
 import { examplesOf } from './examples.js';
+
+if (!process.argv.includes('--built')) await import('../../scripts/build.js');
 
 const named = process.argv.slice(2).filter((argument) => argument !== '--built');
 const manual = readdirSync(join(root, 'docs')).filter((name) => name.endsWith('.md'));
@@ -11,42 +15,24 @@ const pages = (named.length ? named : ['README.md', 'CONTRIBUTING.md', ...manual
   (page) => resolve(root, page),
 );
 
-function write(path, text) {
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, text);
-}
-
 /** Puts the prelude's classes in every example's scope. An example's own class of the same name hides one. */
 function globals(prelude) {
-  const names = [...readFileSync(prelude, 'utf8').matchAll(/^export class (\w+)/gm)].map(([, name]) => name);
+  const names = [...prelude.matchAll(/^export class (\w+)/gm)].map(([, name]) => name);
   const lines = names.map((name) => `const ${name}: typeof prelude.${name}; type ${name} = prelude.${name};`);
-  return `import * as prelude from '../../test/docs/prelude.js';\ndeclare global {\n${lines.join('\n')}\n}\n`;
+  return `import * as prelude from './prelude.js';\ndeclare global {\n${lines.join('\n')}\n}\n`;
 }
 
 function compiles() {
-  mkdirSync(join(root, 'build'), { recursive: true });
-  const folder = mkdtempSync(join(root, 'build/docs-'));
+  const prelude = readFileSync(join(root, 'test/docs/prelude.ts'), 'utf8');
+  const files = { 'prelude.ts': prelude, 'globals.ts': globals(prelude) };
   for (const page of pages) {
     for (const { code, line, path } of examplesOf(page)) {
       // The padding makes the compiler's line numbers those of the page.
-      write(join(folder, basename(page), path ?? `line-${line}.ts`), '\n'.repeat(line) + code);
+      files[join(basename(page), path ?? `line-${line}.ts`)] = '\n'.repeat(line) + exportAll(code);
     }
   }
-  write(join(folder, 'globals.ts'), globals(join(root, 'test/docs/prelude.ts')));
-  const compilerOptions = {
-    types: ['node', 'jest'],
-    moduleDetection: 'force',
-    noUncheckedIndexedAccess: false,
-    isolatedModules: false,
-    ...(process.argv.includes('--built') && { paths: {} }),
-  };
-  write(
-    join(folder, 'tsconfig.json'),
-    JSON.stringify({ extends: '../../tsconfig.json', compilerOptions, include: ['.'] }),
-  );
-  const passed = tsc('-p', folder);
-  rmSync(folder, { recursive: true });
-  return passed;
+  // A reader's app may have either setting of noImplicitOverride, and this is the one that refuses more.
+  return compilesAsApp(files, { compilerOptions: { noImplicitOverride: true } });
 }
 
 const prose = (page) => readFileSync(page, 'utf8').replace(/^ *```.*?^ *```$/gms, '');
