@@ -1,8 +1,7 @@
-// @ts-expect-error class-transformer publishes neither its registry nor types at this path.
-import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js';
 import type { ExcludeOptions, ExposeOptions, TransformFnParams, TransformOptions } from 'class-transformer';
 import { getMetadataStorage, type ValidationArguments } from 'class-validator';
 import type { AbstractClass } from '../../core/types.js';
+import { transformerStorage } from './transformer-storage.js';
 
 /** What one class-validator decorator recorded. */
 export interface Rule {
@@ -35,7 +34,7 @@ interface TransformerRegistry {
 }
 
 /** What class-transformer's decorators recorded. */
-export const transformerRegistry = defaultMetadataStorage as TransformerRegistry;
+export const transformerRegistry = transformerStorage() as TransformerRegistry;
 
 /** A class and those that it extends, the oldest first. */
 export function ancestry(type: AbstractClass): AbstractClass[] {
