@@ -83,5 +83,9 @@ export class ObtainAuthToken extends APIView {
   }
 }
 
+// Clients see these names, and a bundler may change them.
+Object.defineProperty(AuthTokenSerializer, 'name', { value: 'AuthTokenSerializer' });
+Object.defineProperty(ObtainAuthToken, 'name', { value: 'ObtainAuthToken' });
+
 /** For `path('api-token-auth/', obtainAuthToken)`. */
 export const obtainAuthToken: RoutableView = ObtainAuthToken.asView();

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { middlewareKinds } from './express-middleware.js';
 import { addHeader, isPlainOptions } from './headers.js';
 import type { NestAdapter, Platform, PlatformRoute, RequestClaims, ResponseBody, HeaderLines } from './platform.js';
 import { pipeToResponse } from './streams.js';
@@ -13,9 +14,6 @@ interface ExpressApp {
 interface ExpressResponse extends ServerResponse {
   render(name: string, data: object, done: (error: Error | null, html: string) => void): void;
 }
-
-/** The names of body-parser's middleware, by which Nest recognises it too. */
-const BODY_PARSERS = new Set(['jsonParser', 'urlencodedParser', 'textParser', 'rawParser']);
 
 function skipParser(parser: Middleware, claims: RequestClaims): Middleware {
   return (request, response, next) => (claims.isClaimed(request) ? next() : parser(request, response, next));
@@ -34,9 +32,10 @@ function passPlainOptions(cors: Middleware, claims: RequestClaims): Middleware {
 }
 
 /** Keeps the two kinds of middleware that would answer in a view's place from doing so. */
-function adapt(value: unknown, claims: RequestClaims): unknown {
+function adapt(value: unknown, claims: RequestClaims, kindOf: ReturnType<typeof middlewareKinds>): unknown {
   if (typeof value !== 'function') return value;
-  const wrap = BODY_PARSERS.has(value.name) ? skipParser : value.name === 'corsMiddleware' && passPlainOptions;
+  const kind = kindOf(value);
+  const wrap = kind && (kind === 'parser' ? skipParser : passPlainOptions);
   return wrap ? Object.defineProperty(wrap(value as Middleware, claims), 'name', { value: value.name }) : value;
 }
 
@@ -68,7 +67,8 @@ export class ExpressPlatform implements Platform {
       claims.prepare(request, request, response, next);
     });
     const use = this.adapter.use.bind(this.adapter);
-    this.adapter.use = (...args) => use(...args.map((arg) => adapt(arg, claims)));
+    const kindOf = middlewareKinds(this.adapter);
+    this.adapter.use = (...args) => use(...args.map((arg) => adapt(arg, claims, kindOf)));
   }
 
   /** One layer for all verbs, since Express tries its layers one by one. */

@@ -1,4 +1,4 @@
-import { QueryFailedError } from 'typeorm';
+import { QueryFailedError, QueryRunnerAlreadyReleasedError, QueryRunnerProviderAlreadyReleasedError } from 'typeorm';
 import type { APIException } from '../../http/exceptions.js';
 import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
@@ -60,14 +60,21 @@ export function translateFailure(
   return failure ? toException(db, failure, cause, sql, written) : cause;
 }
 
-/** The same for an error that TypeORM threw. Undefined for any other error. */
+/** A runner is released under its transaction when the connection breaks. */
+const RELEASED = new Set<unknown>([
+  new QueryRunnerAlreadyReleasedError().message,
+  new QueryRunnerProviderAlreadyReleasedError().message,
+]);
+
+/**
+ * The same for an error that TypeORM threw. Undefined for any other error. It goes by what an error holds, since a
+ * bundler may rename its class, and a linked package may have its own copy of TypeORM.
+ */
 export function translateError(db: Database, error: unknown): APIException | undefined {
   if (typeof error !== 'object' || error === null) return undefined;
-  const { name, driverError, query = '' } = error as { name?: string; driverError?: DriverError; query?: string };
-  // A runner is released under its transaction when the connection breaks.
-  if (connectionFailures.has(error) || /^QueryRunner(Provider)?AlreadyReleasedError$/.test(name ?? '')) {
-    return new DatabaseUnavailable(error);
-  }
-  const failure = name === 'QueryFailedError' && driverError ? db.dialect.classify(driverError) : undefined;
+  const { message, driverError, query } = error as { message?: unknown; driverError?: DriverError; query?: unknown };
+  if (connectionFailures.has(error) || RELEASED.has(message)) return new DatabaseUnavailable(error);
+  if (!driverError || typeof query !== 'string') return undefined;
+  const failure = db.dialect.classify(driverError);
   return failure && toException(db, failure, error, query);
 }

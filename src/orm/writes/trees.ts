@@ -41,7 +41,8 @@ async function saveNode(db: Database, model: Model, node: object): Promise<void>
   try {
     await db.manager.save(model.meta.target, node, { listeners: false });
   } catch (error) {
-    if ((error as Error).name !== 'NestedSetMultipleRootError') throw error;
+    // TypeORM does not export this error's class, and a bundler may change its name.
+    if ((error as Error).message !== 'Nested sets do not support multiple root entities.') throw error;
     throw new IntegrityError('notNull', { columns: [parentRelation(model).name], entity: model.name, cause: error });
   }
 }

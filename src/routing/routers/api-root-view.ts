@@ -26,3 +26,6 @@ export class APIRootView extends APIView {
     return new DrfResponse(Object.fromEntries(links));
   }
 }
+
+// Clients see this name, and a bundler may change it.
+Object.defineProperty(APIRootView, 'name', { value: 'APIRootView' });

@@ -4,7 +4,7 @@ import { listChoices, type Choices } from '../fields/choices.js';
 import type { FieldDescription } from '../fields/field-options.js';
 import { messages } from '../messages.js';
 import { display } from '../values.js';
-import type { Rule } from './registries.js';
+import { hasPlainConstraint, type Rule } from './registries.js';
 
 /** What DRF says in the same case. */
 export interface Wording {
@@ -85,7 +85,7 @@ const BUILT_IN = new Set<unknown>(Object.values(classValidator).filter((exported
 
 /** Whether class-validator ships this rule. Those read only their own value, and are synchronous. */
 export function isBuiltIn(rule: Rule): boolean {
-  return BUILT_IN.has(rule.name) && rule.constraintCls?.name === 'CustomConstraint';
+  return BUILT_IN.has(rule.name) && hasPlainConstraint(rule);
 }
 
 export function counterpartOf(rule: Rule): Counterpart | undefined {

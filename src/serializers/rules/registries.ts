@@ -1,5 +1,6 @@
 import type { ExcludeOptions, ExposeOptions, TransformFnParams, TransformOptions } from 'class-transformer';
-import { getMetadataStorage, type ValidationArguments } from 'class-validator';
+import { getMetadataStorage, IsString, type ValidationArguments } from 'class-validator';
+import { sourceOf } from '../../core/spelling.js';
 import type { AbstractClass } from '../../core/types.js';
 import { transformerStorage } from './transformer-storage.js';
 
@@ -42,10 +43,41 @@ export function ancestry(type: AbstractClass): AbstractClass[] {
   return parent?.prototype ? [...ancestry(parent), type] : [type];
 }
 
+function rulesByClass(): Map<unknown, Rule[]> {
+  return (getMetadataStorage() as unknown as { validationMetadatas: Map<unknown, Rule[]> }).validationMetadatas;
+}
+
 /** class-validator's own look-up scans every class, and drops a parent's rules where a subclass has any. */
 function ownRules(type: AbstractClass): readonly Rule[] {
-  const registry = getMetadataStorage() as unknown as { validationMetadatas: Map<unknown, Rule[]> };
-  return registry.validationMetadatas.get(type) ?? [];
+  return rulesByClass().get(type) ?? [];
+}
+
+function codeOf({ constraintCls }: Rule): string | undefined {
+  const { validate } = (constraintCls?.prototype ?? {}) as { validate?: unknown };
+  return typeof validate === 'function' ? sourceOf(validate) : undefined;
+}
+
+function sampleRule(): Rule {
+  class Probe {}
+  IsString()(Probe.prototype, 'probe');
+  const [rule] = ownRules(Probe) as [Rule];
+  rulesByClass().delete(Probe);
+  return rule;
+}
+
+const WRAPPER_CODE = codeOf(sampleRule());
+const wrappers = new WeakMap<AbstractClass, boolean>();
+
+/**
+ * Whether a rule's class is one that class-validator made around a plain object's `validate`, as it does for its own
+ * rules. A bundler may change the name of those classes, but leaves them all with the same code.
+ */
+export function hasPlainConstraint(rule: Rule): boolean {
+  const type = rule.constraintCls;
+  if (!type) return false;
+  let isWrapper = wrappers.get(type);
+  if (isWrapper === undefined) wrappers.set(type, (isWrapper = codeOf(rule) === WRAPPER_CODE));
+  return isWrapper;
 }
 
 /** The properties on which this class itself has class-validator decorators. */

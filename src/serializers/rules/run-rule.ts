@@ -14,7 +14,7 @@ import { messages } from '../messages.js';
 import { RelatedField } from '../relations/related-field.js';
 import { display } from '../values.js';
 import { counterpartOf, isBuiltIn } from './counterparts.js';
-import type { Rule } from './registries.js';
+import { hasPlainConstraint, type Rule } from './registries.js';
 
 /** What a class-validator constraint gets as its second argument when a serializer runs it. */
 export interface ConstraintArguments extends ValidationArguments {
@@ -31,8 +31,7 @@ const plainConstraints = new WeakMap<object, ValidatorConstraintInterface>();
 /** The object that checks a rule. A class of the user's gets constructor injection. */
 export function constraintOf(rule: Rule, runtime: () => Runtime): ValidatorConstraintInterface {
   const type = rule.constraintCls as Class<ValidatorConstraintInterface>;
-  // class-validator makes a class of this name around a plain object's `validate`.
-  if (type.name !== 'CustomConstraint') return runtime().policy(type);
+  if (!hasPlainConstraint(rule)) return runtime().policy(type);
   if (!plainConstraints.has(type)) plainConstraints.set(type, new type());
   return plainConstraints.get(type) as ValidatorConstraintInterface;
 }
