@@ -54,6 +54,14 @@ function isExcluded(owner: AbstractClass, property: string): boolean {
   );
 }
 
+/** Whether `@Exclude()` hides a model's property for which a serializer declares nothing else. */
+export function hidesUndeclared(type: AbstractClass, property: string): boolean {
+  const { dto } = metaOf(type);
+  // On a DTO's class, it speaks only of the DTO's own properties.
+  if (dto && transformerRegistry.findExcludeMetadata(dto, property) && isExcluded(dto, property)) return true;
+  return isExcluded(type, property);
+}
+
 function declare(type: AbstractClass, owners: AbstractClass[], property: string, make?: () => Field): Declaration {
   const { groups } = metaOf(type);
   const rules = owners.flatMap((owner) => rulesOf(owner, property, groups));

@@ -2,6 +2,7 @@ import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { declaredFields } from '../declared-fields.js';
 import type { Field } from '../fields/field.js';
 import { metaOf } from '../meta.js';
+import { applyExclusion } from '../rules/apply-rules.js';
 import { checkExtras, checkOptionNames } from './check-options.js';
 import { deriveField, type Derivation } from './field-builder.js';
 import { fieldNames } from './field-names.js';
@@ -17,7 +18,7 @@ export function buildModelFields(derivation: Derivation, leading: readonly strin
   const refuse = (advice: string) => new ImproperlyConfigured(`${type.name}: ${advice}`);
   if (!Number.isInteger(depth) || depth < 0 || depth > MAX_DEPTH)
     throw refuse(`set depth to a number from 0 to ${MAX_DEPTH}.`);
-  const { fields: listed, extraKwargs = {}, readOnlyFields = [], validators } = metaOf(type);
+  const { fields: listed, extraKwargs = {}, readOnlyFields = [], validators, dto } = metaOf(type);
   if (!Array.isArray(readOnlyFields)) throw refuse("@Meta's readOnlyFields must be a list of names.");
   const declared = declaredFields(type);
   const fields = new Map<string, Field>();
@@ -30,6 +31,7 @@ export function buildModelFields(derivation: Derivation, leading: readonly strin
     const derived = declaration?.explicit ? undefined : deriveField(derivation, name, extras);
     const field = declaration ? declaration.build(derived) : derived;
     if (!field) throw refuse(unknownField(derivation, name));
+    if (!declaration) for (const owner of dto ? [dto, type] : [type]) applyExclusion(field, owner, name);
     // DRF ignores these for a declared field, which leaves it open to clients without a word.
     if (!derived && extras.readOnly) Object.assign(field, { readOnly: true, required: false });
     if (!derived && extras.writeOnly) field.writeOnly = true;

@@ -1,7 +1,7 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { AbstractClass } from '../../core/types.js';
 import type { Column, Relation } from '../../orm/model.js';
-import { declaredFields } from '../declared-fields.js';
+import { declaredFields, hidesUndeclared } from '../declared-fields.js';
 import { metaOf } from '../meta.js';
 import type { ModelScope } from './scope.js';
 
@@ -65,7 +65,9 @@ export function fieldNames(type: AbstractClass, scope: ModelScope, leading: read
     if (!all.includes(name) && !scope.model.field(name))
       throw refuse(`exclude names '${name}', which ${scope.model.name} does not have.`);
   }
-  const excluded = declared.filter((field) => field.excluded).map(({ name }) => name);
+  const excluded = all.filter(
+    (name) => declared.find((field) => field.name === name)?.excluded ?? hidesUndeclared(type, name),
+  );
   // The id column and its relation are one value, so hiding either hides both.
   const twins = leftOut
     .map((name) => scope.model.column(name))

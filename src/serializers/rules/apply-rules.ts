@@ -103,10 +103,15 @@ function deferPresence(field: Blankable, rules: readonly Rule[], derived: boolea
   return Object.keys(codes).filter((code) => codes[code as keyof typeof codes]);
 }
 
-function applyTransformer(field: Field, owner: AbstractClass, property: string): void {
+/** An `@Exclude()` for one direction makes the field write-only or read-only. */
+export function applyExclusion(field: Field, owner: AbstractClass, property: string): void {
   const hidden = transformerRegistry.findExcludeMetadata(owner, property)?.options;
   if (hidden?.toPlainOnly && !hidden.toClassOnly) field.writeOnly = true;
   if (hidden?.toClassOnly && !hidden.toPlainOnly) Object.assign(field, { readOnly: true, required: false });
+}
+
+function applyTransformer(field: Field, owner: AbstractClass, property: string): void {
+  applyExclusion(field, owner, property);
   const wireName = transformerRegistry.findExposeMetadata(owner, property)?.options?.name;
   if (wireName) record(field, property, { wireName });
   const steps = (direction: TransformationType) =>
