@@ -2,7 +2,7 @@ import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import { isClass } from '../core/spelling.js';
 
 /**
- * What a mixin takes and gives: `function Owned<B extends MixinBase<GenericAPIView<Book>>>(Base: B) { … }`.
+ * What a mixin takes and gives: `const Owned = <B extends MixinBase<GenericAPIView<Book>>>(Base: B) => { … }`.
  * TypeScript joins classes only if their constructors are typed like this.
  */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any

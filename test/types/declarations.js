@@ -17,10 +17,10 @@ function usesOf({ name, isClass, isOpen }) {
   );
   if (!isOpen && !ALWAYS_OPEN.test(name)) return uses;
   return uses.concat(
-    `export function mixin${name}<B extends MixinBase<InstanceType<typeof ${name}>>>(Base: B) {`,
+    `export const mixin${name} = <B extends MixinBase<InstanceType<typeof ${name}>>>(Base: B) => {`,
     '  abstract class Mixed extends Base {}',
     '  return Mixed;',
-    '}',
+    '};',
   );
 }
 

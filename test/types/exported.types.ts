@@ -64,7 +64,7 @@ export class AllStock extends compose(
   SparseFieldsMixin,
 ) {}
 
-export function Titled<B extends MixinBase<GenericAPIView<Book>>>(Base: B) {
+export const Titled = <B extends MixinBase<GenericAPIView<Book>>>(Base: B) => {
   abstract class WithTitle extends Base {
     override getQueryset() {
       return super.getQueryset().exclude({ title: '' });
@@ -75,14 +75,14 @@ export function Titled<B extends MixinBase<GenericAPIView<Book>>>(Base: B) {
     }
   }
   return WithTitle;
-}
+};
 
-export function Counting<B extends GenericViewClass>(Base: B) {
+export const Counting = <B extends GenericViewClass>(Base: B) => {
   abstract class WithCount extends BulkModelMixin(Base) {
     count = 0;
   }
   return WithCount;
-}
+};
 
 export const Named =
   (label: string) =>
@@ -97,28 +97,28 @@ export const Named =
 
 export class Mixed extends compose(ModelViewSet<Book>, Titled, Counting, SparseFieldsMixin, Named('Books')) {}
 
-export function viewSetOf<E extends object>(entity: EntityType<E>) {
+export const viewSetOf = <E extends object>(entity: EntityType<E>) => {
   return class extends compose(ModelViewSet<E>, BulkModelMixin) {
     override queryset = QuerySet.of(entity);
   };
-}
+};
 
 export class Made extends viewSetOf(Book) {}
 
-export function Stamped<B extends MixinBase<Serializer>>(Base: B) {
+export const Stamped = <B extends MixinBase<Serializer>>(Base: B) => {
   abstract class WithStamp extends Base {
     override getFields() {
       return super.getFields();
     }
   }
   return WithStamp;
-}
+};
 
 export class BookSerializer extends compose(ModelSerializer<Book>, Stamped) {}
 
-export function serializerOf<E extends object>() {
+export const serializerOf = <E extends object>() => {
   return class extends ModelSerializer<E> {};
-}
+};
 
 export class ShelfSerializer extends serializerOf<Shelf>() {}
 

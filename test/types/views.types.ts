@@ -145,7 +145,7 @@ export class ManyOrOne extends ModelViewSet<Book> {
   }
 }
 
-function Titled<B extends MixinBase<GenericAPIView<Book>>>(Base: B) {
+const Titled = <B extends MixinBase<GenericAPIView<Book>>>(Base: B) => {
   abstract class WithTitle extends Base {
     minimum = 1;
     override getQueryset() {
@@ -153,7 +153,7 @@ function Titled<B extends MixinBase<GenericAPIView<Book>>>(Base: B) {
     }
   }
   return WithTitle;
-}
+};
 
 export class Composed extends compose(GenericViewSet<Book>, ListModelMixin, Titled, DestroyModelMixin) {
   override queryset = Book;
