@@ -1,6 +1,6 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -108,10 +108,28 @@ export async function makeApp(options) {
   return folder;
 }
 
+/** Adds the shop to an app that has `@nestjs/swagger`, and has the Nest CLI build it with the app's tsconfig. */
+export async function buildShop(folder) {
+  cpSync(join(root, 'test/package/shop'), join(folder, 'shop'), { recursive: true });
+  await run(folder, 'npx', 'nest', 'build', '--path', 'shop/tsconfig.json');
+}
+
+/** Bundles the shop into a new folder, whose only packages are those that a bundle cannot hold. Gives that folder. */
+export async function bundleShop(folder, bundler, style) {
+  const target = mkdtempSync(join(workspace, 'bundle-'));
+  await run(folder, process.execPath, 'shop/bundle.mjs', bundler, style, target);
+  cpSync(join(folder, 'package.json'), join(target, 'package.json'));
+  mkdirSync(join(target, 'node_modules'));
+  for (const name of ['better-sqlite3', 'swagger-ui-dist']) {
+    symlinkSync(join(folder, 'node_modules', name), join(target, 'node_modules', name));
+  }
+  return target;
+}
+
 /** Starts a built app on a free port, gives `work` a supertest agent for it, and stops it. */
-export async function whileServing(folder, work) {
+export async function whileServing(folder, work, main = 'dist/main.js') {
   const env = { ...process.env, PORT: '0' };
-  const child = spawn(process.execPath, ['dist/main.js'], { cwd: folder, env, stdio: ['ignore', 'pipe', 'inherit'] });
+  const child = spawn(process.execPath, [main], { cwd: folder, env, stdio: ['ignore', 'pipe', 'inherit'] });
   const exited = once(child, 'exit');
   try {
     for await (const line of createInterface(child.stdout)) {

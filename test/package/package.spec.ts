@@ -5,7 +5,19 @@ import { pathToFileURL } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { root } from '../../scripts/run.js';
-import { install, makeApp, run, shareSqliteBinary, versionOf, whileServing, workspace, writeExamples } from './apps.js';
+import {
+  buildShop,
+  bundleShop,
+  install,
+  makeApp,
+  run,
+  shareSqliteBinary,
+  versionOf,
+  whileServing,
+  workspace,
+  writeExamples,
+} from './apps.js';
+import { expectShop } from './expect-shop.js';
 
 jest.setTimeout(1_200_000);
 
@@ -15,6 +27,13 @@ const APPS = [
   { name: 'an install from a git URL', nest: 12, typeorm: '^1', esm: true, git: true },
   { name: 'an app compiled by SWC', nest: 12, typeorm: '^1', esm: true, swc: true },
 ];
+
+const BUNDLES = [
+  ['webpack', 'plain'],
+  ['esbuild', 'plain'],
+  ['esbuild', 'minified'],
+];
+const SHOP_PACKAGES = ['webpack@5', 'esbuild@0.28', '@types/better-sqlite3'];
 
 const VITEST_CONFIG = "export default { test: { globals: true, include: ['**/*.e2e-spec.ts'], testTimeout: 60000 } };";
 
@@ -95,6 +114,22 @@ describe.each(APPS)('$name', (options) => {
 
   if (!options.tutorial) return;
 
+  describe('with a shop that exports its mixins, fields and views', () => {
+    beforeAll(async () => {
+      await install(folder, ...['swagger', 'cli'].map((name) => `@nestjs/${name}@${options.nest}`), ...SHOP_PACKAGES);
+      await buildShop(folder);
+    });
+
+    test('serves it as the Nest CLI builds it', () => whileServing(folder, expectShop, 'dist/shop/main.js'));
+
+    // webpack takes half a minute to minify, so only one app has it do that.
+    const bundles = options.esm ? BUNDLES : [...BUNDLES, ['webpack', 'minified']];
+
+    test.each(bundles)('serves it from a bundle by %s, %s', async (bundler, style) => {
+      await whileServing(await bundleShop(folder, bundler, style), expectShop, 'main.js');
+    });
+  });
+
   describe("with the tutorial's code", () => {
     const vitest = options.tutorial === 'vitest';
 
@@ -123,15 +158,17 @@ describe.each(APPS)('$name', (options) => {
       });
     });
 
-    test("has no error in the package's declarations with skipLibCheck off", async () => {
+    test("has no error in the package's declarations or the shop's with skipLibCheck off", async () => {
       // Other packages' declarations may have errors, which fail the command.
-      const { stdout } = await run(folder, 'npx', 'tsc', '--noEmit', '--skipLibCheck', 'false', '--listFiles').catch(
-        (error) => ({ stdout: error.message }),
-      );
+      const tsconfig = { extends: './tsconfig.json', include: ['src', 'test', 'dist/shop'], exclude: [] };
+      writeFileSync(join(folder, 'tsconfig.all.json'), JSON.stringify(tsconfig));
+      const args = ['-p', 'tsconfig.all.json', '--noEmit', '--skipLibCheck', 'false', '--listFiles'];
+      const { stdout } = await run(folder, 'npx', 'tsc', ...args).catch((error) => ({ stdout: error.message }));
+      expect(stdout).toContain('dist/shop/views.d.ts');
       for (const entry of ['index', 'openapi/index', 'testing/index']) {
         expect(stdout).toContain(`nestjs-drf/dist/${options.esm ? 'esm' : 'cjs'}/${entry}.d.ts`);
       }
-      expect(stdout.match(/^(node_modules\/nestjs-drf|src|test)\/.*error.*/gm)).toBeNull();
+      expect(stdout.match(/^(node_modules\/nestjs-drf|src|test|dist)\/.*error.*/gm)).toBeNull();
     });
   });
 });
