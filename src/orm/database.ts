@@ -3,8 +3,9 @@ import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
 import type { Adopted } from './connection/adopt.js';
+import { decidingBlock, runAtomic } from './connection/atomic.js';
+import { managedOf } from './connection/managed-runner.js';
 import { afterCommit, currentScope } from './connection/scope.js';
-import { runAtomic } from './connection/transaction.js';
 import type { Model } from './description/model.js';
 import { StatementCache } from './sql/statement-cache.js';
 import { ormSettings } from './settings.js';
@@ -45,11 +46,14 @@ export class Database {
 
   /** The connection that queries must use, if they cannot take any from the pool. */
   get runner(): QueryRunner | undefined {
-    return this.boundRunner ?? currentScope(this.dataSource)?.runner;
+    const { boundRunner } = this;
+    if (boundRunner && !managedOf(boundRunner)?.outlived) return boundRunner;
+    return currentScope(this.dataSource)?.block?.transaction.managed.runner;
   }
 
   get inTransaction(): boolean {
-    return this.runner?.isTransactionActive ?? false;
+    const { runner } = this;
+    return runner !== undefined && (runner.isTransactionActive || managedOf(runner)?.block !== undefined);
   }
 
   /** The entity classes, and the names of the schemas that have none. Each is fit for `model()`. */
@@ -80,12 +84,12 @@ export class Database {
 
   /** Calls back once the open transaction has committed, or at once if there is none. */
   onCommit(callback: () => unknown): void {
-    afterCommit(callback, this.dataSource);
+    afterCommit(callback, this.dataSource, decidingBlock(this));
   }
 
   /** Calls back if the open transaction, or the savepoint, is undone. Without one it does nothing. */
   onRollback(callback: () => unknown): void {
-    currentScope(this.dataSource)?.afterRollback.push(callback);
+    decidingBlock(this)?.afterRollback.push(() => callback());
   }
 
   /** The same database, on a query runner that the user manages. */

@@ -28,7 +28,8 @@ export function stateOfRepository({ manager, target }: Repository<ObjectLiteral>
   return {
     ...initialState(target as EntityType),
     using,
-    runner: manager === using.manager ? undefined : manager.queryRunner,
+    // A manager with no runner of its own only borrows that of the open block.
+    runner: manager !== using.manager && Object.hasOwn(manager, 'queryRunner') ? manager.queryRunner : undefined,
   };
 }
 

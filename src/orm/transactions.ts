@@ -8,7 +8,7 @@ import type { IsolationLevel } from './types.js';
 export interface AtomicOptions {
   /** A data source or its name. Without it, the one in the `dataSource` setting, or the default one. */
   using?: string | DataSource;
-  /** Applies to the outermost block only. */
+  /** Give it to the outermost block. An inner one can raise the level only before the transaction's first statement. */
   isolation?: IsolationLevel;
 }
 

@@ -1,14 +1,15 @@
 import { Logger } from '@nestjs/common';
-import type { DataSource, QueryRunner } from 'typeorm';
+import type { DataSource } from 'typeorm';
 import { Models } from '../description/model.js';
 import { isTypeorm } from '../description/typeorm-metadata.js';
 import type { Dialect } from '../dialects/dialect.js';
 import { mysqlDialect } from '../dialects/mysql.js';
 import { postgresDialect } from '../dialects/postgres.js';
 import { sqliteDialect } from '../dialects/sqlite.js';
-import { followPlainTransactions } from './plain-transactions.js';
+import { manage } from './managed-runner.js';
+import { joinManagers } from './managers.js';
 import { keepFailedServers } from './pools.js';
-import { currentScope, primaryOnly, scopes } from './scope.js';
+import { primaryOnly } from './scope.js';
 import { SqliteQueue } from './sqlite-queue.js';
 import { Watchdog } from './watchdog.js';
 
@@ -38,38 +39,16 @@ export function adopt(dataSource: DataSource, timeout: number): Adopted | undefi
   let known = adopted.get(dataSource);
   const dialect = known ? undefined : DIALECTS[dataSource.options.type]?.(dataSource);
   if (dialect) {
-    const queue = dialect.name === 'sqlite' ? new SqliteQueue(dataSource) : undefined;
+    const queue: SqliteQueue | undefined =
+      dialect.name === 'sqlite' ? new SqliteQueue(dataSource, (runner) => manage(source, runner)) : undefined;
+    const source = { dataSource, dialect, queue };
     adopted.set(dataSource, (known = { dialect, queue, models: new Models(dataSource, dialect) }));
-    joinTransactions(dataSource);
-    followPlainTransactions(dataSource);
+    joinManagers(source);
     preferPrimary(dataSource);
     if (!queue) watchConnections(dataSource, new Watchdog(dataSource, timeout));
     if (dataSource.driver.isReplicated) fallBackOnPrimary(dataSource);
   }
   return known;
-}
-
-/** Without this, a repository used inside `atomic()` would wait for a second connection, and could empty the pool. */
-function joinTransactions(dataSource: DataSource): void {
-  const { manager } = dataSource;
-  const current = () => {
-    const scope = currentScope(dataSource);
-    return scope?.takesRepositories ? scope.runner : undefined;
-  };
-  Object.defineProperty(manager, 'queryRunner', { get: current, configurable: true });
-  // The manager keeps its repositories, which must not keep the runner of the block that first asked for them.
-  for (const method of ['getRepository', 'getTreeRepository'] as const) {
-    const get = manager[method].bind(manager) as (target: unknown) => unknown;
-    Object.assign(manager, {
-      [method]: (target: unknown) => (current() ? scopes.run(undefined, get, target) : get(target)),
-    });
-  }
-  const query = dataSource.query.bind(dataSource);
-  dataSource.query = (sql, parameters, runner) => query(sql, parameters, runner ?? current());
-  const build = dataSource.createQueryBuilder.bind(dataSource) as (...args: unknown[]) => unknown;
-  const createQueryBuilder = (first?: unknown, alias?: string, runner?: QueryRunner) =>
-    alias ? build(first, alias, runner ?? current()) : build(first ?? current());
-  Object.assign(dataSource, { createQueryBuilder });
 }
 
 function preferPrimary(dataSource: DataSource): void {

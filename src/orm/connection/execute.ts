@@ -3,7 +3,7 @@ import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
 import type { Result, Statement } from '../dialects/dialect.js';
 import { translateFailure } from './failures.js';
-import { checkUsable, isWatched, noteDeletion, noteFailure } from './transaction.js';
+import { managedOf } from './managed-runner.js';
 
 /**
  * Runs a statement on one of TypeORM's connections, with its logger and its subscribers, but straight through the
@@ -19,38 +19,46 @@ export async function execute(
   const { sql } = statement;
   const parameters = statement.slots.map((slot) => values[slot]);
   const joined = db.runner;
-  if (joined) checkRunner(joined);
-  if (joined && written && !written.meta.isJunction && sql.startsWith('DELETE')) noteDeletion(joined);
   const replica = !written && dataSource.driver.isReplicated;
   const runner =
     joined ?? dataSource.createQueryRunner(replica ? dataSource.defaultReplicationModeForReads() : 'master');
-  const observed = dataSource.subscribers.length > 0;
-  const slow = dataSource.options.maxQueryExecutionTime;
-  try {
-    const connection: unknown = await runner.connect();
-    dataSource.logger.logQuery(sql, parameters, runner);
-    if (observed) await runner.broadcaster.broadcast('BeforeQuery', sql, parameters);
-    const start = observed || slow ? performance.now() : 0;
-    const result = await (queue
-      ? queue.inTurn(runner, () => dialect.run(connection, statement, parameters, !joined))
-      : dialect.run(connection, statement, parameters, !joined));
-    const time = start && performance.now() - start;
-    if (slow && time > slow) dataSource.logger.logQuerySlow(time, sql, parameters, runner);
-    if (observed) await runner.broadcaster.broadcast('AfterQuery', sql, parameters, true, time, result.rows, undefined);
-    return result;
-  } catch (error) {
-    dataSource.logger.logQueryError(error as Error, sql, parameters, runner);
-    if (observed) await runner.broadcaster.broadcast('AfterQuery', sql, parameters, false, undefined, undefined, error);
-    const translated = translateFailure(db, error, sql, parameters, written);
-    if (joined && isWatched(joined)) noteFailure(db, joined, translated);
-    throw translated;
-  } finally {
-    if (!joined) void runner.release();
+  const managed = managedOf(runner);
+  while (managed?.occupied && (await managed.vacated()));
+  const block = managed?.block;
+
+  async function send(): Promise<Result> {
+    if (joined) checkRunner(joined);
+    const observed = dataSource.subscribers.length > 0;
+    const slow = dataSource.options.maxQueryExecutionTime;
+    try {
+      const connection: unknown = await runner.connect();
+      dataSource.logger.logQuery(sql, parameters, runner);
+      if (observed) await runner.broadcaster.broadcast('BeforeQuery', sql, parameters);
+      const start = observed || slow ? performance.now() : 0;
+      const result = await (queue && !block
+        ? queue.inTurn(() => dialect.run(connection, statement, parameters, !joined))
+        : dialect.run(connection, statement, parameters, !joined));
+      const time = start && performance.now() - start;
+      if (slow && time > slow) dataSource.logger.logQuerySlow(time, sql, parameters, runner);
+      if (observed)
+        await runner.broadcaster.broadcast('AfterQuery', sql, parameters, true, time, result.rows, undefined);
+      return result;
+    } catch (error) {
+      dataSource.logger.logQueryError(error as Error, sql, parameters, runner);
+      if (observed)
+        await runner.broadcaster.broadcast('AfterQuery', sql, parameters, false, undefined, undefined, error);
+      throw translateFailure(db, error, sql, parameters, written);
+    } finally {
+      if (!joined) void runner.release();
+    }
   }
+
+  if (!block) return send();
+  if (written && !written.meta.isJunction && sql.startsWith('DELETE')) block.transaction.deleted = true;
+  return block.transaction.statement(block, sql, send, () => execute(db, statement, values, written));
 }
 
 function checkRunner(runner: QueryRunner): void {
-  checkUsable(runner);
   // Its connection is back in the pool, or has broken.
-  if (runner.isReleased) throw new QueryRunnerAlreadyReleasedError();
+  if (runner.isReleased || managedOf(runner)?.spent) throw new QueryRunnerAlreadyReleasedError();
 }

@@ -1,64 +1,79 @@
-import { Logger } from '@nestjs/common';
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { DataSource, QueryRunner } from 'typeorm';
-import { Mutex } from './mutex.js';
+import type { DataSource } from 'typeorm';
+import { runCallback, type Block } from './block.js';
 
-/** One `atomic()` block: a transaction, or a savepoint within one. */
-export class Scope {
-  /** Work that a block leaves running inherits the scope, but is no longer part of it. */
-  open = true;
-  readonly afterCommit: (() => unknown)[] = [];
-  readonly afterRollback: (() => unknown)[] = [];
-  /** Savepoints on one connection cannot overlap, so blocks side by side take turns. */
-  readonly children = new Mutex();
-  readonly enclosing = scopes.getStore();
+export type ScopeKind =
+  /** Querysets, serializers, and the app's managers and repositories all work in the block, as in `atomic()`. */
+  | 'all'
+  /** Querysets and serializers do, as in TypeORM's `dataSource.transaction()`. */
+  | 'library'
+  /** Only what is sent through the block's own query runner does. */
+  | 'runner'
+  /** The code is called while the block has the connection, as a subscriber is. It cannot wait for a turn. */
+  | 'turn';
 
-  constructor(
-    readonly dataSource: DataSource,
-    readonly runner: QueryRunner,
-    /** Whether the data source's own manager and repositories work in it too. */
-    readonly takesRepositories = true,
-  ) {}
-
-  /** A savepoint hands its callbacks to the `outer` block, which may yet be undone. */
-  async committed(outer?: Scope): Promise<void> {
-    if (outer) {
-      for (const callback of this.afterCommit) outer.afterCommit.push(callback);
-      for (const callback of this.afterRollback) outer.afterRollback.push(callback);
-    } else {
-      for (const callback of this.afterCommit) await runCallback(callback);
-    }
-  }
-
-  async rolledBack(): Promise<void> {
-    for (const callback of this.afterRollback.toReversed()) await runCallback(callback);
-  }
-}
-
-async function runCallback(callback: () => unknown): Promise<void> {
-  try {
-    await callback();
-  } catch (error) {
-    // The write stands, so its answer must not turn into an error.
-    new Logger('onCommit').error(error);
-  }
-}
-
-/** Calls back once the open transaction on a data source, or on any, has committed. Without one, at once. */
-export function afterCommit(callback: () => unknown, dataSource?: DataSource): void {
-  const scope = currentScope(dataSource);
-  if (scope) scope.afterCommit.push(callback);
-  else void runCallback(callback);
-}
-
-export const scopes = new AsyncLocalStorage<Scope | undefined>();
+export const scopes = new AsyncLocalStorage<Scope | null>();
 
 /** Set while a write, its validation and its answer must not read from a replica. */
 export const primaryOnly = new AsyncLocalStorage<true>();
 
-/** The innermost open block on a data source, or on any. */
-export function currentScope(dataSource?: DataSource): Scope | undefined {
-  let scope = scopes.getStore();
-  while (scope && !(scope.open && (!dataSource || scope.dataSource === dataSource))) scope = scope.enclosing;
+/** Ties running code, and all that it starts, to a block. */
+export class Scope {
+  /** Work that is left running inherits the scope, but is no longer part of it. */
+  open = true;
+  readonly enclosing: Scope | undefined = withoutSpent(scopes.getStore() ?? undefined);
+
+  constructor(
+    readonly dataSource: DataSource,
+    readonly kind: ScopeKind,
+    public block?: Block,
+  ) {}
+
+  async run<T>(work: () => T): Promise<Awaited<T>> {
+    try {
+      return await scopes.run(this, work);
+    } finally {
+      this.open = false;
+    }
+  }
+}
+
+/** Work that starts its own successor again and again would otherwise keep every scope that it has had. */
+function withoutSpent(innermost: Scope | undefined): Scope | undefined {
+  let scope = innermost;
+  while (scope && !scope.open && scope.block?.ended) scope = scope.enclosing;
   return scope;
+}
+
+/** The innermost scope of the running code that passes the test. */
+export function findScope(test: (scope: Scope) => boolean): Scope | undefined {
+  let scope = scopes.getStore() ?? undefined;
+  while (scope && !test(scope)) scope = scope.enclosing;
+  return scope;
+}
+
+function takesQuerysets(scope: Scope, dataSource: DataSource | undefined): boolean {
+  return (!dataSource || scope.dataSource === dataSource) && (scope.kind === 'all' || scope.kind === 'library');
+}
+
+/** The innermost open scope whose block querysets work in, on a data source or on any. */
+export function currentScope(dataSource?: DataSource): Scope | undefined {
+  if (!scopes.getStore()) return undefined;
+  return findScope((scope) => scope.open && takesQuerysets(scope, dataSource));
+}
+
+/** The block whose outcome the running code's callbacks wait for, on a data source or on any. Its work may have ended. */
+export function undecidedBlock(dataSource?: DataSource): Block | undefined {
+  const isUndecided = ({ open, block }: Scope) => open || block?.ended === false;
+  return findScope((scope) => takesQuerysets(scope, dataSource) && isUndecided(scope))?.block?.target;
+}
+
+/** Calls back once the block, by default the running code's, has committed. Without one, at once. */
+export function afterCommit(
+  callback: () => unknown,
+  dataSource?: DataSource,
+  block = undecidedBlock(dataSource),
+): void {
+  if (block) block.afterCommit.push(callback);
+  else void runCallback(callback);
 }

@@ -1,129 +1,308 @@
-import type { QueryRunner } from 'typeorm';
-import type { MaybePromise } from '../../core/types.js';
-import type { Database } from '../database.js';
-import { IntegrityError } from '../errors.js';
+import { QueryRunnerAlreadyReleasedError } from 'typeorm';
+import type { DriverError } from '../dialects/dialect.js';
 import type { IsolationLevel } from '../types.js';
-import { driverErrorOf, translateError } from './failures.js';
-import { discard } from './pools.js';
-import { currentScope, Scope, scopes } from './scope.js';
+import { Block } from './block.js';
+import { ensureIsolation } from './isolation.js';
+import type { ManagedRunner } from './managed-runner.js';
+import { findScope, Scope } from './scope.js';
+import { isControl, isRollback, onlyReads, savepointAt } from './statements.js';
+import { PATIENCE, Turns } from './turns.js';
 
-/** For each runner whose transaction the database has given up, the error that ended it. */
-const aborted = new WeakMap<QueryRunner, unknown>();
+const MYSQL_DEADLOCK = 1213;
 
-/** PostgreSQL gives up a transaction at any error, and MySQL at a deadlock. Either would then accept a COMMIT. */
-export function noteFailure(db: Database, runner: QueryRunner, error: unknown): void {
-  const ends = db.dialect.name === 'postgres' || driverErrorOf(error).errno === 1213;
-  if (ends && runner.isTransactionActive && !aborted.has(runner)) aborted.set(runner, error);
+const ABANDONED =
+  'This block was rolled back, because it was still open and idle long after the block around it had finished. ' +
+  'Await it, or start it from onCommit().';
+const UNFINISHED =
+  'This block was rolled back, because work that it had started did not finish. Await each write, and end each ' +
+  'startTransaction() with a commit or a rollback.';
+const DISPLACED =
+  'This block cannot commit: it wrote while a block beside it was open and idle, and that one has been rolled back. ' +
+  'Await one before starting the other.';
+
+export interface Nesting {
+  readonly isolation: IsolationLevel | undefined;
+  /** What to do if the open transaction has a weaker level, which can no longer be raised. The default is to throw. */
+  readonly ifWeaker?: 'warn';
 }
 
-/** Throws the error that ended the runner's transaction, if code has caught it and carried on. */
-export function checkUsable(runner: QueryRunner): void {
-  if (aborted.has(runner)) throw aborted.get(runner);
-}
+/** The owner of one transaction. Nothing else begins, nests or ends it, and each of its statements passes through here. */
+export class Transaction {
+  readonly turns = new Turns();
+  readonly root: Block = new Block(this, undefined);
+  /** Resolves when it has committed or rolled back. */
+  readonly over: Promise<void>;
+  /** The error at which the database gave it up. The database would accept a COMMIT, and store nothing. */
+  failure: unknown;
+  /** Whether anything has run in it. */
+  used = false;
+  /** Whether it has deleted an entity. */
+  deleted = false;
+  isolation: IsolationLevel | undefined;
+  private markOver!: () => void;
 
-/** The runners whose transactions have deleted an entity. */
-const deleting = new WeakSet<QueryRunner>();
+  /** `borrows` says that the runner was made for it, and goes back to the pool after it. */
+  constructor(
+    readonly managed: ManagedRunner,
+    readonly borrows = false,
+  ) {
+    this.over = new Promise((resolve) => (this.markOver = resolve));
+  }
 
-export function noteDeletion(runner: QueryRunner): void {
-  deleting.add(runner);
-}
+  get committed(): boolean {
+    return this.root.outcome === 'kept';
+  }
 
-/** A deferred foreign key fails at COMMIT, where SQLite does not say whether a row was deleted or a bad key written. */
-function translateBlockError(db: Database, runner: QueryRunner, error: unknown): unknown {
-  const translated = translateError(db, error);
-  const unexplained = translated instanceof IntegrityError && translated.kind === 'foreignKey' && !translated.entity;
-  const atCommit = unexplained && (error as { query?: string }).query === 'COMMIT';
-  return atCommit && deleting.has(runner) ? new IntegrityError('protected', { cause: error }) : (translated ?? error);
-}
+  /** Whether the running code is called by whoever has the connection. */
+  get inTurn(): boolean {
+    return findScope(({ kind, open, block }) => kind === 'turn' && open && block?.transaction === this) !== undefined;
+  }
 
-function watchFailures(db: Database, runner: QueryRunner): void {
-  const query = runner.query.bind(runner) as (sql: string, ...rest: unknown[]) => Promise<unknown>;
-  runner.query = (async (sql: string, ...rest: unknown[]) => {
-    const undoing = /^\s*ROLLBACK/i.test(sql);
-    if (!undoing) checkUsable(runner);
+  async begin(isolation: IsolationLevel | undefined): Promise<Block> {
+    const { queue, dataSource } = this.managed;
+    if (queue) await queue.acquire();
+    this.isolation = isolation ?? (dataSource.options as { isolationLevel?: IsolationLevel }).isolationLevel;
+    this.turns.share();
+    return this.control(this.root, () => this.openRoot(isolation));
+  }
+
+  /** Takes over a transaction that TypeORM has begun, with its savepoints. */
+  resume(depth: number): Block {
+    const { stack } = this.turns;
+    this.used = true;
+    stack.push(this.root);
+    while (stack.length < depth) {
+      const outer = this.root.target;
+      stack.push((outer.openedByHand = new Block(this, outer)));
+    }
+    return this.root;
+  }
+
+  /** Opens a savepoint. Gives undefined if the transaction ended while this waited for its turn. */
+  async nest(outer: Block, { isolation, ifWeaker }: Nesting): Promise<Block | undefined> {
+    if (!this.takeTurn(outer, false)) await this.turns.wait(outer, false, PATIENCE.block);
+    return this.control(outer, async () => {
+      const parent = this.admitted(outer);
+      if (!parent) return undefined;
+      if (isolation) await ensureIsolation(this, isolation, ifWeaker);
+      return this.openSavepoint(parent);
+    });
+  }
+
+  /** Sends a block's statement in its turn. `otherwise` is called if the transaction ended first. */
+  async statement<T>(owner: Block, sql: string, send: () => Promise<T>, otherwise: () => Promise<T>): Promise<T> {
+    if (!this.takeTurn(owner, false)) await this.turns.wait(owner, false, PATIENCE[onlyReads(sql) ? 'read' : 'write']);
     try {
-      const result = await query(sql, ...rest);
-      if (undoing) aborted.delete(runner);
+      const block = isRollback(sql) ? owner.survivor : this.admitted(owner);
+      if (block) return await this.send(block, sql, send);
+    } finally {
+      owner.touch();
+      this.turns.release();
+    }
+    return otherwise();
+  }
+
+  /** Runs a call that sends several statements. The block waits for it before it ends. */
+  async operation<T>(block: Block, call: () => T): Promise<Awaited<T>> {
+    block.operations++;
+    try {
+      return await call();
+    } finally {
+      block.operations--;
+      this.turns.admitNext();
+    }
+  }
+
+  /** Waits for all that the block has started, and commits it or releases its savepoint. After an error it stays open. */
+  async commit(block: Block): Promise<void> {
+    const { dataSource } = this.managed;
+    if (dataSource.subscribers.length > 0) {
+      // What a subscriber starts belongs to the block, and is waited for like the rest.
+      await this.whenDone(block, async () => {});
+      await new Scope(dataSource, 'runner', block).run(() => this.announce('BeforeTransactionCommit'));
+    }
+    await this.whenDone(block, async () => {
+      await this.command(block, block.parent ? `RELEASE ${this.savepointOf(block)}` : 'COMMIT');
+      this.settle(block);
+      await this.announce('AfterTransactionCommit');
+    });
+  }
+
+  /** Waits for all that the block has started, and undoes it. The block has ended afterwards, even after an error. */
+  async rollback(block: Block): Promise<void> {
+    if (block.ended) return;
+    // A savepoint that was opened by hand was most likely left open by the error, so no one will end it.
+    const patience = block.target === block ? PATIENCE.block : 0;
+    if (!this.takeTurn(block, true)) await this.turns.wait(block, true, patience);
+    await this.control(block, async () => {
+      if (block.operations > 0) block.refusal ??= new Error(UNFINISHED);
+      if (!block.ended) await this.undo(block);
+    });
+  }
+
+  private takeTurn(block: Block, ends: boolean): boolean {
+    if (this.turns.tryTake(block, ends)) return true;
+    const shares = this.inTurn;
+    if (shares) this.turns.share();
+    return shares;
+  }
+
+  /** Runs a step that has the turn, and gives the turn back. */
+  private async control<T>(block: Block, step: () => Promise<T>): Promise<T> {
+    try {
+      return await new Scope(this.managed.dataSource, 'turn', block).run(step);
+    } finally {
+      block.touch();
+      this.turns.release();
+    }
+  }
+
+  /** Runs a step once all that the block has started is over. Throws if the block cannot be committed. */
+  private async whenDone(block: Block, step: () => Promise<void>): Promise<void> {
+    if (!this.takeTurn(block, true)) await this.turns.wait(block, true, PATIENCE.block);
+    await this.control(block, async () => {
+      if (block.ended) throw block.refusal ?? new QueryRunnerAlreadyReleasedError();
+      if (block.operations > 0 || block.target !== block) throw (block.refusal ??= new Error(UNFINISHED));
+      const [abandoned] = this.above(block);
+      if (abandoned) {
+        abandoned.refusal ??= new Error(ABANDONED);
+        await this.undo(abandoned);
+      }
+      this.admitted(block);
+      await step();
+    });
+  }
+
+  /** The open block that takes the work of this one. Throws if that work cannot be committed. */
+  private admitted(owner: Block): Block | undefined {
+    const block = owner.survivor;
+    const error = owner.refusal ?? (block && (block.refusal ?? this.failure));
+    if (error) throw error;
+    return block;
+  }
+
+  private above(block: Block): Block[] {
+    return this.turns.stack.slice(this.turns.stack.indexOf(block) + 1);
+  }
+
+  private async send<T>(block: Block, sql: string, send: () => Promise<T>): Promise<T> {
+    const { dataSource } = this.managed;
+    this.used ||= !(isControl(sql) && this.inTurn);
+    if (block !== this.turns.stack.at(-1) && !this.inTurn && !onlyReads(sql)) {
+      for (const host of this.above(block)) host.guests.add(block);
+    }
+    try {
+      const result = await (dataSource.subscribers.length > 0
+        ? new Scope(dataSource, 'turn', block).run(send)
+        : send());
+      if (isRollback(sql)) this.failure = undefined;
       return result;
     } catch (error) {
-      noteFailure(db, runner, error);
+      if (this.isGivenUpAt(error)) this.failure ??= error;
       throw error;
     }
-  }) as QueryRunner['query'];
-  watched.add(runner);
-}
+  }
 
-const watched = new WeakSet<QueryRunner>();
+  /** PostgreSQL gives up a transaction at any error, MySQL at a deadlock, and SQLite at a full disk or the like. */
+  private isGivenUpAt(error: unknown): boolean {
+    const { queue, dialect } = this.managed;
+    if (queue) return !queue.inTransaction;
+    const { driverError, cause } = Object(error) as { driverError?: DriverError; cause?: unknown };
+    if (!driverError) return cause !== undefined && this.isGivenUpAt(cause);
+    return dialect.name === 'postgres' || driverError.errno === MYSQL_DEADLOCK;
+  }
 
-export function isWatched(runner: QueryRunner): boolean {
-  return watched.has(runner);
-}
+  private savepointOf(block: Block): string {
+    return savepointAt(this.turns.stack.indexOf(block));
+  }
 
-async function runBlock<T>(
-  db: Database,
-  scope: Scope,
-  work: () => MaybePromise<T>,
-  isolation?: IsolationLevel,
-): Promise<T> {
-  const { runner } = scope;
-  const counter = runner as unknown as { transactionDepth: number };
-  const depth = counter.transactionDepth;
-  try {
-    await runner.startTransaction(isolation);
-    const result = await scopes.run(scope, work);
-    scope.open = false;
-    await runner.commitTransaction();
-    return result;
-  } catch (error) {
-    scope.open = false;
-    if (counter.transactionDepth > depth) {
-      await runner.rollbackTransaction().catch(() => {});
-      // A savepoint that could not be rolled back must not make the enclosing block roll back to it too.
-      if (depth > 0) counter.transactionDepth = depth;
+  /** TypeORM's own methods choose the statement by a counter, which says nothing of whose block is meant. */
+  private async command(block: Block, sql: string): Promise<void> {
+    const { native, runner } = this.managed;
+    await this.send(block, sql, () => native.query(sql));
+    if (!block.parent) runner.isTransactionActive = false;
+  }
+
+  private announce(event: `${'Before' | 'After'}Transaction${'Start' | 'Commit' | 'Rollback'}`): Promise<void> {
+    const { broadcaster } = this.managed.runner;
+    return Reflect.apply(broadcaster.broadcast, broadcaster, [event]) as Promise<void>;
+  }
+
+  private async openRoot(isolation: IsolationLevel | undefined): Promise<Block> {
+    const { runner, native } = this.managed;
+    this.turns.stack.push(this.root);
+    try {
+      await native.startTransaction(isolation);
+      return this.root;
+    } catch (error) {
+      // A subscriber may throw after the statement has been sent.
+      if (runner.transactionDepth > 0) await this.undo(this.root).catch(() => {});
+      else this.close(this.root, 'undone');
+      throw error;
     }
-    await scope.rolledBack();
-    throw translateBlockError(db, runner, error);
   }
-}
 
-async function runSavepoint<T>(db: Database, outer: Scope, work: () => MaybePromise<T>): Promise<T> {
-  await outer.children.acquire();
-  try {
-    const scope = new Scope(db.dataSource, outer.runner);
-    const result = await runBlock(db, scope, work);
-    await scope.committed(outer);
-    return result;
-  } finally {
-    outer.children.release();
+  private async openSavepoint(parent: Block): Promise<Block> {
+    await this.announce('BeforeTransactionStart');
+    const block = new Block(this, parent);
+    this.managed.runner.transactionDepth = this.turns.stack.push(block);
+    let exists = false;
+    try {
+      await this.command(block, this.savepointOf(block));
+      exists = true;
+      await this.announce('AfterTransactionStart');
+      block.touch();
+      return block;
+    } catch (error) {
+      if (exists) await this.undo(block).catch(() => {});
+      else this.close(block, 'undone');
+      throw error;
+    }
   }
-}
 
-/** A transaction that could not be ended, as after a driver's timeout, would take in the next request's writes and lose them. */
-async function release(db: Database, runner: QueryRunner): Promise<void> {
-  if (runner.isTransactionActive && !runner.isReleased && !db.queue) {
-    await runner.connect().then(
-      (connection) => discard(db.dataSource, connection),
-      () => {},
-    );
+  /** The block is undone even if a subscriber throws. */
+  private async undo(block: Block): Promise<void> {
+    try {
+      await this.announce('BeforeTransactionRollback');
+    } finally {
+      await this.rollBackTo(block);
+    }
+    await this.announce('AfterTransactionRollback');
   }
-  await runner.release();
-}
 
-/** Runs the work in a transaction, or in a savepoint if one is open. */
-export async function runAtomic<T>(db: Database, work: () => MaybePromise<T>, isolation?: IsolationLevel): Promise<T> {
-  // On SQLite, starting a transaction marks the running code as its owner. From here on that is not the caller's.
-  await undefined;
-  const outer = currentScope(db.dataSource);
-  if (outer && (!db.boundRunner || db.boundRunner === outer.runner)) return runSavepoint(db, outer, work);
-  const runner = db.boundRunner ?? db.dataSource.createQueryRunner('master');
-  if (!db.boundRunner && !db.queue) watchFailures(db, runner);
-  const scope = new Scope(db.dataSource, runner);
-  let result: T;
-  try {
-    result = await runBlock(db, scope, work, isolation);
-  } finally {
-    if (!db.boundRunner) await release(db, runner);
+  private async rollBackTo(block: Block): Promise<void> {
+    for (const inner of this.above(block)) {
+      inner.refusal ??= new Error(inner.isWithin(block) ? ABANDONED : DISPLACED);
+      inner.handOver(block);
+    }
+    for (const { survivor } of block.guests) if (survivor) survivor.refusal ??= new Error(DISPLACED);
+    try {
+      await this.command(block, block.parent ? `ROLLBACK TO ${this.savepointOf(block)}` : 'ROLLBACK');
+    } catch (error) {
+      // The block's rows may still be there, so nothing around it may commit.
+      this.failure ??= error;
+      throw error;
+    } finally {
+      this.close(block, 'undone');
+    }
   }
-  await scope.committed();
-  return result;
+
+  private settle(block: Block): void {
+    const outer = block.parent?.survivor;
+    this.close(block, 'kept');
+    if (!outer) return;
+    block.handOver(outer);
+    for (const host of this.above(outer)) host.guests.add(outer);
+  }
+
+  private close(block: Block, outcome: 'kept' | 'undone'): void {
+    const { runner, queue } = this.managed;
+    this.turns.close(block, outcome);
+    runner.transactionDepth = this.turns.stack.length;
+    if (block.parent) return;
+    // On a server the flag stays up after a failed BEGIN or ROLLBACK, and marks the connection as unfit for the pool.
+    if (queue) runner.isTransactionActive = false;
+    this.markOver();
+    queue?.release();
+  }
 }

@@ -1,0 +1,115 @@
+// Makes TypeORM's entity managers, and so all repositories, take part in blocks.
+import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
+import type { IsolationLevel } from '../types.js';
+import { managedOf, type Source } from './managed-runner.js';
+import { runBlock } from './run-block.js';
+import { currentScope, scopes, type ScopeKind } from './scope.js';
+import { besideBlock } from './second-connection.js';
+import { takeRequiresNew } from './typeorm-transactional.js';
+
+type Method = (this: EntityManager, ...args: unknown[]) => unknown;
+type Work = (manager: EntityManager) => Promise<unknown>;
+
+/** Each of these takes several steps with a runner, and opens no savepoint for them in a transaction. */
+const OPERATIONS = ['save', 'remove', 'softRemove', 'recover', 'clear'] as const;
+
+const sources = new WeakMap<DataSource, Source>();
+const changedClasses = new WeakSet<object>();
+
+/** TypeORM 0.3 calls the data source `connection`. */
+function sourceOf(manager: EntityManager): Source | undefined {
+  const { dataSource } = manager as { dataSource?: DataSource };
+  return sources.get(dataSource ?? (manager as unknown as { connection: DataSource }).connection);
+}
+
+/** The runner of the open block, if managers and repositories join it. */
+function joinedRunner(dataSource: DataSource): QueryRunner | undefined {
+  const scope = currentScope(dataSource);
+  return scope?.kind === 'all' ? scope.block?.transaction.managed.runner : undefined;
+}
+
+/** Without this, a repository used inside `atomic()` would wait for a second connection, and could empty the pool. */
+export function joinManagers(source: Source): void {
+  const { dataSource } = source;
+  sources.set(dataSource, source);
+  // Custom repositories call `createEntityManager()` before the library sees the data source, so the class is changed.
+  const prototype = Object.getPrototypeOf(dataSource.manager) as EntityManager;
+  if (!changedClasses.has(prototype)) changeManagers(prototype);
+  changedClasses.add(prototype);
+
+  const query = dataSource.query.bind(dataSource);
+  dataSource.query = (sql, parameters, runner) =>
+    query(sql, parameters, runner && !managedOf(runner)?.outlived ? runner : joinedRunner(dataSource));
+  const build = dataSource.createQueryBuilder.bind(dataSource) as (...args: unknown[]) => unknown;
+  const createQueryBuilder = (first?: unknown, alias?: string, given?: QueryRunner) => {
+    const runner = (alias ? given : first) ?? joinedRunner(dataSource);
+    if (alias) return build(first, alias, runner);
+    // typeorm-transactional counts the arguments.
+    return runner ? build(runner) : build();
+  };
+  Object.assign(dataSource, { createQueryBuilder });
+}
+
+/** The managers of data sources that the library does not use behave as they did. */
+function changeManagers(prototype: EntityManager): void {
+  Object.defineProperty(prototype, 'queryRunner', {
+    configurable: true,
+    get(this: EntityManager) {
+      const source = scopes.getStore() ? sourceOf(this) : undefined;
+      return source && joinedRunner(source.dataSource);
+    },
+    set(this: EntityManager, value: unknown) {
+      Object.defineProperty(this, 'queryRunner', { value, writable: true, enumerable: true, configurable: true });
+    },
+  });
+  const wrap = (name: keyof EntityManager, around: (original: Method) => Method) =>
+    Object.assign(prototype, { [name]: around(prototype[name] as Method) });
+  wrap('getRepository', outsideBlocks);
+  wrap('getTreeRepository', outsideBlocks);
+  wrap('transaction', asBlock);
+  for (const name of OPERATIONS) wrap(name, asOperation);
+}
+
+/** A manager keeps its repositories, which must not keep the runner of the block that first asked for them. */
+function outsideBlocks(original: Method): Method {
+  return function (...args) {
+    return scopes.getStore() ? scopes.run(null, () => original.apply(this, args)) : original.apply(this, args);
+  };
+}
+
+/** Keeps the block from ending in the middle of the call, which would store one half of it. */
+function asOperation(original: Method): Method {
+  return function operation(...args): unknown {
+    const managed = managedOf(this.queryRunner);
+    if (managed?.outlived) return operation.apply(managed.dataSource.createEntityManager(), args);
+    const block = managed?.block;
+    if (!managed || !block) return original.apply(this, args);
+    return block.transaction.operation(block, () => original.apply(managed.runner.manager, args));
+  };
+}
+
+/**
+ * Querysets take part in `transaction()`, unless it is on a runner of the app's own. Repositories stay outside it, as
+ * they do without the library, unless it is within a block that they have joined.
+ */
+function kindOf({ dataSource, queue }: Source, runner: QueryRunner | undefined): ScopeKind {
+  const scope = currentScope(dataSource);
+  if (scope && (queue || scope.block?.transaction.managed.runner === runner)) return scope.kind;
+  return runner && !queue && !managedOf(runner)?.outlived ? 'runner' : 'library';
+}
+
+function asBlock(original: Method): Method {
+  return function (...args) {
+    const requiresNew = takeRequiresNew();
+    const source = sourceOf(this);
+    const work = args.find((arg) => typeof arg === 'function') as Work | undefined;
+    if (!source || !work) return original.apply(this, args);
+    const isolation = typeof args[0] === 'string' ? (args[0] as IsolationLevel) : undefined;
+    const joined = joinedRunner(source.dataSource);
+    const run = (runner: QueryRunner | undefined, kind: ScopeKind) =>
+      runBlock(source, { runner, kind, isolation }, (block) => work(block.transaction.managed.runner.manager));
+    if (requiresNew && joined) return besideBlock(source, joined, () => run(undefined, 'all'));
+    const runner = managedOf(this.queryRunner)?.outlived ? joined : this.queryRunner;
+    return run(runner, kindOf(source, runner));
+  };
+}

@@ -1,0 +1,56 @@
+import type { QueryRunner } from 'typeorm';
+import type { MaybePromise } from '../../core/types.js';
+import type { Block } from './block.js';
+import { manage, type ManagedRunner, type Source } from './managed-runner.js';
+import { Scope, type ScopeKind } from './scope.js';
+import type { Nesting } from './transaction.js';
+import { followTransactional } from './typeorm-transactional.js';
+
+export interface BlockOptions extends Nesting {
+  /** The runner to work on. Without it the block takes a connection of its own, where there is one to take. */
+  readonly runner: QueryRunner | undefined;
+  readonly kind: ScopeKind;
+}
+
+async function beginAfresh(managed: ManagedRunner, { isolation }: BlockOptions): Promise<Block> {
+  try {
+    return await managed.begin(isolation, true);
+  } catch (error) {
+    await managed.release();
+    throw error;
+  }
+}
+
+/** The block asks for its turn before the first `await`, so that the block around it cannot end without it. */
+async function open(source: Source, options: BlockOptions): Promise<Block> {
+  const given = options.runner && manage(source, options.runner);
+  const managed = given && !given.outlived ? given : manage(source, source.dataSource.createQueryRunner('master'));
+  while (managed.occupied && (await managed.vacated()));
+  const outer = managed.block;
+  if (outer) return (await outer.transaction.nest(outer, options)) ?? open(source, options);
+  return managed === given ? managed.begin(options.isolation) : beginAfresh(managed, options);
+}
+
+/** Runs the work in a transaction, or in a savepoint if the runner has one open. Every callback's block comes from here. */
+export async function runBlock<T>(
+  source: Source,
+  options: BlockOptions,
+  work: (block: Block) => MaybePromise<T>,
+): Promise<T> {
+  const block = await open(source, options);
+  const { transaction } = block;
+  let failure: unknown;
+  try {
+    await followTransactional(source.dataSource);
+    const result = await new Scope(source.dataSource, options.kind, block).run(() => work(block));
+    await transaction.commit(block);
+    return result;
+  } catch (error) {
+    failure = error;
+    await transaction.rollback(block).catch(() => {});
+    throw error;
+  } finally {
+    if (!block.parent && transaction.borrows) await transaction.managed.release();
+    await block.runCallbacks(failure);
+  }
+}
