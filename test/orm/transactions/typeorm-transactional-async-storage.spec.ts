@@ -1,0 +1,3 @@
+import { testTransactional } from './typeorm-transactional.js';
+
+testTransactional('ASYNC_LOCAL_STORAGE', { addedLate: false });

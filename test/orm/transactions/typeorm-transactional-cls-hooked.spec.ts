@@ -1,0 +1,3 @@
+import { testTransactional } from './typeorm-transactional.js';
+
+testTransactional('CLS_HOOKED', { addedLate: true });
