@@ -1,4 +1,4 @@
-import { QueryRunnerAlreadyReleasedError, type QueryRunner } from 'typeorm';
+import { QueryRunnerAlreadyReleasedError } from 'typeorm';
 import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
 import type { Result, Statement } from '../dialects/dialect.js';
@@ -27,7 +27,10 @@ export async function execute(
   const block = managed?.block;
 
   async function send(): Promise<Result> {
-    if (joined) checkRunner(joined);
+    // Its connection is back in the pool, or has broken.
+    if (block ? block.transaction.managed.runner.isReleased : runner.isReleased || managed?.spent) {
+      throw new QueryRunnerAlreadyReleasedError();
+    }
     const observed = dataSource.subscribers.length > 0;
     const slow = dataSource.options.maxQueryExecutionTime;
     try {
@@ -56,9 +59,4 @@ export async function execute(
   if (!block) return send();
   if (written && !written.meta.isJunction && sql.startsWith('DELETE')) block.transaction.deleted = true;
   return block.transaction.statement(block, sql, send, () => execute(db, statement, values, written));
-}
-
-function checkRunner(runner: QueryRunner): void {
-  // Its connection is back in the pool, or has broken.
-  if (runner.isReleased || managedOf(runner)?.spent) throw new QueryRunnerAlreadyReleasedError();
 }

@@ -3,7 +3,7 @@ import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import type { IsolationLevel } from '../types.js';
 import { managedOf, type Source } from './managed-runner.js';
 import { runBlock } from './run-block.js';
-import { currentScope, scopes, type ScopeKind } from './scope.js';
+import { currentScope, Scope, scopes, type ScopeKind } from './scope.js';
 import { besideBlock } from './second-connection.js';
 import { takeRequiresNew } from './typeorm-transactional.js';
 
@@ -84,7 +84,9 @@ function asOperation(original: Method): Method {
     if (managed?.outlived) return operation.apply(managed.dataSource.createEntityManager(), args);
     const block = managed?.block;
     if (!managed || !block) return original.apply(this, args);
-    return block.transaction.operation(block, () => original.apply(managed.runner.manager, args));
+    // The call's subscribers belong to the block too, even if the block's own work has ended by then.
+    const scope = new Scope(managed.dataSource, kindOf(managed, managed.runner), block);
+    return block.transaction.operation(block, () => scope.run(() => original.apply(managed.runner.manager, args)));
   };
 }
 

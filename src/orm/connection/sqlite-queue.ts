@@ -50,13 +50,13 @@ export class SqliteQueue {
     return this.mutex.acquire();
   }
 
-  /** Hands the connection on after a transaction, which is undone here if a subscriber kept it from ending. */
   release(): void {
-    try {
-      if (this.inTransaction) this.connection.exec('ROLLBACK');
-    } finally {
-      this.mutex.release();
-    }
+    this.mutex.release();
+  }
+
+  /** For a transaction whose ROLLBACK a subscriber has stopped. The one connection cannot be thrown away instead. */
+  rollBack(): void {
+    if (this.inTransaction) this.connection.exec('ROLLBACK');
   }
 
   /** Runs one statement that belongs to no transaction, once none is open. */

@@ -5,6 +5,7 @@ import { Block } from './block.js';
 import { ensureIsolation } from './isolation.js';
 import type { ManagedRunner } from './managed-runner.js';
 import { findScope, Scope } from './scope.js';
+import type { SqliteQueue } from './sqlite-queue.js';
 import { isControl, isRollback, onlyReads, savepointAt } from './statements.js';
 import { PATIENCE, Turns } from './turns.js';
 
@@ -39,6 +40,8 @@ export class Transaction {
   /** Whether it has deleted an entity. */
   deleted = false;
   isolation: IsolationLevel | undefined;
+  /** SQLite's queue, once this transaction has taken it. */
+  private held: SqliteQueue | undefined;
   private markOver!: () => void;
 
   /** `borrows` says that the runner was made for it, and goes back to the pool after it. */
@@ -61,6 +64,7 @@ export class Transaction {
   async begin(isolation: IsolationLevel | undefined): Promise<Block> {
     const { queue, dataSource } = this.managed;
     if (queue) await queue.acquire();
+    this.held = queue;
     this.isolation = isolation ?? (dataSource.options as { isolationLevel?: IsolationLevel }).isolationLevel;
     this.turns.share();
     return this.control(this.root, () => this.openRoot(isolation));
@@ -93,7 +97,7 @@ export class Transaction {
   async statement<T>(owner: Block, sql: string, send: () => Promise<T>, otherwise: () => Promise<T>): Promise<T> {
     if (!this.takeTurn(owner, false)) await this.turns.wait(owner, false, PATIENCE[onlyReads(sql) ? 'read' : 'write']);
     try {
-      const block = isRollback(sql) ? owner.survivor : this.admitted(owner);
+      const block = isRollback(sql) && !owner.ended ? owner : this.admitted(owner);
       if (block) return await this.send(block, sql, send);
     } finally {
       owner.touch();
@@ -105,6 +109,7 @@ export class Transaction {
   /** Runs a call that sends several statements. The block waits for it before it ends. */
   async operation<T>(block: Block, call: () => T): Promise<Awaited<T>> {
     block.operations++;
+    block.touch();
     try {
       return await call();
     } finally {
@@ -132,7 +137,7 @@ export class Transaction {
   async rollback(block: Block): Promise<void> {
     if (block.ended) return;
     // A savepoint that was opened by hand was most likely left open by the error, so no one will end it.
-    const patience = block.target === block ? PATIENCE.block : 0;
+    const patience = block.target === block ? PATIENCE.end : 0;
     if (!this.takeTurn(block, true)) await this.turns.wait(block, true, patience);
     await this.control(block, async () => {
       if (block.operations > 0) block.refusal ??= new Error(UNFINISHED);
@@ -159,7 +164,7 @@ export class Transaction {
 
   /** Runs a step once all that the block has started is over. Throws if the block cannot be committed. */
   private async whenDone(block: Block, step: () => Promise<void>): Promise<void> {
-    if (!this.takeTurn(block, true)) await this.turns.wait(block, true, PATIENCE.block);
+    if (!this.takeTurn(block, true)) await this.turns.wait(block, true, PATIENCE.end);
     await this.control(block, async () => {
       if (block.ended) throw block.refusal ?? new QueryRunnerAlreadyReleasedError();
       if (block.operations > 0 || block.target !== block) throw (block.refusal ??= new Error(UNFINISHED));
@@ -281,6 +286,7 @@ export class Transaction {
     } catch (error) {
       // The block's rows may still be there, so nothing around it may commit.
       this.failure ??= error;
+      if (!block.parent) this.held?.rollBack();
       throw error;
     } finally {
       this.close(block, 'undone');
@@ -303,6 +309,6 @@ export class Transaction {
     // On a server the flag stays up after a failed BEGIN or ROLLBACK, and marks the connection as unfit for the pool.
     if (queue) runner.isTransactionActive = false;
     this.markOver();
-    queue?.release();
+    this.held?.release();
   }
 }

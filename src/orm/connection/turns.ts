@@ -5,7 +5,9 @@ import type { Block } from './block.js';
  * For how many milliseconds an open savepoint may leave the connection unused before other work stops waiting for it.
  * Its code may be waiting for that very work, and nothing else would show it.
  */
-export const PATIENCE = { read: 25, write: 3_000, block: 15_000 };
+export const PATIENCE = { read: 250, write: 3_000, end: 15_000, block: 60_000 };
+
+const CHECK_INTERVAL = 25;
 
 export interface Waiter {
   /** Whether it is the block's commit or rollback, which comes after all that the block has started. */
@@ -24,9 +26,9 @@ export class Turns {
   private holders = 0;
   private timer: NodeJS.Timeout | undefined;
 
-  /** Takes the connection, if the block need not wait for it. */
+  /** Takes the connection, if the block need not wait for it. One that has ended will send nothing, and never waits. */
   tryTake(block: Block, ends: boolean): boolean {
-    const free = this.holders === 0 && (block.ended || (block === this.stack.at(-1) && !(ends && block.operations)));
+    const free = block.ended || (this.holders === 0 && block === this.stack.at(-1) && !(ends && block.operations));
     if (free) this.holders++;
     return free;
   }
@@ -35,7 +37,7 @@ export class Turns {
   wait(block: Block, ends: boolean, patience: number): Promise<void> {
     return new Promise((admit) => {
       block.waiting.push({ ends, patience, admit });
-      this.watch();
+      this.admitNext();
     });
   }
 
@@ -78,7 +80,8 @@ export class Turns {
 
   private outOfPatience(top: Block): Waiter | undefined {
     const idle = performance.now() - top.lastActive;
-    if (idle < PATIENCE.read) return undefined;
+    // Until a failed savepoint is rolled back, a read would only fail with it.
+    if (idle < (top.transaction.failure ? PATIENCE.write : CHECK_INTERVAL)) return undefined;
     for (const { waiting } of this.stack.toReversed()) {
       const waiter = takeFirst(waiting, ({ patience }) => patience <= idle);
       if (waiter) return waiter;
@@ -90,7 +93,7 @@ export class Turns {
     this.timer ??= setTimeout(() => {
       this.timer = undefined;
       this.admitNext();
-    }, PATIENCE.read);
+    }, CHECK_INTERVAL);
   }
 }
 

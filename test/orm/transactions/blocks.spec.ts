@@ -99,7 +99,7 @@ describe.each([
   });
 
   test('one that never ends is rolled back and told so, and the request is stored', async () => {
-    bePatientFor({ block: 50 });
+    bePatientFor({ end: 50 });
     const answered = gate();
     let stuck;
     const answer = await app.post(() => {
@@ -119,6 +119,36 @@ describe.each([
     const inner = () => block(async () => (await write('inner'), await written, end?.()));
     const answer = await app.post(() => outcomes([inner(), write('outer').then(written.open)]));
     expect([answer, await stored()]).toEqual([expected, rows]);
+  });
+
+  test('one that was given up is told so while the block around it still runs', async () => {
+    bePatientFor({ end: 50 });
+    const woken = gate();
+    let stuck;
+    const answer = await app.post(async () => {
+      await atomic(
+        () => void (stuck = outcomes([block(async () => (await write('stuck 1'), await woken, write('stuck 2')))])),
+      );
+      woken.open();
+      await Promise.all([write('a'), stuck]);
+    });
+    expect([answer, await stored(), await stuck]).toEqual([CREATED, ['a', 'request'], ['rejected']]);
+  });
+
+  test('a read beside one whose statement has failed waits for its rollback', async () => {
+    bePatientFor({ read: 0 });
+    const failed = gate();
+    const inner = () => block(() => write('request').catch(() => (failed.open(), sleep(60).then(fail))));
+    const answer = await app.post(() => Promise.all([outcomes([inner()]), failed.then(() => entries.count())]));
+    expect([answer, await stored()]).toEqual([CREATED, ['request']]);
+  });
+
+  test('one that waits for a block beside it lets that one in', async () => {
+    bePatientFor({ block: 50 });
+    const written = gate();
+    const first = () => block(async () => (await written, write('a')));
+    const answer = await app.post(() => Promise.all([first(), block(() => write('b')).then(written.open)]));
+    expect([answer, await stored()]).toEqual([CREATED, ['a', 'b', 'request']]);
   });
 
   test('one that waits for a read of the block around it', async () => {
@@ -163,7 +193,7 @@ describe('repositories', () => {
     [true, ['a', 'b', 'request']],
     [false, []],
   ])('a save() that is not awaited is not cut in two, commit: %s', async (commits, rows) => {
-    app.dataSource.subscribers.push({ beforeInsert: ({ entity }) => entity.text === 'b' && sleep(40) });
+    app.dataSource.subscribers.push({ beforeInsert: async ({ entity }) => entity.text === 'b' && sleep(40) });
     let saved;
     await app.post(() => {
       saved = app.repository.save([{ text: 'a' }, { text: 'b' }], { chunk: 1 });
@@ -171,6 +201,15 @@ describe('repositories', () => {
     });
     await saved;
     expect(await stored()).toEqual(rows);
+  });
+
+  test('the subscribers of a save() that is not awaited work in the block', async () => {
+    app.dataSource.subscribers.push({
+      afterInsert: async ({ entity }) => entity.text === 'a' && sleep(20).then(() => write('heard')),
+    });
+    const save = () => void app.repository.save({ text: 'a' });
+    expect([await app.post(() => (save(), fail())), await stored()]).toEqual([UNDONE, []]);
+    expect([await app.post(save), await stored()]).toEqual([CREATED, ['a', 'heard', 'request']]);
   });
 
   test('those first made in a block that failed serve later requests', async () => {
@@ -217,6 +256,14 @@ describe('a manager that is kept after its block', () => {
     expect(await stored()).toEqual(['late', 'request']);
   });
 
+  test.each(uses)('%s joins a later block', async (_name, use) => {
+    const kept = await keep();
+    expect([await app.post(() => use(kept).then(fail), { text: 'next' }), await stored()]).toEqual([
+      UNDONE,
+      ['request'],
+    ]);
+  });
+
   test.each(uses)('%s is refused after a rollback', async (_name, use) => {
     await expect(use(await keep(fail))).rejects.toThrow();
     expect(await stored()).toEqual([]);
@@ -258,7 +305,7 @@ describe('startTransaction()', () => {
   });
 
   test('that is never ended fails the request', async () => {
-    bePatientFor({ block: 50 });
+    bePatientFor({ end: 50 });
     const answer = await app.post(() => app.dataSource.manager.queryRunner.startTransaction());
     expect([answer, await stored()]).toEqual([refused('end each startTransaction'), []]);
     expect(await app.post()).toEqual(CREATED);
@@ -361,6 +408,13 @@ describe('subscribers to transactions', () => {
     expect([answer, await stored(), called]).toEqual([UNDONE, rows, rows]);
     expect([await app.post(undefined, { text: 'next' }), await stored()]).toEqual([CREATED, ['next', ...rows]]);
   });
+});
+
+test('a ROLLBACK that a subscriber stops takes no later write with it', async () => {
+  const subscriber = { beforeQuery: ({ query }) => query === 'ROLLBACK' && (delete subscriber.beforeQuery, fail()) };
+  app.dataSource.subscribers.push(subscriber);
+  expect(await app.post(fail)).toEqual(UNDONE);
+  expect([await app.post(undefined, { text: 'next' }), await stored()]).toEqual([CREATED, ['next']]);
 });
 
 describe('an isolation level within a block', () => {
