@@ -58,17 +58,18 @@ export class ManagedRunner implements Source {
     this.dataSource = source.dataSource;
     this.dialect = source.dialect;
     this.queue = source.queue;
+    const { query, startTransaction, release } = runner;
     this.native = {
-      query: runner.query.bind(runner) as Query,
-      startTransaction: runner.startTransaction.bind(runner),
-      release: runner.release.bind(runner),
+      query: (...args) => (query as Query).apply(runner, args),
+      startTransaction: (isolation) => startTransaction.call(runner, isolation),
+      release: () => release.call(runner),
     };
     runner.managed = this;
-    runner.query = this.query.bind(this) as QueryRunner['query'];
+    runner.query = ((sql: string, ...rest: unknown[]) => this.query(sql, rest)) as QueryRunner['query'];
     runner.startTransaction = (isolation) => startByHand(this, isolation as IsolationLevel | undefined);
     runner.commitTransaction = () => commitByHand(this);
     runner.rollbackTransaction = () => rollbackByHand(this);
-    runner.release = () => releaseByHand(this);
+    runner.release = () => (this.byHand.length > 0 ? releaseByHand(this) : this.release());
     if (!this.queue) this.watchConnect();
     if (runner.transactionDepth > 0) {
       this.home = new Transaction(this).resume(runner.transactionDepth);
@@ -115,15 +116,14 @@ export class ManagedRunner implements Source {
   }
 
   /** A transaction that could not be ended, as after a driver's timeout, would take in the next request's writes and lose them. */
-  async release(): Promise<void> {
-    const { runner } = this;
-    if (runner.isTransactionActive && !runner.isReleased && !this.queue) {
-      await runner.connect().then(
-        (connection) => discard(this.dataSource, connection),
-        () => {},
-      );
-    }
-    await this.native.release();
+  release(): Promise<void> {
+    const { runner, native } = this;
+    if (!runner.isTransactionActive || runner.isReleased || this.queue) return native.release();
+    const discarded = runner.connect().then(
+      (connection) => discard(this.dataSource, connection),
+      () => {},
+    );
+    return discarded.then(native.release);
   }
 
   private get blockInScope(): Block | undefined {
@@ -141,7 +141,7 @@ export class ManagedRunner implements Source {
     return this.byHand.some((each) => each.block === block);
   }
 
-  private query(text: string, ...rest: unknown[]): Promise<unknown> {
+  private query(text: string, rest: unknown[]): Promise<unknown> {
     const { block, queue } = this;
     const sql = queue ? queue.rewrite(text) : text;
     const send = () => this.native.query(sql, ...rest);

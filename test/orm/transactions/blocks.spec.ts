@@ -411,8 +411,11 @@ describe('subscribers to transactions', () => {
 });
 
 test('a ROLLBACK that a subscriber stops takes no later write with it', async () => {
-  const subscriber = { beforeQuery: ({ query }) => query === 'ROLLBACK' && (delete subscriber.beforeQuery, fail()) };
-  app.dataSource.subscribers.push(subscriber);
+  app.dataSource.subscribers.push({
+    beforeQuery({ query }) {
+      if (query === 'ROLLBACK') throw new Error('stop');
+    },
+  });
   expect(await app.post(fail)).toEqual(UNDONE);
   expect([await app.post(undefined, { text: 'next' }), await stored()]).toEqual([CREATED, ['next']]);
 });
