@@ -2,17 +2,19 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { currentRuntime } from '../core/current-runtime.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DataSource } from 'typeorm';
-import { afterCommit } from './connection/scope.js';
+import { afterCommit, undecidedBlock } from './connection/scope.js';
 import type { Database } from './database.js';
-import { databaseFor, databaseOf } from './databases.js';
+import { databaseFor, databaseOf, findDatabase } from './databases.js';
 import type { IsolationLevel } from './types.js';
 
 /** Set while a request is handled whose data source is not the app's default one. */
 export const requestDatabase = new AsyncLocalStorage<Database>();
 
 export interface AtomicOptions {
-  /** A data source or its name. Without it, the one in the `dataSource` setting, or the default one, and
-   * the request's own. */
+  /**
+   * A data source or its name. Without it, the block covers the app's default data source, and also the request's own
+   * if that is another.
+   */
   using?: string | DataSource;
   /** Give it to the outermost block. An inner one can raise the level only before the transaction's first statement. */
   isolation?: IsolationLevel;
@@ -35,5 +37,10 @@ export async function atomic<T>(work: () => MaybePromise<T>, { using, isolation 
  * at once if there is none. An error in the callback is logged.
  */
 export function onCommit(callback: () => unknown): void {
-  afterCommit(callback);
+  const own = requestDatabase.getStore();
+  if (!own || undecidedBlock() !== undecidedBlock(own.dataSource)) return afterCommit(callback);
+  // A block without 'using' covers two data sources, and the default one commits last.
+  const usual = findDatabase(currentRuntime());
+  const outer = usual && undecidedBlock(usual.dataSource);
+  afterCommit(outer ? () => outer.afterCommit.push(callback) : callback);
 }

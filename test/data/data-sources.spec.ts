@@ -149,6 +149,17 @@ const controllers = [
         if (title === 'bad') throw new ValidationError('No.');
       }),
   }),
+  viewSet('late-failure', {
+    ...WAYS.using,
+    performCreate: () =>
+      atomic(
+        async () => {
+          await atomic(() => onCommit(() => events.push('too early')));
+          throw new ValidationError('No.');
+        },
+        { using: 'default' },
+      ),
+  }),
   viewSet('own-methods', {
     ...WAYS.using,
     serializerClass: serializerOf(Task, ['id', 'title'], {
@@ -324,6 +335,11 @@ describe("the app's own code in such a request", () => {
     await app.http.post('/blocks/').send({ title: 'bad' }).expect(400);
     await app.http.post('/blocks/').send({ title: 'good' }).expect(201);
     expect([await titlesIn(archive), events]).toEqual([['mine', 'moved', 'good'], ['good']]);
+  });
+
+  it("keeps a bare atomic()'s callbacks until both data sources have committed", async () => {
+    await app.http.post('/late-failure/').send({ title: 'any' }).expect(400);
+    expect(events).toEqual([]);
   });
 
   it("finds a nested route's parent there", async () => {
