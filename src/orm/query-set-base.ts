@@ -11,7 +11,7 @@ import { Binder } from './sql/binder.js';
 import { Query } from './sql/query.js';
 import type { EntityType } from './types.js';
 
-/** What views, serializers, filters and paginators ask of a queryset. None of it is for users. */
+/** The members of a queryset that describe it, and those that only the library calls. */
 export abstract class QuerySetBase<out E> {
   /** @internal */
   readonly state: QueryState;
@@ -31,7 +31,7 @@ export abstract class QuerySetBase<out E> {
     return (typeof using === 'object' ? databaseFor(runtime, using) : databaseOf(runtime, entity, using)).on(runner);
   }
 
-  /** @internal */
+  /** Describes the entity: its class is `model.entity`, and it lists the columns and relations. */
   get model(): Model {
     return this.database.model(this.state.entity);
   }
@@ -89,7 +89,7 @@ export abstract class QuerySetBase<out E> {
     return (await keysetPage(this.database, this.model, this.state, options)) as KeysetPage<E>;
   }
 
-  /** @internal */
+  /** Reads the rows in lists of at most this size. No connection is held between two of them. */
   batches(size = 2000): AsyncIterable<E[]> {
     return readBatches(this.database, this.model, this.state, size) as AsyncIterable<E[]>;
   }

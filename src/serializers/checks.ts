@@ -1,3 +1,4 @@
+import { hasBuiltInClass, isOverridden } from '../core/overrides.js';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import { camelCase } from '../core/naming.js';
 import type { Runtime } from '../core/runtime.js';
@@ -7,7 +8,6 @@ import { decoratedProperties } from './declarations.js';
 import { hasMethod } from './fields/callbacks.js';
 import type { Validator, ValidatorObject } from './fields/field-options.js';
 import { Field, pathOf } from './fields/field.js';
-import { isStock, overrides } from './fields/stock.js';
 import { metaOf } from './meta.js';
 import { ancestry } from './rules/registries.js';
 import { constraintOf } from './rules/run-rule.js';
@@ -32,7 +32,7 @@ const FIELD_HOOKS =
 function isReserved(blank: object, name: string): boolean {
   if (LIST_MEMBERS.has(name) || Object.hasOwn(blank, name)) return true;
   return ancestry(blank.constructor as AbstractClass).some(
-    ({ prototype }) => Object.hasOwn(prototype as object, name) && isStock(prototype as object),
+    ({ prototype }) => Object.hasOwn(prototype as object, name) && hasBuiltInClass(prototype as object),
   );
 }
 
@@ -47,7 +47,7 @@ export function checkClass(blank: BaseSerializer): void {
         `the option { name: '${property}' }.`,
     );
   }
-  const written = ancestry(type).filter(({ prototype }) => !isStock(prototype as object));
+  const written = ancestry(type).filter(({ prototype }) => !hasBuiltInClass(prototype as object));
   for (const name of written.flatMap(({ prototype }) => Object.getOwnPropertyNames(prototype))) {
     if (FIELD_HOOKS.test(camelCase(name)) && !isGetterOfField(type, name)) {
       throw refuse(`${name}() would be ignored. Override getFields() instead.`);
@@ -106,7 +106,7 @@ function problemOf(field: Field): string | undefined {
   if (
     !field.readOnly &&
     field.toInternalValue === Field.prototype.toInternalValue &&
-    !overrides(field, 'runValidation')
+    !isOverridden(field, 'runValidation')
   ) {
     return `give ${field.constructor.name} a toInternalValue() method, or set readOnly: true.`;
   }

@@ -1,8 +1,9 @@
+import { hasBuiltInClass, isOverridden } from '../core/overrides.js';
 import type { AbstractClass, MaybePromise } from '../core/types.js';
 import { checkFields } from './checks.js';
 import { adopt, borrow } from './fields/copy.js';
 import type { Field } from './fields/field.js';
-import { isScalar, isStock, overrides } from './fields/stock.js';
+import { isScalar } from './fields/stock.js';
 import { layoutOf, type Layout } from './layout.js';
 import { compilePrinter, type Printer } from './printer.js';
 import type { Fields, Representation, Serializer } from './serializer.js';
@@ -30,7 +31,7 @@ export class FieldSet {
 
   /** Whether this object's fields may differ from its class's. */
   get isEdited(): boolean {
-    return this.edited !== undefined || overrides(this.owner, 'getFields');
+    return this.edited !== undefined || isOverridden(this.owner, 'getFields');
   }
 
   /** A key under which to cache what follows from the fields, nested ones included. None if they may vary. */
@@ -88,7 +89,7 @@ export class FieldSet {
 
   /** Gives a copy of the serializer the changes that were made to this one's fields. */
   copyEditsTo(other: FieldSet): void {
-    if (!this.edited || overrides(this.owner, 'getFields')) return;
+    if (!this.edited || isOverridden(this.owner, 'getFields')) return;
     other.edited = Object.fromEntries(this.all().map((field) => [field.fieldName, adopt(field, other.owner)]));
   }
 
@@ -116,7 +117,7 @@ function isShareable(field: Field): boolean {
 
 /** Whether the field is a serializer, or a list of one, whose output runs no code of the user's: what `depth` makes. */
 function isPlainNesting(field: Field): boolean {
-  if (!isStock(field) || field.default !== undefined || field.fieldRules) return false;
+  if (!hasBuiltInClass(field) || field.default !== undefined || field.fieldRules) return false;
   const { many, child, fieldSet } = field as Field & { many?: boolean; child?: Field; fieldSet?: FieldSet };
   if (many && child) return isPlainNesting(child);
   return fieldSet !== undefined && !fieldSet.isEdited && fieldSet.readable().every(isShareable);

@@ -1,6 +1,6 @@
+import { isOverridden } from '../core/overrides.js';
 import { camelCase, capitalize } from '../core/naming.js';
 import type { Field } from './fields/field.js';
-import { overrides } from './fields/stock.js';
 
 type Hook = (value: unknown) => unknown;
 
@@ -17,7 +17,7 @@ export function hookName(prefix: string, serializer: object, field: Field): stri
 /** Whether the serializer has a method of this name that the user wrote. */
 export function isHook(serializer: object, name: string): boolean {
   const members = serializer as Record<string, unknown>;
-  return typeof members[name] === 'function' && overrides(members, name);
+  return typeof members[name] === 'function' && isOverridden(members, name);
 }
 
 /** The serializer's `validate<Field>()` method, if it has one. */

@@ -1,3 +1,4 @@
+import { isOverridden } from '../core/overrides.js';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
 import type { AbstractClass } from '../core/types.js';
@@ -5,7 +6,6 @@ import { BaseSerializer } from './base-serializer.js';
 import { checkClass, checkFields, checkValidators } from './checks.js';
 import { contextWithRuntime } from './context.js';
 import type { Field } from './fields/field.js';
-import { overrides } from './fields/stock.js';
 import { compilePrinter, type PrinterFactory } from './printer.js';
 import type { Serializer, SerializerClass } from './serializer.js';
 
@@ -33,7 +33,7 @@ export class Layout {
   /** Whether every request has these same fields, also in the serializers nested here. */
   get isFixed(): boolean {
     return (this.fixed ??= [this.blank, ...nestedSerializers(this)].every(
-      (serializer) => !overrides(serializer, 'getFields') && !serializer.serializerState.fields?.isEdited,
+      (serializer) => !isOverridden(serializer, 'getFields') && !serializer.serializerState.fields?.isEdited,
     ));
   }
 }

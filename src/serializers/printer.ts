@@ -1,8 +1,9 @@
+import { isOverridden } from '../core/overrides.js';
 import { isPromise } from '../core/maybe-promise.js';
 import type { MaybePromise } from '../core/types.js';
 import { abandon } from './errors.js';
 import type { Field } from './fields/field.js';
-import { isScalar, overrides } from './fields/stock.js';
+import { isScalar } from './fields/stock.js';
 import { printField, printIndirect, settle } from './output.js';
 import type { Representation } from './serializer.js';
 
@@ -72,7 +73,7 @@ function statementsFor(field: Field, index: number): string {
   const [self, result] = [`f${index}`, `r${index}`];
   const thenable = (name: string) =>
     `(typeof ${name} === 'object' && ${name} !== null && typeof ${name}.then === 'function')`;
-  if (field.sourceAttrs.length > 1 || field.fieldRules?.toPlain || overrides(field, 'getAttribute')) {
+  if (field.sourceAttrs.length > 1 || field.fieldRules?.toPlain || isOverridden(field, 'getAttribute')) {
     return `
       ${result} = printField(${self}, row);
       if (${result} === undefined || ${thenable(result)}) irregular = true;`;

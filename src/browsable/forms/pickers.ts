@@ -1,6 +1,6 @@
+import { isOverridden } from '../../core/overrides.js';
 import { ValidationError } from '../../http/exceptions.js';
 import type { Choice } from '../../serializers/fields/field-options.js';
-import { overrides } from '../../serializers/fields/stock.js';
 import { modelSerializerSettings } from '../../serializers/model/settings.js';
 import type { RelatedField } from '../../serializers/relations/related-field.js';
 import type { Scene } from '../scene.js';
@@ -20,7 +20,7 @@ interface Picker {
 /** Code of the user's that finds a row may also create it, or may ask for each one separately. */
 function findsRowsItself(field: RelatedField): boolean {
   const methods = ['toInternalValue', 'getObject'] as (keyof RelatedField)[];
-  return methods.some((method) => method in field && overrides(field, method));
+  return methods.some((method) => method in field && isOverridden(field, method));
 }
 
 /** The labels of some values, in one query. A value outside the field's scope gets none. */

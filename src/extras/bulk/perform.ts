@@ -1,6 +1,6 @@
+import { hasBuiltInClass, isOverridden } from '../../core/overrides.js';
 import { deleteMany, trackChanges } from '../../orm/writes/index.js';
 import type { BaseSerializer, SerializerOptions } from '../../serializers/base-serializer.js';
-import { isStock as isStockField, overrides } from '../../serializers/fields/stock.js';
 import type { ListSerializer } from '../../serializers/list-serializer.js';
 import type { Attrs } from '../../serializers/model/changes.js';
 import { withoutKey } from '../../serializers/model/matching.js';
@@ -21,7 +21,7 @@ const isOwn = (hook: unknown) => hook !== undefined && !isStock(hook);
 
 /** A serializer's own `save()` expects one object too, unless a list class of the user's takes its place. */
 function savesEach(hook: unknown, list: ListSerializer): boolean {
-  return isOwn(hook) || (overrides(list.child, 'save') && isStockField(list));
+  return isOwn(hook) || (isOverridden(list.child, 'save') && hasBuiltInClass(list));
 }
 
 /** Gives a hook one serializer for each item of a valid list, without validating the items again. */

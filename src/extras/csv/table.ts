@@ -1,7 +1,7 @@
 import { stringify } from 'csv-stringify/sync';
+import { isOverridden } from '../../core/overrides.js';
 import { chunks } from '../../core/chunks.js';
 import { writeJson } from '../../http/renderers/json-writer.js';
-import { overrides } from '../../serializers/fields/stock.js';
 import { Serializer } from '../../serializers/serializer.js';
 import { isPlainObject } from '../../serializers/values.js';
 
@@ -23,7 +23,7 @@ const CELLS_PER_WRITE = 50_000;
 /** A nested object's fields each get a column. Lists stay in one. */
 export function columnsOfSerializer(serializer: Serializer, rows: readonly unknown[]): ColumnPath[] {
   const fields = new Map(serializer.fieldSet.readable().map((field) => [field.wireName, field]));
-  const found = overrides(serializer, 'toRepresentation') ? keysOf(rows) : [];
+  const found = isOverridden(serializer, 'toRepresentation') ? keysOf(rows) : [];
   return (found.length > 0 ? found : [...fields.keys()]).flatMap((name) => {
     const field = fields.get(name);
     if (!(field instanceof Serializer) || nestsItself(field)) return [[name]];

@@ -3,7 +3,7 @@ import type { DrfRequest } from '../../http/request.js';
 import type { QuerySet } from '../../orm/query-set.js';
 import type { BaseSerializer, SerializerOptions } from '../../serializers/base-serializer.js';
 import { serializerIn } from '../../serializers/layout.js';
-import { scopeOf, shareRows } from '../../serializers/model/scope.js';
+import { scopeOf } from '../../serializers/model/scope.js';
 import type { MixinBase } from '../../views/compose.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import type { GenericViewClass } from '../../views/generic/mixin-types.js';
@@ -87,7 +87,7 @@ function placeInput(view: NestedView, serializer: BaseSerializer, options: Seria
   const model = declaredModelOf(view) ?? view.getQueryset().model;
   const own = scopeOf(item)?.model;
   // An action of the user's own may take input for something else than the view's rows.
-  if (own ? !shareRows(own, model) : !STOCK_WRITES.includes(actionOf(view))) return;
+  if (own ? !own.sharesRowsWith(model) : !STOCK_WRITES.includes(actionOf(view))) return;
   const relation = parentRelationOf(view, model);
   if (!('data' in options)) return describeParentFields(item, relation);
   fillParentFields(item, { relation, parent: view.parentObject, isNew: options.instance == null });

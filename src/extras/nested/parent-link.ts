@@ -3,7 +3,6 @@ import type { AbstractClass } from '../../core/types.js';
 import type { Model, Relation } from '../../orm/model.js';
 import { appRoutesOf } from '../../routing/app-routes.js';
 import type { BoundRoute } from '../../routing/bound-route.js';
-import { shareRows } from '../../serializers/model/scope.js';
 import { lookupKwargOf } from '../../views/generic/find-object.js';
 import { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { declaredModelOf } from '../../views/generic/view-queryset.js';
@@ -72,7 +71,9 @@ function findLink(view: ChildView, parameters: readonly string[]): ParentLink {
 export function parentRelationOf(view: ChildView, model: Model): Relation {
   const { parentField } = view;
   const parent = parentLinkOf(view).model;
-  const leading = model.relations.filter(({ target, embedded }) => !embedded && (!parent || shareRows(target, parent)));
+  const leading = model.relations.filter(
+    ({ target, embedded }) => !embedded && (!parent || target.sharesRowsWith(parent)),
+  );
   const keyed = leading.filter(({ hasForeignKey }) => hasForeignKey);
   const named = leading.filter(({ name }) => name === parentField);
   const [relation, ...others] = parentField ? named : keyed.length > 0 ? keyed : leading;

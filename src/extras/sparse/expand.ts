@@ -3,7 +3,7 @@ import { wireName } from '../../core/naming.js';
 import { createSerializer } from '../../serializers/create-serializer.js';
 import type { Field } from '../../serializers/fields/field.js';
 import { serializerIn } from '../../serializers/layout.js';
-import { scopeOf, shareRows } from '../../serializers/model/scope.js';
+import { scopeOf } from '../../serializers/model/scope.js';
 import { ManyRelatedField } from '../../serializers/relations/many-related-field.js';
 import type { Serializer, SerializerClass } from '../../serializers/serializer.js';
 import type { BaseSerializer } from '../../serializers/base-serializer.js';
@@ -83,7 +83,7 @@ export class Expander {
     nested.bind(name, serializer);
     nested.wireName = wireName;
     const [shown, related] = [scopeOf(serializerIn(nested))?.model, path?.relations.at(-1)?.target];
-    if (path && (path.column || (shown && related && !shareRows(shown, related)))) {
+    if (path && (path.column || (shown && related && !shown.sharesRowsWith(related)))) {
       throw new ImproperlyConfigured(`expandableFields: '${name}' is not a relation to what ${type.name} shows.`);
     }
     this.replaced.push({ holder: serializer, name, plain, nested });

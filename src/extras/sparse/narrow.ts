@@ -1,6 +1,6 @@
+import { isOverridden } from '../../core/overrides.js';
 import { chain } from '../../core/maybe-promise.js';
 import type { Field } from '../../serializers/fields/field.js';
-import { overrides } from '../../serializers/fields/stock.js';
 import { serializerIn } from '../../serializers/layout.js';
 import { scopeOf } from '../../serializers/model/scope.js';
 import { RelatedField } from '../../serializers/relations/related-field.js';
@@ -21,7 +21,7 @@ export function narrow(serializer: Serializer, tree: NameTree): void {
   for (const field of kept) narrowInside(field, tree.children.get(field.wireName) as NameTree);
 
   // The user's own code may read the output of the other fields, or the relations that were loaded for them.
-  const editsOutput = overrides(serializer, 'toRepresentation');
+  const editsOutput = isOverridden(serializer, 'toRepresentation');
   const readsRow = kept.some((field) => readsUndeclared(serializer, field));
   const needed = (field: Field) => editsOutput || (readsRow && loadsRelation(serializer, field));
   const others = readable.filter((field) => !kept.includes(field));
@@ -44,7 +44,7 @@ function readsUndeclared(serializer: Serializer, field: Field): boolean {
   if (field.fieldOptions.relations) return false;
   if (first === undefined) return !(field instanceof RelatedField);
   const model = scopeOf(serializer)?.model;
-  return overrides(field, 'getAttribute') || (!!model && !model.field(first) && first in model.sample);
+  return isOverridden(field, 'getAttribute') || (!!model && !model.field(first) && first in model.sample);
 }
 
 function loadsRelation(serializer: Serializer, { sourceAttrs: [first = ''], fieldOptions }: Field): boolean {

@@ -23,39 +23,44 @@ export class Column extends Property {
   readonly isRelation = false;
   /** For a list, the kind of its items. */
   kind: ColumnKind;
-  /** A PostgreSQL array, a `simple-array` or a MySQL `set`. */
+  /** @internal A PostgreSQL array, a `simple-array` or a MySQL `set`. */
   readonly isArray: boolean;
-  /** The most characters that the database takes. */
+  /** @internal The most characters that the database takes. */
   readonly length: number | undefined;
+  /** @internal */
   readonly precision: number | undefined;
+  /** @internal */
   readonly scale: number | undefined;
-  /** The least and the greatest value of an integer column. */
+  /** @internal The least and the greatest value of an integer column. */
   readonly range: readonly [min: bigint, max: bigint] | undefined;
+  /** @internal */
   readonly enumValues: readonly (string | number)[] | undefined;
   readonly nullable: boolean;
   readonly primary: boolean;
-  /** The database or TypeORM makes the value: an increment, a UUID, a computed column or a `@VirtualColumn()`. */
+  /** @internal The database or TypeORM makes the value: an increment, a UUID, a computed column or a `@VirtualColumn()`. */
   readonly generated: boolean;
   readonly role: ColumnRole | undefined;
-  /** Whether an INSERT or an UPDATE may carry a value for it. */
+  /** @internal Whether an INSERT or an UPDATE may carry a value for it. */
   readonly insertable: boolean;
+  /** @internal */
   readonly updatable: boolean;
   /** `select: false`, `@Exclude()`, or TypeORM's own bookkeeping. Never show, filter or sort by it unless it is named. */
   readonly hidden: boolean;
-  /** Whether an entity has it without asking: false with `select: false`. */
+  /** @internal Whether an entity has it without asking: false with `select: false`. */
   readonly selected: boolean;
-  /** With a transformer, the entity's value can be of any type, whatever `kind` says. */
+  /** @internal With a transformer, the entity's value can be of any type, whatever `kind` says. */
   readonly hasTransformer: boolean;
-  /** A foreign key with no property of its own. It is not among `model.columns`, and is reached through its relation. */
+  /** @internal A foreign key with no property of its own. It is not among `model.columns`, and is reached through its relation. */
   readonly implicit: boolean;
-  /** For a foreign key: its relation, and the column that it points at. */
+  /** @internal For a foreign key: its relation, and the column that it points at. */
   relation: Relation | undefined;
   references: Column | undefined;
   private cachedCodec: Codec | undefined;
 
+  /** @internal */
   constructor(
     model: Model,
-    /** For orm/ only. */
+    /** @internal */
     readonly meta: ColumnMetadata,
   ) {
     super(model, meta);
@@ -86,25 +91,25 @@ export class Column extends Property {
     this.hasTransformer = meta.transformer !== undefined;
   }
 
-  /** Whether a new row gets a value when none is given: from the column, or from the property's initializer. */
+  /** @internal Whether a new row gets a value when none is given: from the column, or from the property's initializer. */
   get hasDefault(): boolean {
     return this.meta.default !== undefined || this.default !== undefined;
   }
 
-  /** The default, unless it is SQL. An initializer's is a sample, since each new entity runs it again. */
+  /** @internal The default, unless it is SQL. An initializer's is a sample, since each new entity runs it again. */
   get default(): unknown {
     const declared: unknown = this.meta.default;
     if (declared !== undefined && typeof declared !== 'function') return declared;
     return this.implicit ? undefined : this.get(this.model.sample);
   }
 
-  /** The only values allowed, each with its label: those of `@ModelField()`, or else the enum's. */
+  /** @internal The only values allowed, each with its label: those of `@ModelField()`, or else the enum's. */
   get choices(): LabelledChoice[] | undefined {
     const choices = this.options.choices ?? this.enumValues;
     return choices && labelChoices(choices, this);
   }
 
-  /** Whether no two rows share a value. */
+  /** @internal Whether no two rows share a value. */
   get unique(): boolean {
     const field = this.implicit ? this.relation : this;
     return this.model.uniques.some(
@@ -112,7 +117,7 @@ export class Column extends Property {
     );
   }
 
-  /** For orm/ only: converts between the entity's values and the driver's. */
+  /** @internal For orm/ only: converts between the entity's values and the driver's. */
   get codec(): Codec {
     return (this.cachedCodec ??= columnCodec(this));
   }
@@ -126,6 +131,7 @@ export class Column extends Property {
     return this.embedded ? this.container(object)?.[this.property] : (object as Row)[this.property];
   }
 
+  /** @internal */
   set(object: object, value: unknown): void {
     if (!this.implicit) {
       this.ensureContainer(object)[this.property] = value;
@@ -138,11 +144,12 @@ export class Column extends Property {
     }
   }
 
-  /** What the column's transformer makes of a stored value. Without one, the value itself. */
+  /** @internal What the column's transformer makes of a stored value. Without one, the value itself. */
   fromDatabaseValue(value: unknown): unknown {
     return [this.meta.transformer ?? []].flat().reduceRight((result, transformer) => transformer.from(result), value);
   }
 
+  /** @internal */
   toDatabaseValue(value: unknown): unknown {
     return [this.meta.transformer ?? []].flat().reduce((result, transformer) => transformer.to(result), value);
   }
@@ -150,6 +157,7 @@ export class Column extends Property {
   /**
    * Checks a key from a URL or a body. Gives the value as an entity holds it, or `undefined` if the column cannot
    * hold it: `1x`, `1e0`, twenty digits, a bad UUID, a NUL character, an object.
+   * @internal
    */
   parseKey(value: unknown): unknown {
     return parseValue(this, value);

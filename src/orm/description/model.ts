@@ -53,27 +53,28 @@ export class Models {
   }
 }
 
-/** An entity as the rest of the library sees it, worked out once from TypeORM's metadata. */
+/** A read-only description of an entity, worked out once from TypeORM's metadata. Get it from `queryset.model`. */
 export class Model {
   /** The class's name, such as `BookReview`. */
   readonly name: string;
   /** Django's verbose name, such as `book review`. */
   readonly verboseName: string;
-  /** Undefined for an `EntitySchema` without a class. */
+  /** @internal Undefined for an `EntitySchema` without a class. */
   readonly entityClass: AbstractClass | undefined;
   /** The columns that are properties, in the order of their declaration. Embedded ones have dotted names. */
   readonly columns: readonly Column[];
   readonly relations: readonly Relation[];
   /** A part that is a relation without an id property is `implicit`; `get()` reads it all the same. */
   readonly primaryKey: readonly Column[];
-  /** The paths of the embedded objects, outer ones first. */
+  /** @internal The paths of the embedded objects, outer ones first. */
   readonly embeddeds: readonly string[];
-  /** The `@RelationId()` properties. Only entities have them, and they cannot be written. */
+  /** @internal The `@RelationId()` properties. Only entities have them, and they cannot be written. */
   readonly relationIds: readonly { readonly name: string; readonly relation: Relation }[];
   /** With one, deleting hides a row. */
   readonly deleteDate: Column | undefined;
-  /** For orm/ only: every column of the table, foreign keys included. */
+  /** @internal Every column of the table, foreign keys included. */
   readonly tableColumns: readonly Column[];
+  /** @internal */
   readonly dialect: Dialect;
   private readonly byName: ReadonlyMap<string, Column | Relation>;
   private readonly paths = new Map<string, ModelPath>();
@@ -81,10 +82,13 @@ export class Model {
   private cachedOrdering: OrderTerm[] | undefined;
   private cachedSample: object | undefined;
 
+  /** @internal */
   constructor(
-    /** For orm/ only. */
+    /** @internal */
     readonly meta: EntityMetadata,
+    /** @internal */
     readonly models: Models,
+    /** @internal */
     readonly id: number,
   ) {
     this.dialect = models.dialect;
@@ -111,12 +115,12 @@ export class Model {
     return (this.entityClass ?? schemaOf(this) ?? this.meta.target) as EntityType;
   }
 
-  /** The groups of fields whose values no two rows share: the key, constraints, unique indexes and one-to-ones. */
+  /** @internal The groups of fields whose values no two rows share: the key, constraints, unique indexes and one-to-ones. */
   get uniques(): readonly (readonly (Column | Relation)[])[] {
     return (this.cachedUniques ??= this.findUniques());
   }
 
-  /** The entity's `orderBy`, without the key that ends every ordering. */
+  /** @internal The entity's `orderBy`, without the key that ends every ordering. */
   get ordering(): readonly OrderTerm[] {
     return (this.cachedOrdering ??= Object.entries(this.meta.orderBy ?? {}).map(([name, order]) => {
       const { order: direction, nulls } = typeof order === 'string' ? { order, nulls: undefined } : order;
@@ -156,7 +160,7 @@ export class Model {
     return found;
   }
 
-  /** Like `findPath()`, for a path that the developer wrote. */
+  /** @internal Like `findPath()`, for a path that the developer wrote. */
   path(path: string): ModelPath {
     const found = this.findPath(path);
     if (found) return found;
@@ -164,23 +168,30 @@ export class Model {
     throw new ImproperlyConfigured(`${this.name} has no column or relation '${path}'. It has: ${names}.`);
   }
 
-  /** A new entity, as TypeORM makes it. */
+  /** Whether the two describe the same entity, or one inherits from the other. */
+  sharesRowsWith(other: Model): boolean {
+    const [a, b] = [this.entityClass, other.entityClass];
+    if (this === other || this.name === other.name) return true;
+    return !!a && !!b && (a.prototype instanceof b || b.prototype instanceof a);
+  }
+
+  /** @internal A new entity, as TypeORM makes it. */
   create(loaded = false): Row {
     return this.noteOrigin(this.meta.create(undefined, { fromDeserializer: loaded }) as Row);
   }
 
-  /** An object of the entity's class with no properties, to hold a key. Initializers would pass for loaded values. */
+  /** @internal An object of the entity's class with no properties, to hold a key. Initializers would pass for loaded values. */
   createStub(): Row {
     return this.noteOrigin(Object.create((this.entityClass ?? Object).prototype as object) as Row);
   }
 
-  /** The primary key, for work that has to tell rows apart. A view may have none, and its empty key matches every row. */
+  /** @internal The primary key, for work that has to tell rows apart. A view may have none, and its empty key matches every row. */
   requireKey(): readonly Column[] {
     if (this.primaryKey.length > 0) return this.primaryKey;
     throw new ImproperlyConfigured(`${this.name} has no primary key. Mark its unique columns with @PrimaryColumn().`);
   }
 
-  /** The values of an object's primary key. */
+  /** @internal The values of an object's primary key. */
   keyOf(object: object): unknown[] {
     return this.requireKey().map((column) => column.get(object));
   }
@@ -196,18 +207,18 @@ export class Model {
     return parts.length <= 1 ? parts[0] : JSON.stringify(parts);
   }
 
-  /** For orm/ only. */
+  /** @internal */
   modelOf(meta: EntityMetadata): Model {
     return this.models.of(meta);
   }
 
-  /** For orm/ only. The metadata may be that of a parent or a child in single-table inheritance. */
+  /** @internal The metadata may be that of a parent or a child in single-table inheritance. */
   columnOf(meta: ColumnMetadata): Column {
     const exact = this.tableColumns.find((column) => sameColumn(meta)(column.meta));
     return exact ?? (this.tableColumns.find((column) => column.meta.databaseName === meta.databaseName) as Column);
   }
 
-  /** For orm/ only. Runs once the model is registered, since relations lead back to it. */
+  /** @internal Runs once the model is registered, since relations lead back to it. */
   linkForeignKeys(): void {
     for (const column of this.tableColumns) {
       const { referencedColumn, relationMetadata } = column.meta;

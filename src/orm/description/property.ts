@@ -14,17 +14,19 @@ import {
 export abstract class Property {
   /** The path from the entity: `title`, or `address.city` inside an embedded object. */
   readonly name: string;
-  /** The last part of `name`. */
+  /** @internal The last part of `name`. */
   readonly property: string;
-  /** The class that has `property`, and so its class-validator rules: the entity's, or the embedded object's. */
+  /** @internal The class that has `property`, and so its class-validator rules: the entity's, or the embedded object's. */
   readonly holder: AbstractClass | undefined;
-  /** What `@ModelField()` says. */
+  /** @internal What `@ModelField()` says. */
   readonly options: ModelFieldOptions;
-  /** Whether class-transformer's `@Exclude()` keeps it out of output. */
+  /** @internal Whether class-transformer's `@Exclude()` keeps it out of output. */
   protected readonly excluded: boolean;
   private readonly embeddeds: readonly EmbeddedMetadata[];
 
+  /** @internal */
   constructor(
+    /** @internal */
     readonly model: Model,
     meta: ColumnMetadata | RelationMetadata,
   ) {
@@ -47,13 +49,14 @@ export abstract class Property {
     return this.embeddeds.length > 0;
   }
 
-  /** The object that has `property`, if it is there. */
+  /** @internal The object that has `property`, if it is there. */
   protected container(object: object): Row | undefined {
     let container = object as Row | undefined;
     for (const { propertyName } of this.embeddeds) container = container?.[propertyName] as Row | undefined;
     return container ?? undefined;
   }
 
+  /** @internal */
   protected ensureContainer(object: object): Row {
     let container = object as Row;
     for (const embedded of this.embeddeds) container = (container[embedded.propertyName] ??= embedded.create()) as Row;

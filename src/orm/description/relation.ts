@@ -26,16 +26,18 @@ export class Relation extends Property {
   readonly owning: boolean;
   /** Whether this entity's own table has the foreign key. */
   readonly hasForeignKey: boolean;
-  /** Its property is a promise. `get()` gives what has been loaded. */
+  /** @internal Its property is a promise. `get()` gives what has been loaded. */
   readonly lazy: boolean;
+  /** @internal */
   readonly eager: boolean;
   /** `@Exclude()`, or a foreign key that is hidden. Never show, filter or sort by it unless it is named. */
   readonly hidden: boolean;
   private cachedLink: Link | undefined;
 
+  /** @internal */
   constructor(
     model: Model,
-    /** For orm/ only. */
+    /** @internal */
     readonly meta: RelationMetadata,
   ) {
     super(model, meta);
@@ -52,7 +54,7 @@ export class Relation extends Property {
     return this.model.modelOf(this.meta.inverseEntityMetadata);
   }
 
-  /** The other side, if the target declares it. */
+  /** @internal The other side, if the target declares it. */
   get inverse(): Relation | undefined {
     const inverse = this.meta.inverseRelation;
     return inverse && this.target.relation(inverse.propertyPath);
@@ -74,6 +76,7 @@ export class Relation extends Property {
     return this.foreignKey.every((column) => column.nullable);
   }
 
+  /** @internal */
   get link(): Link {
     return (this.cachedLink ??= this.findLink());
   }
@@ -86,7 +89,7 @@ export class Relation extends Property {
     return container[loaded] as object | null | undefined;
   }
 
-  /** Sets what is loaded. With `undefined`, the relation is loaded again when it is next needed. */
+  /** @internal Sets what is loaded. With `undefined`, the relation is loaded again when it is next needed. */
   set(object: object, value: unknown): void {
     const container = this.ensureContainer(object);
     container[this.property] = value;

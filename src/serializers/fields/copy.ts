@@ -1,5 +1,6 @@
+import { hasBuiltInClass } from '../../core/overrides.js';
 import type { Field } from './field.js';
-import { isScalar, isStock } from './stock.js';
+import { isScalar } from './stock.js';
 
 interface Origin {
   readonly make: () => Field;
@@ -12,7 +13,7 @@ const origins = new WeakMap<Field, Origin>();
 /** Makes a field, and remembers how. A user's class is then constructed again for each copy, with state of its own. */
 export function makeField<F extends Field>(make: () => F): F {
   const field = make();
-  if (!isStock(field)) origins.set(field, { make, fresh: { ...(field as object) } });
+  if (!hasBuiltInClass(field)) origins.set(field, { make, fresh: { ...(field as object) } });
   return field;
 }
 

@@ -50,7 +50,7 @@ export class Field {
   declare sourceAttrs: readonly string[];
   /** The serializer or list that holds this field. */
   declare parent: Field | undefined;
-  /** @internal The options as given, including those that only another folder reads. */
+  /** The options as they were given to the constructor. */
   declare fieldOptions: FieldOptions;
   /** @internal What class-validator and class-transformer decorators add. */
   declare fieldRules: FieldRules | undefined;
@@ -208,7 +208,7 @@ export class Field {
     return copyField(this);
   }
 
-  /** @internal Sees this field's raw input in all items before any is validated, so that one query can serve them. */
+  /** Define it to see this field's raw input in all items before any is validated, so that one query can serve them. */
   prepareInput?(inputs: readonly unknown[]): MaybePromise<void>;
 
   /** @internal Sees this field's values in all instances before any is written, so that it can load what they lack. */

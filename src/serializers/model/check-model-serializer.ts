@@ -1,8 +1,8 @@
+import { isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { urlResolverOf } from '../../http/url-resolver.js';
 import type { Model } from '../../orm/model.js';
 import { pathOf, type Field } from '../fields/field.js';
-import { overrides } from '../fields/stock.js';
 import { serializerIn } from '../layout.js';
 import { planOf } from '../planner/output-plan.js';
 import { HyperlinkedRelatedField } from '../relations/hyperlinked-fields.js';
@@ -33,7 +33,7 @@ export function checkModelSerializer(blank: Serializer): void {
 /** A first step that the entity lacks may be an annotation. One behind a relation is nearly always a mistake. */
 function misspeltSource(root: Model, field: Field): string | undefined {
   const { required, default: fallback } = field.fieldOptions;
-  if (field.writeOnly || required === false || fallback !== undefined || overrides(field, 'getAttribute')) return;
+  if (field.writeOnly || required === false || fallback !== undefined || isOverridden(field, 'getAttribute')) return;
   let model = root;
   for (const [index, step] of field.sourceAttrs.entries()) {
     const relation = model.relation(step);
@@ -49,7 +49,7 @@ function wrongNumber(field: Field): string | undefined {
   const path = modelPathOf(field);
   const relation = path && !path.column ? path.relations.at(-1) : undefined;
   const nested = serializerIn(field);
-  if (!relation || overrides(field, 'getAttribute') || overrides(field, 'toRepresentation')) return;
+  if (!relation || isOverridden(field, 'getAttribute') || isOverridden(field, 'toRepresentation')) return;
   const one = field instanceof RelatedField || nested === field;
   const many = field instanceof ManyRelatedField || (nested !== undefined && nested !== field);
   if (one && relation.toMany) return `${relation.model.name}.${relation.name} is a list, so set many: true.`;
@@ -58,7 +58,7 @@ function wrongNumber(field: Field): string | undefined {
 
 function unknownRoute(field: Field): string | undefined {
   const link = field instanceof ManyRelatedField ? field.childRelation : field;
-  if (!(link instanceof HyperlinkedRelatedField) || overrides(link, 'getUrl')) return;
+  if (!(link instanceof HyperlinkedRelatedField) || isOverridden(link, 'getUrl')) return;
   if (urlResolverOf(field.runtime).has(link.viewName)) return;
   return `no route is named '${link.viewName}'. Register its viewset with a router, or correct the viewName.`;
 }

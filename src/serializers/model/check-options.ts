@@ -1,8 +1,8 @@
+import { hasBuiltInClass } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { meantName, memberNames } from '../../core/spelling.js';
 import { declaredFields } from '../declared-fields.js';
 import type { Field } from '../fields/field.js';
-import { isStock } from '../fields/stock.js';
 import { metaOf } from '../meta.js';
 import { ManyRelatedField } from '../relations/many-related-field.js';
 import { deriveField, type Derivation } from './field-builder.js';
@@ -20,7 +20,7 @@ export function checkExtras({ serializer }: Derivation, name: string, field: Fie
   const known = [...memberNames(item), ...UNKEPT_OPTIONS];
   for (const key of Object.keys(extras).filter((option) => !known.includes(option))) {
     const meant = meantName(key, known);
-    if (!meant && !(derived && isStock(item))) continue;
+    if (!meant && !(derived && hasBuiltInClass(item))) continue;
     const fix = meant ? `Write ${meant}.` : `It is a ${item.constructor.name}.`;
     throw new ImproperlyConfigured(`${serializer.name}: in extraKwargs, '${name}' has no option ${key}. ${fix}`);
   }

@@ -1,9 +1,10 @@
+import { fastPaths } from '../../core/fast-paths.js';
+import { hasBuiltInClass } from '../../core/overrides.js';
 import type { Model, Relation } from '../../orm/model.js';
 import { canPresume, presumedRow } from '../../orm/writes/index.js';
 import type { BaseSerializer } from '../base-serializer.js';
 import { attempt, invalid, type SerializerErrors } from '../errors.js';
 import type { Field } from '../fields/field.js';
-import { isStock } from '../fields/stock.js';
 import { planOf } from '../planner/output-plan.js';
 import { PrimaryKeyRelatedField } from '../relations/primary-key-related-field.js';
 import { rowsOf } from '../relations/queryset-option.js';
@@ -26,7 +27,7 @@ export function deferKeyChecks(given: BaseSerializer): void {
   const serializer = given as Serializer;
   const model = scopeOf(serializer)?.model;
   const layout = model && serializer.fieldSet.cacheKey;
-  if (!layout || serializer.instance || serializer.validators.length > 0) return;
+  if (!fastPaths.deferredKeyChecks || !layout || serializer.instance || serializer.validators.length > 0) return;
   let known = byLayout.get(layout);
   if (known?.model !== model) byLayout.set(layout, (known = { model, candidates: candidatesOf(serializer, model) }));
   // Subscribers can be added at any time, and a hook can be an arrow function.
@@ -85,11 +86,11 @@ function candidatesOf(serializer: Serializer, model: Model): Candidate[] {
 }
 
 function takesAnyKey(field: Field, { target }: Relation): boolean {
-  if (!(field instanceof PrimaryKeyRelatedField) || !isStock(field) || field.readOnly) return false;
+  if (!(field instanceof PrimaryKeyRelatedField) || !hasBuiltInClass(field) || field.readOnly) return false;
   return field.queryset === rowsOf(target) && !field.pkField && !field.fieldRules && field.validators.length === 0;
 }
 
 function hasOwnMethods(object: object): boolean {
   const prototype = Object.getPrototypeOf(object) as object;
-  return !isStock(prototype) && (Reflect.ownKeys(prototype).length > 1 || hasOwnMethods(prototype));
+  return !hasBuiltInClass(prototype) && (Reflect.ownKeys(prototype).length > 1 || hasOwnMethods(prototype));
 }

@@ -1,10 +1,10 @@
+import { isOverridden } from '../../core/overrides.js';
 import { chain, isPromise } from '../../core/maybe-promise.js';
 import { translate, type MessageParams } from '../../core/translate.js';
 import { ErrorDetail } from '../../http/error-detail.js';
 import type { Column, Model, Relation } from '../../orm/model.js';
 import { attempt, invalid } from '../errors.js';
 import type { Field } from '../fields/field.js';
-import { overrides } from '../fields/stock.js';
 import { messages } from '../messages.js';
 import { displayKey, parseKey } from '../relations/key-values.js';
 import type { Serializer } from '../serializer.js';
@@ -80,7 +80,7 @@ function isBlank(value: unknown): boolean {
 
 function convertKey(field: Field, column: Column, data: unknown): unknown {
   if (isBlank(data) || typeof data === 'boolean') return undefined;
-  if (!overrides(field, 'toInternalValue') || column.relation) return parseKey(column, data);
+  if (!isOverridden(field, 'toInternalValue') || column.relation) return parseKey(column, data);
   return attempt(
     () => field.toInternalValue(data),
     () => undefined,

@@ -1,3 +1,4 @@
+import { isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain } from '../../core/maybe-promise.js';
 import type { AbstractClass, MaybePromise } from '../../core/types.js';
@@ -8,7 +9,7 @@ import { databaseOfSerializer } from '../database-access.js';
 import { attempt } from '../errors.js';
 import type { Validator } from '../fields/field-options.js';
 import type { Field } from '../fields/field.js';
-import { markStock, overrides } from '../fields/stock.js';
+import { markStock } from '../fields/stock.js';
 import { Meta, metaOf } from '../meta.js';
 import { HyperlinkedRelatedField } from '../relations/hyperlinked-fields.js';
 import { PrimaryKeyRelatedField } from '../relations/primary-key-related-field.js';
@@ -138,7 +139,7 @@ export class ModelSerializer<Entity extends object = object, Attrs = Partial<Ent
   override async wrapSave<T>(work: () => Promise<T>): Promise<T> {
     const { database } = this.modelScope();
     // The stock methods open a transaction themselves when they need one. Inside one, a savepoint keeps it usable.
-    const custom = this.parent !== undefined || overrides(this, this.instance === undefined ? 'create' : 'update');
+    const custom = this.parent !== undefined || isOverridden(this, this.instance === undefined ? 'create' : 'update');
     try {
       return await (custom || database.inTransaction ? changeAtomically(database, work) : work());
     } catch (error) {

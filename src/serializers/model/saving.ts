@@ -1,7 +1,7 @@
+import { isOverridden } from '../../core/overrides.js';
 import type { Model } from '../../orm/model.js';
 import { changeAtomically, insertMany, trackChanges, updateMany } from '../../orm/writes/index.js';
 import { misuse } from '../base-serializer.js';
-import { overrides } from '../fields/stock.js';
 import type { Serializer } from '../serializer.js';
 import { isPlainObject } from '../values.js';
 import type { Attrs, Change } from './changes.js';
@@ -23,10 +23,10 @@ export function writesOnlyRows(
   seen = new Set<unknown>(),
 ): boolean {
   const { nested, uploads } = writePlanOf(serializer);
-  if (overrides(serializer, method) || uploads.length > 0) return false;
+  if (isOverridden(serializer, method) || uploads.length > 0) return false;
   if (seen.has(serializer.constructor)) return true;
   seen.add(serializer.constructor);
-  return nested.every(({ child }) => !overrides(child, 'create') && writesOnlyRows(child, 'update', seen));
+  return nested.every(({ child }) => !isOverridden(child, 'create') && writesOnlyRows(child, 'update', seen));
 }
 
 /** Saves many items in batches, but through the serializer's own `create()` or `update()` where it has one. */
@@ -35,7 +35,7 @@ export async function saveAll(serializer: Serializer, changes: readonly Change[]
   // Updates come first, since they may give up a unique value that a new row takes.
   for (const method of ['update', 'create'] as const) {
     const group = changes.filter(({ instance }) => (instance ? 'update' : 'create') === method);
-    if (overrides(serializer, method)) {
+    if (isOverridden(serializer, method)) {
       for (const change of group) {
         const { instance, attrs } = change;
         if (instance) trackChanges((scopeOf(serializer) as ModelScope).model, instance);

@@ -34,10 +34,3 @@ export function instanceOf(serializer: Field | undefined): object | undefined {
   if (isPart && serializer.parent) return instanceOf(serializer.parent);
   return (serializer as { instance?: object | null }).instance ?? undefined;
 }
-
-/** Whether two models are the same, or one inherits from the other. */
-export function shareRows(a: Model, b: Model): boolean {
-  const [one, other] = [a.entityClass, b.entityClass];
-  if (a === b || a.name === b.name) return true;
-  return !!one && !!other && (one.prototype instanceof other || other.prototype instanceof one);
-}

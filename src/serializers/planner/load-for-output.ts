@@ -1,4 +1,5 @@
 import type { ObjectLiteral } from 'typeorm';
+import { hasBuiltInClass } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain, inTurn } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
@@ -14,8 +15,7 @@ import { sights } from '../../orm/sight.js';
 import type { EntityType } from '../../orm/types.js';
 import { accessOf } from '../database-access.js';
 import type { Field } from '../fields/field.js';
-import { isStock } from '../fields/stock.js';
-import { scopeOf, shareRows, type ModelScope } from '../model/scope.js';
+import { scopeOf, type ModelScope } from '../model/scope.js';
 import type { Serializer } from '../serializer.js';
 import { isPlainObject } from '../values.js';
 import { planOf } from './output-plan.js';
@@ -60,7 +60,7 @@ function byDatabase(
   const groups = new Map<Database, object[]>();
   for (const entity of entities) {
     const origin = origins.get(entity);
-    const isForeign = origin && origin.models !== database.models && shareRows(origin, model);
+    const isForeign = origin && origin.models !== database.models && origin.sharesRowsWith(model);
     const home = isForeign ? databaseFor(runtime, origin.models.dataSource) : database;
     const group = groups.get(home);
     if (group) group.push(entity);
@@ -92,7 +92,7 @@ function loadGroup(serializer: Serializer, database: Database, entities: object[
 /** A queryset's rows, with all that the serializer's output needs. */
 export async function fetchForOutput(serializer: Serializer, queryset: QuerySet<ObjectLiteral>): Promise<unknown[]> {
   const bound = queryset.bind(serializer.runtime);
-  const records = serializer.parent === undefined || isStock(serializer.parent);
+  const records = serializer.parent === undefined || hasBuiltInClass(serializer.parent);
   const rows = await planQueryset(serializer, bound, { records }).toArray();
   if (planOf(serializer, bound.model).open) await serializer.prepareOutput(rows);
   return rows;

@@ -1,8 +1,8 @@
+import { hasBuiltInClass, isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { AbstractClass } from '../../core/types.js';
 import type { Column, Model } from '../../orm/model.js';
 import { pathOf, type Field } from '../fields/field.js';
-import { isStock, overrides } from '../fields/stock.js';
 import { serializerIn } from '../layout.js';
 import { metaOf } from '../meta.js';
 import { ManyRelatedField } from '../relations/many-related-field.js';
@@ -27,7 +27,7 @@ export class NeedsCollector {
       return;
     }
     const { relations = [], listSerializerClass } = metaOf(serializer.constructor as AbstractClass);
-    if (listSerializerClass || overrides(serializer, 'toRepresentation')) needs.entity = true;
+    if (listSerializerClass || isOverridden(serializer, 'toRepresentation')) needs.entity = true;
     for (const path of relations) addDeclared(serializer.constructor.name, needs, prefix + path);
     this.trail.push(serializer.constructor);
     for (const field of serializer.fieldSet.readable()) this.addField(field, needs, prefix);
@@ -36,7 +36,7 @@ export class NeedsCollector {
 
   private addField(field: Field, needs: Needs, prefix: string): void {
     for (const path of field.fieldOptions.relations ?? []) addDeclared(pathOf(field), needs, prefix + path);
-    if (overrides(field, 'getAttribute') || field.fieldRules?.toPlain) needs.entity = true;
+    if (isOverridden(field, 'getAttribute') || field.fieldRules?.toPlain) needs.entity = true;
     this.follow(field.sourceAttrs, needs, prefix, field);
   }
 
@@ -68,9 +68,9 @@ export class NeedsCollector {
   private addObject(field: Field | undefined, needs: Needs, prefix: string): void {
     const nested = field && serializerIn(field);
     const item = field instanceof ManyRelatedField ? field.childRelation : field;
-    if (field && field !== (nested ?? item) && !isStock(field)) needs.entity = true;
+    if (field && field !== (nested ?? item) && !hasBuiltInClass(field)) needs.entity = true;
     if (nested) return this.addSerializer(nested, needs, prefix);
-    const known = item instanceof RelatedField && item.relatedModel && !overrides(item, 'toRepresentation');
+    const known = item instanceof RelatedField && item.relatedModel && !isOverridden(item, 'toRepresentation');
     const path = known ? item.shownPath() : undefined;
     if (path === undefined) needs.entity = true;
     else if (path !== 'pk') this.follow(path.split('.'), needs, '', undefined);
@@ -96,5 +96,5 @@ function isComputed({ sample, relationIds }: Model, name: string): boolean {
 /** A record may hold a datetime as text, which only the stock `DateTimeField` prints as it would the `Date`. */
 function printsDatetimeText(field: Field | undefined, column: Column): boolean {
   if (column.hasTransformer) return true;
-  return field !== undefined && isStock(field) && field.describeField().type === 'datetime';
+  return field !== undefined && hasBuiltInClass(field) && field.describeField().type === 'datetime';
 }

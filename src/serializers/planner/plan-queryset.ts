@@ -1,9 +1,10 @@
 import type { ObjectLiteral } from 'typeorm';
+import { fastPaths } from '../../core/fast-paths.js';
+import { hasBuiltInClass } from '../../core/overrides.js';
 import type { QuerySet } from '../../orm/query-set.js';
 import type { BaseSerializer } from '../base-serializer.js';
-import { isStock } from '../fields/stock.js';
 import { serializerIn } from '../layout.js';
-import { scopeOf, shareRows } from '../model/scope.js';
+import { scopeOf } from '../model/scope.js';
 import { planOf } from './output-plan.js';
 
 /**
@@ -18,11 +19,12 @@ export function planQueryset<Entity extends ObjectLiteral>(
   const item = serializerIn(serializer);
   // An action may take input for another entity than its view's.
   const own = scopeOf(item)?.model;
-  if (!item || (own && !shareRows(own, queryset.model))) return queryset;
+  if (!item || (own && !own.sharesRowsWith(queryset.model))) return queryset;
   const plan = planOf(item, queryset.model);
   const light =
+    fastPaths.plainRows &&
     records &&
-    (item === serializer || isStock(serializer)) &&
+    (item === serializer || hasBuiltInClass(serializer)) &&
     plan.extraSources.every((name) => queryset.annotations.has(name));
   return queryset.withSelection(light ? plan.records : plan.entities);
 }

@@ -1,3 +1,4 @@
+import { isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
@@ -8,7 +9,6 @@ import { followPath } from '../fields/attribute.js';
 import { stockField } from '../fields/field-decorator.js';
 import type { ErrorMessages, FieldDescription } from '../fields/field-options.js';
 import { pathOf } from '../fields/field.js';
-import { overrides } from '../fields/stock.js';
 import { modelMessages } from '../model/messages.js';
 import { scopeOf } from '../model/scope.js';
 import { typeName } from '../values.js';
@@ -106,7 +106,7 @@ export class HyperlinkedRelatedFieldClass extends RelatedField {
 
   /** @internal */
   override shownPath(): string | undefined {
-    return overrides(this, 'getUrl') ? undefined : this.lookupField;
+    return isOverridden(this, 'getUrl') ? undefined : this.lookupField;
   }
 
   /** @internal */
@@ -116,7 +116,7 @@ export class HyperlinkedRelatedFieldClass extends RelatedField {
 
   /** @internal */
   override prepareInput(inputs: readonly unknown[]): MaybePromise<void> {
-    if (inputs.length < 2 || overrides(this, 'getObject')) return;
+    if (inputs.length < 2 || isOverridden(this, 'getObject')) return;
     const matches = inputs.map((data) => (typeof data === 'string' ? this.resolve(data) : undefined));
     return super.prepareInput(matches.flatMap((match) => (match && this.isOwnRoute(match) ? [match.kwargs] : [])));
   }
@@ -134,7 +134,7 @@ export class HyperlinkedRelatedFieldClass extends RelatedField {
     if (this.source === '*') this.relatedModel ??= scopeOf(this.parent)?.model;
     super.checkField();
     const { relatedModel: model, lookupField } = this;
-    if (!model || overrides(this, 'getUrl')) return;
+    if (!model || isOverridden(this, 'getUrl')) return;
     if (lookupField === 'pk' && model.primaryKey.length > 1) {
       throw refuse(`${model.name} has a composite key. Set a lookupField, or override getUrl() and getObject().`);
     }

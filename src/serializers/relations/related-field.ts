@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ObjectLiteral } from 'typeorm';
+import { isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { MaybePromise } from '../../core/types.js';
 import { findDatabase } from '../../orm/databases.js';
@@ -10,8 +11,8 @@ import type { EntityType } from '../../orm/types.js';
 import { makeField } from '../fields/copy.js';
 import type { Choice, FieldOptions } from '../fields/field-options.js';
 import { Field, pathOf } from '../fields/field.js';
-import { markStock, overrides } from '../fields/stock.js';
-import { modelPathOf, namedField, shareRows } from '../model/scope.js';
+import { markStock } from '../fields/stock.js';
+import { modelPathOf, namedField } from '../model/scope.js';
 import { modelSerializerSettings } from '../model/settings.js';
 import { remembered } from '../model/validation-memory.js';
 import { ManyRelatedField } from './many-related-field.js';
@@ -75,7 +76,7 @@ export class RelatedField<Entity extends object = ObjectLiteral> extends Field {
   async getChoices(
     cutoff = this.htmlCutoff ?? modelSerializerSettings.of(this.runtime).htmlSelectCutoff,
   ): Promise<Choice[]> {
-    if (!this.queryset && !overrides(this, 'getQueryset')) return [];
+    if (!this.queryset && !isOverridden(this, 'getQueryset')) return [];
     const rows = await this.shownRows(this.getQueryset() as Rows)
       .slice(0, cutoff)
       .toArray();
@@ -146,14 +147,14 @@ export class RelatedField<Entity extends object = ObjectLiteral> extends Field {
     const entity = instance.constructor as EntityType<ObjectLiteral>;
     const model = this.relatedModel ?? findDatabase(this.runtime, entity)?.findModel(entity);
     if (model) return model;
-    if (this.queryset || overrides(this, 'getQueryset')) return this.getQueryset().model;
+    if (this.queryset || isOverridden(this, 'getQueryset')) return this.getQueryset().model;
     throw new ImproperlyConfigured(`${pathOf(this)} was given an object that is not an entity. Correct its source.`);
   }
 
   /** @internal */
   checkField(): void {
     const { readOnly } = namedField(this);
-    if (!readOnly && !this.queryset && !overrides(this, 'getQueryset')) {
+    if (!readOnly && !this.queryset && !isOverridden(this, 'getQueryset')) {
       throw new ImproperlyConfigured(`${pathOf(this)}: give it a queryset, or set readOnly: true.`);
     }
     if (this.relatedModel) return;
@@ -162,7 +163,7 @@ export class RelatedField<Entity extends object = ObjectLiteral> extends Field {
     const fixed = this.queryset && !isChooser(this.queryset) ? resolveQueryset(this.queryset, this) : undefined;
     fixed?.check();
     this.relatedModel = fixed?.model ?? target;
-    if (target && this.relatedModel && !shareRows(target, this.relatedModel)) {
+    if (target && this.relatedModel && !target.sharesRowsWith(this.relatedModel)) {
       throw new ImproperlyConfigured(
         `${pathOf(this)}: give it a queryset of ${target.name}, not of ${this.relatedModel.name}.`,
       );
