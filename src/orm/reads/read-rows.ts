@@ -212,7 +212,13 @@ export async function readRelated(
   const whole = { ...state, offset: 0, limit: undefined };
   const groups = await readGroups(db, relation, whole, wanted, [...tuples.values()]);
   const end = limit === undefined ? undefined : offset + limit;
-  return keys.map((key) => groups.get(key as string)?.slice(offset, end) ?? []);
+  const allowance = RowAllowance.current();
+  return keys.map((key) => {
+    const rows = groups.get(key as string)?.slice(offset, end) ?? [];
+    // Each parent gets a list of its own, so the lists are counted as they are made.
+    allowance?.countListed(rows.length);
+    return rows;
+  });
 }
 
 async function loadBatch(
@@ -224,7 +230,6 @@ async function loadBatch(
   const lists = await readRelated(db, relation, parents, state, wanted);
   parents.forEach((parent, index) => {
     const related = lists[index] as Row[];
-    RowAllowance.current()?.countListed(related.length);
     if (idProperty)
       return void ((parent as Row)[idProperty] = related.map((row) => relationIdOf(relation.target, row)));
     relation.set(parent, relation.toMany ? related : (related[0] ?? null));
