@@ -108,9 +108,9 @@ function asBlock(original: Method): Method {
     if (!source || !work) return original.apply(this, args);
     const isolation = typeof args[0] === 'string' ? (args[0] as IsolationLevel) : undefined;
     const joined = joinedRunner(source.dataSource);
-    const run = (runner: QueryRunner | undefined, kind: ScopeKind) =>
-      runBlock(source, { runner, kind, isolation }, (block) => work(block.transaction.managed.runner.manager));
-    if (requiresNew && joined) return besideBlock(source, joined, () => run(undefined, 'all'));
+    const run = (runner: QueryRunner | undefined, kind: ScopeKind, apart = false) =>
+      runBlock(source, { runner, kind, isolation, apart }, (block) => work(block.transaction.managed.runner.manager));
+    if (requiresNew && joined) return besideBlock(source, joined, () => run(undefined, 'all', true));
     const runner = managedOf(this.queryRunner)?.outlived ? joined : this.queryRunner;
     return run(runner, kindOf(source, runner));
   };

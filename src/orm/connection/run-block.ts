@@ -2,7 +2,7 @@ import type { QueryRunner } from 'typeorm';
 import type { MaybePromise } from '../../core/types.js';
 import type { Block } from './block.js';
 import { manage, type ManagedRunner, type Source } from './managed-runner.js';
-import { Scope, type ScopeKind } from './scope.js';
+import { Scope, scopes, type ScopeKind } from './scope.js';
 import type { Nesting } from './transaction.js';
 import { followTransactional } from './typeorm-transactional.js';
 
@@ -10,6 +10,8 @@ export interface BlockOptions extends Nesting {
   /** The runner to work on. Without it the block takes a connection of its own, where there is one to take. */
   readonly runner: QueryRunner | undefined;
   readonly kind: ScopeKind;
+  /** Whether it is no part of the block around it, so that what its callbacks write must not join that one either. */
+  readonly apart?: boolean;
 }
 
 async function beginAfresh(managed: ManagedRunner, { isolation }: BlockOptions): Promise<Block> {
@@ -51,6 +53,6 @@ export async function runBlock<T>(
     throw error;
   } finally {
     if (!block.parent && transaction.borrows) await transaction.managed.release();
-    await block.runCallbacks(failure);
+    await (options.apart ? scopes.run(null, () => block.runCallbacks(failure)) : block.runCallbacks(failure));
   }
 }

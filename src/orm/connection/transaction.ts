@@ -19,7 +19,7 @@ const UNFINISHED =
   'startTransaction() with a commit or a rollback.';
 const DISPLACED =
   'This block cannot commit: it wrote while a block beside it was open and idle, and that one has been rolled back. ' +
-  'Await one before starting the other.';
+  'Await one before starting the other, or start it from onCommit().';
 
 export interface Nesting {
   readonly isolation: IsolationLevel | undefined;

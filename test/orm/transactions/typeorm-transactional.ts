@@ -1,7 +1,7 @@
 import { setImmediate as tick } from 'node:timers/promises';
 import { jest } from '@jest/globals';
 import { Logger } from '@nestjs/common';
-import { atomic } from 'nestjs-drf';
+import { atomic, onCommit } from 'nestjs-drf';
 import { DataSource } from 'typeorm';
 import * as transactional from 'typeorm-transactional';
 import { dialect } from '../../support/database.js';
@@ -98,6 +98,11 @@ export function testTransactional(storageDriver, { addedLate }) {
       const answer = await app.post(async () => (await run(), await write('d'), fail()));
       expect([answer, await stored()]).toEqual([UNDONE, ['a', 'b', 'c']]);
       expect(await hooks()).toEqual(['a committed', 'a ended']);
+    });
+
+    onServers('keeps what its onCommit() callbacks write', async () => {
+      const run = requiresNew('a', () => onCommit(() => Promise.all([write('b'), app.custom.save({ text: 'c' })])));
+      expect([await app.post(() => run().then(fail)), await stored()]).toEqual([UNDONE, ['a', 'b', 'c']]);
     });
 
     onServers('outlasts it when another method calls it', async () => {
