@@ -69,6 +69,8 @@ export class QuerySet<out E = object> extends QuerySetBase<E> implements AsyncIt
 
   /** The same rows, in the data source with this name. */
   using(name: string): QuerySet<E> {
+    // A tenant's name that is missing must not lead to the default data source.
+    if (name == null) throw new ImproperlyConfigured(`using() takes the name of a data source, not ${name}.`);
     return this.with({ using: name, runner: undefined });
   }
 

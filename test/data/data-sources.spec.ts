@@ -342,6 +342,10 @@ describe("the app's own code in such a request", () => {
     expect(events).toEqual([]);
   });
 
+  it('does not take a missing name for the default one', () => {
+    expect(() => QuerySet.of(Task).using(undefined)).toThrow('using() takes the name of a data source, not undefined.');
+  });
+
   it("finds a nested route's parent there", async () => {
     const { body } = await app.http.post('/projects/9/tasks/').send({ title: 'new' }).expect(201);
     expect([body.project, decoy.statements]).toEqual([9, []]);
