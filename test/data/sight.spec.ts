@@ -72,6 +72,14 @@ const controllers = [
       );
     },
   }),
+  viewSet(
+    'needs-tags',
+    {
+      queryset: narrowed,
+      serializerClass: serializerOf(Task, ['id', 'tags'], { extraKwargs: { tags: { allowEmpty: false } } }),
+    },
+    BulkModelMixin,
+  ),
   viewSet('links', { queryset: narrowed, serializerClass: TaskWithLinks }, BulkModelMixin),
   viewSet(
     'by-action',
@@ -334,5 +342,23 @@ describe('a request.user that is not an entity', () => {
     const advice = `${name} has no 'id', so it cannot stand for a Member. Give it 'id' where it is made`;
     expect(logged.mock.calls.map(([error]) => String(error))).toEqual(Array(2).fill(expect.stringContaining(advice)));
     logged.mockRestore();
+  });
+});
+
+describe('a list that may not be empty', () => {
+  const refusal = { tags: ['This list may not be empty.'] };
+
+  it('is taken back empty if all its rows are hidden', async () => {
+    await QuerySet.of(Tag).update({ secret: true });
+    await expectRoundTrip('/needs-tags/1/', { tags: [] });
+    const items = [{ id: 1, tags: [] }];
+    await http.patch('/needs-tags/').send(items).expect(200, items);
+    expect(await tagsOf(1)).toEqual([1, 2]);
+  });
+
+  it('is refused if it would unlink a row in sight, or there is no link at all', async () => {
+    await http.patch('/needs-tags/1/').send({ tags: [] }).expect(400, refusal);
+    await related(await QuerySet.of(Task).get({ id: 1 }), 'tags').clear();
+    await http.patch('/needs-tags/1/').send({ tags: [] }).expect(400, refusal);
   });
 });

@@ -8,16 +8,22 @@ import { loadSelection } from './load-selection.js';
 import { readByKeys, readRelated } from './read-rows.js';
 import { KEY_ONLY } from './row-planner.js';
 
-/** Whether an entity may show null for a to-one relation although it has a related row. */
+/** Whether an entity may show null, or an empty list, for a relation although it has a related row. */
 export function mayHide(relation: Relation, entity: object): boolean {
-  return !relation.toMany && (hidesRows(relation.target) || (sights.get(entity)?.narrows(relation) ?? false));
+  return hidesRows(relation.target) || (sights.get(entity)?.narrows(relation) ?? false);
 }
 
-/** Those of the entities whose to-one relation is null only because its row is deleted or out of their sight. */
+/** Whether the relation holds no row, or is not loaded. */
+export function showsNone(relation: Relation, entity: object): boolean {
+  const related = relation.get(entity);
+  return Array.isArray(related) ? related.length === 0 : !related;
+}
+
+/** Those of the entities whose relation is null or empty only because its rows are deleted or out of their sight. */
 export async function withHiddenRow(db: Database, relation: Relation, entities: readonly object[]): Promise<object[]> {
   const { model, target, foreignKey } = relation;
   await loadSelection(db, entities, { model, entity: false, columns: [], relations: [{ relation }] });
-  const empty = entities.filter((entity) => relation.get(entity) === null);
+  const empty = entities.filter((entity) => showsNone(relation, entity));
   if (empty.length === 0) return [];
   if (!relation.hasForeignKey) {
     const state = { ...initialState(target.meta.target as EntityType), deleted: 'include' as const };

@@ -1,7 +1,7 @@
 import { chain, inTurn } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { Column, Relation } from '../../orm/model.js';
-import { mayHide, withHiddenRow } from '../../orm/reads/hidden-links.js';
+import { mayHide, showsNone, withHiddenRow } from '../../orm/reads/hidden-links.js';
 import type { Field } from '../fields/field.js';
 import { parseKey } from '../relations/key-values.js';
 import type { Serializer } from '../serializer.js';
@@ -9,8 +9,11 @@ import { expectedRows } from './matching.js';
 import { instanceOf, scopeOf, type ModelScope } from './scope.js';
 import { remembered } from './validation-memory.js';
 
-function isEmptyInput(field: Field, data: object): boolean {
+function isEmptyInput(field: Field, relation: Relation, data: object): boolean {
   const input = field.getValue(data);
+  // Where an empty list is allowed, it leaves the hidden links by itself.
+  if (relation.toMany)
+    return (field as { allowEmpty?: boolean }).allowEmpty === false && Array.isArray(input) && input.length === 0;
   return input === undefined ? field.default === null : input === null || input === '';
 }
 
@@ -33,8 +36,8 @@ function hasHiddenRow(serializer: Serializer, relation: Relation, instance: obje
 }
 
 /**
- * The fields whose input only repeats what a read shows of a link to a hidden row: null for the relation, or the key in
- * its id column. Taken as a change, the first would cut the link and the second would be refused.
+ * The fields whose input only repeats what a read shows of a link to a hidden row: null or an empty list for the
+ * relation, or the key in its id column. Taken as a change, null would cut the link and the others would be refused.
  */
 export function unchangedLinks(serializer: Serializer, data: object): MaybePromise<ReadonlySet<Field> | undefined> {
   const instance = instanceOf(serializer);
@@ -46,8 +49,8 @@ export function unchangedLinks(serializer: Serializer, data: object): MaybePromi
   const checked = inTurn(serializer.fieldSet.all(), (field) => {
     const property = field.readOnly ? undefined : scope.model.field(scope.prefix + field.source);
     const relation = property?.isRelation ? property : property?.relation;
-    if (!property || !relation || !mayHide(relation, row) || relation.get(row)) return;
-    if (!(property.isRelation ? isEmptyInput(field, data) : repeatsKey(field, property, data, row))) return;
+    if (!property || !relation || !mayHide(relation, row) || !showsNone(relation, row)) return;
+    if (!(property.isRelation ? isEmptyInput(field, property, data) : repeatsKey(field, property, data, row))) return;
     return hasHiddenRow(serializer, relation, row).then((hidden) => hidden && unchanged.add(field));
   });
   return chain(checked, () => unchanged);
