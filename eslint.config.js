@@ -9,6 +9,7 @@ const LAYERS = [
   ['module'],
   ['browsable'],
   ['extras'],
+  ['extensions'],
   ['routing'],
   ['views'],
   ['metadata'],
@@ -28,6 +29,12 @@ const platforms = {
   message: 'Only http/adapters/ knows Express from Fastify.',
 };
 
+/** The extras are written as another package would be. */
+const beyondEntryPoints = {
+  regex: `^(\\.\\./)+(?!extensions/index\\.js$)(${LAYERS.flat().join('|')})/`,
+  message: 'extras/ imports only from base.js and extensions/index.js, which hold what users can import.',
+};
+
 function importRule(folder, row) {
   const above = LAYERS.slice(0, row + 1)
     .flat()
@@ -37,6 +44,7 @@ function importRule(folder, row) {
     message: `${folder}/ imports only from the folders below it: see docs/architecture.md.`,
   };
   const patterns = [direction, platforms, ...(folder === 'orm' ? [] : [typeorm, typeormInternals])];
+  if (folder === 'extras') patterns.push(beyondEntryPoints);
   return {
     files: [`src/${folder}/**`],
     rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },

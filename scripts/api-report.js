@@ -3,7 +3,7 @@ import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 import { join } from 'node:path';
 import { root } from './run.js';
 
-const ENTRY_POINTS = { 'nestjs-drf': '', openapi: 'openapi', testing: 'testing' };
+const ENTRY_POINTS = { 'nestjs-drf': '', extensions: 'extensions', openapi: 'openapi', testing: 'testing' };
 const update = process.argv.includes('--update');
 const silent = { default: { logLevel: 'none' } };
 

@@ -21,6 +21,11 @@ export function inTurn<T>(
   }
 }
 
+/** Runs the steps one after another, for a method whose overrides may count on it being synchronous when its steps are. */
+export function inOrder(...steps: (() => MaybePromise<unknown>)[]): MaybePromise<void> {
+  return inTurn(steps, (step) => step());
+}
+
 async function finishInTurn<T>(
   pending: Promise<unknown>,
   items: readonly T[],

@@ -1,6 +1,4 @@
-import { Serializer, type SerializerClass } from '../serializers/serializer.js';
-import type { APIView } from '../views/api-view.js';
-import type { GenericAPIView } from '../views/generic/generic-api-view.js';
+import { type APIView, type GenericAPIView, Serializer, type SerializerClass } from '../base.js';
 
 /** The serializer of a view that has no request. Where the choice depends on one, it is the view's `serializerClass`. */
 export function declaredSerializerOf(view: APIView): SerializerClass | undefined {

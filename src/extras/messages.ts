@@ -6,6 +6,7 @@ export const extraMessages = {
   tooDeep: '"{name}" is nested too deeply. The limit is {max_depth} levels.',
   tooManyExpanded: 'This needs more than the limit of {limit} related rows. Expand less, or ask for fewer results.',
   expandedTooLarge: 'This takes more than the limit of {limit} characters. Expand less, or ask for fewer results.',
+  parentNotAChoice: 'Invalid pk "{pk_value}" - object does not exist.',
   ifMatchRequired: 'This request needs an If-Match header with the ETag of the object.',
   ifMatchOnList: 'Changes need an If-Match header, and a list has no ETag. Change the objects one at a time.',
 } as const;

@@ -1,12 +1,25 @@
-import type { MixinBase } from '../views/compose.js';
-import type { GenericAPIView } from '../views/generic/generic-api-view.js';
-import { stateOf } from '../views/view-state.js';
+import {
+  BaseSerializer,
+  type Field,
+  type GenericAPIView,
+  type MixinBase,
+  type Serializer,
+  type SerializerClass,
+} from '../base.js';
 
 export type View = MixinBase<GenericAPIView>;
 
-/** The action that answers this request. A plain view has one too: that of the mixin behind the verb. */
-export function actionOf(view: object): string {
-  return stateOf(view)?.endpoint?.action ?? '';
+/** The standard actions that answer with the view's serializer. */
+export const SERIALIZED_ACTIONS: readonly unknown[] = ['list', 'create', 'retrieve', 'update', 'partialUpdate'];
+
+/** Whether a class is a serializer's. */
+export function isSerializerClass(value: unknown): value is SerializerClass<BaseSerializer> {
+  return typeof value === 'function' && value.prototype instanceof BaseSerializer;
+}
+
+/** The fields of a serializer's output. */
+export function shownFields(serializer: Serializer): Field[] {
+  return Object.values(serializer.fields).filter(({ writeOnly }) => !writeOnly);
 }
 
 /** Gives a mixin's options their defaults. On the prototype, a subclass can replace them with values or getters. */

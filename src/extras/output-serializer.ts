@@ -1,13 +1,19 @@
-import { SAFE_METHODS } from '../permissions/base-permission.js';
-import type { BaseSerializer, SerializerOptions } from '../serializers/base-serializer.js';
-import { serializerIn } from '../serializers/layout.js';
-import { ListSerializer } from '../serializers/list-serializer.js';
-import type { GenericAPIView } from '../views/generic/generic-api-view.js';
-import { actionOf } from './mixin-support.js';
+import {
+  type BaseSerializer,
+  type GenericAPIView,
+  ListSerializer,
+  SAFE_METHODS,
+  type SerializerClass,
+  type SerializerOptions,
+} from '../base.js';
+import { declarationOf, endpointOf, serializerIn, wrapData } from '../extensions/index.js';
+import { shownFields } from './mixin-support.js';
 
 /** Whether the request only reads. At start-up there is none, and the action tells. */
 export function isReading(view: GenericAPIView): boolean {
-  return view.request ? SAFE_METHODS.includes(view.request.method) : ['list', 'retrieve'].includes(actionOf(view));
+  if (view.request) return SAFE_METHODS.includes(view.request.method);
+  const { action } = endpointOf(view);
+  return action === 'list' || action === 'retrieve';
 }
 
 /** Whether `getSerializer()` is asked for the answer's serializer. With `partial`, it is asked what the fields are. */
@@ -22,20 +28,21 @@ export function outputSerializerOf(view: GenericAPIView, options?: SerializerOpt
 
 /** Makes a serializer that takes input leave the output of what it has saved to the view's output serializer. */
 export function answerThroughView(view: GenericAPIView, input: BaseSerializer): void {
-  const { representInstance } = Object.getPrototypeOf(input) as BaseSerializer;
-  input.representInstance = (instance) => {
-    if (instance !== input.instance) return representInstance.call(input, instance);
+  wrapData(input, (instance, next) => {
+    if (instance !== input.instance) return next();
     const many = input instanceof ListSerializer;
     const output = outputSerializerOf(view, { instance, many, context: input.context });
     keepRemovedFieldsOut(input, output);
     return output.data;
-  };
+  });
 }
 
 /** A handler may have taken fields away from the serializer after it got it. */
 function keepRemovedFieldsOut(input: BaseSerializer, output: BaseSerializer): void {
   const [from, to] = [serializerIn(input), serializerIn(output)];
-  if (!from?.fieldSet.isEdited || from.constructor !== to?.constructor) return;
-  const shown = new Set(from.fieldSet.readable().map(({ fieldName }) => fieldName));
-  for (const { fieldName } of from.fieldSet.layout.readable) if (!shown.has(fieldName)) delete to.fields[fieldName];
+  if (!from || from.constructor !== to?.constructor) return;
+  const shown = new Set(shownFields(from).map(({ fieldName }) => fieldName));
+  for (const { fieldName, writeOnly } of declarationOf(from, from.constructor as SerializerClass).fields) {
+    if (!writeOnly && !shown.has(fieldName)) delete to.fields[fieldName];
+  }
 }

@@ -23,5 +23,4 @@ export {
   RestoreModelMixin,
 } from './soft-deletion.js';
 export type { ExpandableFields } from './sparse/expand.js';
-export type { ExpansionSettings } from './sparse/settings.js';
 export { type SparseFieldsMembers, SparseFieldsMixin } from './sparse/sparse-fields-mixin.js';

@@ -1,16 +1,23 @@
-import { ImproperlyConfigured } from '../core/improperly-configured.js';
-import { BaseSerializer, isSerializerClass, type SerializerOptions } from '../serializers/base-serializer.js';
-import { checkSerializer } from '../serializers/layout.js';
-import { ListSerializer } from '../serializers/list-serializer.js';
-import type { SerializerClass } from '../serializers/serializer.js';
-import type { MixinBase } from '../views/compose.js';
-import type { GenericAPIView } from '../views/generic/generic-api-view.js';
-import type { GenericViewClass } from '../views/generic/mixin-types.js';
-import { isStock, markStockOverrides } from '../views/generic/stock-methods.js';
-import type { Operation } from '../views/operation.js';
-import { hasMethod } from '../views/view-metadata.js';
-import { stateOf } from '../views/view-state.js';
-import { actionOf, type View, withDefaults } from './mixin-support.js';
+import {
+  BaseSerializer,
+  type GenericAPIView,
+  type GenericViewClass,
+  ImproperlyConfigured,
+  ListSerializer,
+  type MixinBase,
+  type Operation,
+  type SerializerClass,
+  type SerializerOptions,
+} from '../base.js';
+import {
+  declarationOf,
+  endpointOf,
+  isOverridden,
+  Transparent,
+  type ViewEndpoint,
+  viewsOf,
+} from '../extensions/index.js';
+import { isSerializerClass, SERIALIZED_ACTIONS, type View, withDefaults } from './mixin-support.js';
 import { answerThroughView, isForOutput, isReading, outputSerializerOf } from './output-serializer.js';
 
 type AnySerializer = SerializerClass<BaseSerializer>;
@@ -32,16 +39,6 @@ export interface SerializerPerActionMembers {
 
 type DeclaringView = GenericAPIView & SerializerPerActionMembers;
 
-/** The action whose serializer another takes if it has none of its own. */
-const FALLBACKS = new Map([
-  ['partialUpdate', 'update'],
-  ['bulkUpdate', 'partialUpdate'],
-  ['listDeleted', 'list'],
-  ['restore', 'retrieve'],
-]);
-
-const NEEDS_SERIALIZER = ['list', 'create', 'retrieve', 'update', ...FALLBACKS.keys()];
-
 /** The views whose `getSerializer()` is making a serializer for the answer right now. */
 const answering = new WeakSet<object>();
 
@@ -54,6 +51,7 @@ export function SerializerPerActionMixin<B extends GenericViewClass>(
     declare readSerializerClass?: AnySerializer;
     declare writeSerializerClass?: AnySerializer;
 
+    @Transparent()
     override getSerializer(options?: SerializerOptions): never {
       if (isForOutput(this, options)) answering.add(this);
       try {
@@ -67,6 +65,11 @@ export function SerializerPerActionMixin<B extends GenericViewClass>(
       }
     }
 
+    override getSerializerClass(): AnySerializer {
+      const direction = answering.has(this) || isReading(this) ? 'read' : 'write';
+      return classFor(this, direction) ?? super.getSerializerClass();
+    }
+
     override describeOperation(operation: Operation): void {
       super.describeOperation(operation);
       describeSerializers(this, operation);
@@ -75,43 +78,32 @@ export function SerializerPerActionMixin<B extends GenericViewClass>(
     override checkConfiguration(): void {
       super.checkConfiguration();
       checkDeclarations(this);
-    }
-  }
-  markStockOverrides(SerializerPerAction);
-
-  // Not marked as stock: the start-up checks would then demand a `serializerClass`.
-  abstract class ChoosingSerializer extends SerializerPerAction {
-    override getSerializerClass(): AnySerializer {
-      const direction = answering.has(this) || isReading(this) ? 'read' : 'write';
-      return classFor(this, direction) ?? super.getSerializerClass();
-    }
-
-    override checkConfiguration(): void {
-      super.checkConfiguration();
-      const { getSerializerClass } = ChoosingSerializer.prototype;
-      if (this.getSerializerClass === getSerializerClass && isStock(super.getSerializerClass)) requireSerializers(this);
+      // A class with a `getSerializerClass()` of its own may have a serializer for any action.
+      const choosesAlone = this.getSerializerClass === SerializerPerAction.prototype.getSerializerClass;
+      if (choosesAlone && !isOverridden(Base.prototype as object, 'getSerializerClass')) requireSerializers(this);
     }
   }
   const defaults = { serializerClasses: undefined, readSerializerClass: undefined, writeSerializerClass: undefined };
-  return withDefaults(ChoosingSerializer, defaults) as never;
+  return withDefaults(SerializerPerAction, defaults) as never;
 }
 
 /** A `serializerClass` that `@Action()` or `asView()` gives wins over what the class declares. */
 function declarationsOf(view: DeclaringView): SerializerPerActionMembers {
-  const options = stateOf(view)?.endpoint?.initkwargs;
-  return options && 'serializerClass' in options ? options : view;
+  const { options } = endpointOf(view);
+  return 'serializerClass' in options ? options : view;
 }
 
-function entryFor({ serializerClasses = {} }: SerializerPerActionMembers, action: string | undefined) {
-  let name = action;
-  while (name !== undefined && !Object.hasOwn(serializerClasses, name)) name = FALLBACKS.get(name);
+/** An action without an entry takes that of the one that it answers as, and `partialUpdate` that of `update`. */
+function entryFor({ serializerClasses = {} }: SerializerPerActionMembers, { action, answersAs }: ViewEndpoint) {
+  const names = [action, answersAs, answersAs === 'partialUpdate' ? 'update' : undefined];
+  const name = names.find((each) => each !== undefined && Object.hasOwn(serializerClasses, each));
   const entry = name === undefined ? undefined : serializerClasses[name];
   return typeof entry === 'function' ? { read: entry, write: entry } : entry;
 }
 
 function classFor(view: DeclaringView, direction: Direction): AnySerializer | undefined {
   const declared = declarationsOf(view);
-  const entry = entryFor(declared, actionOf(view));
+  const entry = entryFor(declared, endpointOf(view));
   const both = { read: declared.readSerializerClass, write: declared.writeSerializerClass };
   const other = direction === 'read' ? 'write' : 'read';
   const chosen = entry?.[direction] ?? both[direction];
@@ -127,7 +119,7 @@ function describeSerializers(view: DeclaringView, operation: Operation): void {
       response.body = outputSerializerOf(view, { many: body instanceof ListSerializer });
   }
   const entry = declarationsOf(view).serializerClasses?.[action];
-  if (!entry || NEEDS_SERIALIZER.includes(action)) return;
+  if (!entry || SERIALIZED_ACTIONS.includes(endpointOf(view).answersAs)) return;
   // An action of the user's own may answer anything, unless it says what it reads.
   operation.request = view.getSerializer({ partial: method === 'PATCH' });
   if (typeof entry === 'function' || !entry.read) return;
@@ -140,7 +132,7 @@ function checkDeclarations(view: DeclaringView): void {
   const { serializerClasses = {}, readSerializerClass, writeSerializerClass } = view;
   const named = Object.entries({ readSerializerClass, writeSerializerClass }).filter(([, type]) => type !== undefined);
   for (const [action, entry] of Object.entries(serializerClasses)) {
-    if (!hasMethod(view.constructor as View, action)) {
+    if (typeof Reflect.get(view, action) !== 'function') {
       throw new ImproperlyConfigured(`serializerClasses names '${action}', which is not one of its actions.`);
     }
     const pair = typeof entry === 'object' ? Object.entries(entry) : [['read', entry] as const];
@@ -155,15 +147,14 @@ function checkDeclarations(view: DeclaringView): void {
     if (!isSerializerClass(type)) {
       throw new ImproperlyConfigured(`${name} is not a serializer class. Give the class itself, not an instance.`);
     }
-    checkSerializer(type, view.runtime);
+    declarationOf(view, type);
   }
 }
 
 function requireSerializers(view: DeclaringView): void {
-  const { binding } = stateOf(view) ?? {};
-  for (const [method, { action = '' }] of binding?.endpoints ?? []) {
-    const other = binding?.describe(method) as DeclaringView;
-    if (!NEEDS_SERIALIZER.includes(action) || other.serializerClass || classFor(other, 'read')) continue;
+  for (const other of viewsOf(view) as DeclaringView[]) {
+    const { action, answersAs } = endpointOf(other);
+    if (!SERIALIZED_ACTIONS.includes(answersAs) || other.serializerClass || classFor(other, 'read')) continue;
     throw new ImproperlyConfigured(
       `${action}() needs a serializer. Add it to serializerClasses, or set serializerClass.`,
     );

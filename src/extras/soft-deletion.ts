@@ -1,23 +1,23 @@
-import { ImproperlyConfigured } from '../core/improperly-configured.js';
-import type { MaybePromise } from '../core/types.js';
-import type { DrfRequest } from '../http/request.js';
-import { DrfResponse } from '../http/response.js';
-import { DATA_ACCESS } from '../orm/data-access.js';
-import type { QuerySet } from '../orm/query-set.js';
-import { restoreMany } from '../orm/writes/index.js';
-import type { MixinBase } from '../views/compose.js';
-import { homeOf } from '../views/generic/find-object.js';
-import type { GenericAPIView } from '../views/generic/generic-api-view.js';
-import type { EntityOf, GenericViewClass, ListActions } from '../views/generic/mixin-types.js';
-import { ListModelMixin } from '../views/generic/mixins.js';
-import { markStockOverrides } from '../views/generic/stock-methods.js';
-import { declaredModelOf } from '../views/generic/view-queryset.js';
-import { ExtendSchema, type Operation } from '../views/operation.js';
-import type { Kwargs } from '../views/view-definition.js';
-import { Action } from '../views/viewsets/action.js';
-import { actionOf, type View } from './mixin-support.js';
+import {
+  Action,
+  type DrfRequest,
+  DrfResponse,
+  type EntityOf,
+  ExtendSchema,
+  type GenericAPIView,
+  type GenericViewClass,
+  ImproperlyConfigured,
+  type Kwargs,
+  type ListActions,
+  ListModelMixin,
+  type MaybePromise,
+  type MixinBase,
+  type Operation,
+  type QuerySet,
+} from '../base.js';
+import { endpointOf, rowsOf, Transparent } from '../extensions/index.js';
+import { type View } from './mixin-support.js';
 import { outputSerializerOf } from './output-serializer.js';
-import { withSameAccess } from './same-access.js';
 
 export interface ListDeletedActions {
   /** `GET deleted/`: what `list()` does, for the deleted rows. */
@@ -31,13 +31,14 @@ export interface RestoreActions<E> {
   performRestore(instance: E): MaybePromise<unknown>;
 }
 
-/** Makes an action work on the deleted rows, for the users and the rows that `destroy` is open to. */
+/** Makes an action work on the deleted rows. */
 function onDeletedRows(Base: View, action: string): View {
   const choose = (view: GenericAPIView, queryset: QuerySet<object>) =>
-    actionOf(view) === action ? queryset.onlyDeleted() : queryset;
+    endpointOf(view).action === action ? queryset.onlyDeleted() : queryset;
 
   // Both hooks choose, since an override may replace either without calling it.
-  abstract class OnDeletedRows extends withSameAccess(Base, action) {
+  @Transparent()
+  abstract class OnDeletedRows extends Base {
     override getQueryset(): QuerySet<object> {
       return choose(this, super.getQueryset());
     }
@@ -48,23 +49,30 @@ function onDeletedRows(Base: View, action: string): View {
 
     override checkConfiguration(): void {
       super.checkConfiguration();
-      const model = declaredModelOf(this);
+      const model = rowsOf(this).declaredModel;
       if (model && !model.deleteDate) {
         throw new ImproperlyConfigured(`${action}() needs soft deletion. Give ${model.name} a @DeleteDateColumn().`);
       }
     }
   }
-  return markStockOverrides(OnDeletedRows);
+  return OnDeletedRows;
 }
 
 /** For a viewset whose entity has a delete date: adds `GET deleted/`. */
 export function ListDeletedModelMixin<B extends GenericViewClass>(Base: B): B & MixinBase<ListDeletedActions> {
-  const stockList = (ListModelMixin(Object as never as View).prototype as ListActions).list;
+  const plainList = (ListModelMixin(Object as never as View).prototype as ListActions).list;
 
   abstract class ListDeletedModel extends onDeletedRows(Base as unknown as View, 'listDeleted') {
-    @Action({ detail: false, urlPath: 'deleted', urlName: 'deleted', name: 'Deleted' })
+    @Action({
+      detail: false,
+      urlPath: 'deleted',
+      urlName: 'deleted',
+      name: 'Deleted',
+      actsAs: 'destroy',
+      answersAs: 'list',
+    })
     listDeleted(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse> {
-      const { list = stockList } = this as Partial<ListActions>;
+      const { list = plainList } = this as Partial<ListActions>;
       return list.call(this, request, kwargs);
     }
 
@@ -82,18 +90,17 @@ export function ListDeletedModelMixin<B extends GenericViewClass>(Base: B): B & 
 /** For a viewset whose entity has a delete date: adds `POST <pk>/restore/`. */
 export function RestoreModelMixin<B extends GenericViewClass>(Base: B): B & MixinBase<RestoreActions<EntityOf<B>>> {
   abstract class RestoreModel extends onDeletedRows(Base as unknown as View, 'restore') {
-    @Action({ detail: true, methods: ['post'] })
+    @Action({ detail: true, methods: ['post'], actsAs: 'destroy', answersAs: 'retrieve' })
     @ExtendSchema({ request: null })
     async restore(): Promise<DrfResponse> {
       const instance = await this.getObject();
       await this.performRestore(instance);
-      this[DATA_ACCESS].noteWritten([instance], 'changed');
+      rowsOf(this).markChanged([instance]);
       return new DrfResponse(await this.getSerializer({ instance }).data);
     }
 
     performRestore(instance: object): MaybePromise<unknown> {
-      const { database, model } = homeOf(this, instance);
-      return restoreMany(database, model, [instance]);
+      return rowsOf(this).restore([instance]);
     }
 
     override describeOperation(operation: Operation): void {

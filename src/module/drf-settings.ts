@@ -5,7 +5,6 @@ import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
 import type { SettingsGroup } from '../core/settings.js';
 import { meantName } from '../core/spelling.js';
-import { type ExpansionSettings, expansionSettings } from '../extras/sparse/settings.js';
 import { type FilterSettings, filterSettings } from '../filters/settings.js';
 import { JSONRenderer } from '../http/renderers/json-renderer.js';
 import { type HttpSettings, httpSettings } from '../http/settings.js';
@@ -16,6 +15,7 @@ import { type ModelSerializerSettings, modelSerializerSettings } from '../serial
 import { type SerializerSettings, serializerSettings } from '../serializers/settings.js';
 import { type ThrottleSettings, throttleSettings } from '../throttling/settings.js';
 import { type VersioningSettings, versioningSettings } from '../versioning/settings.js';
+import { type ExpansionSettings, expansionSettings } from '../views/expansion-settings.js';
 import { type ViewSettings, viewSettings } from '../views/settings.js';
 
 /** What `DrfModule.forRoot()` takes: DRF's settings in camelCase, and a few more. */

@@ -25,3 +25,4 @@ export type {
   UpdateValues,
   Where,
 } from './types.js';
+export type { Column as EntityColumn, Model as EntityModel, Relation as EntityRelation } from './model.js';

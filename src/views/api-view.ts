@@ -1,6 +1,7 @@
 import type { EntityManager } from 'typeorm';
 import { currentRuntime } from '../core/current-runtime.js';
-import { chain } from '../core/maybe-promise.js';
+import { chain, inOrder } from '../core/maybe-promise.js';
+import { markBuiltIn } from '../core/overrides.js';
 import type { AbstractClass, MaybePromise } from '../core/types.js';
 import { watch } from '../core/unawaited.js';
 import {
@@ -20,7 +21,6 @@ import { loadPaths } from '../orm/shortcuts.js';
 import type { EntityType, RelationPath } from '../orm/types.js';
 import { callHandler } from './call-handler.js';
 import type { ExceptionHandlerContext } from './exception-handler.js';
-import { markStockMethods } from './generic/stock-methods.js';
 import * as steps from './policy-steps.js';
 import { viewSettings } from './settings.js';
 import { accessOfView } from './view-access.js';
@@ -97,13 +97,13 @@ export class APIView extends ViewConfiguration {
     request.checkHead();
     this.formatKwarg = this.getFormatSuffix(kwargs);
     [request.acceptedRenderer, request.acceptedMediaType] = this.performContentNegotiation(request);
-    const versioned = this.determineVersion(request);
-    const authenticated = chain(versioned, () => this.performAuthentication(request));
-    const permitted = chain(authenticated, () => this.checkPermissions(request));
-    return watch(
-      this.request,
-      chain(permitted, () => this.checkThrottles(request)),
+    const checked = inOrder(
+      () => this.determineVersion(request),
+      () => this.performAuthentication(request),
+      () => this.checkPermissions(request),
+      () => this.checkThrottles(request),
     );
+    return watch(this.request, checked);
   }
 
   /** Calls the handler, once `initial()` has passed. Override it to wrap every handler of the view. */
@@ -150,7 +150,7 @@ export class APIView extends ViewConfiguration {
     return kwargs[viewSettings.of(this.runtime).formatSuffixKwarg]?.toString();
   }
 
-  /** With `force`, the first renderer stands in where none fits, so that the error itself can be shown. */
+  /** With `force`, the first renderer is taken where none fits, so that the error itself can be shown. */
   performContentNegotiation(request: DrfRequest, options?: { force?: boolean }): [BaseRenderer, string] {
     const renderers = this.getRenderers();
     try {
@@ -235,4 +235,4 @@ export class APIView extends ViewConfiguration {
   }
 }
 
-[ViewConfiguration, APIView].forEach(markStockMethods);
+[ViewConfiguration, APIView].forEach(markBuiltIn);

@@ -2,6 +2,7 @@ import type { AuthToken } from '../authentication/auth-token.js';
 import { authenticate, checkBackends } from '../authentication/authenticate.js';
 import { tokenEntityOf } from '../authentication/token-entity.js';
 import { currentRuntime } from '../core/current-runtime.js';
+import { isOverridden, markBuiltIn } from '../core/overrides.js';
 import { translate } from '../core/translate.js';
 import { ValidationError } from '../http/exceptions.js';
 import { FormParser } from '../http/parsers/form-parser.js';
@@ -71,8 +72,7 @@ export class ObtainAuthToken extends APIView {
     super.checkConfiguration();
     // What a subclass overrides may need neither users nor tokens.
     if (this.serializerClass === AuthTokenSerializer) checkBackends(this.runtime);
-    const { post, getToken } = ObtainAuthToken.prototype;
-    if (!this.model && this.post === post && this.getToken === getToken) tokenEntityOf(this.runtime);
+    if (!this.model && !isOverridden(this, 'post', 'getToken')) tokenEntityOf(this.runtime);
   }
 
   async post(request: DrfRequest): Promise<DrfResponse> {
@@ -82,6 +82,7 @@ export class ObtainAuthToken extends APIView {
     return new DrfResponse({ token: key }, { headers: { 'Cache-Control': 'no-store' } });
   }
 }
+markBuiltIn(ObtainAuthToken);
 
 // Clients see these names, and a bundler may change them.
 Object.defineProperty(AuthTokenSerializer, 'name', { value: 'AuthTokenSerializer' });

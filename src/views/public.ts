@@ -1,6 +1,8 @@
+export type { ActionRole, StandardAction } from './action-roles.js';
 export { APIView } from './api-view.js';
 export { compose, type MixinBase } from './compose.js';
 export { type ExceptionHandler, exceptionHandler, type ExceptionHandlerContext } from './exception-handler.js';
+export type { ExpansionSettings } from './expansion-settings.js';
 export { apiView, type ViewFunction } from './function-view.js';
 export {
   CreateAPIView,
@@ -22,6 +24,7 @@ export type {
   ListActions,
   RetrieveActions,
   UpdateActions,
+  UpdateKwargs,
 } from './generic/mixin-types.js';
 export {
   CreateModelMixin,

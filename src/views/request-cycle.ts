@@ -1,4 +1,3 @@
-import { chain } from '../core/maybe-promise.js';
 import type { AbstractClass, MaybePromise } from '../core/types.js';
 import type { DrfResponse } from '../http/response.js';
 import { DATA_ACCESS } from '../orm/data-access.js';
@@ -24,20 +23,17 @@ class Rollback extends Error {
 }
 
 /** The steps before the handler. A body that was too large to buffer is read only once they have passed. */
-export function admit(view: APIView): MaybePromise<void> {
-  const { request } = view;
-  const state = view[STATE];
-  const checked = chain(view.initial(request, view.kwargs), () => finishChecks(view));
-  return chain(checked, () => {
-    state.admitted = true;
-    if (state.endpoint) return request.loadBody();
-  });
+export async function admit(view: APIView): Promise<void> {
+  await view.initial(view.request, view.kwargs);
+  await finishChecks(view);
+  view[STATE].admitted = true;
+  if (view[STATE].endpoint) await view.request.loadBody();
 }
 
-function dispatch(view: APIView): MaybePromise<DrfResponse> {
-  return chain(view.dispatch(view.request, view.kwargs), (result) =>
-    chain(finishChecks(view), () => toResponse(result)),
-  );
+async function dispatch(view: APIView): Promise<DrfResponse> {
+  const result = await view.dispatch(view.request, view.kwargs);
+  await finishChecks(view);
+  return toResponse(result);
 }
 
 /** The request's database, and that of the view's serializer where its `@Meta` puts it elsewhere. */
@@ -85,16 +81,16 @@ function unusualDatabaseOf(view: APIView): Database | undefined {
 }
 
 /** The handler's response, before `finalizeResponse()`. */
-export function answer(view: APIView): MaybePromise<DrfResponse> {
+export function answer(view: APIView): Promise<DrfResponse> {
   if (!view[STATE].endpoint) return dispatch(view);
   const handle = () => (view.atomicRequests ? atomically(view, () => dispatch(view)) : dispatch(view));
   const database = unusualDatabaseOf(view);
   return database ? requestDatabase.run(database, handle) : handle();
 }
 
-export function finalize(view: APIView, response: DrfResponse): MaybePromise<DrfResponse> {
+export async function finalize(view: APIView, response: DrfResponse): Promise<DrfResponse> {
   // An override that changes the response and forgets to return it means the same one.
-  return chain(view.finalizeResponse(view.request, response, view.kwargs), (final) => final ?? response);
+  return (await view.finalizeResponse(view.request, response, view.kwargs)) ?? response;
 }
 
 /** The finished response for an error. It rejects if the view has none for it. */

@@ -1,3 +1,4 @@
+import { isOverridden } from '../core/overrides.js';
 import { currentRuntime } from '../core/current-runtime.js';
 import type { AbstractClass } from '../core/types.js';
 import { DataAccess } from '../orm/data-access.js';
@@ -6,7 +7,6 @@ import { QuerySet } from '../orm/query-set.js';
 import type { EntityType } from '../orm/types.js';
 import { metaOf } from '../serializers/meta.js';
 import type { APIView } from './api-view.js';
-import { isStock } from './generic/stock-methods.js';
 import { stateOf } from './view-state.js';
 
 /** The members of a generic view that choose its rows. A plain view has none of them. */
@@ -30,8 +30,7 @@ function isAmbiguous({ dataSourceName, queryset, serializerClass, runtime }: Vie
 }
 
 function rowsOf(view: ViewWithRows, admitted: boolean): QuerySet<object> | undefined {
-  const own = (stateOf(view)?.binding.controller as ViewWithRows).getQueryset;
-  if (!own || (isStock(own) && !view.queryset)) return undefined;
+  if (!view.queryset && !isOverridden(view, 'getQueryset')) return undefined;
   try {
     return view.getQueryset?.();
   } catch (error) {

@@ -1,14 +1,10 @@
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import { Runtime } from '../core/runtime.js';
-import type { Policy } from '../core/types.js';
 import { VERBS } from '../http/adapters/platform.js';
 import type { DrfRequest } from '../http/request.js';
-import { checkPolicySpelling } from '../policy/policy-spelling.js';
 import type { APIView } from './api-view.js';
-import { scopeQuerysets } from './generic/permission-scope.js';
-import { isStock } from './generic/stock-methods.js';
+import { wrapMethods } from './method-wrappers.js';
 import { SETTING_OF_PROPERTY, viewSettings } from './settings.js';
-import { awaitWrites } from './unawaited-checks.js';
 import type { HttpMethodName, Kwargs } from './view-definition.js';
 import { type Endpoint, isViewSet, type ViewPlan } from './view-plan.js';
 import { STATE, ViewState } from './view-state.js';
@@ -39,36 +35,6 @@ export function configureController(runtime: Runtime, controller: APIView): void
   }
 }
 
-const CHOOSERS = [
-  'getRenderers',
-  'getParsers',
-  'getAuthenticators',
-  'getPermissions',
-  'getThrottles',
-  'getFilterBackends',
-];
-
-/** An overridden `get…` method may give classes, like the property that it stands for. Its callers get instances. */
-function acceptClasses(template: APIView): void {
-  const controller = Object.getPrototypeOf(template) as Record<
-    string,
-    ((...args: unknown[]) => Policy<object>[]) | undefined
-  >;
-  for (const name of CHOOSERS) {
-    if (!controller[name] || isStock(controller[name])) continue;
-    define(template, {
-      [name](this: APIView, ...args: unknown[]) {
-        return controller[name]?.apply(this, args).map((chosen) => {
-          const policy = typeof chosen === 'function' ? this.runtime.ownPolicy(chosen) : chosen;
-          // Start-up has not seen it.
-          checkPolicySpelling(policy);
-          return policy;
-        });
-      },
-    });
-  }
-}
-
 /** One controller at one path. It makes the view for each request: an object that inherits from the controller. */
 export class ViewBinding {
   /** By method in capitals. It has HEAD too, and only what `httpMethodNames` leaves. */
@@ -76,7 +42,7 @@ export class ViewBinding {
   readonly allowedMethods: readonly string[];
   /** The parameters of the path above the controller's own routes, in order. */
   outerParameters: readonly string[] = [];
-  private readonly templates = new Map<object, APIView>();
+  private readonly prototypes = new Map<object, APIView>();
   private readonly fallback: Endpoint;
   private readonly hasActions: boolean;
 
@@ -95,20 +61,6 @@ export class ViewBinding {
       if (endpoint && listed) this.endpoints.set(verb.toUpperCase(), endpoint);
     }
     this.allowedMethods = Object.freeze([...this.endpoints.keys()]);
-  }
-
-  /** The view as it is before a request: the controller, with the options of this path and verb. */
-  templateFor({ initkwargs }: Endpoint = this.fallback): APIView {
-    let template = this.templates.get(initkwargs);
-    if (!template) {
-      template = define(Object.create(this.controller) as APIView, { ...this.options, ...initkwargs });
-      if (this.hasActions) define(template, { actionMap: this.actionMap() });
-      acceptClasses(template);
-      awaitWrites(template);
-      scopeQuerysets(template);
-      this.templates.set(initkwargs, template);
-    }
-    return template;
   }
 
   /** A view with no request, for the start-up checks, OpenAPI and breadcrumbs. */
@@ -130,9 +82,22 @@ export class ViewBinding {
     return define(clone, kept);
   }
 
+  /** What each request's view inherits from: the controller, with the options of this path and verb. */
+  private prototypeFor({ initkwargs }: Endpoint = this.fallback): APIView {
+    let prototype = this.prototypes.get(initkwargs);
+    if (!prototype) {
+      prototype = define(Object.create(this.controller) as APIView, { ...this.options, ...initkwargs });
+      if (this.hasActions) define(prototype, { actionMap: this.actionMap() });
+      const hasCounterparts = [...this.endpoints.values()].some(({ action, actsAs }) => actsAs && actsAs !== action);
+      wrapMethods(prototype, hasCounterparts);
+      this.prototypes.set(initkwargs, prototype);
+    }
+    return prototype;
+  }
+
   private instantiate(method: string, kwargs: Kwargs): APIView {
     const endpoint = this.endpoints.get(method);
-    const view = Object.create(this.templateFor(endpoint)) as APIView & { action?: string };
+    const view = Object.create(this.prototypeFor(endpoint)) as APIView & { action?: string };
     view[STATE] = new ViewState(this, endpoint);
     view.kwargs = kwargs;
     if (this.hasActions) view.action = endpoint?.action;

@@ -91,7 +91,7 @@ export abstract class ViewConfiguration {
   /** Called for each route while the app starts, with no request. Override it, and throw to stop start-up. */
   checkConfiguration(): void {}
 
-  /** Override it, and call `super`, to change what OpenAPI says of an operation. `this.request` is a stand-in. */
+  /** Override it, and call `super`, to change what OpenAPI says of an operation. `this.request` is a sample one. */
   describeOperation(_operation: Operation): void {}
 }
 

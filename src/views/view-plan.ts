@@ -1,18 +1,21 @@
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { AbstractClass } from '../core/types.js';
 import { VERBS } from '../http/adapters/platform.js';
+import { type ActionRole, roleOf, usualVerbsOf } from './action-roles.js';
 import type { APIView } from './api-view.js';
 import { type HttpMethodName, type RoutableView, toVerb } from './view-definition.js';
-import { hasMethod, usualVerbsOf } from './view-metadata.js';
+import { hasMethod } from './view-metadata.js';
 import { extraActionsOf } from './viewsets/action.js';
 
 /** How one verb is answered at one path. */
-export interface Endpoint {
+export interface Endpoint extends Readonly<ActionRole> {
   /** The name of the view's method to call. */
   readonly method: string;
   /** What it does: a viewset's action, or on a plain view the mixin's action for this verb, such as `list`. */
   readonly action: string | undefined;
   readonly initkwargs: Readonly<Record<string, unknown>>;
+  /** Whether `@Answers()` has put the action on the list URL. */
+  readonly onList?: boolean | undefined;
 }
 
 /** What can be known of a view at one path from its class alone. */
@@ -76,6 +79,7 @@ function viewSetEndpoints({ viewClass, actions = {}, initkwargs }: RoutableView)
 export function planView(...views: RoutableView[]): ViewPlan {
   const { viewClass, initkwargs } = views[0] as RoutableView;
   const endpoints = new Map<HttpMethodName, Endpoint>();
+  const usualVerbs = usualVerbsOf(viewClass);
   for (const [verb, endpoint] of views.flatMap(isViewSet(viewClass) ? viewSetEndpoints : plainEndpoints)) {
     const rival = endpoints.get(verb)?.method;
     if (rival) {
@@ -84,7 +88,8 @@ export function planView(...views: RoutableView[]): ViewPlan {
           `Give one of them another urlPath.`,
       );
     }
-    endpoints.set(verb, endpoint);
+    const onList = usualVerbs.get(endpoint.action ?? '')?.onList;
+    endpoints.set(verb, { ...endpoint, ...roleOf(viewClass, endpoint.action), onList });
   }
   if (!endpoints.has('options')) endpoints.set('options', { method: 'options', action: 'metadata', initkwargs });
   return { viewClass, endpoints };

@@ -39,8 +39,8 @@ export class ViewState {
   inherited: Database | undefined;
   /** Where `getObject()` or a bulk action last looked. */
   queryset: QuerySet<object> | undefined;
-  /** Whether `partialUpdate()` is running. */
-  partial = false;
+  /** For an action with `actsAs`: the view as it would be for that action. */
+  counterpart: APIView | undefined;
   /** For the request's transaction, where the database's default will not do. */
   isolation: IsolationLevel | undefined;
 

@@ -1,24 +1,23 @@
-import type { MaybePromise } from '../../core/types.js';
-import type { DrfRequest } from '../../http/request.js';
-import { DrfResponse } from '../../http/response.js';
-import { status } from '../../http/status.js';
-import { forgetRelations, lockRows } from '../../orm/writes/index.js';
-import type { BaseSerializer } from '../../serializers/base-serializer.js';
-import type { ListSerializer } from '../../serializers/list-serializer.js';
-import type { MixinBase } from '../../views/compose.js';
-import type { CreateActions, EntityOf, GenericViewClass } from '../../views/generic/mixin-types.js';
-import { CreateModelMixin } from '../../views/generic/mixins.js';
-import { markStockOverrides } from '../../views/generic/stock-methods.js';
-import type { Operation } from '../../views/operation.js';
-import { atomically } from '../../views/request-cycle.js';
-import { noteSource } from '../../views/view-access.js';
-import type { Kwargs } from '../../views/view-definition.js';
-import { Answers } from '../../views/view-metadata.js';
+import {
+  type BaseSerializer,
+  type CreateActions,
+  CreateModelMixin,
+  type DrfRequest,
+  DrfResponse,
+  type EntityOf,
+  type GenericViewClass,
+  type Kwargs,
+  type ListSerializer,
+  type MaybePromise,
+  type MixinBase,
+  type Operation,
+  status,
+} from '../../base.js';
+import { Answers, counterpartOf, findItems, rowsOf, Transparent } from '../../extensions/index.js';
 import type { View } from '../mixin-support.js';
-import { counterpartOf, withSameAccess } from '../same-access.js';
 import { checkBulkUpdate, describeBulkCreate, describeBulkDestroy, describeBulkUpdate } from './describe.js';
-import { createAll, destroyAll, updateAll } from './perform.js';
-import { checkRowPermissions, distinct, rowsOfItems, rowsOfKeys } from './rows.js';
+import { destroyAll, saveAll } from './perform.js';
+import { checkRowPermissions, distinct, rowsOfKeys } from './rows.js';
 
 export interface BulkCreateActions extends CreateActions {
   /** Validates a list, calls `performBulkCreate()` in a transaction and answers 201. `create()` sends lists here. */
@@ -46,6 +45,7 @@ const namedRows = new WeakMap<object, readonly object[]>();
 
 /** POST on the list URL takes a list of objects, as well as one. */
 export function BulkCreateModelMixin<B extends GenericViewClass>(Base: B): B & MixinBase<BulkCreateActions> {
+  @Transparent()
   abstract class BulkCreateModel extends CreateModelMixin(Base as unknown as View) implements BulkCreateActions {
     override create(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse> {
       return Array.isArray(request.data) ? this.bulkCreate(request, kwargs) : super.create(request, kwargs);
@@ -54,14 +54,14 @@ export function BulkCreateModelMixin<B extends GenericViewClass>(Base: B): B & M
     async bulkCreate(request: DrfRequest, _kwargs?: Kwargs): Promise<DrfResponse> {
       const serializer = this.getSerializer({ data: request.data, many: true, allowEmpty: false });
       await serializer.isValid({ raiseException: true });
-      return atomically(this, async () => {
+      return rowsOf(this).atomic(async () => {
         await this.performBulkCreate(serializer);
         return new DrfResponse(await serializer.data, { status: status.HTTP_201_CREATED });
       });
     }
 
     performBulkCreate(serializer: BaseSerializer): MaybePromise<unknown> {
-      return createAll(this, serializer as ListSerializer);
+      return saveAll(this, serializer as ListSerializer, 'performCreate');
     }
 
     override describeOperation(operation: Operation): void {
@@ -69,34 +69,31 @@ export function BulkCreateModelMixin<B extends GenericViewClass>(Base: B): B & M
       super.describeOperation(operation);
     }
   }
-  return markStockOverrides(BulkCreateModel) as never;
+  return BulkCreateModel as never;
 }
 
 /** PATCH on the list URL takes a list of objects, each with its primary key. */
 export function BulkUpdateModelMixin<B extends GenericViewClass>(Base: B): B & MixinBase<BulkUpdateActions> {
-  const Guarded = withSameAccess(Base as unknown as View, 'bulkUpdate');
-
-  abstract class BulkUpdateModel extends Guarded implements BulkUpdateActions {
-    @Answers('patch', { onList: true })
+  abstract class BulkUpdateModel extends (Base as unknown as View) implements BulkUpdateActions {
+    @Answers('patch', { onList: true, actsAs: 'partialUpdate' })
     async bulkUpdate(request: DrfRequest): Promise<DrfResponse> {
-      const queryset = await this.filterQueryset(this.getQueryset());
-      noteSource(this, queryset);
+      const queryset = await rowsOf(this).open();
       const options = { instance: [], data: request.data, many: true, partial: true, allowEmpty: false } as const;
       const serializer = counterpartOf(this).getSerializer(options);
-      const rows = await rowsOfItems(serializer, queryset);
+      const rows = await findItems(serializer, queryset);
       await checkRowPermissions(this, rows);
       const instances = (serializer.instance = distinct(rows));
       await serializer.isValid({ raiseException: true });
-      return atomically(this, async () => {
-        await lockRows(queryset.database, queryset.model, instances);
+      return rowsOf(this).atomic(async () => {
+        await rowsOf(this).lock(instances);
         await this.performBulkUpdate(serializer);
-        for (const instance of instances) forgetRelations(queryset.model, instance);
+        rowsOf(this).markChanged(instances);
         return new DrfResponse(await serializer.data);
       });
     }
 
     performBulkUpdate(serializer: BaseSerializer): MaybePromise<unknown> {
-      return updateAll(this, serializer as ListSerializer);
+      return saveAll(this, serializer as ListSerializer, 'performUpdate');
     }
 
     override describeOperation(operation: Operation): void {
@@ -116,18 +113,15 @@ export function BulkUpdateModelMixin<B extends GenericViewClass>(Base: B): B & M
 export function BulkDestroyModelMixin<B extends GenericViewClass>(
   Base: B,
 ): B & MixinBase<BulkDestroyActions<EntityOf<B>>> {
-  const Guarded = withSameAccess(Base as unknown as View, 'bulkDestroy');
-
-  abstract class BulkDestroyModel extends Guarded implements BulkDestroyActions<object> {
-    @Answers('delete', { onList: true })
+  abstract class BulkDestroyModel extends (Base as unknown as View) implements BulkDestroyActions<object> {
+    @Answers('delete', { onList: true, actsAs: 'destroy' })
     async bulkDestroy(request: DrfRequest): Promise<DrfResponse> {
-      const queryset = await this.filterQueryset(this.getQueryset());
-      noteSource(this, queryset);
+      const queryset = await rowsOf(this).open();
       const rows = await rowsOfKeys(this, queryset, request.data);
       await checkRowPermissions(this, rows);
       namedRows.set(this, rows);
-      return atomically(this, async () => {
-        await lockRows(queryset.database, queryset.model, distinct(rows));
+      return rowsOf(this).atomic(async () => {
+        await rowsOf(this).lock(distinct(rows));
         await this.performBulkDestroy(distinct(rows));
         return new DrfResponse(undefined, { status: status.HTTP_204_NO_CONTENT });
       });

@@ -1,14 +1,15 @@
-import { layoutOf } from '../../serializers/layout.js';
-import { requireKeyFields } from '../../serializers/model/nested-relations.js';
-import { serializerSettings } from '../../serializers/settings.js';
-import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
-import { declaredModelOf } from '../../views/generic/view-queryset.js';
-import type { BodyShape, Operation } from '../../views/operation.js';
-import { STATE } from '../../views/view-state.js';
+import type { BodyShape, GenericAPIView, Operation } from '../../base.js';
+import {
+  checkKeyFields,
+  counterpartOf,
+  declarationOf,
+  endpointOf,
+  rowsOf,
+  settingsOf,
+  viewsOf,
+} from '../../extensions/index.js';
 import { outputSerializerOf } from '../output-serializer.js';
 import { declaredSerializerOf } from '../declared-serializer.js';
-import { counterpartOf } from '../same-access.js';
-import { keyFieldOf } from './rows.js';
 
 const REFUSED = {
   description: 'Refused as a whole, with a `detail`, or for some rows, with a `detail` at the index of each',
@@ -16,7 +17,7 @@ const REFUSED = {
 };
 
 function listOf(view: GenericAPIView, items: BodyShape): BodyShape {
-  return { type: 'array', items, minItems: 1, maxItems: serializerSettings.of(view.runtime).maxListItems };
+  return { type: 'array', items, minItems: 1, maxItems: settingsOf(view).maxListItems };
 }
 
 export function describeBulkCreate(view: GenericAPIView, operation: Operation): void {
@@ -32,16 +33,17 @@ export function describeBulkUpdate(view: GenericAPIView, operation: Operation): 
 }
 
 export function describeBulkDestroy(view: GenericAPIView, operation: Operation): void {
-  operation.request = listOf(view, keyFieldOf(view, view.getQueryset()));
+  operation.request = listOf(view, rowsOf(view).keyField(view.getQueryset()));
   operation.responses = { 204: {}, 403: REFUSED, 409: { description: 'Other rows still refer to one of these' } };
 }
 
 /** Items are matched to rows by key, so the serializer has to have it. */
 export function checkBulkUpdate(view: GenericAPIView): void {
-  const { binding } = view[STATE];
-  const model = declaredModelOf(view);
-  if (!model || binding.endpoints.get('PATCH')?.action !== 'bulkUpdate') return;
-  const type = declaredSerializerOf(Object.assign(binding.describe('PATCH'), { action: 'partialUpdate' }));
-  const layout = type && layoutOf(type, view.runtime);
-  if (layout?.isFixed) requireKeyFields(layout.blank, model, layout.fields);
+  const model = rowsOf(view).declaredModel;
+  if (!model) return;
+  for (const other of viewsOf(view).filter((each) => endpointOf(each).action === 'bulkUpdate')) {
+    const type = declaredSerializerOf(Object.assign(other, { action: 'partialUpdate' }));
+    const declared = type && declarationOf(view, type);
+    if (declared?.isFixed) checkKeyFields(declared.fields, model);
+  }
 }

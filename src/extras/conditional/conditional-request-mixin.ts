@@ -1,26 +1,34 @@
-import { translate } from '../../core/translate.js';
-import type { MaybePromise } from '../../core/types.js';
-import { PreconditionFailed, PreconditionRequired } from '../../http/exceptions.js';
-import { writeJson } from '../../http/renderers/json-writer.js';
-import type { DrfRequest } from '../../http/request.js';
-import { type DrfResponse, isStreamed } from '../../http/response.js';
-import { status } from '../../http/status.js';
-import { SAFE_METHODS } from '../../permissions/base-permission.js';
-import { toResponse } from '../../views/call-handler.js';
-import type { MixinBase } from '../../views/compose.js';
-import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
-import type { EntityOf, GenericViewClass } from '../../views/generic/mixin-types.js';
-import { markStockOverrides } from '../../views/generic/stock-methods.js';
-import type { Operation } from '../../views/operation.js';
-import { atomically } from '../../views/request-cycle.js';
-import { finishChecks } from '../../views/unawaited-checks.js';
-import type { Kwargs } from '../../views/view-definition.js';
-import { STATE } from '../../views/view-state.js';
+import { Readable } from 'node:stream';
+import { StreamableFile } from '@nestjs/common';
+import {
+  type DrfRequest,
+  type DrfResponse,
+  type EntityOf,
+  type GenericAPIView,
+  type GenericViewClass,
+  type Kwargs,
+  type MaybePromise,
+  type MixinBase,
+  type Operation,
+  PreconditionFailed,
+  PreconditionRequired,
+  SAFE_METHODS,
+  status,
+} from '../../base.js';
+import {
+  endpointOf,
+  finishChecks,
+  rowsOf,
+  toResponse,
+  translate,
+  Transparent,
+  writeJson,
+} from '../../extensions/index.js';
 import { extraMessages } from '../messages.js';
-import { actionOf, type View, withDefaults } from '../mixin-support.js';
+import { type View, withDefaults } from '../mixin-support.js';
 import { describeRead, describeTagged, describeWrite } from './describe.js';
 import { makeTag, namesState, namesTag } from './entity-tags.js';
-import { coveredValues, lockAndRead, readAgain, toText } from './row-state.js';
+import { coveredValues, lockAndRead, toText } from './row-state.js';
 
 export interface ConditionalRequestMembers<E> {
   /** Answers 428 to a PUT, PATCH or DELETE that has no `If-Match`. */
@@ -34,12 +42,11 @@ export interface ConditionalRequestMembers<E> {
 type ConditionalView = GenericAPIView & ConditionalRequestMembers<object>;
 type Handle = () => MaybePromise<DrfResponse>;
 
-const UPDATES = ['update', 'partialUpdate'];
-
 /** Puts an `ETag` on details, and answers `If-None-Match` with 304 and a stale `If-Match` with 412. */
 export function ConditionalRequestMixin<B extends GenericViewClass>(
   Base: B,
 ): B & MixinBase<ConditionalRequestMembers<EntityOf<B>>> {
+  @Transparent()
   abstract class ConditionalRequest extends (Base as unknown as View) implements ConditionalRequestMembers<object> {
     declare requireIfMatch: boolean;
     declare etagSecret?: string;
@@ -50,49 +57,60 @@ export function ConditionalRequestMixin<B extends GenericViewClass>(
 
     override initial(request: DrfRequest, kwargs?: Kwargs): MaybePromise<void> {
       // Under a snapshot, the row would look unchanged to a request that has waited for its lock.
-      if (needsLock(this)) this[STATE].isolation = 'READ COMMITTED';
+      if (needsLock(this)) rowsOf(this).setIsolation('READ COMMITTED');
       return super.initial(request, kwargs);
     }
 
     override dispatch(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse> {
       const handle = () => super.dispatch(request, kwargs);
-      if (actionOf(this) === 'retrieve') return read(this, handle);
-      if (needsLock(this)) return atomically(this, () => write(this, handle));
+      if (endpointOf(this).action === 'retrieve') return read(this, handle);
+      if (needsLock(this)) return rowsOf(this).atomic(() => write(this, handle));
       if (isBulkChange(this)) checkBulk(this);
       return handle();
     }
 
     override describeOperation(operation: Operation): void {
       super.describeOperation(operation);
-      const { action = '' } = operation;
-      if (action === 'retrieve' || UPDATES.includes(action)) describeTagged(operation);
+      const { action } = operation;
+      if (action === 'retrieve' || (isUpdate(this) && writesOneObject(this))) describeTagged(operation);
       if (action === 'retrieve') describeRead(operation);
       if (writesOneObject(this) && !SAFE_METHODS.includes(operation.method)) describeWrite(operation, isRequired(this));
     }
   }
   const defaults = { requireIfMatch: false, etagSecret: undefined };
-  return withDefaults(markStockOverrides(ConditionalRequest), defaults) as never;
+  return withDefaults(ConditionalRequest, defaults) as never;
+}
+
+function isUpdate(view: GenericAPIView): boolean {
+  const { actsAs } = endpointOf(view);
+  return actsAs === 'update' || actsAs === 'partialUpdate';
+}
+
+function isChange(view: GenericAPIView): boolean {
+  return isUpdate(view) || endpointOf(view).actsAs === 'destroy';
 }
 
 function writesOneObject(view: GenericAPIView): boolean {
-  const action = actionOf(view);
-  if (!action || SAFE_METHODS.includes(view.request.method)) return false;
-  return (view as { detail?: boolean }).detail ?? (action === 'destroy' || UPDATES.includes(action));
+  const { action, detail } = endpointOf(view);
+  return action !== undefined && detail && !SAFE_METHODS.includes(view.request.method);
 }
 
 function isBulkChange(view: GenericAPIView): boolean {
-  return ['bulkUpdate', 'bulkDestroy'].includes(actionOf(view));
+  return !endpointOf(view).detail && isChange(view) && !SAFE_METHODS.includes(view.request.method);
 }
 
 function isRequired(view: ConditionalView): boolean {
-  return view.requireIfMatch && view.request.method !== 'POST';
+  const { action, actsAs, answersAs } = endpointOf(view);
+  // A POST needs the header only if its action acts and answers as an update or a delete. A deleted row has no ETag to restore by.
+  const changes = view.request.method !== 'POST' || (actsAs !== action && actsAs === answersAs && isChange(view));
+  return view.requireIfMatch && changes;
 }
 
 /** An update takes the lock even without a condition, so that its new ETag is not that of a later write. */
 function needsLock(view: ConditionalView): boolean {
   if (!writesOneObject(view)) return false;
   const { 'if-match': ifMatch, 'if-none-match': ifNoneMatch } = view.request.headers;
-  return (ifMatch ?? ifNoneMatch) !== undefined || isRequired(view) || UPDATES.includes(actionOf(view));
+  return (ifMatch ?? ifNoneMatch) !== undefined || isRequired(view) || isUpdate(view);
 }
 
 async function stateOf(view: ConditionalView, object: object): Promise<string> {
@@ -104,7 +122,8 @@ function tagOf(view: ConditionalView, state: string, { data }: DrfResponse): str
 }
 
 function isTaggable({ statusCode, data, headers }: DrfResponse): boolean {
-  return statusCode === status.HTTP_200_OK && !isStreamed(data) && !headers.has('ETag');
+  const isStreamed = data instanceof StreamableFile || data instanceof Readable;
+  return statusCode === status.HTTP_200_OK && !isStreamed && !headers.has('ETag');
 }
 
 function checkIfMatch({ request, etagSecret: secret }: ConditionalView, state: string): void {
@@ -117,7 +136,7 @@ async function read(view: ConditionalView, handle: Handle): Promise<DrfResponse>
   await finishChecks(view);
   if (!isTaggable(response)) return response;
   // The state comes from the object that was shown. Read again, it could be newer than the answer.
-  const state = await stateOf(view, view[STATE].checkedObject ?? (await view.getObject()));
+  const state = await stateOf(view, rowsOf(view).checkedObject ?? (await view.getObject()));
   checkIfMatch(view, state);
   const etag = tagOf(view, state, response);
   response.headers.set('ETag', etag);
@@ -132,7 +151,7 @@ async function write(view: ConditionalView, handle: Handle): Promise<DrfResponse
   const { 'if-match': ifMatch, 'if-none-match': ifNoneMatch } = view.request.headers;
   const object = await view.getObject();
   if (ifMatch === undefined && isRequired(view)) {
-    throw new PreconditionRequired(translate(view.runtime, extraMessages.ifMatchRequired));
+    throw new PreconditionRequired(translate(view, extraMessages.ifMatchRequired));
   }
   const current = await lockAndRead(view, object);
   if ((ifMatch ?? ifNoneMatch) !== undefined) {
@@ -142,7 +161,7 @@ async function write(view: ConditionalView, handle: Handle): Promise<DrfResponse
   }
   const response = await toResponse(await handle());
   await finishChecks(view);
-  const written = UPDATES.includes(actionOf(view)) && isTaggable(response) && (await readAgain(view, object));
+  const written = isUpdate(view) && isTaggable(response) && (await rowsOf(view).findAgain(object));
   if (written) response.headers.set('ETag', tagOf(view, await stateOf(view, written), response));
   return response;
 }
@@ -151,6 +170,6 @@ async function write(view: ConditionalView, handle: Handle): Promise<DrfResponse
 function checkBulk(view: ConditionalView): void {
   const header = view.request.headers['if-match']?.trim();
   if (header === '*' || (header === undefined && !view.requireIfMatch)) return;
-  const detail = translate(view.runtime, extraMessages.ifMatchOnList);
+  const detail = translate(view, extraMessages.ifMatchOnList);
   throw header === undefined ? new PreconditionRequired(detail) : new PreconditionFailed();
 }

@@ -1,20 +1,46 @@
-import type { Runtime } from '../../core/runtime.js';
-import type { AbstractClass } from '../../core/types.js';
-import type { Model } from '../../orm/model.js';
-import type { Selection } from '../../orm/selection.js';
-import { appRoutesOf } from '../../routing/app-routes.js';
-import type { BoundRoute } from '../../routing/bound-route.js';
-import type { Field } from '../../serializers/fields/field.js';
-import { layoutOf, serializerIn } from '../../serializers/layout.js';
-import { Needs } from '../../serializers/planner/needs.js';
+import type { APIView, EntityColumn, EntityModel, EntityRelation, Field, SerializerClass } from '../../base.js';
+import {
+  declarationOf,
+  endpointOf,
+  type RowParts,
+  serializerIn,
+  type ViewEndpoint,
+  viewsOf,
+} from '../../extensions/index.js';
 import { declaredSerializerOf } from '../declared-serializer.js';
 
-const DETAIL_ACTIONS = ['retrieve', 'update', 'partialUpdate'];
+const DETAIL_ACTIONS: readonly unknown[] = ['retrieve', 'update', 'partialUpdate'];
+
+/** `RowParts` while they are being collected. */
+class Needs {
+  private readonly columns = new Set<EntityColumn>();
+  private readonly relations = new Map<EntityRelation, Needs>();
+
+  constructor(readonly model: EntityModel) {}
+
+  addColumn(column: EntityColumn): void {
+    if (!column.primary) this.columns.add(column);
+  }
+
+  /** What counts of the related rows. At first it is only their keys. */
+  addRelation(relation: EntityRelation): Needs {
+    if (!this.relations.has(relation)) this.relations.set(relation, new Needs(relation.target));
+    return this.relations.get(relation) as Needs;
+  }
+
+  toParts(): RowParts {
+    const relations = [...this.relations].map(([relation, needs]) => ({
+      relation,
+      parts: needs.columns.size + needs.relations.size > 0 ? needs.toParts() : undefined,
+    }));
+    return { model: this.model, columns: [...this.columns], relations };
+  }
+}
 
 /** Collects the parts of a row that its ETag stands for. */
 class Coverage {
   constructor(
-    private readonly runtime: Runtime,
+    private readonly view: APIView,
     /** Without a secret, a client could test guesses at a value against the hash. */
     private readonly withUnseen: boolean,
   ) {}
@@ -31,17 +57,17 @@ class Coverage {
   }
 
   /** `trail` holds the serializers above, so that one that nests itself is followed once. */
-  addSerializer(type: AbstractClass, needs: Needs, prefix = '', trail: readonly unknown[] = []): void {
+  addSerializer(type: SerializerClass, needs: Needs, prefix = '', trail: readonly unknown[] = []): void {
     if (trail.includes(type)) return;
     this.addRow(needs, false);
-    for (const field of layoutOf(type, this.runtime).fields) {
+    for (const field of declarationOf(this.view, type).fields) {
       if (!field.writeOnly || this.withUnseen) this.addField(field, needs, prefix, [...trail, type]);
       else if (needs.model.relation(prefix + field.source)) this.addField(field, needs, prefix, [...trail, type]);
     }
   }
 
   private addField(field: Field, needs: Needs, prefix: string, trail: readonly unknown[]): void {
-    const nested = serializerIn(field)?.constructor as AbstractClass | undefined;
+    const nested = serializerIn(field)?.constructor as SerializerClass | undefined;
     let path = prefix;
     for (const step of field.sourceAttrs) {
       const found = needs.model.field(path + step);
@@ -63,37 +89,24 @@ class Coverage {
  * What the serializers of a controller's detail actions show or write. It follows from the classes alone, so that it is
  * the same for every verb, user and process.
  */
-function findCoverage({ owner, runtime }: BoundRoute, model: Model, withUnseen: boolean): Selection {
-  const types = appRoutesOf(runtime)
-    .routes.filter((route) => route.owner === owner)
-    .flatMap(({ binding }) =>
-      [...binding.endpoints]
-        .filter(([, { action = '' }]) => DETAIL_ACTIONS.includes(action))
-        .map(([method]) => declaredSerializerOf(binding.describe(method))),
-    );
+function findCoverage(view: APIView, model: EntityModel, withUnseen: boolean): RowParts {
+  const types = viewsOf(view)
+    .filter((each) => DETAIL_ACTIONS.includes(endpointOf(each).action))
+    .map(declaredSerializerOf);
   const needs = new Needs(model);
-  const coverage = new Coverage(runtime, withUnseen);
+  const coverage = new Coverage(view, withUnseen);
   coverage.addRow(needs, types.length === 0 || types.includes(undefined));
   for (const type of new Set(types)) if (type) coverage.addSerializer(type, needs);
-  return asEntities(needs.toSelection(false));
+  return needs.toParts();
 }
 
-/** A record holds some values in another form than an entity does. Rows that count only by key stay keys. */
-function asEntities(selection: Selection): Selection {
-  const relations = selection.relations.map((item) => ({
-    ...item,
-    selection: item.selection && asEntities(item.selection),
-  }));
-  return { ...selection, entity: true, relations };
-}
+/** For each endpoint and entity: the coverage without the unseen columns, and with them. */
+const known = new WeakMap<ViewEndpoint, WeakMap<EntityModel, RowParts[]>>();
 
-const known = new WeakMap<object, Map<string, Selection>>();
-
-export function coverageOf(route: BoundRoute, model: Model, withUnseen: boolean): Selection {
-  let selections = known.get(route.owner);
-  if (!selections) known.set(route.owner, (selections = new Map<string, Selection>()));
-  const key = `${model.id} ${withUnseen}`;
-  let selection = selections.get(key);
-  if (!selection) selections.set(key, (selection = findCoverage(route, model, withUnseen)));
-  return selection;
+export function coverageOf(view: APIView, model: EntityModel, withUnseen: boolean): RowParts {
+  const endpoint = endpointOf(view);
+  const byModel = known.get(endpoint) ?? new WeakMap<EntityModel, RowParts[]>();
+  const both = byModel.get(model) ?? [];
+  known.set(endpoint, byModel.set(model, both));
+  return (both[Number(withUnseen)] ??= findCoverage(view, model, withUnseen));
 }

@@ -1,4 +1,4 @@
-import type { Operation } from '../../views/operation.js';
+import type { Operation } from '../../base.js';
 
 const TEXT = { type: 'string' };
 const ETAG = { ETag: { description: 'Send it back in If-None-Match or If-Match.', schema: TEXT } };

@@ -1,17 +1,21 @@
-import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import { kebabCase } from '../../core/naming.js';
-import type { MaybePromise } from '../../core/types.js';
-import type { BaseRenderer } from '../../http/renderers/base-renderer.js';
-import type { DrfRequest } from '../../http/request.js';
-import { DrfResponse } from '../../http/response.js';
-import type { MixinBase } from '../../views/compose.js';
-import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
-import type { GenericViewClass, ListActions } from '../../views/generic/mixin-types.js';
-import { ListModelMixin } from '../../views/generic/mixins.js';
-import { markStockOverrides } from '../../views/generic/stock-methods.js';
-import type { RendererClasses } from '../../views/policy-types.js';
-import type { Kwargs } from '../../views/view-definition.js';
-import { actionOf, type View, withDefaults } from '../mixin-support.js';
+import {
+  APIView,
+  type BaseRenderer,
+  type DrfRequest,
+  DrfResponse,
+  type GenericAPIView,
+  type GenericViewClass,
+  ImproperlyConfigured,
+  type Kwargs,
+  type ListActions,
+  ListModelMixin,
+  type MaybePromise,
+  type MixinBase,
+  type RendererClasses,
+} from '../../base.js';
+import { endpointOf, Transparent } from '../../extensions/index.js';
+import { type View, withDefaults } from '../mixin-support.js';
+import { isReading } from '../output-serializer.js';
 import { CSVRenderer } from './csv-renderer.js';
 import { streamRows } from './stream-rows.js';
 
@@ -22,10 +26,16 @@ export interface CsvExportMembers extends ListActions {
   getCsvFilename(): string;
 }
 
-const OFFERED_FOR = ['list', 'listDeleted', 'retrieve', 'metadata'];
+/** Whether the action reads what `list` or `retrieve` does, or describes them. */
+function isOffered(view: GenericAPIView): boolean {
+  const { action, answersAs } = endpointOf(view);
+  if (answersAs !== 'list' && answersAs !== 'retrieve') return action === 'metadata';
+  return action === answersAs || isReading(view);
+}
 
 /** `?format=csv` streams the whole filtered list, without pages. */
 export function CsvExportMixin<B extends GenericViewClass>(Base: B): B & MixinBase<CsvExportMembers> {
+  @Transparent()
   abstract class CsvExport extends ListModelMixin(Base as unknown as View) implements CsvExportMembers {
     declare csvBatchSize: number;
 
@@ -35,13 +45,13 @@ export function CsvExportMixin<B extends GenericViewClass>(Base: B): B & MixinBa
     }
 
     getCsvFilename(): string {
-      return `${kebabCase(this.getQueryset().model.name)}.csv`;
+      return `${this.getQueryset().model.verboseName.replaceAll(' ', '-')}.csv`;
     }
 
     override getRenderers(rendererClasses?: RendererClasses): readonly BaseRenderer[] {
       const renderers = super.getRenderers(rendererClasses);
-      const lacks = OFFERED_FOR.includes(actionOf(this)) && !renderers.some((item) => item instanceof CSVRenderer);
-      return lacks ? [...renderers, this.runtime.policy(CSVRenderer)] : renderers;
+      const lacks = isOffered(this) && !renderers.some((item) => item instanceof CSVRenderer);
+      return lacks ? [...renderers, ...APIView.prototype.getRenderers.call(this, [CSVRenderer])] : renderers;
     }
 
     override finalizeResponse(request: DrfRequest, response: DrfResponse, kwargs?: Kwargs): MaybePromise<DrfResponse> {
@@ -57,7 +67,7 @@ export function CsvExportMixin<B extends GenericViewClass>(Base: B): B & MixinBa
       }
     }
   }
-  return withDefaults(markStockOverrides(CsvExport), { csvBatchSize: 2000 }) as never;
+  return withDefaults(CsvExport, { csvBatchSize: 2000 }) as never;
 }
 
 async function exportList(view: GenericAPIView & CsvExportMembers, renderer: CSVRenderer): Promise<DrfResponse> {

@@ -1,5 +1,4 @@
-import { BaseRenderer, type RendererContext } from '../../http/renderers/base-renderer.js';
-import { JSONRenderer } from '../../http/renderers/json-renderer.js';
+import { BaseRenderer, JSONRenderer, type RendererContext } from '../../base.js';
 import { columnsOfData, CsvTable } from './table.js';
 
 export interface CSVRendererOptions {

@@ -1,15 +1,8 @@
 import { AsyncResource } from 'node:async_hooks';
 import { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { chunks } from '../../core/chunks.js';
-import type { DrfRequest } from '../../http/request.js';
-import { TooMuchData } from '../../http/too-much-data.js';
-import type { QuerySet } from '../../orm/query-set.js';
-import { RowAllowance } from '../../orm/reads/row-allowance.js';
-import { serializerIn } from '../../serializers/layout.js';
-import { planQueryset } from '../../serializers/planner/plan-queryset.js';
-import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
-import { isStock } from '../../views/generic/stock-methods.js';
+import type { DrfRequest, GenericAPIView, QuerySet } from '../../base.js';
+import { RowAllowance, serializerIn, TooMuchData } from '../../extensions/index.js';
 import { columnsOfData, columnsOfSerializer, CsvTable } from './table.js';
 
 interface Settings {
@@ -29,7 +22,8 @@ async function* laterLines(view: GenericAPIView, table: CsvTable, batch: object[
     rows = await outputOf(view, batch);
   } catch (error) {
     if (!(error instanceof TooMuchData) || batch.length === 1) throw error;
-    for (const half of chunks(batch, Math.ceil(batch.length / 2))) yield* laterLines(view, table, half);
+    const middle = Math.ceil(batch.length / 2);
+    for (const half of [batch.slice(0, middle), batch.slice(middle)]) yield* laterLines(view, table, half);
     return;
   }
   yield table.lines(rows);
@@ -37,11 +31,10 @@ async function* laterLines(view: GenericAPIView, table: CsvTable, batch: object[
 
 /** The file in pieces, one for each batch of rows. No connection is held between two of them. */
 async function* piecesOf(view: GenericAPIView, queryset: QuerySet<object>, settings: Settings): AsyncGenerator<string> {
-  const list = view.getSerializer({ instance: queryset, many: true });
-  const item = serializerIn(list);
+  const item = serializerIn(view.getSerializer({ instance: queryset, many: true }));
   const tableFor = (rows: readonly unknown[]) =>
     new CsvTable(item ? columnsOfSerializer(item, rows) : columnsOfData(rows), settings.delimiter);
-  const planned = planQueryset(list, queryset, { records: isStock(view.getSerializer) });
+  const planned = view.planQueryset(queryset, { entities: false });
   let table: CsvTable | undefined;
   for await (const batch of planned.batches(settings.batchSize)) {
     if (table) {

@@ -1,9 +1,7 @@
 import { stringify } from 'csv-stringify/sync';
-import { isOverridden } from '../../core/overrides.js';
-import { chunks } from '../../core/chunks.js';
-import { writeJson } from '../../http/renderers/json-writer.js';
-import { Serializer } from '../../serializers/serializer.js';
-import { isPlainObject } from '../../serializers/values.js';
+import { Serializer } from '../../base.js';
+import { isOverridden, isPlainObject, writeJson } from '../../extensions/index.js';
+import { shownFields } from '../mixin-support.js';
 
 /** The keys that lead from a row to one column's value. */
 export type ColumnPath = readonly string[];
@@ -22,7 +20,7 @@ const CELLS_PER_WRITE = 50_000;
 
 /** A nested object's fields each get a column. Lists stay in one. */
 export function columnsOfSerializer(serializer: Serializer, rows: readonly unknown[]): ColumnPath[] {
-  const fields = new Map(serializer.fieldSet.readable().map((field) => [field.wireName, field]));
+  const fields = new Map(shownFields(serializer).map((field) => [field.wireName, field]));
   const found = isOverridden(serializer, 'toRepresentation') ? keysOf(rows) : [];
   return (found.length > 0 ? found : [...fields.keys()]).flatMap((name) => {
     const field = fields.get(name);
@@ -98,8 +96,10 @@ export class CsvTable {
 
   lines(rows: readonly unknown[]): string {
     const cellsOf = (row: unknown) => this.columns.map((path) => cellOf(valueAt(row, path)));
-    const parts = chunks(rows, Math.ceil(CELLS_PER_WRITE / (this.columns.length || 1)));
-    return Array.from(parts, (part) => this.write(part.map(cellsOf))).join('');
+    const step = Math.ceil(CELLS_PER_WRITE / (this.columns.length || 1));
+    let text = '';
+    for (let at = 0; at < rows.length; at += step) text += this.write(rows.slice(at, at + step).map(cellsOf));
+    return text;
   }
 
   private write(records: string[][]): string {

@@ -1,18 +1,24 @@
-import type { AbstractClass, MaybePromise } from '../../core/types.js';
-import type { DrfRequest } from '../../http/request.js';
-import type { QuerySet } from '../../orm/query-set.js';
-import type { BaseSerializer, SerializerOptions } from '../../serializers/base-serializer.js';
-import { serializerIn } from '../../serializers/layout.js';
-import { scopeOf } from '../../serializers/model/scope.js';
-import type { MixinBase } from '../../views/compose.js';
-import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
-import type { GenericViewClass } from '../../views/generic/mixin-types.js';
-import { isStock, markStockOverrides } from '../../views/generic/stock-methods.js';
-import { declaredModelOf } from '../../views/generic/view-queryset.js';
-import { finishChecks } from '../../views/unawaited-checks.js';
-import type { Kwargs } from '../../views/view-definition.js';
-import { stateOf } from '../../views/view-state.js';
-import { actionOf, type View, withDefaults } from '../mixin-support.js';
+import type {
+  BaseSerializer,
+  DrfRequest,
+  GenericAPIView,
+  GenericViewClass,
+  Kwargs,
+  MaybePromise,
+  MixinBase,
+  QuerySet,
+  SerializerOptions,
+} from '../../base.js';
+import {
+  endpointOf,
+  finishChecks,
+  isOverridden,
+  modelOf,
+  rowsOf,
+  serializerIn,
+  Transparent,
+} from '../../extensions/index.js';
+import { type View, withDefaults } from '../mixin-support.js';
 import { isForOutput, isReading } from '../output-serializer.js';
 import { findParent } from './find-parent.js';
 import { describeParentFields, fillParentFields } from './parent-fields.js';
@@ -27,12 +33,13 @@ export interface NestedRouteMembers extends ParentOptions {
 
 type NestedView = GenericAPIView & NestedRouteMembers;
 
-const STOCK_WRITES = ['create', 'update', 'partialUpdate', 'bulkUpdate'];
+const WRITES: readonly unknown[] = ['create', 'update', 'partialUpdate'];
 
 /** Serves the rows of the parent that the URL names, as in `publishers/north/books/`. */
 export function NestedRouteMixin<B extends GenericViewClass>(Base: B): B & MixinBase<NestedRouteMembers> {
+  @Transparent()
   abstract class NestedRoute extends (Base as unknown as View) implements NestedRouteMembers {
-    declare parentViewSet?: AbstractClass<object>;
+    declare parentViewSet?: ParentOptions['parentViewSet'];
     declare parentField?: string;
     declare parentUrlKwarg?: string;
     declare parentObject: object;
@@ -53,8 +60,7 @@ export function NestedRouteMixin<B extends GenericViewClass>(Base: B): B & Mixin
 
     /** An override of `getQueryset()` may not call this mixin's. */
     override filterQueryset(queryset: QuerySet<object>): MaybePromise<QuerySet<object>> {
-      const { getQueryset } = stateOf(this)?.binding.controller as GenericAPIView;
-      return super.filterQueryset(isStock(getQueryset) ? queryset : childrenIn(this, queryset));
+      return super.filterQueryset(isOverridden(this, 'getQueryset') ? childrenIn(this, queryset) : queryset);
     }
 
     override getSerializer(options: SerializerOptions = {}): never {
@@ -66,12 +72,12 @@ export function NestedRouteMixin<B extends GenericViewClass>(Base: B): B & Mixin
     override checkConfiguration(): void {
       super.checkConfiguration();
       parentLinkOf(this);
-      const model = declaredModelOf(this);
+      const model = rowsOf(this).declaredModel;
       if (model) parentRelationOf(this, model);
     }
   }
   const defaults = { parentViewSet: undefined, parentField: undefined, parentUrlKwarg: undefined };
-  return withDefaults(markStockOverrides(NestedRoute), defaults) as never;
+  return withDefaults(NestedRoute, defaults) as never;
 }
 
 /** Before the parent is known, as in a permission that asks for the entity, there are none. */
@@ -84,11 +90,11 @@ function childrenIn(view: NestedView, queryset: QuerySet<object>): QuerySet<obje
 function placeInput(view: NestedView, serializer: BaseSerializer, options: SerializerOptions): void {
   const item = serializerIn(serializer);
   if (!item) return;
-  const model = declaredModelOf(view) ?? view.getQueryset().model;
-  const own = scopeOf(item)?.model;
+  const model = rowsOf(view).declaredModel ?? view.getQueryset().model;
+  const own = modelOf(item);
   // An action of the user's own may take input for something else than the view's rows.
-  if (own ? !own.sharesRowsWith(model) : !STOCK_WRITES.includes(actionOf(view))) return;
+  if (own ? !own.sharesRowsWith(model) : !WRITES.includes(endpointOf(view).actsAs)) return;
   const relation = parentRelationOf(view, model);
   if (!('data' in options)) return describeParentFields(item, relation);
-  fillParentFields(item, { relation, parent: view.parentObject, isNew: options.instance == null });
+  fillParentFields(item, { view, relation, parent: view.parentObject, isNew: options.instance == null });
 }

@@ -1,35 +1,33 @@
-import { chain } from '../../core/maybe-promise.js';
-import { translate } from '../../core/translate.js';
-import type { MaybePromise } from '../../core/types.js';
-import { ErrorDetail } from '../../http/error-detail.js';
-import type { Relation } from '../../orm/model.js';
-import { invalid } from '../../serializers/errors.js';
-import type { Field } from '../../serializers/fields/field.js';
-import { HiddenField } from '../../serializers/fields/special-fields.js';
-import { serializerIn } from '../../serializers/layout.js';
-import { modelMessages } from '../../serializers/model/messages.js';
-import { spellingsOf } from '../../serializers/model/unique-groups.js';
-import { ManyRelatedField } from '../../serializers/relations/many-related-field.js';
-import { resolveQueryset } from '../../serializers/relations/queryset-option.js';
-import { RelatedField } from '../../serializers/relations/related-field.js';
-import { RowFinder } from '../../serializers/relations/row-finder.js';
-import { RowKey } from '../../serializers/relations/row-key.js';
-import type { Serializer } from '../../serializers/serializer.js';
+import {
+  type EntityRelation,
+  ErrorDetail,
+  type Field,
+  type GenericAPIView,
+  HiddenField,
+  ManyRelatedField,
+  type MaybePromise,
+  RelatedField,
+  type Serializer,
+  ValidationError,
+} from '../../base.js';
+import { chain, rowsOf, serializerIn, translate } from '../../extensions/index.js';
+import { extraMessages } from '../messages.js';
 
 /** The parent that the URL names, and whether the input makes new rows under it. */
 export interface Placement {
-  readonly relation: Relation;
+  readonly view: GenericAPIView;
+  readonly relation: EntityRelation;
   readonly parent: object;
   readonly isNew: boolean;
 }
 
-function fieldsFor(serializer: Serializer, relation: Relation): Field[] {
-  const names = spellingsOf(relation);
-  return Object.values(serializer.fields).filter(({ sourceAttrs }) => names.includes(sourceAttrs[0] as string));
+function fieldsFor(serializer: Serializer, relation: EntityRelation): Field[] {
+  const names = [relation.name, relation.idColumn?.name];
+  return Object.values(serializer.fields).filter(({ sourceAttrs }) => sourceAttrs[0] && names.includes(sourceAttrs[0]));
 }
 
 /** Tells OPTIONS, OpenAPI and the forms that clients need not send the parent. */
-export function describeParentFields(serializer: Serializer, relation: Relation): void {
+export function describeParentFields(serializer: Serializer, relation: EntityRelation): void {
   for (const field of fieldsFor(serializer, relation)) {
     if (field.writeOnly && !relation.toMany) delete serializer.fields[field.fieldName];
     field.required = false;
@@ -60,8 +58,10 @@ function fixToParent(field: Field, placement: Placement): void {
   const key = relation.foreignKey[0]?.references?.get(parent) ?? relation.target.identify(parent);
   const value = field.source === relation.name ? parent : key;
   const check = choiceCheck(field, placement);
-  // It looks nothing up, so a field that was read-only needs no queryset.
-  Object.assign(field, { readOnly: false, prepareInput: undefined, checkField: undefined });
+  // A writable related field must have a queryset, although this one looks nothing up.
+  if (field instanceof RelatedField && field.readOnly) field.queryset ??= relation.target.entity;
+  field.readOnly = false;
+  field.prepareInput = undefined;
   field.getValue = () => key;
   field.toInternalValue = () => chain(check(), () => value);
   field.runValidation = () => chain(field.toInternalValue(key), () => chain(field.runValidators(value), () => value));
@@ -82,17 +82,19 @@ function addParent(field: Field, placement: Placement): void {
 }
 
 /** A field's queryset may say where a user can add rows. The URL must not be a way around it. */
-function choiceCheck(field: Field, { relation, parent, isNew }: Placement): () => MaybePromise<void> {
+function choiceCheck(field: Field, { view, relation, parent, isNew }: Placement): () => MaybePromise<void> {
   if (!isNew || field.readOnly || !(field instanceof RelatedField)) return () => {};
-  const key = RowKey.of(relation.target, ['pk']);
-  let finder: RowFinder | undefined;
-  return () => {
-    finder ??= new RowFinder(resolveQueryset(field.getQueryset(), field), key);
-    return chain(finder.find(key.read(parent)), ({ length }) => {
-      if (length > 0) return;
-      const params = { pk_value: key.read(parent).join(', ') };
-      const text = translate(field.runtime, modelMessages.primaryKey.does_not_exist, params);
-      throw invalid([new ErrorDetail(text, 'does_not_exist')]);
-    });
+  let isChoice: boolean | undefined;
+  const check = () => {
+    if (isChoice) return;
+    const key = relation.target.primaryKey.map((column) => column.get(parent)).join(', ');
+    const text = translate(field, extraMessages.parentNotAChoice, { pk_value: key });
+    throw new ValidationError([new ErrorDetail(text, 'does_not_exist')]);
   };
+  // One query answers for all the items of a list.
+  const lookUp = async () => {
+    isChoice = (await rowsOf(view).findAgain(parent, field.getQueryset())) !== undefined;
+    check();
+  };
+  return () => (isChoice === undefined ? lookUp() : check());
 }

@@ -1,17 +1,10 @@
-import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import type { AbstractClass } from '../../core/types.js';
-import type { Model, Relation } from '../../orm/model.js';
-import { appRoutesOf } from '../../routing/app-routes.js';
-import type { BoundRoute } from '../../routing/bound-route.js';
-import { lookupKwargOf } from '../../views/generic/find-object.js';
-import { GenericAPIView } from '../../views/generic/generic-api-view.js';
-import { declaredModelOf } from '../../views/generic/view-queryset.js';
-import { STATE } from '../../views/view-state.js';
+import { type EntityModel, type EntityRelation, GenericAPIView, ImproperlyConfigured } from '../../base.js';
+import { endpointOf, rowsOf, viewsOf } from '../../extensions/index.js';
 
 /** What a nested view says of its parent. */
 export interface ParentOptions {
   /** The viewset, or the detail view, that finds the parent. It must have a route for `retrieve`. */
-  parentViewSet?: AbstractClass<object>;
+  parentViewSet?: abstract new (...args: never[]) => object;
   /** The relation from this view's entity to the parent. The default is the only one that leads there. */
   parentField?: string;
   /** The URL's parameter that names the parent. The default is the last one of the prefix. */
@@ -22,18 +15,23 @@ type ChildView = GenericAPIView & ParentOptions;
 
 /** How one route of a nested view gets to its parent. */
 export interface ParentLink {
-  readonly route: BoundRoute;
+  /** The parent's view for `retrieve`, without a request. */
+  readonly view: GenericAPIView;
   readonly kwarg: string;
   /** Unknown if the parent's view has no `queryset` property. */
-  readonly model: Model | undefined;
+  readonly model: EntityModel | undefined;
 }
 
 const links = new WeakMap<object, ParentLink>();
 
+export function lookupKwargOf(view: GenericAPIView): string {
+  return view.lookupUrlKwarg ?? view.lookupField;
+}
+
 export function parentLinkOf(view: ChildView): ParentLink {
-  const { binding } = view[STATE];
-  let link = links.get(binding);
-  if (!link) links.set(binding, (link = findLink(view, binding.outerParameters)));
+  const endpoint = endpointOf(view);
+  let link = links.get(endpoint);
+  if (!link) links.set(endpoint, (link = findLink(view, endpoint.outerParameters)));
   return link;
 }
 
@@ -49,26 +47,20 @@ function findLink(view: ChildView, parameters: readonly string[]): ParentLink {
         `'publishers/<${kwarg ?? 'publisher'}>/books'.`,
     );
   }
-  const routes = appRoutesOf(view.runtime).routes.filter(
-    ({ binding, owner }) =>
-      binding.endpoints.get('GET')?.action === 'retrieve' &&
-      [owner.type, owner.mount.viewClass].includes(type as never),
-  );
-  const lacking = ({ binding, owner }: BoundRoute) =>
-    binding.outerParameters.filter(
-      (name) => !parameters.includes(name) && name !== lookupKwargOf(owner.instance as never),
-    );
-  const route = routes.find((candidate) => lacking(candidate).length === 0);
-  if (route) return { route, kwarg, model: declaredModelOf(route.binding.describe('GET')) };
+  const parents = viewsOf(view, type).filter((each) => endpointOf(each).action === 'retrieve') as GenericAPIView[];
+  const lacking = (parent: GenericAPIView) =>
+    endpointOf(parent).outerParameters.filter((name) => !parameters.includes(name) && name !== lookupKwargOf(parent));
+  const parent = parents.find((candidate) => lacking(candidate).length === 0);
+  if (parent) return { view: parent, kwarg, model: rowsOf(parent).declaredModel };
   throw new ImproperlyConfigured(
-    routes[0]
-      ? `its path has no parameter '${lacking(routes[0])[0]}', which ${type.name} needs. Use that name in both paths.`
+    parents[0]
+      ? `its path has no parameter '${lacking(parents[0])[0]}', which ${type.name} needs. Use that name in both paths.`
       : `${type.name} has no route for retrieve(), so it cannot find the parent. Add it to a module or a router.`,
   );
 }
 
 /** The relation from the view's rows to the parent. */
-export function parentRelationOf(view: ChildView, model: Model): Relation {
+export function parentRelationOf(view: ChildView, model: EntityModel): EntityRelation {
   const { parentField } = view;
   const parent = parentLinkOf(view).model;
   const leading = model.relations.filter(

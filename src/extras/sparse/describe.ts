@@ -1,12 +1,9 @@
-import { BaseSerializer } from '../../serializers/base-serializer.js';
-import type { FieldDescription } from '../../serializers/fields/field-options.js';
-import { Field } from '../../serializers/fields/field.js';
-import { serializerIn } from '../../serializers/layout.js';
-import type { Serializer } from '../../serializers/serializer.js';
-import type { OperationParameter } from '../../views/operation.js';
+import { BaseSerializer, Field, type FieldDescription, type OperationParameter, type Serializer } from '../../base.js';
+import { serializerIn } from '../../extensions/index.js';
+import { shownFields } from '../mixin-support.js';
 import { type ExpandableFields, Expander } from './expand.js';
 
-/** Stands in a schema for a field that is shown as it is, or expanded. */
+/** Describes, in a schema, a field that is shown as it is, or expanded. */
 class EitherField extends Field {
   constructor(private readonly forms: readonly Field[]) {
     super({ readOnly: true });
@@ -50,7 +47,7 @@ export function serializersIn(shape: unknown): BaseSerializer[] {
 
 /** The names that `?fields=` takes, those inside nested serializers too. */
 export function fieldPaths(serializer: Serializer, depth: number): string[] {
-  return serializer.fieldSet.readable().flatMap((field) => {
+  return shownFields(serializer).flatMap((field) => {
     const nested = depth > 0 ? serializerIn(field) : undefined;
     return [
       field.wireName,

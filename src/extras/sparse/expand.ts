@@ -1,12 +1,12 @@
-import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import { wireName } from '../../core/naming.js';
-import { createSerializer } from '../../serializers/create-serializer.js';
-import type { Field } from '../../serializers/fields/field.js';
-import { serializerIn } from '../../serializers/layout.js';
-import { scopeOf } from '../../serializers/model/scope.js';
-import { ManyRelatedField } from '../../serializers/relations/many-related-field.js';
-import type { Serializer, SerializerClass } from '../../serializers/serializer.js';
-import type { BaseSerializer } from '../../serializers/base-serializer.js';
+import {
+  type BaseSerializer,
+  Field,
+  ImproperlyConfigured,
+  ManyRelatedField,
+  type Serializer,
+  type SerializerClass,
+} from '../../base.js';
+import { createSerializer, declarationOf, modelOf, serializerIn } from '../../extensions/index.js';
 import { extraMessages } from '../messages.js';
 import type { NameTree } from './name-tree.js';
 
@@ -66,7 +66,7 @@ export class Expander {
       const field = Object.hasOwn(fields, name) ? fields[name] : undefined;
       const type = Object.hasOwn(this.allowed, prefix + name) ? this.allowed[prefix + name] : undefined;
       const isOpen = field ? !field.writeOnly && (type || serializerIn(field)) : type && isAddable(serializer, name);
-      return isOpen ? [{ name, wireName: field?.wireName ?? wireName(serializer.runtime, name), type }] : [];
+      return isOpen ? [{ name, wireName: field?.wireName ?? wireNameIn(serializer, name), type }] : [];
     });
   }
 
@@ -76,13 +76,13 @@ export class Expander {
     const plain = Object.hasOwn(fields, name) ? fields[name] : undefined;
     if (!type) return plain as Field;
     const source = plain?.source ?? name;
-    const path = scopeOf(serializer)?.model.findPath(source);
+    const path = modelOf(serializer)?.findPath(source);
     const many = path?.toMany ?? plain instanceof ManyRelatedField;
     const allowNull = !many && (path?.relations.some(({ nullable }) => nullable) ?? true);
     const nested = createSerializer(type, { source, many, allowNull, readOnly: true });
     nested.bind(name, serializer);
     nested.wireName = wireName;
-    const [shown, related] = [scopeOf(serializerIn(nested))?.model, path?.relations.at(-1)?.target];
+    const [shown, related] = [modelOf(serializerIn(nested)), path?.relations.at(-1)?.target];
     if (path && (path.column || (shown && related && !shown.sharesRowsWith(related)))) {
       throw new ImproperlyConfigured(`expandableFields: '${name}' is not a relation to what ${type.name} shows.`);
     }
@@ -109,6 +109,14 @@ export class Expander {
 
 /** Whether a relation that the serializer's class has no field for can be added to the output. */
 function isAddable(serializer: Serializer, name: string): boolean {
-  if (serializer.fieldSet.layout.fields.some(({ fieldName }) => fieldName === name)) return false;
-  return scopeOf(serializer)?.model.relation(name) !== undefined;
+  const { fields } = declarationOf(serializer, serializer.constructor as SerializerClass);
+  if (fields.some(({ fieldName }) => fieldName === name)) return false;
+  return modelOf(serializer)?.relation(name) !== undefined;
+}
+
+/** How clients spell a field of this name. */
+function wireNameIn(serializer: Serializer, name: string): string {
+  const field = new Field();
+  field.bind(name, serializer);
+  return field.wireName;
 }

@@ -1,16 +1,16 @@
 import { Readable } from 'node:stream';
-import { chain } from '../../core/maybe-promise.js';
-import { translate } from '../../core/translate.js';
-import type { MaybePromise } from '../../core/types.js';
-import type { DrfRequest } from '../../http/request.js';
-import { DrfResponse } from '../../http/response.js';
-import { TooMuchData } from '../../http/too-much-data.js';
-import { RowAllowance } from '../../orm/reads/row-allowance.js';
-import type { Field } from '../../serializers/fields/field.js';
-import { serializerIn } from '../../serializers/layout.js';
-import { isPlainObject } from '../../serializers/values.js';
+import { type DrfRequest, DrfResponse, type ExpansionSettings, type Field, type MaybePromise } from '../../base.js';
+import {
+  chain,
+  isPlainObject,
+  RowAllowance,
+  serializerIn,
+  settingsOf,
+  TooMuchData,
+  translate,
+  wrapRepresentation,
+} from '../../extensions/index.js';
 import { extraMessages } from '../messages.js';
-import { expansionSettings, type ExpansionSettings } from './settings.js';
 
 /** About what a date or a decimal takes. */
 const OTHER_VALUE_SIZE = 24;
@@ -26,7 +26,7 @@ export class ExpansionLimits {
     private readonly request: DrfRequest,
     private readonly parameter: string,
   ) {
-    this.settings = expansionSettings.of(request.runtime);
+    this.settings = settingsOf(request);
   }
 
   /** Runs work that loads the rows. A response that streams them keeps the allowance until it ends. */
@@ -45,10 +45,11 @@ export class ExpansionLimits {
   /** Counts what an expanded field writes out. Rows that are read once can be written any number of times. */
   watch(field: Field): void {
     const item = serializerIn(field);
+    if (!item) return;
     const isListed = item !== field;
-    item?.fieldSet.wrapPrinter((print) => (instance) => {
+    wrapRepresentation(item, (next) => {
       if (isListed && ++this.objects > this.settings.maxExpandedRows) throw this.error('maxExpandedRows');
-      return chain(print(instance), (output) => {
+      return chain(next(), (output) => {
         this.measure(output);
         this.measured.add(output);
         return output;
@@ -79,7 +80,7 @@ export class ExpansionLimits {
 
   private error(setting: keyof ExpansionSettings): TooMuchData {
     const text = setting === 'maxExpandedRows' ? extraMessages.tooManyExpanded : extraMessages.expandedTooLarge;
-    const message = translate(this.request.runtime, text, { limit: this.settings[setting] });
+    const message = translate(this.request, text, { limit: this.settings[setting] });
     return new TooMuchData({ [this.parameter]: [message] });
   }
 }

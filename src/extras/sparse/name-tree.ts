@@ -1,7 +1,5 @@
-import { translate, type MessageParams } from '../../core/translate.js';
-import { ErrorDetail } from '../../http/error-detail.js';
-import { ValidationError } from '../../http/exceptions.js';
-import type { DrfRequest } from '../../http/request.js';
+import { type DrfRequest, ErrorDetail, ValidationError } from '../../base.js';
+import { translate } from '../../extensions/index.js';
 import { extraMessages } from '../messages.js';
 
 /** The dotted names of one query parameter: `id,publisher.name` is `{ id: {}, publisher: { name: {} } }`. */
@@ -29,8 +27,8 @@ export class NameTree {
   }
 
   /** Throws the 400 for this name. */
-  refuse(text: string, code: string, params?: MessageParams): never {
-    const message = translate(this.request.runtime, text, { name: this.path, ...params });
+  refuse(text: string, code: string, params?: Record<string, unknown>): never {
+    const message = translate(this.request, text, { name: this.path, ...params });
     throw new ValidationError({ [this.parameter]: [new ErrorDetail(message, code)] });
   }
 

@@ -1,24 +1,20 @@
-import { isOverridden } from '../../core/overrides.js';
-import { chain } from '../../core/maybe-promise.js';
-import type { Field } from '../../serializers/fields/field.js';
-import { serializerIn } from '../../serializers/layout.js';
-import { scopeOf } from '../../serializers/model/scope.js';
-import { RelatedField } from '../../serializers/relations/related-field.js';
-import type { Serializer } from '../../serializers/serializer.js';
-import { isPlainObject } from '../../serializers/values.js';
+import { type Field, RelatedField, type Serializer } from '../../base.js';
+import { chain, isOverridden, isPlainObject, modelOf, serializerIn } from '../../extensions/index.js';
 import { extraMessages } from '../messages.js';
+import { shownFields } from '../mixin-support.js';
 import type { NameTree } from './name-tree.js';
 
 /** Leaves a serializer only the fields that the tree names. The query is planned from those. */
-export function narrow(serializer: Serializer, tree: NameTree): void {
+export function narrow(serializer: Serializer, tree: NameTree, onlyCheck = false): void {
   const { fields } = serializer;
-  const readable = Object.values(fields).filter(({ writeOnly }) => !writeOnly);
+  const readable = shownFields(serializer);
   const kept = [...tree.children].map(([name, branch]) => {
     const field = readable.find(({ wireName }) => wireName === name);
     const choices = readable.map(({ wireName }) => wireName).join(', ');
     return field ?? branch.refuse(extraMessages.unknownField, 'invalid_choice', { choices });
   });
-  for (const field of kept) narrowInside(field, tree.children.get(field.wireName) as NameTree);
+  for (const field of kept) narrowInside(field, tree.children.get(field.wireName) as NameTree, onlyCheck);
+  if (onlyCheck) return;
 
   // The user's own code may read the output of the other fields, or the relations that were loaded for them.
   const editsOutput = isOverridden(serializer, 'toRepresentation');
@@ -29,13 +25,13 @@ export function narrow(serializer: Serializer, tree: NameTree): void {
   if (editsOutput || others.some(needed)) filterOutput(serializer, tree);
 }
 
-function narrowInside(field: Field, branch: NameTree): void {
+function narrowInside(field: Field, branch: NameTree, onlyCheck: boolean): void {
   const [first] = branch.children.values();
   if (!first) return;
   const nested =
     serializerIn(field) ?? first.refuse(extraMessages.noFieldsInside, 'invalid_choice', { parent: branch.path });
   // With both `publisher` and `publisher.name`, the names are only checked.
-  narrow(branch.isWhole ? Object.assign(nested.copyField(), { parent: nested.parent }) : nested, branch);
+  narrow(nested, branch, onlyCheck || branch.isWhole);
 }
 
 /** Whether a method field or an entity's getter gets the row, without saying which relations it reads. */
@@ -43,12 +39,12 @@ function readsUndeclared(serializer: Serializer, field: Field): boolean {
   const [first] = field.sourceAttrs;
   if (field.fieldOptions.relations) return false;
   if (first === undefined) return !(field instanceof RelatedField);
-  const model = scopeOf(serializer)?.model;
+  const model = modelOf(serializer);
   return isOverridden(field, 'getAttribute') || (!!model && !model.field(first) && first in model.sample);
 }
 
 function loadsRelation(serializer: Serializer, { sourceAttrs: [first = ''], fieldOptions }: Field): boolean {
-  return fieldOptions.relations !== undefined || scopeOf(serializer)?.model.relation(first) !== undefined;
+  return fieldOptions.relations !== undefined || modelOf(serializer)?.relation(first) !== undefined;
 }
 
 function filterOutput(serializer: Serializer, { children }: NameTree): void {

@@ -1,26 +1,32 @@
-import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import { chain } from '../../core/maybe-promise.js';
-import type { MaybePromise } from '../../core/types.js';
-import { ValidationError } from '../../http/exceptions.js';
-import type { DrfRequest } from '../../http/request.js';
-import type { DrfResponse } from '../../http/response.js';
-import { type BaseSerializer, isSerializerClass, type SerializerOptions } from '../../serializers/base-serializer.js';
-import { contextWithRuntime } from '../../serializers/context.js';
-import { createSerializer } from '../../serializers/create-serializer.js';
-import { checkSerializer, layoutOf, serializerIn } from '../../serializers/layout.js';
-import { scopeOf } from '../../serializers/model/scope.js';
-import type { Serializer } from '../../serializers/serializer.js';
-import { toResponse } from '../../views/call-handler.js';
-import type { MixinBase } from '../../views/compose.js';
-import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
-import type { GenericViewClass } from '../../views/generic/mixin-types.js';
-import { markStockOverrides } from '../../views/generic/stock-methods.js';
-import { declaredModelOf } from '../../views/generic/view-queryset.js';
-import type { Operation } from '../../views/operation.js';
-import type { Kwargs } from '../../views/view-definition.js';
-import { STATE } from '../../views/view-state.js';
+import {
+  type BaseSerializer,
+  type DrfRequest,
+  type DrfResponse,
+  type GenericAPIView,
+  type GenericViewClass,
+  ImproperlyConfigured,
+  type Kwargs,
+  type MaybePromise,
+  type MixinBase,
+  type Operation,
+  type Serializer,
+  type SerializerOptions,
+  ValidationError,
+} from '../../base.js';
+import {
+  chain,
+  createSerializer,
+  declarationOf,
+  endpointOf,
+  isAdmitted,
+  modelOf,
+  rowsOf,
+  serializerIn,
+  toResponse,
+  Transparent,
+} from '../../extensions/index.js';
 import { declaredSerializerOf } from '../declared-serializer.js';
-import { actionOf, type View, withDefaults } from '../mixin-support.js';
+import { isSerializerClass, SERIALIZED_ACTIONS, type View, withDefaults } from '../mixin-support.js';
 import { answerThroughView, isForOutput, isReading, outputSerializerOf } from '../output-serializer.js';
 import { fieldPaths, listParameter, loosen, serializersIn } from './describe.js';
 import { type ExpandableFields, Expander } from './expand.js';
@@ -47,22 +53,12 @@ type SparseView = GenericAPIView & SparseFieldsMembers;
 /** A serializer that nests itself has names of any length. */
 const MAX_FIELD_DEPTH = 16;
 
-const SHAPED_ACTIONS = [
-  'list',
-  'retrieve',
-  'create',
-  'update',
-  'partialUpdate',
-  'bulkUpdate',
-  'listDeleted',
-  'restore',
-];
-
-/** The views whose output serializers ignore the request: to list the names, or for good to stand in a schema. */
+/** The views whose output serializers ignore the request: to list the names, or from then on to describe a schema. */
 const modes = new WeakMap<object, 'whole' | 'schema'>();
 
 /** `?fields=` chooses the fields of the answer, and `?expand=` shows related objects in place of their keys. */
 export function SparseFieldsMixin<B extends GenericViewClass>(Base: B): B & MixinBase<SparseFieldsMembers> {
+  @Transparent()
   abstract class SparseFields extends (Base as unknown as View) implements SparseFieldsMembers {
     declare expandableFields: ExpandableFields;
     declare maxExpandDepth: number;
@@ -84,7 +80,7 @@ export function SparseFieldsMixin<B extends GenericViewClass>(Base: B): B & Mixi
     }
 
     override dispatch(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse> {
-      if (actionOf(this) && !isReading(this) && request.method !== 'DELETE' && isAsked(this)) checkNames(this);
+      if (endpointOf(this).action && !isReading(this) && request.method !== 'DELETE' && isAsked(this)) checkNames(this);
       const handle = () => super.dispatch(request, kwargs);
       const { expandParam } = this;
       const expands = expandParam && isReading(this) && request.queryParams.getList(expandParam).some(Boolean);
@@ -93,7 +89,7 @@ export function SparseFieldsMixin<B extends GenericViewClass>(Base: B): B & Mixi
 
     override describeOperation(operation: Operation): void {
       super.describeOperation(operation);
-      if (SHAPED_ACTIONS.includes(operation.action ?? '')) describe(this, operation);
+      if (SERIALIZED_ACTIONS.includes(endpointOf(this).answersAs)) describe(this, operation);
     }
 
     override checkConfiguration(): void {
@@ -102,7 +98,7 @@ export function SparseFieldsMixin<B extends GenericViewClass>(Base: B): B & Mixi
     }
   }
   const defaults = { expandableFields: {}, maxExpandDepth: 3, fieldsParam: 'fields', expandParam: 'expand' };
-  return withDefaults(markStockOverrides(SparseFields), defaults) as never;
+  return withDefaults(SparseFields, defaults) as never;
 }
 
 function isAsked({ request, fieldsParam, expandParam }: SparseView): boolean {
@@ -150,15 +146,15 @@ function describe(view: SparseView, operation: Operation): void {
   } finally {
     modes.delete(view);
   }
-  // The browsable pages ask a live view for its parameters. A view that stands in for a schema answers no request.
-  if (view[STATE].admitted) return;
+  // The browsable pages ask a live view for its parameters. A view that OpenAPI asks answers no request.
+  if (isAdmitted(view)) return;
   modes.set(view, 'schema');
   for (const { body } of Object.values(operation.responses))
     for (const each of serializersIn(body)) loosen(each, allowed);
 }
 
 function checkExpandable(view: SparseView): void {
-  const { expandableFields: allowed, maxExpandDepth, runtime } = view;
+  const { expandableFields: allowed, maxExpandDepth } = view;
   for (const [path, type] of Object.entries(allowed)) {
     if (!isSerializerClass(type)) {
       throw new ImproperlyConfigured(`expandableFields: give '${path}' a serializer class.`);
@@ -166,12 +162,12 @@ function checkExpandable(view: SparseView): void {
     if (path.split('.').length > maxExpandDepth) {
       throw new ImproperlyConfigured(`expandableFields: '${path}' is deeper than maxExpandDepth. Raise that.`);
     }
-    checkSerializer(type, runtime);
+    declarationOf(view, type);
   }
   const type = declaredSerializerOf(view);
-  if (!type || !['list', 'retrieve'].includes(actionOf(view)) || !layoutOf(type, runtime).isFixed) return;
-  const serializer = createSerializer(type, { context: contextWithRuntime(runtime, { view }) }) as Serializer;
-  const model = scopeOf(serializer)?.model ?? declaredModelOf(view);
+  if (!type || !isReading(view) || !declarationOf(view, type).isFixed) return;
+  const serializer = createSerializer(type, { context: { view } }) as Serializer;
+  const model = modelOf(serializer) ?? rowsOf(view).declaredModel;
   new Expander(allowed, serializer).paths(maxExpandDepth);
   // A name may be that of a relation which only another action's serializer shows.
   const unknown = Object.keys(allowed).find((path) => !hasField(serializer, path) && model && !model.findPath(path));

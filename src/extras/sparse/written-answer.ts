@@ -1,6 +1,5 @@
-import { TooMuchData } from '../../http/too-much-data.js';
-import type { BaseSerializer } from '../../serializers/base-serializer.js';
-import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
+import type { BaseSerializer, GenericAPIView } from '../../base.js';
+import { TooMuchData, wrapData } from '../../extensions/index.js';
 import type { Expander } from './expand.js';
 import type { ExpansionLimits } from './expansion-limits.js';
 
@@ -16,15 +15,14 @@ export function expandIfItFits(
   expander: Expander,
   limits: ExpansionLimits,
 ): void {
-  const represent = serializer.representInstance.bind(serializer);
-  serializer.representInstance = async (instance) => {
+  wrapData(serializer, async (_instance, next) => {
     try {
-      return await limits.load(() => represent(instance));
+      return await limits.load(next);
     } catch (error) {
       if (!(error instanceof TooMuchData)) throw error;
       expander.undo();
       view.headers.Warning = WARNING;
-      return represent(instance);
+      return next();
     }
-  };
+  });
 }

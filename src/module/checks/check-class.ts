@@ -1,3 +1,4 @@
+import { isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { camelCase } from '../../core/naming.js';
 import {
@@ -11,7 +12,6 @@ import type { AbstractClass } from '../../core/types.js';
 import { MIXIN_MEMBERS } from '../../extras/mixin-members.js';
 import { NEST } from '../../routing/nest/nest-internals.js';
 import type { APIView } from '../../views/api-view.js';
-import { isStock } from '../../views/generic/stock-methods.js';
 import { SETTING_OF_PROPERTY } from '../../views/settings.js';
 import { prototypesOf } from '../../views/view-metadata.js';
 import { isViewSet } from '../../views/view-plan.js';
@@ -30,7 +30,8 @@ export const VIEW_PROPERTIES: readonly string[] = [
 
 const KNOWN = new Set([
   ...VIEW_PROPERTIES,
-  ...memberNames(ModelViewSetController.prototype),
+  // DRF has no such hooks, so a name like these is the app's own.
+  ...memberNames(ModelViewSetController.prototype).filter((name) => name !== 'planQueryset' && name !== 'deleteObject'),
   ...Object.values(MIXIN_MEMBERS).flat(),
 ]);
 
@@ -61,7 +62,7 @@ function checkSpelling(type: AbstractClass, instance: APIView): void {
 
 /** Without its mixin, an option would be ignored. A view that chooses its own serializer may use those names itself. */
 function checkMixinOptions(type: AbstractClass, instance: APIView): void {
-  const choosesNone = isStock((instance as { getSerializerClass?: unknown }).getSerializerClass);
+  const choosesNone = 'getSerializerClass' in instance && !isOverridden(instance, 'getSerializerClass');
   const telling = ['parentViewSet', 'requireIfMatch', 'expandableFields'];
   const isTelling = (name: string) => telling.includes(name) || (choosesNone && /serializerClass/i.test(name));
   for (const [mixin, names] of Object.entries(MIXIN_MEMBERS)) {

@@ -1,3 +1,4 @@
+import { isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { Database } from '../../orm/database.js';
 import { findDatabase, databaseOf } from '../../orm/databases.js';
@@ -7,12 +8,11 @@ import { checkSerializer } from '../../serializers/layout.js';
 import type { APIView } from '../../views/api-view.js';
 import { lookupKwargOf, lookupTargetOf } from '../../views/generic/find-object.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
-import { isStock } from '../../views/generic/stock-methods.js';
 import { declaredModelOf, declaredQuerysetOf } from '../../views/generic/view-queryset.js';
 import type { Endpoint } from '../../views/view-plan.js';
 import { blaming } from './blaming.js';
 
-/** What each stock action calls. */
+/** What each built-in action calls. */
 const NEEDS: Record<string, { queryset?: true; object?: true; serializer?: true } | undefined> = {
   list: { queryset: true, serializer: true },
   create: { serializer: true },
@@ -61,7 +61,7 @@ function checkLookup(view: GenericAPIView, parameters: readonly (readonly string
   if (model) lookupTargetOf(view, model);
 }
 
-/** Only what a stock action is sure to need is demanded: an override may do without. */
+/** Only what a built-in action is sure to need is demanded: an override may do without. */
 export function checkGenericView(
   view: GenericAPIView,
   route: BoundRoute,
@@ -73,19 +73,14 @@ export function checkGenericView(
   checkSerializerClass(view);
   const { method, action = method } = endpoint;
   const called = [method, action, ...(action === 'partialUpdate' ? ['update'] : [])];
-  const needs = called.every((name) => isStock(controller[name])) ? NEEDS[action] : undefined;
-  const findsObject = needs?.object && isStock(controller.getObject);
-  if ((needs?.queryset || findsObject) && !view.queryset && isStock(controller.getQueryset)) {
+  const needs = isOverridden(controller, ...called) ? undefined : NEEDS[action];
+  const findsObject = needs?.object && !isOverridden(controller, 'getObject');
+  if ((needs?.queryset || findsObject) && !view.queryset && !isOverridden(controller, 'getQueryset')) {
     throw new ImproperlyConfigured(
       `${action}() needs a queryset. Set the queryset property, or override getQueryset().`,
     );
   }
-  if (
-    needs?.serializer &&
-    !view.serializerClass &&
-    isStock(controller.getSerializerClass) &&
-    isStock(controller.getSerializer)
-  ) {
+  if (needs?.serializer && !view.serializerClass && !isOverridden(controller, 'getSerializerClass', 'getSerializer')) {
     throw new ImproperlyConfigured(
       `${action}() needs a serializer. Set serializerClass, or override getSerializerClass().`,
     );
@@ -93,5 +88,5 @@ export function checkGenericView(
   if (/^async\b/.test(String(controller.getQueryset))) {
     throw new ImproperlyConfigured('getQueryset() cannot be async. Await in initial(), and keep the result on this.');
   }
-  if (findsObject && isStock(controller.initial)) checkLookup(view, parameters);
+  if (findsObject && !isOverridden(controller, 'initial')) checkLookup(view, parameters);
 }

@@ -1,9 +1,9 @@
+import { isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { AbstractClass } from '../../core/types.js';
 import type { BoundRoute } from '../../routing/bound-route.js';
-import { decoratedParameters } from '../../routing/nest/handlers.js';
-import { ARGUMENT } from '../../routing/nest/nest-internals.js';
-import { isStock } from '../../views/generic/stock-methods.js';
+import { decoratedParameters, definitionsOf } from '../../routing/nest/handlers.js';
+import { accessKeysOf, ARGUMENT } from '../../routing/nest/nest-internals.js';
 import { hasMethod } from '../../views/view-metadata.js';
 import type { Endpoint } from '../../views/view-plan.js';
 
@@ -19,12 +19,26 @@ function decoratorsOn(type: AbstractClass, method: string): { kind: number; data
 /** Nest fills in parameters only for the method that a route calls, not for those that the library calls from it. */
 function checkCalledMethods(type: AbstractClass, { method, action = method }: Endpoint): void {
   const called = [...new Set([method, action, ...(action === 'partialUpdate' ? ['update'] : [])])];
-  const own = called.find((name) => !isStock(Reflect.get(type.prototype, name)));
+  const own = called.find((name) => isOverridden(type.prototype as object, name));
   if (own === undefined || own === method || decoratorsOn(type, own).length === 0) return;
   throw new ImproperlyConfigured(
     `${type.name}.${own}() has Nest's parameter decorators, but ${method}() calls it with (request, kwargs). ` +
       `Override ${method}() too, or read the values from the request.`,
   );
+}
+
+/** Nest's guards go by the method that is routed, so an action with `actsAs` needs those of that action as its own. */
+function checkGuards(type: AbstractClass, { action, actsAs }: Endpoint): void {
+  if (!action || !actsAs || actsAs === action) return;
+  const keysOf = (method: string) => definitionsOf(type, method).flatMap(accessKeysOf);
+  const own = keysOf(action);
+  for (const handler of actsAs === 'partialUpdate' ? [actsAs, 'update'] : [actsAs]) {
+    if (keysOf(handler).every((key) => own.includes(key))) continue;
+    throw new ImproperlyConfigured(
+      `${type.name}: ${handler}() has guards, or metadata for them, that ${action}() would get around. ` +
+        `Override ${action}() with the same decorators, or put them on the class.`,
+    );
+  }
 }
 
 function checkDecorators(type: AbstractClass, method: string, parameters: () => ReadonlySet<string>): void {
@@ -59,6 +73,7 @@ export function checkHandlers(route: BoundRoute, namesByRoute: ReadonlyMap<Bound
         ),
       );
     checkCalledMethods(type, endpoint);
+    checkGuards(type, endpoint);
     checkDecorators(type, endpoint.method, parameters);
   }
 }

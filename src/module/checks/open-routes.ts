@@ -1,26 +1,23 @@
 import { Logger } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
+import { isOverridden } from '../../core/overrides.js';
 import { memberNames } from '../../core/spelling.js';
 import { SAFE_METHODS } from '../../permissions/base-permission.js';
 import { AllowAny } from '../../permissions/stock.js';
 import type { BoundRoute } from '../../routing/bound-route.js';
 import { HANDLER } from '../../routing/controller-routes.js';
 import { NEST } from '../../routing/nest/nest-internals.js';
-import type { APIView } from '../../views/api-view.js';
-import { isStock } from '../../views/generic/stock-methods.js';
 import { viewSettings } from '../../views/settings.js';
 import type { HttpMethodName } from '../../views/view-definition.js';
 import { hasMethod } from '../../views/view-metadata.js';
 import type { AppView } from '../find-views.js';
-
-const PERMISSION_HOOKS: readonly (keyof APIView)[] = ['getPermissions', 'checkPermissions'];
 
 function countGuards(target: object): number {
   return (Reflect.getMetadata(NEST.guards, target) as unknown[] | undefined)?.length ?? 0;
 }
 
 function choosesByRequest({ instance, type }: AppView): boolean {
-  return PERMISSION_HOOKS.some((hook) => !isStock(instance[hook])) || 'permissionClasses' in type.prototype;
+  return isOverridden(instance, 'getPermissions', 'checkPermissions') || 'permissionClasses' in type.prototype;
 }
 
 /** Whether a verb that writes has the permissions that nobody chose, and no guard but the library's own. */

@@ -23,7 +23,7 @@ export class RowAllowance {
     return allowance?.isOpen ? allowance : undefined;
   }
 
-  /** The LIMIT for the next query: one row more than is left, which tells that there are too many. */
+  /** @internal The LIMIT for the next query: one row more than is left, which tells that there are too many. */
   get queryLimit(): number | undefined {
     return this.limit === Infinity ? undefined : Math.max(0, this.limit - this.read) + 1;
   }
@@ -37,12 +37,12 @@ export class RowAllowance {
     this.isOpen = false;
   }
 
-  /** Counts the rows that a query gave. Call it before anything uses them, since `queryLimit` may have cut them short. */
+  /** @internal Counts the rows that a query gave. Call it before anything uses them, since `queryLimit` may have cut them short. */
   countRead(rows: number): void {
     if ((this.read += rows) > this.limit) throw this.error();
   }
 
-  /** Counts the rows that are put in one object's list. */
+  /** @internal Counts the rows that are put in one object's list. */
   countListed(rows: number): void {
     if ((this.listed += rows) > this.limit * POINTERS_PER_ROW) throw this.error();
   }

@@ -1,5 +1,6 @@
 import { type CanActivate, StreamableFile } from '@nestjs/common';
 import { Readable } from 'node:stream';
+import { isOverridden } from '../../core/overrides.js';
 import { chain, isPromise } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { Platform } from '../../http/adapters/platform.js';
@@ -8,7 +9,6 @@ import type { RenderedBody } from '../../http/renderers/base-renderer.js';
 import { DrfRequest } from '../../http/request.js';
 import { DrfResponse, isStreamed } from '../../http/response.js';
 import type { APIView } from '../../views/api-view.js';
-import { isStock } from '../../views/generic/stock-methods.js';
 import { admit, answer, answerError, finalize } from '../../views/request-cycle.js';
 import type { ViewBinding } from '../../views/view-binding.js';
 import { STATE } from '../../views/view-state.js';
@@ -84,7 +84,7 @@ function handle(view: APIView, exchange: Exchange): MaybePromise<unknown> {
       if (!target.headersSent) target.statusCode = response.statusCode;
       exchange.response = response;
       // The stock actions throw their errors.
-      const isOwn = !isStock(Reflect.get(view, view[STATE].endpoint?.method ?? 'options'));
+      const isOwn = isOverridden(view, view[STATE].endpoint?.method ?? 'options');
       return (exchange.intercepted = interceptedData(response.data, isOwn));
     });
   });

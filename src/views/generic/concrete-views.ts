@@ -1,4 +1,5 @@
 /* eslint-disable @typescript-eslint/no-unsafe-declaration-merging -- A base class expression cannot pass on a type parameter, so each interface says what the mixins add. */
+import { markBuiltIn } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { DrfRequest } from '../../http/request.js';
 import type { DrfResponse } from '../../http/response.js';
@@ -7,7 +8,6 @@ import type { Kwargs } from '../view-definition.js';
 import { GenericAPIView } from './generic-api-view.js';
 import type { CreateActions, DestroyActions, ListActions, RetrieveActions, UpdateActions } from './mixin-types.js';
 import { CreateModelMixin, DestroyModelMixin, ListModelMixin, RetrieveModelMixin, UpdateModelMixin } from './mixins.js';
-import { markStockMethods } from './stock-methods.js';
 
 export interface CreateAPIView<E extends object = object> extends GenericAPIView<E>, CreateActions {}
 /** POST creates an object. */
@@ -127,4 +127,4 @@ export class RetrieveUpdateDestroyAPIView<E extends object = object> extends (co
   RetrieveUpdateAPIView,
   RetrieveDestroyAPIView,
   RetrieveUpdateDestroyAPIView,
-].forEach(markStockMethods);
+].forEach(markBuiltIn);

@@ -8,7 +8,7 @@ import type { QuerySet } from '../../orm/query-set.js';
 import { noteSource } from '../view-access.js';
 import { STATE } from '../view-state.js';
 import type { GenericAPIView } from './generic-api-view.js';
-import { planDetail } from './query-plans.js';
+import { planRows } from './query-plans.js';
 
 type LookupView = Pick<GenericAPIView, 'lookupField' | 'lookupUrlKwarg'>;
 
@@ -55,11 +55,14 @@ export function findObject<E extends object>(view: GenericAPIView<E>, queryset: 
   }
   noteSource(view, queryset as QuerySet<object>);
   const matching = queryset.where(lookup(path, 'exact', key));
-  return (view[STATE].endpoint?.action === 'retrieve' ? planDetail(view, matching) : matching).get();
+  return (view[STATE].endpoint?.action === 'retrieve' ? planRows(view, matching, true) : matching).get();
 }
 
 /** Where one of the view's objects is stored. An override of `getObject()` may have found it in another data source. */
-export function homeOf(view: GenericAPIView, object: object): { database: Database; model: Model } {
+export function homeOf<E extends object>(
+  view: GenericAPIView<E>,
+  object: object,
+): { database: Database; model: Model } {
   const source = view[STATE].queryset ?? view.getQueryset();
   const database = view[DATA_ACCESS].at(source.database).following(object).database;
   return { database, model: database.model(source.entity) };

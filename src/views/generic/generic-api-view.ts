@@ -1,5 +1,6 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain, inTurn } from '../../core/maybe-promise.js';
+import { isOverridden, markBuiltIn } from '../../core/overrides.js';
 import { isPlainObject } from '../../core/plain-object.js';
 import type { MaybePromise } from '../../core/types.js';
 import { watch } from '../../core/unawaited.js';
@@ -8,6 +9,7 @@ import type { FilterView } from '../../filters/filter-view.js';
 import type { DrfResponse } from '../../http/response.js';
 import type { QuerySet } from '../../orm/query-set.js';
 import type { EntityType } from '../../orm/types.js';
+import { deleteMany } from '../../orm/writes/index.js';
 import type { BasePagination } from '../../pagination/base-pagination.js';
 import type { BaseSerializer, SerializerOptions } from '../../serializers/base-serializer.js';
 import type { SerializerContext } from '../../serializers/context.js';
@@ -18,8 +20,8 @@ import { APIView } from '../api-view.js';
 import type { FilterBackends, PaginationClass } from '../policy-types.js';
 import { noteRows } from '../view-access.js';
 import { STATE } from '../view-state.js';
-import { findObject } from './find-object.js';
-import { markStockMethods } from './stock-methods.js';
+import { findObject, homeOf } from './find-object.js';
+import { planRows } from './query-plans.js';
 import { toQuerySet } from './view-queryset.js';
 
 /** A view of one entity, with a queryset, a serializer, filters and pages. Mixins add the actions. */
@@ -58,11 +60,19 @@ export class GenericAPIView<E extends object = object> extends APIView {
   /** The object that the URL names: 404 if the filtered queryset lacks it, then the object permissions. */
   getObject(): Promise<E> {
     const get = async () => {
-      const object = await chain(this.filterQueryset(this.getQueryset()), (queryset) => findObject(this, queryset));
+      const object = await findObject(this, await this.filterQueryset(this.getQueryset()));
       await this.checkObjectPermissions(this.request, object);
       return object;
     };
     return watch(this.request, get());
+  }
+
+  /** Deletes one of the view's objects, with its listeners. It hides the row if the entity has a delete date. */
+  deleteObject(instance: E): Promise<unknown> {
+    const { database, model } = homeOf(this, instance);
+    // The app's own hook may have deleted the row already, as by a cascade from its parent.
+    const mustExist = !isOverridden(this, 'performDestroy');
+    return watch(this.request, deleteMany(database, model, [instance], { mustExist }));
   }
 
   /** Override it to choose by `this.action` or the user. */
@@ -114,6 +124,14 @@ export class GenericAPIView<E extends object = object> extends APIView {
     return chain(applied, () => filtered);
   }
 
+  /**
+   * Sets a queryset to load all that the view's serializer shows, in as few queries as it can. Pass `entities: false` if
+   * the rows go only to the paginator and the serializer: they may then be plain objects with only the shown columns.
+   */
+  planQueryset(queryset: QuerySet<E>, { entities = true }: { entities?: boolean } = {}): QuerySet<E> {
+    return planRows(this, queryset, entities);
+  }
+
   /** The rows of the page that the request asks for, or `undefined` if the list is not paginated. */
   paginateQueryset<Row extends object = E>(queryset: QuerySet<Row>): MaybePromise<Row[] | undefined> {
     return this.paginator?.paginateQueryset(queryset, this.request, this);
@@ -131,4 +149,4 @@ export class GenericAPIView<E extends object = object> extends APIView {
 
 // On the prototype, so that a mixin or a subclass can replace it with a getter.
 GenericAPIView.prototype.lookupField = 'pk';
-markStockMethods(GenericAPIView);
+markBuiltIn(GenericAPIView);

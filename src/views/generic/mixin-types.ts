@@ -30,9 +30,12 @@ export interface RetrieveActions {
   retrieve(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse>;
 }
 
+/** The URL's arguments, and `partial`, which is true when `partialUpdate()` calls `update()`. */
+export type UpdateKwargs = Readonly<Record<string, string | number | boolean | undefined>>;
+
 export interface UpdateActions {
   /** Validates the body against `getObject()`, and calls `performUpdate()`. `partialUpdate()` comes here too. */
-  update(request: DrfRequest, kwargs?: Kwargs, options?: { partial?: boolean }): MaybePromise<DrfResponse>;
+  update(request: DrfRequest, kwargs?: UpdateKwargs, options?: { partial?: boolean }): MaybePromise<DrfResponse>;
   partialUpdate(request: DrfRequest, kwargs?: Kwargs): MaybePromise<DrfResponse>;
   /** Override it to save further values, or to act on the change. */
   performUpdate(serializer: BaseSerializer): MaybePromise<unknown>;

@@ -1,36 +1,30 @@
+import { isOverridden } from '../../core/overrides.js';
 import type { QuerySet } from '../../orm/query-set.js';
 import type { BaseSerializer } from '../../serializers/base-serializer.js';
 import { deferKeyChecks } from '../../serializers/model/deferred-keys.js';
 import { planQueryset } from '../../serializers/planner/plan-queryset.js';
+import type { APIView } from '../api-view.js';
 import type { GenericAPIView } from './generic-api-view.js';
-import type { CreateActions } from './mixin-types.js';
-import { isStock } from './stock-methods.js';
 
-/** An override may count on an instance that has not been loaded yet. The output then loads what it lacks. */
-function serializerToPlanFor<E extends object>(view: GenericAPIView<E>): BaseSerializer | undefined {
+/** What `view.planQueryset()` does. */
+export function planRows<E extends object>(view: GenericAPIView<E>, rows: QuerySet<E>, entities: boolean): QuerySet<E> {
+  let serializer;
   try {
-    return view.getSerializer();
+    serializer = view.getSerializer();
   } catch {
-    return undefined;
+    // An override may count on an instance that has not been loaded yet. The output then loads what it lacks.
+    return rows;
   }
+  const isSeen =
+    entities || view.paginator?.keepsRowsUnseen === false || isOverridden(view, 'paginateQueryset', 'getSerializer');
+  return planQueryset(serializer, rows, { records: !isSeen });
 }
 
-/** The queryset with the columns and relations that the view's serializer shows. It gives entities. */
-export function planDetail<E extends object>(view: GenericAPIView<E>, queryset: QuerySet<E>): QuerySet<E> {
-  const serializer = serializerToPlanFor(view);
-  return serializer ? planQueryset(serializer, queryset, { records: false }) : queryset;
-}
-
-/** The same for a page. Its rows need not be entities if they go from the paginator straight to the serializer. */
-export function planPage<E extends object>(view: GenericAPIView<E>, queryset: QuerySet<E>): QuerySet<E> {
-  const serializer = view.paginator && serializerToPlanFor(view);
-  if (!serializer) return queryset;
-  const records = view.paginator.keepsRowsUnseen && isStock(view.paginateQueryset) && isStock(view.getSerializer);
-  return planQueryset(serializer, queryset, { records });
-}
-
-/** The serializer of a create. If it goes from validation straight to `save()`, the INSERT may check its related keys. */
-export function planCreate(view: GenericAPIView & CreateActions, serializer: BaseSerializer): BaseSerializer {
-  if (isStock(view.getSerializer) && isStock(view.performCreate)) deferKeyChecks(serializer);
+/**
+ * Lets the INSERT check a new row's related keys, which saves a query on PostgreSQL. Call it only for a serializer that
+ * goes from `isValid()` straight to `performCreate()`. It does nothing if that hook is overridden.
+ */
+export function planCreate<S extends BaseSerializer>(view: APIView, serializer: S): S {
+  if (!isOverridden(view, 'getSerializer', 'performCreate')) deferKeyChecks(serializer);
   return serializer;
 }

@@ -1,12 +1,13 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { capitalize, kebabCase, snakeCase, verboseName } from '../../core/naming.js';
 import type { AbstractClass } from '../../core/types.js';
+import { type ActionRole, recordRole } from '../action-roles.js';
 import { type ActionMap, type HttpMethodName, toVerb, type ViewOptions } from '../view-definition.js';
 import { recordedOn, recordOn } from '../view-metadata.js';
 import type { GenericViewSet } from './view-sets.js';
 
-/** Where an extra action is served. */
-export interface ActionRoute {
+/** Where an extra action is served, and what it stands for. */
+export interface ActionRoute extends ActionRole {
   /** `true` for an action on one object (`books/1/publish/`), `false` for one on the list (`books/latest/`). */
   detail: boolean;
   /** The default is `['get']`. */
@@ -39,7 +40,16 @@ function describeAction(owner: string, action: string, options: ActionRoute): Ex
   if (typeof options?.detail !== 'boolean') {
     throw new ImproperlyConfigured(`${owner}: give @Action() detail: true for one object, or false for the list.`);
   }
-  const { detail, methods = ['get'], urlPath, urlName, mapping: others = {}, ...overrides } = options;
+  const {
+    detail,
+    methods = ['get'],
+    urlPath,
+    urlName,
+    mapping: others = {},
+    actsAs,
+    answersAs,
+    ...overrides
+  } = options;
   const mapping: Record<string, string> = {};
   for (const [method, name] of [...methods.map((method) => [method, action] as const), ...Object.entries(others)]) {
     const verb = toVerb(method, owner);
@@ -60,7 +70,9 @@ function describeAction(owner: string, action: string, options: ActionRoute): Ex
 export function Action<V = GenericViewSet>(options: ActionOptions<NoInfer<V>>): MethodDecorator {
   return (prototype, key) => {
     const action = String(key);
-    recordOn(ACTIONS, prototype, action, describeAction(`${prototype.constructor.name}.${action}`, action, options));
+    const extra = describeAction(`${prototype.constructor.name}.${action}`, action, options);
+    recordOn(ACTIONS, prototype, action, extra);
+    for (const method of Object.values(extra.mapping)) recordRole(prototype, method, options);
   };
 }
 

@@ -16,7 +16,7 @@ export interface ViewSetMembers {
   detail?: boolean;
   /** The start of the routes' names. The default is the entity's name in lower case. */
   basename?: string;
-  /** Follows the view's name on the stock routes: `List` or `Instance`. */
+  /** Follows the view's name on the standard routes: `List` or `Instance`. */
   suffix?: string;
   /** What a router takes for the lookup in the URL. The default is any text without a slash or a dot. */
   lookupValueRegex?: string | RegExp;

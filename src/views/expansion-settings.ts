@@ -1,5 +1,5 @@
-import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import { defineSettings } from '../../core/settings.js';
+import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import { defineSettings } from '../core/settings.js';
 
 export interface ExpansionSettings {
   /** The most related rows that an answer with `?expand=` reads, and the most objects in its expanded lists. */

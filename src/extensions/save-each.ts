@@ -1,13 +1,11 @@
-import { APIException } from '../../http/exceptions.js';
-import { TransactionConflict } from '../../orm/errors.js';
-import type { BaseSerializer } from '../../serializers/base-serializer.js';
-import { abandon } from '../../serializers/errors.js';
-import type { ListSerializer } from '../../serializers/list-serializer.js';
-import type { Change } from '../../serializers/model/changes.js';
-import { ModelSerializer } from '../../serializers/model/model-serializer.js';
-import { saveAll, writesOnlyRows } from '../../serializers/model/saving.js';
-import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
-import { atIndex } from './rows.js';
+import { APIException } from '../http/exceptions.js';
+import { TransactionConflict } from '../orm/errors.js';
+import type { BaseSerializer } from '../serializers/base-serializer.js';
+import { abandon } from '../serializers/errors.js';
+import type { ListSerializer } from '../serializers/list-serializer.js';
+import type { Change } from '../serializers/model/changes.js';
+import { ModelSerializer } from '../serializers/model/model-serializer.js';
+import { saveAll, writesOnlyRows } from '../serializers/model/saving.js';
 
 type Hook = (serializer: BaseSerializer) => unknown;
 
@@ -33,8 +31,8 @@ export class SaveEach {
   private readonly writes: Promise<unknown>[] = [];
 
   constructor(
-    private readonly view: GenericAPIView,
     private readonly list: ListSerializer,
+    private readonly locate: (error: unknown, index: number) => unknown,
   ) {}
 
   async run(serializers: readonly BaseSerializer[], hook: Hook): Promise<void> {
@@ -101,7 +99,11 @@ export class SaveEach {
     }
   }
 
-  private finish(index: number): Promise<void> {
-    return atIndex(this.view, index, this.list.validatedData.length, () => this.runs[index]);
+  private async finish(index: number): Promise<void> {
+    try {
+      await this.runs[index];
+    } catch (error) {
+      throw this.locate(error, index);
+    }
   }
 }

@@ -1,0 +1,45 @@
+import type { MaybePromise } from '../core/types.js';
+import type { Model } from '../orm/model.js';
+import type { BaseSerializer } from '../serializers/base-serializer.js';
+import type { Field } from '../serializers/fields/field.js';
+import { checkSerializer, layoutOf } from '../serializers/layout.js';
+import { scopeOf } from '../serializers/model/scope.js';
+import { type Representation, Serializer, type SerializerClass } from '../serializers/serializer.js';
+import type { APIView } from '../views/api-view.js';
+
+/** What a serializer class declares. All requests share these fields, so never change one. */
+export interface SerializerDeclaration {
+  readonly fields: readonly Field[];
+  /** Whether every request has these same fields, also in the nested serializers. */
+  readonly isFixed: boolean;
+}
+
+/** Reads a serializer class without making one. It throws for a mistake in the class, so call it at start-up. */
+export function declarationOf(owner: APIView | Field, type: SerializerClass<BaseSerializer>): SerializerDeclaration {
+  checkSerializer(type, owner.runtime);
+  return type === Serializer || type.prototype instanceof Serializer
+    ? layoutOf(type, owner.runtime)
+    : { fields: [], isFixed: false };
+}
+
+/** The entity of a model serializer. */
+export function modelOf(serializer: Field | undefined): Model | undefined {
+  return scopeOf(serializer)?.model;
+}
+
+/** Runs your code around the making of this serializer's `data`. `next()` loads what the instance lacks, and shows it. */
+export function wrapData(
+  serializer: BaseSerializer,
+  around: (instance: unknown, next: () => unknown) => unknown,
+): void {
+  const represent = serializer.representInstance.bind(serializer);
+  serializer.representInstance = (instance) => around(instance, () => represent(instance));
+}
+
+/** Runs your code around the output of each object. Unlike an override, it sees no row and leaves the query as it is. */
+export function wrapRepresentation(
+  serializer: Serializer,
+  around: (next: () => MaybePromise<Representation>) => MaybePromise<Representation>,
+): void {
+  serializer.fieldSet.wrapPrinter((print) => (instance) => around(() => print(instance)));
+}
