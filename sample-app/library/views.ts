@@ -18,6 +18,7 @@ import {
 } from 'nestjs-drf';
 import { MoreThan } from 'typeorm';
 import { RecordsCreator } from '../audited.js';
+import { ChangeAllMixin } from '../change-all.js';
 import { Author, Book, Publisher } from './entities.js';
 import { AuthorSerializer, BookSerializer, PublisherSerializer } from './serializers.js';
 
@@ -39,6 +40,7 @@ export class BookViewSet extends compose(
   ModelViewSet<Book>,
   RecordsCreator,
   BulkModelMixin,
+  ChangeAllMixin,
   ConditionalRequestMixin,
   SparseFieldsMixin,
   CsvExportMixin,

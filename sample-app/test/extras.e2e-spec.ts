@@ -35,3 +35,15 @@ test("only a member reaches a workspace's notes, or restores one", async () => {
   await bob.post(`/api/notes/${note.id}/restore/`).expect(404);
   await alice.post(`/api/notes/${note.id}/restore/`).expect(200, note);
 });
+
+test('one change goes to all the books that match, or to none', async () => {
+  const url = '/api/books/change_all/?search=Winter&fields=pages';
+  const pages = async () => (await alice.get('/api/books/?search=Winter&fields=pages')).body.results;
+  const before = await pages();
+  await anonymous.patch(url, { pages: 7 }).expect(401);
+  await alice.patch(url, { pages: 7 }).set('If-Match', '"old"').expect(412);
+  await alice.patch(url, { pages: 7, isbn: '9991000000000' }).expect(400);
+  expect(await pages()).toEqual(before);
+  await alice.patch(url, { pages: 7 }).expect(200, Array(5).fill({ pages: 7 }));
+  expect(await pages()).toEqual(Array(5).fill({ pages: 7 }));
+});

@@ -19,6 +19,11 @@ export interface AnswersOptions extends ActionRole {
   onList?: boolean;
 }
 
+export interface RecordedRole extends ActionRole {
+  /** The properties of the view that the action sets for itself, and that do not hold for its counterpart. */
+  ownOptions?: readonly string[] | undefined;
+}
+
 /** What `@Answers()` has recorded of an action. */
 export interface UsualVerb {
   readonly verb: HttpMethodName;
@@ -42,7 +47,8 @@ function isStandard(action: string): action is StandardAction {
 }
 
 /** A subclass that declares an action again without a role keeps the role, and with it the rules that guard the action. */
-export function recordRole(prototype: object, method: string, { actsAs, answersAs = actsAs }: ActionRole): void {
+export function recordRole(prototype: object, method: string, role: RecordedRole): void {
+  const { actsAs, answersAs = actsAs, ownOptions } = role;
   const unknown = [actsAs, answersAs].find((action) => action !== undefined && !isStandard(action));
   if (unknown !== undefined) {
     throw new ImproperlyConfigured(
@@ -50,14 +56,14 @@ export function recordRole(prototype: object, method: string, { actsAs, answersA
         `${Object.keys(VERB_OF_ACTION).join(', ')}, not '${unknown}'.`,
     );
   }
-  if (answersAs) recordOn(ROLES, prototype, method, { actsAs, answersAs });
+  if (answersAs) recordOn(ROLES, prototype, method, { actsAs, answersAs, ownOptions });
 }
 
 /** A standard action stands for itself. */
-export function roleOf(type: AbstractClass, action: string | undefined): ActionRole {
+export function roleOf(type: AbstractClass, action: string | undefined): RecordedRole {
   if (action === undefined) return {};
   if (isStandard(action)) return { actsAs: action, answersAs: action };
-  return recordedOn<ActionRole>(ROLES, type).get(action) ?? {};
+  return recordedOn<RecordedRole>(ROLES, type).get(action) ?? {};
 }
 
 /** For a mixin's action. On a plain view it answers this verb, unless the class has a method named after the verb. */

@@ -10,7 +10,7 @@ import { STATE, stateOf, ViewState } from './view-state.js';
 /** The view as it would be for the action in `actsAs`. For any other action, the view itself. */
 export function counterpartOf<V extends APIView>(view: V): V {
   const state = stateOf(view);
-  const { action, actsAs } = state?.endpoint ?? {};
+  const { action, actsAs, ownOptions = [] } = state?.endpoint ?? {};
   if (!state || !actsAs || actsAs === action || !view.request || (view as { action?: string }).action !== action) {
     return view;
   }
@@ -20,6 +20,10 @@ export function counterpartOf<V extends APIView>(view: V): V {
     own[STATE].original = view;
     // It inherits from the view, and so sees whatever `initial()` puts there later.
     state.counterpart = Object.create(view, Object.getOwnPropertyDescriptors(own)) as APIView;
+    for (const name of ownOptions) {
+      const value: unknown = Reflect.get(state.binding.controller, name, state.counterpart);
+      Object.defineProperty(state.counterpart, name, { value, writable: true, configurable: true });
+    }
   }
   return state.counterpart as V;
 }

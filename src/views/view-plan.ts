@@ -1,14 +1,14 @@
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { AbstractClass } from '../core/types.js';
 import { VERBS } from '../http/adapters/platform.js';
-import { type ActionRole, roleOf, usualVerbsOf } from './action-roles.js';
+import { type RecordedRole, roleOf, usualVerbsOf } from './action-roles.js';
 import type { APIView } from './api-view.js';
 import { type HttpMethodName, type RoutableView, toVerb } from './view-definition.js';
 import { hasMethod } from './view-metadata.js';
 import { extraActionsOf } from './viewsets/action.js';
 
 /** How one verb is answered at one path. */
-export interface Endpoint extends Readonly<ActionRole> {
+export interface Endpoint extends Readonly<RecordedRole> {
   /** The name of the view's method to call. */
   readonly method: string;
   /** What it does: a viewset's action, or on a plain view the mixin's action for this verb, such as `list`. */

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as main from 'nestjs-drf';
+import * as extensions from 'nestjs-drf/extensions';
 import * as openapi from 'nestjs-drf/openapi';
 import * as testing from 'nestjs-drf/testing';
 import { root } from '../../scripts/run.js';
@@ -41,6 +42,15 @@ test("each class that the page of DRF's names offers is exported", () => {
   });
   expect(offered.length).toBeGreaterThan(100);
   expect(offered.filter((name) => !(name in exported))).toEqual([]);
+});
+
+test("the example of an extension is the sample app's", () => {
+  expect(read('docs/extensions.md')).toContain(read('sample-app/change-all.ts'));
+});
+
+test('the page on extensions names each value of their entry point', () => {
+  const page = read('docs/extensions.md');
+  expect(Object.keys(extensions).filter((name) => !new RegExp(`\`@?${name}\\b`).test(page))).toEqual([]);
 });
 
 test('the README links to every page', () => {

@@ -22,9 +22,9 @@ import {
   SerializerMethodField,
   ValidationError,
 } from 'nestjs-drf';
+import { Answers } from 'nestjs-drf/extensions';
 import { Column, Entity, JoinTable, ManyToMany, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
 import { appRoutesOf } from '../../src/routing/app-routes.js';
-import { Answers } from '../../src/views/view-metadata.js';
 import { ADAPTERS, startApp } from '../support/app.js';
 
 @Entity()

@@ -72,7 +72,10 @@ export function Action<V = GenericViewSet>(options: ActionOptions<NoInfer<V>>): 
     const action = String(key);
     const extra = describeAction(`${prototype.constructor.name}.${action}`, action, options);
     recordOn(ACTIONS, prototype, action, extra);
-    for (const method of Object.values(extra.mapping)) recordRole(prototype, method, options);
+    // The action's own serializer is still the one that validates its input.
+    const ownOptions = Object.keys(extra.initkwargs).filter((name) => !/serializerClass/i.test(name));
+    const { actsAs, answersAs } = options;
+    for (const name of Object.values(extra.mapping)) recordRole(prototype, name, { actsAs, answersAs, ownOptions });
   };
 }
 
