@@ -17,7 +17,7 @@ export interface HttpSettings {
   fileUploadTempDir: string | undefined;
   /** How deep the lists and objects of a JSON body may nest. */
   maxJsonDepth: number;
-  /** The most lists and objects in a JSON body. By default 200,000, and more in step with a higher limit on its bytes. */
+  /** The most lists and objects in a JSON body. By default 250,000, and more in step with a higher limit on its bytes. */
   maxJsonContainers?: number | undefined;
   /** The most bytes of white space that indentation adds to a JSON answer. */
   maxJsonIndentation?: number;
@@ -48,7 +48,7 @@ const LIMITS = {
 
 /** An app that takes larger bodies gets room for more lists and objects in them. */
 export function defaultJsonContainers({ dataUploadMaxMemorySize }: HttpSettings): number {
-  return Math.floor(200_000 * Math.max(1, dataUploadMaxMemorySize / LIMITS.dataUploadMaxMemorySize));
+  return Math.floor(250_000 * Math.max(1, dataUploadMaxMemorySize / LIMITS.dataUploadMaxMemorySize));
 }
 
 function checkLimits(settings: HttpSettings): void {

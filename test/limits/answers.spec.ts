@@ -112,8 +112,8 @@ test('a higher limit on the bytes of a body raises that on its lists and objects
         .post('/orders/')
         .type('json')
         .send(`{"other":${listOf('[]', count)}}`);
-    await post(399_998).expect(201);
-    await post(399_999).expect(400, { detail: 'The JSON has more than the limit of 400000 lists and objects.' });
+    await post(499_998).expect(201);
+    await post(499_999).expect(400, { detail: 'The JSON has more than the limit of 500000 lists and objects.' });
   } finally {
     await server.close();
   }

@@ -9,7 +9,7 @@ const HTML = 'text/html';
 const DEEP = `{"data":${nested(listOf('0', 1_300_000), 60)}}`;
 const EXPANDED = '?expand=tags.projects.tags';
 const TOO_MANY_ROWS = 'more than the limit of 50000 related rows';
-const TOO_MANY_OBJECTS = 'more than the limit of 200000 lists and objects';
+const TOO_MANY_OBJECTS = 'more than the limit of 250000 lists and objects';
 const REQUIRED = 'This field is required.';
 
 const numbered = (length, write) => Array.from({ length }, (_, index) => write(index.toString(36))).join();
@@ -50,7 +50,7 @@ test.each([
   ['an expanded write', `/projects/${EXPANDED}`, '*/*', listOf('{"name":"a","tags":[1,2]}', 50), 201, '"tags":[1,2]'],
   ['a list of empty objects', '/projects/', '*/*', listOf('{}', 870_000), 400, TOO_MANY_OBJECTS],
   ['the same in a JSON field', '/notes/', '*/*', `{"data":${listOf('{}', 870_000)}}`, 400, TOO_MANY_OBJECTS],
-  ['as many objects as are allowed', '/notes/', '*/*', `{"data":${listOf('{}', 199_998)}}`, 201, '{},{}'],
+  ['as many objects as are allowed', '/notes/', '*/*', `{"data":${listOf('{}', 249_998)}}`, 201, '{},{}'],
   ['items that lack 40 fields each', '/orders/', INDENTED, `{"lines":${listOf('{}', 10_000)}}`, 400, REQUIRED],
   ['lists within lists in a form', '/orders/', HTML, `{"grid":${listOf(listOf('{}', 100), 100)}}`, 400, REQUIRED],
   [
