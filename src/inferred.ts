@@ -29,7 +29,7 @@ export type {
 } from './serializers/fields/text-fields.js';
 export type { TimeFieldClass } from './serializers/fields/time-field.js';
 export type { UUIDFieldClass } from './serializers/fields/uuid-field.js';
-export type { FieldClass } from './serializers/model/field-recipe.js';
+export type { FieldClass } from './serializers/derive/field-recipe.js';
 export type {
   HyperlinkedIdentityFieldClass,
   HyperlinkedRelatedFieldClass,

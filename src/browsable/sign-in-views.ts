@@ -11,7 +11,7 @@ import type { DrfRequest } from '../http/request.js';
 import { DrfResponse } from '../http/response.js';
 import { AllowAny } from '../permissions/stock.js';
 import { include, path, type UrlPatterns } from '../routing/urls.js';
-import { isMapping } from '../serializers/values.js';
+import { isMapping } from '../serializers/support/values.js';
 
 import { APIView } from '../views/api-view.js';
 import type { Operation } from '../views/operation.js';

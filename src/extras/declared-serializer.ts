@@ -1,4 +1,4 @@
-import { Serializer, type SerializerClass } from '../serializers/serializer.js';
+import { Serializer, type SerializerClass } from '../serializers/classes/serializer.js';
 import type { APIView } from '../views/api-view.js';
 import type { GenericAPIView } from '../views/generic/generic-api-view.js';
 

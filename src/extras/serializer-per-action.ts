@@ -1,8 +1,8 @@
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
-import { BaseSerializer, isSerializerClass, type SerializerOptions } from '../serializers/base-serializer.js';
-import { checkSerializer } from '../serializers/layout.js';
-import { ListSerializer } from '../serializers/list-serializer.js';
-import type { SerializerClass } from '../serializers/serializer.js';
+import { BaseSerializer, isSerializerClass, type SerializerOptions } from '../serializers/base/base-serializer.js';
+import { checkSerializer } from '../serializers/declare/layout.js';
+import { ListSerializer } from '../serializers/classes/list-serializer.js';
+import type { SerializerClass } from '../serializers/classes/serializer.js';
 import type { MixinBase } from '../views/compose.js';
 import type { GenericAPIView } from '../views/generic/generic-api-view.js';
 import type { GenericViewClass } from '../views/generic/mixin-types.js';

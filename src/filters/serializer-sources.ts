@@ -1,6 +1,6 @@
 import type { PolicyView } from '../policy/policy-view.js';
-import type { BaseSerializer } from '../serializers/base-serializer.js';
-import { Serializer } from '../serializers/serializer.js';
+import type { BaseSerializer } from '../serializers/base/base-serializer.js';
+import { Serializer } from '../serializers/classes/serializer.js';
 
 /** The source and the label of each field that the view's serializer shows. Sorting by those reveals nothing new. */
 export function readableSources(view: PolicyView): string[][] {

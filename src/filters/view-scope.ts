@@ -3,7 +3,7 @@ import { DataAccess } from '../orm/data-access.js';
 import { QuerySet } from '../orm/query-set.js';
 import type { EntityType } from '../orm/types.js';
 import type { PolicyView } from '../policy/policy-view.js';
-import { metaOf } from '../serializers/meta.js';
+import { metaOf } from '../serializers/base/meta.js';
 import type { FieldScope } from './field-target.js';
 
 /** The part of a generic view that tells what it lists. */

@@ -1,11 +1,11 @@
 import { HttpException } from '@nestjs/common';
 import type { DrfRequest } from '../http/request.js';
 import type { PolicyView } from '../policy/policy-view.js';
-import type { BaseSerializer } from '../serializers/base-serializer.js';
-import { descriptionOf, type Field } from '../serializers/fields/field.js';
+import type { BaseSerializer } from '../serializers/base/base-serializer.js';
+import { descriptionOf, type Field } from '../serializers/base/field.js';
 import { HiddenField } from '../serializers/fields/special-fields.js';
-import { serializerIn } from '../serializers/layout.js';
-import { Serializer } from '../serializers/serializer.js';
+import { serializerIn } from '../serializers/declare/layout.js';
+import { Serializer } from '../serializers/classes/serializer.js';
 import { BaseMetadata } from './base-metadata.js';
 
 /** What is read of an `APIView`, whose own folder lies above this one. */

@@ -12,7 +12,7 @@ import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
 import { setAssets } from '../routing/assets.js';
-import { SerializerFactory } from '../serializers/serializer-factory.js';
+import { SerializerFactory } from '../serializers/classes/serializer-factory.js';
 import { checkSettings, type DrfSettings, optionsFrom } from './drf-settings.js';
 import { ModuleProviders } from './module-providers.js';
 import { ViewHost } from './view-host.js';

@@ -1,6 +1,6 @@
 import { getSchemaPath } from '@nestjs/swagger';
 import type { JsonSchema } from '../policy/parameters.js';
-import { isSerializerClass } from '../serializers/base-serializer.js';
+import { isSerializerClass } from '../serializers/base/base-serializer.js';
 import { isSuccess } from './draft.js';
 import { joinParameters } from './operation-object.js';
 import type { ViewPath } from './paths.js';

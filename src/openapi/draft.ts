@@ -1,9 +1,9 @@
 import { NEST } from '../routing/nest/nest-internals.js';
 import { APIRootView } from '../routing/routers/api-root-view.js';
-import type { BaseSerializer, SerializerOptions } from '../serializers/base-serializer.js';
-import { contextWithRuntime } from '../serializers/context.js';
-import { createSerializer } from '../serializers/create-serializer.js';
-import type { SerializerClass } from '../serializers/serializer.js';
+import type { BaseSerializer, SerializerOptions } from '../serializers/base/base-serializer.js';
+import { contextWithRuntime } from '../serializers/support/context.js';
+import { createSerializer } from '../serializers/classes/create-serializer.js';
+import type { SerializerClass } from '../serializers/classes/serializer.js';
 import type { APIView } from '../views/api-view.js';
 import { GenericAPIView } from '../views/generic/generic-api-view.js';
 import { ObtainAuthToken } from '../views/obtain-auth-token.js';

@@ -1,7 +1,7 @@
-export { BaseSerializer, type SerializerOptions } from './base-serializer.js';
-export type { SerializerContext, SerializerView } from './context.js';
-export type { ListOptions } from './create-serializer.js';
-export type { FieldErrors, SerializerErrors } from './errors.js';
+export { BaseSerializer, type SerializerOptions } from './base/base-serializer.js';
+export type { SerializerContext, SerializerView } from './support/context.js';
+export type { ListOptions } from './classes/create-serializer.js';
+export type { FieldErrors, SerializerErrors } from './support/errors.js';
 export { BooleanField } from './fields/boolean-field.js';
 export { CharField, type CharFieldOptions } from './fields/char-field.js';
 export {
@@ -29,8 +29,8 @@ export type {
   FieldStyle,
   Validator,
   ValidatorObject,
-} from './fields/field-options.js';
-export { Field } from './fields/field.js';
+} from './base/field-options.js';
+export { Field } from './base/field.js';
 export { FileField, ImageField, type FileFieldOptions } from './fields/file-fields.js';
 export { FloatField } from './fields/float-field.js';
 export { BigIntegerField, IntegerField, type BigIntegerFieldOptions } from './fields/integer-fields.js';
@@ -59,12 +59,18 @@ export { TimeField } from './fields/time-field.js';
 export { UUIDField, type UUIDFieldOptions } from './fields/uuid-field.js';
 export { FileStorage } from './files/file-storage.js';
 export { FileSystemStorage } from './files/file-system-storage.js';
-export { ListSerializer, type InstanceOf, type ListSerializerOptions } from './list-serializer.js';
-export { Meta, type MetaDecorator, type MetaOptions } from './meta.js';
-export { Nested, type NestedOptions } from './nested.js';
+export { ListSerializer, type InstanceOf, type ListSerializerOptions } from './classes/list-serializer.js';
+export { Meta, type MetaDecorator, type MetaOptions } from './base/meta.js';
+export { Nested, type NestedOptions } from './classes/nested.js';
 export type { ConstraintArguments } from './rules/run-rule.js';
-export { SerializerFactory } from './serializer-factory.js';
-export { serializerFor } from './serializer-for.js';
-export { Serializer, type DeclaredData, type Fields, type Representation, type SerializerClass } from './serializer.js';
+export { SerializerFactory } from './classes/serializer-factory.js';
+export { serializerFor } from './classes/serializer-for.js';
+export {
+  Serializer,
+  type DeclaredData,
+  type Fields,
+  type Representation,
+  type SerializerClass,
+} from './classes/serializer.js';
 export type { SerializerSettings } from './settings.js';
 export { Duration, type DurationParts } from './temporal/duration.js';

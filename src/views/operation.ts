@@ -1,8 +1,8 @@
 import type { AbstractClass } from '../core/types.js';
 import type { JsonSchema, SchemaParameter } from '../policy/parameters.js';
-import type { BaseSerializer } from '../serializers/base-serializer.js';
-import type { Field } from '../serializers/fields/field.js';
-import type { SerializerClass } from '../serializers/serializer.js';
+import type { BaseSerializer } from '../serializers/base/base-serializer.js';
+import type { Field } from '../serializers/base/field.js';
+import type { SerializerClass } from '../serializers/classes/serializer.js';
 import { prototypesOf } from './view-metadata.js';
 
 /**

@@ -8,7 +8,7 @@ import { requestDatabase } from '../orm/transactions.js';
 import type { EntityType } from '../orm/types.js';
 import { isolationForWrites } from '../orm/writes/index.js';
 import { SAFE_METHODS } from '../permissions/base-permission.js';
-import { metaOf } from '../serializers/meta.js';
+import { metaOf } from '../serializers/base/meta.js';
 import type { APIView } from './api-view.js';
 import { toResponse } from './call-handler.js';
 import { finishChecks } from './unawaited-checks.js';

@@ -4,7 +4,7 @@ import { DataAccess } from '../orm/data-access.js';
 import { hasSeveralDatabases } from '../orm/databases.js';
 import { QuerySet } from '../orm/query-set.js';
 import type { EntityType } from '../orm/types.js';
-import { metaOf } from '../serializers/meta.js';
+import { metaOf } from '../serializers/base/meta.js';
 import type { APIView } from './api-view.js';
 import { isStock } from './generic/stock-methods.js';
 import { stateOf } from './view-state.js';

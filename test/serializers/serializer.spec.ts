@@ -23,8 +23,8 @@ import {
   ValidationError,
 } from 'nestjs-drf';
 import { Runtime } from '../../src/core/runtime.js';
-import { checkSerializer } from '../../src/serializers/layout.js';
-import { loopingPrinter } from '../../src/serializers/printer.js';
+import { checkSerializer } from '../../src/serializers/declare/layout.js';
+import { loopingPrinter } from '../../src/serializers/show/printer.js';
 import { factoryWith, plain, validate } from './helpers.js';
 
 class Note extends Serializer {

@@ -1,12 +1,12 @@
 import { writeJson } from '../../http/renderers/json-writer.js';
-import { descriptionOf, type Field } from '../../serializers/fields/field.js';
+import { descriptionOf, type Field } from '../../serializers/base/field.js';
 import { ListField } from '../../serializers/fields/list-field.js';
-import { isHtmlInput, readKey } from '../../serializers/html-input.js';
-import { ListSerializer } from '../../serializers/list-serializer.js';
+import { isHtmlInput, readKey } from '../../serializers/support/html-input.js';
+import { ListSerializer } from '../../serializers/classes/list-serializer.js';
 import type { RelatedField } from '../../serializers/relations/related-field.js';
-import { Serializer } from '../../serializers/serializer.js';
+import { Serializer } from '../../serializers/classes/serializer.js';
 import { serializerSettings } from '../../serializers/settings.js';
-import { isMapping } from '../../serializers/values.js';
+import { isMapping } from '../../serializers/support/values.js';
 import type { Control } from './control.js';
 import { ErrorShares, messagesIn } from './errors.js';
 import { isRecursive, isSecret, isWritable, relationIn } from './field-kinds.js';

@@ -1,8 +1,8 @@
-import type { Field } from '../../serializers/fields/field.js';
+import type { Field } from '../../serializers/base/field.js';
 import { HiddenField } from '../../serializers/fields/special-fields.js';
 import { ManyRelatedField } from '../../serializers/relations/many-related-field.js';
 import { RelatedField } from '../../serializers/relations/related-field.js';
-import type { Serializer } from '../../serializers/serializer.js';
+import type { Serializer } from '../../serializers/classes/serializer.js';
 
 export function isWritable(field: Field): boolean {
   return !field.readOnly && !(field instanceof HiddenField);

@@ -1,6 +1,6 @@
-import type { BaseSerializer, SerializerOptions } from '../../serializers/base-serializer.js';
-import { createSerializer } from '../../serializers/create-serializer.js';
-import { Serializer, type SerializerClass } from '../../serializers/serializer.js';
+import type { BaseSerializer, SerializerOptions } from '../../serializers/base/base-serializer.js';
+import { createSerializer } from '../../serializers/classes/create-serializer.js';
+import { Serializer, type SerializerClass } from '../../serializers/classes/serializer.js';
 import { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { describedBody } from '../described-operation.js';
 import type { Grant } from './access.js';

@@ -2,10 +2,10 @@ import { types } from 'node:util';
 import { coreSettings } from '../../core/core-settings.js';
 import { translate } from '../../core/translate.js';
 import { writeJson } from '../../http/renderers/json-writer.js';
-import type { FieldDescription } from '../../serializers/fields/field-options.js';
-import type { Field } from '../../serializers/fields/field.js';
+import type { FieldDescription } from '../../serializers/base/field-options.js';
+import type { Field } from '../../serializers/base/field.js';
 import { serializerSettings } from '../../serializers/settings.js';
-import { isNumeric } from '../../serializers/values.js';
+import { isNumeric } from '../../serializers/support/values.js';
 import type { Control } from './control.js';
 
 const DATE = String.raw`\d{4}-\d\d-\d\d`;

@@ -1,8 +1,8 @@
 import { translate } from '../../core/translate.js';
-import type { FieldDescription } from '../../serializers/fields/field-options.js';
-import type { Field } from '../../serializers/fields/field.js';
+import type { FieldDescription } from '../../serializers/base/field-options.js';
+import type { Field } from '../../serializers/base/field.js';
 import { JSONField } from '../../serializers/fields/json-field.js';
-import { isNumeric, isPlainObject } from '../../serializers/values.js';
+import { isNumeric, isPlainObject } from '../../serializers/support/values.js';
 import { isWebUrl } from '../page/links.js';
 import type { Control } from './control.js';
 import { fillInput } from './input-types.js';

@@ -1,6 +1,6 @@
 import { isOverridden } from '../../core/overrides.js';
 import { ValidationError } from '../../http/exceptions.js';
-import type { Choice } from '../../serializers/fields/field-options.js';
+import type { Choice } from '../../serializers/base/field-options.js';
 import { modelSerializerSettings } from '../../serializers/model/settings.js';
 import type { RelatedField } from '../../serializers/relations/related-field.js';
 import type { Scene } from '../scene.js';

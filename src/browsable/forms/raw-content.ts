@@ -1,9 +1,9 @@
-import { descriptionOf, type Field } from '../../serializers/fields/field.js';
-import { readKey } from '../../serializers/html-input.js';
-import { serializerIn } from '../../serializers/layout.js';
-import { modelPathOf } from '../../serializers/model/scope.js';
-import { Serializer } from '../../serializers/serializer.js';
-import { isMapping } from '../../serializers/values.js';
+import { descriptionOf, type Field } from '../../serializers/base/field.js';
+import { readKey } from '../../serializers/support/html-input.js';
+import { serializerIn } from '../../serializers/declare/layout.js';
+import { modelPathOf } from '../../serializers/base/scope.js';
+import { Serializer } from '../../serializers/classes/serializer.js';
+import { isMapping } from '../../serializers/support/values.js';
 import { isRecursive, isSecret, isWritable } from './field-kinds.js';
 
 /** JSON cannot carry a file, and would be refused for sending back its link. */

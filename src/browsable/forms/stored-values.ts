@@ -1,7 +1,7 @@
-import { readKey } from '../../serializers/html-input.js';
-import { serializerIn } from '../../serializers/layout.js';
-import type { Serializer } from '../../serializers/serializer.js';
-import { isMapping } from '../../serializers/values.js';
+import { readKey } from '../../serializers/support/html-input.js';
+import { serializerIn } from '../../serializers/declare/layout.js';
+import type { Serializer } from '../../serializers/classes/serializer.js';
+import { isMapping } from '../../serializers/support/values.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import type { Scene } from '../scene.js';
 import type { Grant } from './access.js';

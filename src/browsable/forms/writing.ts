@@ -1,5 +1,5 @@
 import { mediaTypeMatches } from '../../http/media-type.js';
-import type { Serializer } from '../../serializers/serializer.js';
+import type { Serializer } from '../../serializers/classes/serializer.js';
 import { STATE } from '../../views/view-state.js';
 import type { Site } from '../page/site.js';
 import type { Scene } from '../scene.js';

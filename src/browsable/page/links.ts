@@ -4,7 +4,7 @@ import { httpSettings } from '../../http/settings.js';
 
 import { iriToUri, replaceQueryParam } from '../../http/urls.js';
 import { appRoutesOf } from '../../routing/app-routes.js';
-import { isMapping } from '../../serializers/values.js';
+import { isMapping } from '../../serializers/support/values.js';
 import type { APIView } from '../../views/api-view.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { declaredModelOf } from '../../views/generic/view-queryset.js';

@@ -1,6 +1,6 @@
 import { getCsrfToken } from '../../authentication/csrf.js';
 import { authenticationSettings } from '../../authentication/settings.js';
-import { isMapping } from '../../serializers/values.js';
+import { isMapping } from '../../serializers/support/values.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { STATE } from '../../views/view-state.js';
 import { messagesIn } from '../forms/errors.js';

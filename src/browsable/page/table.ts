@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { writeJson } from '../../http/renderers/json-writer.js';
-import { readKey } from '../../serializers/html-input.js';
-import { isMapping, isNumeric } from '../../serializers/values.js';
+import { readKey } from '../../serializers/support/html-input.js';
+import { isMapping, isNumeric } from '../../serializers/support/values.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import type { Scene } from '../scene.js';
 import { shorten } from '../shorten.js';

@@ -1,5 +1,5 @@
-import { layoutOf } from '../../serializers/layout.js';
-import { requireKeyFields } from '../../serializers/model/nested-relations.js';
+import { layoutOf } from '../../serializers/declare/layout.js';
+import { requireKeyFields } from '../../serializers/nested/nested-relations.js';
 import { serializerSettings } from '../../serializers/settings.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { declaredModelOf } from '../../views/generic/view-queryset.js';

@@ -1,9 +1,9 @@
 import { hasBuiltInClass, isOverridden } from '../../core/overrides.js';
 import { deleteMany, trackChanges } from '../../orm/writes/index.js';
-import type { BaseSerializer, SerializerOptions } from '../../serializers/base-serializer.js';
-import type { ListSerializer } from '../../serializers/list-serializer.js';
-import type { Attrs } from '../../serializers/model/changes.js';
-import { withoutKey } from '../../serializers/model/matching.js';
+import type { BaseSerializer, SerializerOptions } from '../../serializers/base/base-serializer.js';
+import type { ListSerializer } from '../../serializers/classes/list-serializer.js';
+import type { Attrs } from '../../serializers/base/changes.js';
+import { withoutKey } from '../../serializers/validate/matching.js';
 import { homeOf } from '../../views/generic/find-object.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import type { CreateActions, DestroyActions, UpdateActions } from '../../views/generic/mixin-types.js';

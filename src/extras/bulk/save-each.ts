@@ -1,11 +1,11 @@
 import { APIException } from '../../http/exceptions.js';
 import { TransactionConflict } from '../../orm/errors.js';
-import type { BaseSerializer } from '../../serializers/base-serializer.js';
-import { abandon } from '../../serializers/errors.js';
-import type { ListSerializer } from '../../serializers/list-serializer.js';
-import type { Change } from '../../serializers/model/changes.js';
+import type { BaseSerializer } from '../../serializers/base/base-serializer.js';
+import { abandon } from '../../serializers/support/errors.js';
+import type { ListSerializer } from '../../serializers/classes/list-serializer.js';
+import type { Change } from '../../serializers/base/changes.js';
 import { ModelSerializer } from '../../serializers/model/model-serializer.js';
-import { saveAll, writesOnlyRows } from '../../serializers/model/saving.js';
+import { saveAll, writesOnlyRows } from '../../serializers/save/saving.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { atIndex } from './rows.js';
 

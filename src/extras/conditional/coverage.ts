@@ -4,8 +4,8 @@ import type { Model } from '../../orm/model.js';
 import type { Selection } from '../../orm/selection.js';
 import { appRoutesOf } from '../../routing/app-routes.js';
 import type { BoundRoute } from '../../routing/bound-route.js';
-import type { Field } from '../../serializers/fields/field.js';
-import { layoutOf, serializerIn } from '../../serializers/layout.js';
+import type { Field } from '../../serializers/base/field.js';
+import { layoutOf, serializerIn } from '../../serializers/declare/layout.js';
 import { Needs } from '../../serializers/planner/needs.js';
 import { declaredSerializerOf } from '../declared-serializer.js';
 

@@ -2,8 +2,8 @@ import { stringify } from 'csv-stringify/sync';
 import { isOverridden } from '../../core/overrides.js';
 import { chunks } from '../../core/chunks.js';
 import { writeJson } from '../../http/renderers/json-writer.js';
-import { Serializer } from '../../serializers/serializer.js';
-import { isPlainObject } from '../../serializers/values.js';
+import { Serializer } from '../../serializers/classes/serializer.js';
+import { isPlainObject } from '../../serializers/support/values.js';
 
 /** The keys that lead from a row to one column's value. */
 export type ColumnPath = readonly string[];

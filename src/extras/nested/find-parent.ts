@@ -4,7 +4,7 @@ import { QueryDict } from '../../http/query-dict.js';
 import { DATA_ACCESS } from '../../orm/data-access.js';
 import { DoesNotExist } from '../../orm/errors.js';
 import { appRoutesOf } from '../../routing/app-routes.js';
-import { Serializer } from '../../serializers/serializer.js';
+import { Serializer } from '../../serializers/classes/serializer.js';
 import { lookupKwargOf } from '../../views/generic/find-object.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { finishChecks } from '../../views/unawaited-checks.js';

@@ -1,9 +1,9 @@
 import type { AbstractClass, MaybePromise } from '../../core/types.js';
 import type { DrfRequest } from '../../http/request.js';
 import type { QuerySet } from '../../orm/query-set.js';
-import type { BaseSerializer, SerializerOptions } from '../../serializers/base-serializer.js';
-import { serializerIn } from '../../serializers/layout.js';
-import { scopeOf } from '../../serializers/model/scope.js';
+import type { BaseSerializer, SerializerOptions } from '../../serializers/base/base-serializer.js';
+import { serializerIn } from '../../serializers/declare/layout.js';
+import { scopeOf } from '../../serializers/base/scope.js';
 import type { MixinBase } from '../../views/compose.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import type { GenericViewClass } from '../../views/generic/mixin-types.js';

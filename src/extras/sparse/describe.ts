@@ -1,8 +1,8 @@
-import { BaseSerializer } from '../../serializers/base-serializer.js';
-import type { FieldDescription } from '../../serializers/fields/field-options.js';
-import { Field } from '../../serializers/fields/field.js';
-import { serializerIn } from '../../serializers/layout.js';
-import type { Serializer } from '../../serializers/serializer.js';
+import { BaseSerializer } from '../../serializers/base/base-serializer.js';
+import type { FieldDescription } from '../../serializers/base/field-options.js';
+import { Field } from '../../serializers/base/field.js';
+import { serializerIn } from '../../serializers/declare/layout.js';
+import type { Serializer } from '../../serializers/classes/serializer.js';
 import type { OperationParameter } from '../../views/operation.js';
 import { type ExpandableFields, Expander } from './expand.js';
 

@@ -1,12 +1,12 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { wireName } from '../../core/naming.js';
-import { createSerializer } from '../../serializers/create-serializer.js';
-import type { Field } from '../../serializers/fields/field.js';
-import { serializerIn } from '../../serializers/layout.js';
-import { scopeOf } from '../../serializers/model/scope.js';
+import { createSerializer } from '../../serializers/classes/create-serializer.js';
+import type { Field } from '../../serializers/base/field.js';
+import { serializerIn } from '../../serializers/declare/layout.js';
+import { scopeOf } from '../../serializers/base/scope.js';
 import { ManyRelatedField } from '../../serializers/relations/many-related-field.js';
-import type { Serializer, SerializerClass } from '../../serializers/serializer.js';
-import type { BaseSerializer } from '../../serializers/base-serializer.js';
+import type { Serializer, SerializerClass } from '../../serializers/classes/serializer.js';
+import type { BaseSerializer } from '../../serializers/base/base-serializer.js';
 import { extraMessages } from '../messages.js';
 import type { NameTree } from './name-tree.js';
 

@@ -6,9 +6,9 @@ import type { DrfRequest } from '../../http/request.js';
 import { DrfResponse } from '../../http/response.js';
 import { TooMuchData } from '../../http/too-much-data.js';
 import { RowAllowance } from '../../orm/reads/row-allowance.js';
-import type { Field } from '../../serializers/fields/field.js';
-import { serializerIn } from '../../serializers/layout.js';
-import { isPlainObject } from '../../serializers/values.js';
+import type { Field } from '../../serializers/base/field.js';
+import { serializerIn } from '../../serializers/declare/layout.js';
+import { isPlainObject } from '../../serializers/support/values.js';
 import { extraMessages } from '../messages.js';
 import { expansionSettings, type ExpansionSettings } from './settings.js';
 

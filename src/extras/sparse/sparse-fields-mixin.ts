@@ -4,12 +4,16 @@ import type { MaybePromise } from '../../core/types.js';
 import { ValidationError } from '../../http/exceptions.js';
 import type { DrfRequest } from '../../http/request.js';
 import type { DrfResponse } from '../../http/response.js';
-import { type BaseSerializer, isSerializerClass, type SerializerOptions } from '../../serializers/base-serializer.js';
-import { contextWithRuntime } from '../../serializers/context.js';
-import { createSerializer } from '../../serializers/create-serializer.js';
-import { checkSerializer, layoutOf, serializerIn } from '../../serializers/layout.js';
-import { scopeOf } from '../../serializers/model/scope.js';
-import type { Serializer } from '../../serializers/serializer.js';
+import {
+  type BaseSerializer,
+  isSerializerClass,
+  type SerializerOptions,
+} from '../../serializers/base/base-serializer.js';
+import { contextWithRuntime } from '../../serializers/support/context.js';
+import { createSerializer } from '../../serializers/classes/create-serializer.js';
+import { checkSerializer, layoutOf, serializerIn } from '../../serializers/declare/layout.js';
+import { scopeOf } from '../../serializers/base/scope.js';
+import type { Serializer } from '../../serializers/classes/serializer.js';
 import { toResponse } from '../../views/call-handler.js';
 import type { MixinBase } from '../../views/compose.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';

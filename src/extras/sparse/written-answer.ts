@@ -1,5 +1,5 @@
 import { TooMuchData } from '../../http/too-much-data.js';
-import type { BaseSerializer } from '../../serializers/base-serializer.js';
+import type { BaseSerializer } from '../../serializers/base/base-serializer.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import type { Expander } from './expand.js';
 import type { ExpansionLimits } from './expansion-limits.js';

@@ -1,6 +1,6 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { AbstractClass } from '../../core/types.js';
-import { metaOf } from '../../serializers/meta.js';
+import { metaOf } from '../../serializers/base/meta.js';
 import { Filter } from './filter.js';
 
 /** Refuses the ways of writing a filter set that would filter nothing, and say nothing. */

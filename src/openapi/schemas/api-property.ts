@@ -1,8 +1,8 @@
 import type { AbstractClass } from '../../core/types.js';
 import type { JsonSchema } from '../../policy/parameters.js';
-import type { Field } from '../../serializers/fields/field.js';
-import { metaOf } from '../../serializers/meta.js';
-import { modelPathOf } from '../../serializers/model/scope.js';
+import type { Field } from '../../serializers/base/field.js';
+import { metaOf } from '../../serializers/base/meta.js';
+import { modelPathOf } from '../../serializers/base/scope.js';
 import { SWAGGER } from '../swagger-scan.js';
 import { annotate, compact } from './keywords.js';
 

@@ -1,11 +1,11 @@
 import type { JsonSchema } from '../../policy/parameters.js';
 import { CharField } from '../../serializers/fields/char-field.js';
 import { jsonTypeOf } from '../../serializers/fields/choice-fields.js';
-import type { Choice, FieldDescription } from '../../serializers/fields/field-options.js';
-import { descriptionOf, type Field } from '../../serializers/fields/field.js';
+import type { Choice, FieldDescription } from '../../serializers/base/field-options.js';
+import { descriptionOf, type Field } from '../../serializers/base/field.js';
 import { FileField } from '../../serializers/fields/file-fields.js';
 import { ReadOnlyField } from '../../serializers/fields/special-fields.js';
-import { modelPathOf } from '../../serializers/model/scope.js';
+import { modelPathOf } from '../../serializers/base/scope.js';
 import { columnSchema } from './column-schema.js';
 import { compact } from './keywords.js';
 import { isInput, type Mode } from './mode.js';

@@ -1,11 +1,11 @@
-import type { Field } from '../../serializers/fields/field.js';
-import { ListSerializer } from '../../serializers/list-serializer.js';
-import { keyFieldsOf } from '../../serializers/model/matching.js';
+import type { Field } from '../../serializers/base/field.js';
+import { ListSerializer } from '../../serializers/classes/list-serializer.js';
+import { keyFieldsOf } from '../../serializers/validate/matching.js';
 import { ModelListSerializer } from '../../serializers/model/model-list-serializer.js';
-import { isWritableNested } from '../../serializers/model/nested-relations.js';
-import { modelPathOf, scopeOf } from '../../serializers/model/scope.js';
-import { spellingsOf } from '../../serializers/model/unique-groups.js';
-import type { Serializer } from '../../serializers/serializer.js';
+import { isWritableNested } from '../../serializers/nested/nested-relations.js';
+import { modelPathOf, scopeOf } from '../../serializers/base/scope.js';
+import { spellingsOf } from '../../serializers/validators/unique-groups.js';
+import type { Serializer } from '../../serializers/classes/serializer.js';
 
 /** How an item of the input names the row that it updates. Its key is then read, even if the field is read-only. */
 export interface Matching {

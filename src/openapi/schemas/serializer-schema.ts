@@ -1,11 +1,11 @@
 import type { AbstractClass } from '../../core/types.js';
 import type { JsonSchema } from '../../policy/parameters.js';
-import type { Field } from '../../serializers/fields/field.js';
+import type { Field } from '../../serializers/base/field.js';
 import { FileField } from '../../serializers/fields/file-fields.js';
 import { HiddenField } from '../../serializers/fields/special-fields.js';
-import { metaOf } from '../../serializers/meta.js';
-import { modelPathOf, scopeOf } from '../../serializers/model/scope.js';
-import type { Serializer } from '../../serializers/serializer.js';
+import { metaOf } from '../../serializers/base/meta.js';
+import { modelPathOf, scopeOf } from '../../serializers/base/scope.js';
+import type { Serializer } from '../../serializers/classes/serializer.js';
 import { SWAGGER } from '../swagger-scan.js';
 import { apiPropertyOf, withApiProperty } from './api-property.js';
 import { annotate, compact } from './keywords.js';

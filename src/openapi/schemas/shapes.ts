@@ -1,10 +1,10 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { AbstractClass } from '../../core/types.js';
 import type { JsonSchema } from '../../policy/parameters.js';
-import { BaseSerializer, isSerializerClass } from '../../serializers/base-serializer.js';
-import { createSerializer } from '../../serializers/create-serializer.js';
-import { Field } from '../../serializers/fields/field.js';
-import type { Serializer } from '../../serializers/serializer.js';
+import { BaseSerializer, isSerializerClass } from '../../serializers/base/base-serializer.js';
+import { createSerializer } from '../../serializers/classes/create-serializer.js';
+import { Field } from '../../serializers/base/field.js';
+import type { Serializer } from '../../serializers/classes/serializer.js';
 import type { Components } from './components.js';
 import { fieldSchema } from './field-schema.js';
 import { orNull } from './keywords.js';

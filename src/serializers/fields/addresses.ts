@@ -1,5 +1,5 @@
 import { isIPv4, isIPv6 } from 'node:net';
-import { characterCount } from '../values.js';
+import { characterCount } from '../support/values.js';
 
 const MAX_IPV6_LENGTH = 39;
 const MAX_EMAIL_LENGTH = 320;

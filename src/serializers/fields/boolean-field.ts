@@ -1,8 +1,8 @@
-import type { HtmlInput } from '../html-input.js';
-import { messages } from '../messages.js';
+import type { HtmlInput } from '../support/html-input.js';
+import { messages } from '../support/messages.js';
 import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription } from './field-options.js';
-import { Field } from './field.js';
+import type { ErrorMessages, FieldDescription } from '../base/field-options.js';
+import { Field } from '../base/field.js';
 
 const MEANINGS = new Map<unknown, boolean | null>([
   ...[true, 1, '1', 't', 'true', 'y', 'yes', 'on'].map((spelling) => [spelling, true] as const),

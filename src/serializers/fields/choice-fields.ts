@@ -1,12 +1,12 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import type { HtmlInput } from '../html-input.js';
-import { countItems, itemLimit } from '../list-input.js';
-import { messages } from '../messages.js';
-import { display, isPlainObject, typeName } from '../values.js';
+import type { HtmlInput } from '../support/html-input.js';
+import { countItems, itemLimit } from '../base/list-input.js';
+import { messages } from '../support/messages.js';
+import { display, isPlainObject, typeName } from '../support/values.js';
 import { listChoices, type Choices } from './choices.js';
 import { stockField } from './field-decorator.js';
-import type { Choice, ErrorMessages, FieldDescription, FieldOptions } from './field-options.js';
-import { Field } from './field.js';
+import type { Choice, ErrorMessages, FieldDescription, FieldOptions } from '../base/field-options.js';
+import { Field } from '../base/field.js';
 
 export interface ChoiceFieldOptions extends FieldOptions {
   choices: Choices;

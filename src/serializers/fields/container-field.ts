@@ -1,11 +1,11 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { MaybePromise } from '../../core/types.js';
-import { checkTotal, itemLimit } from '../list-input.js';
-import { adopt } from './copy.js';
-import type { FieldOptions } from './field-options.js';
-import { Field } from './field.js';
+import { checkTotal, itemLimit } from '../base/list-input.js';
+import { adopt } from '../base/copy.js';
+import type { FieldOptions } from '../base/field-options.js';
+import { Field } from '../base/field.js';
 import { JSONField } from './json-field.js';
-import { markStock } from './stock.js';
+import { markStock } from '../base/built-in.js';
 
 export interface ContainerFieldOptions extends FieldOptions {
   /** The field of each item. By default, any JSON value is accepted. */

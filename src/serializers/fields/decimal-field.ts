@@ -1,10 +1,10 @@
 import { Decimal } from 'decimal.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import { messages } from '../messages.js';
+import { messages } from '../support/messages.js';
 import { serializerSettings } from '../settings.js';
-import { strip } from '../values.js';
+import { strip } from '../support/values.js';
 import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription } from './field-options.js';
+import type { ErrorMessages, FieldDescription } from '../base/field-options.js';
 import { MAX_NUMBER_LENGTH, NumberField, type NumberFieldOptions } from './number-field.js';
 
 /** How a stored value with more than `decimalPlaces` is rounded for output. Input is never rounded. */

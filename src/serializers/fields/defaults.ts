@@ -1,8 +1,8 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { NotAuthenticated } from '../../http/exceptions.js';
-import { resolveDefault } from './callbacks.js';
-import type { DefaultProvider, FieldDefault } from './field-options.js';
-import { pathOf, type Field } from './field.js';
+import { resolveDefault } from '../base/callbacks.js';
+import type { DefaultProvider, FieldDefault } from '../base/field-options.js';
+import { pathOf, type Field } from '../base/field.js';
 
 /** The request's user. For an anonymous request it is `null` if the field allows that, and otherwise a 401 or 403. */
 export class CurrentUserDefault implements DefaultProvider {

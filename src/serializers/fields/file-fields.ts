@@ -6,14 +6,14 @@ import { UploadedFile } from '../../http/uploaded-file.js';
 import type { FileStorage } from '../files/file-storage.js';
 import { FileSystemStorage } from '../files/file-system-storage.js';
 import { storedName } from '../files/stored-name.js';
-import { messages } from '../messages.js';
+import { messages } from '../support/messages.js';
 import { serializerSettings } from '../settings.js';
 import { strftime } from '../temporal/strftime.js';
 import { clockAt } from '../temporal/wall-clock.js';
-import { characterCount } from '../values.js';
+import { characterCount } from '../support/values.js';
 import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription, FieldOptions } from './field-options.js';
-import { Field } from './field.js';
+import type { ErrorMessages, FieldDescription, FieldOptions } from '../base/field-options.js';
+import { Field } from '../base/field.js';
 
 export interface FileFieldOptions extends FieldOptions {
   /** The most characters in the file's name. The stored name is cut to fit too. */

@@ -1,6 +1,6 @@
-import { messages } from '../messages.js';
+import { messages } from '../support/messages.js';
 import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription } from './field-options.js';
+import type { ErrorMessages, FieldDescription } from '../base/field-options.js';
 import { NumberField } from './number-field.js';
 
 const FLOAT = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;

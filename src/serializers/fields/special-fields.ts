@@ -1,8 +1,8 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import { hookName, isHook } from '../hooks.js';
+import { hookName, isHook } from '../base/hooks.js';
 import { stockField } from './field-decorator.js';
-import type { FieldDefault, FieldDescription, FieldOptions } from './field-options.js';
-import { Field, pathOf } from './field.js';
+import type { FieldDefault, FieldDescription, FieldOptions } from '../base/field-options.js';
+import { Field, pathOf } from '../base/field.js';
 
 export class ReadOnlyFieldClass extends Field {
   constructor(options: FieldOptions = {}) {

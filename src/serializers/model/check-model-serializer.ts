@@ -2,16 +2,16 @@ import { isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { urlResolverOf } from '../../http/url-resolver.js';
 import type { Model } from '../../orm/model.js';
-import { pathOf, type Field } from '../fields/field.js';
-import { serializerIn } from '../layout.js';
+import { pathOf, type Field } from '../base/field.js';
+import { serializerIn } from '../declare/layout.js';
 import { planOf } from '../planner/output-plan.js';
 import { HyperlinkedRelatedField } from '../relations/hyperlinked-fields.js';
 import { ManyRelatedField } from '../relations/many-related-field.js';
 import { RelatedField } from '../relations/related-field.js';
-import type { Serializer } from '../serializer.js';
-import { isWritableNested, requireKeyFields } from './nested-relations.js';
-import { modelPathOf, scopeOf, type ModelScope } from './scope.js';
-import { writePlanOf } from './write-plan.js';
+import type { Serializer } from '../classes/serializer.js';
+import { isWritableNested, requireKeyFields } from '../nested/nested-relations.js';
+import { modelPathOf, scopeOf, type ModelScope } from '../base/scope.js';
+import { writePlanOf } from '../save/write-plan.js';
 
 /** What can be checked only once the routes and all nested serializers are built. `blank` is the class's own object. */
 export function checkModelSerializer(blank: Serializer): void {

@@ -2,19 +2,19 @@ import type { ObjectLiteral } from 'typeorm';
 import { chain } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import { QuerySet } from '../../orm/query-set.js';
-import { misuse } from '../base-serializer.js';
-import { markStock } from '../fields/stock.js';
-import { ListSerializer, type InstanceOf } from '../list-serializer.js';
+import { misuse } from '../base/base-serializer.js';
+import { markStock } from '../base/built-in.js';
+import { ListSerializer, type InstanceOf } from '../classes/list-serializer.js';
 import { RowFinder } from '../relations/row-finder.js';
 import { RowKey } from '../relations/row-key.js';
-import type { Serializer } from '../serializer.js';
+import type { Serializer } from '../classes/serializer.js';
 import { inputsOf } from '../validators/unique-inputs.js';
-import { isMapping } from '../values.js';
-import { matchChanges, type Attrs } from './changes.js';
-import { expectedMatcher, expectRows, Matcher, validateAs } from './matching.js';
-import { requireKeyFields } from './nested-relations.js';
-import { saveAll } from './saving.js';
-import { scopeOf, type ModelScope } from './scope.js';
+import { isMapping } from '../support/values.js';
+import { matchChanges, type Attrs } from '../base/changes.js';
+import { expectedMatcher, expectRows, Matcher, validateAs } from '../validate/matching.js';
+import { requireKeyFields } from '../nested/nested-relations.js';
+import { saveAll } from '../save/saving.js';
+import { scopeOf, type ModelScope } from '../base/scope.js';
 
 /**
  * What `many: true` makes of a `ModelSerializer`. It creates its items with batched statements. Given instances, as an

@@ -21,7 +21,7 @@ export {
   type UniqueTogetherValidatorOptions,
 } from '../validators/unique-together-validator.js';
 export { UniqueValidator, type UniqueValidatorOptions } from '../validators/unique-validator.js';
-export type { FieldMapping } from './column-fields.js';
+export type { FieldMapping } from '../derive/column-fields.js';
 export { ModelListSerializer } from './model-list-serializer.js';
 export { HyperlinkedModelSerializer, ModelSerializer } from './model-serializer.js';
 export type { ModelSerializerSettings } from './settings.js';

@@ -13,11 +13,11 @@ import { forgetStale, unshown } from '../../orm/reads/stale-relations.js';
 import { mergeSelections, selectionOfPaths, type Selection } from '../../orm/selection.js';
 import { sights } from '../../orm/sight.js';
 import type { EntityType } from '../../orm/types.js';
-import { accessOf } from '../database-access.js';
-import type { Field } from '../fields/field.js';
-import { scopeOf, type ModelScope } from '../model/scope.js';
-import type { Serializer } from '../serializer.js';
-import { isPlainObject } from '../values.js';
+import { accessOf } from '../base/database-access.js';
+import type { Field } from '../base/field.js';
+import { scopeOf, type ModelScope } from '../base/scope.js';
+import type { Serializer } from '../classes/serializer.js';
+import { isPlainObject } from '../support/values.js';
 import { planOf } from './output-plan.js';
 import { planQueryset } from './plan-queryset.js';
 

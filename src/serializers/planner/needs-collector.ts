@@ -2,12 +2,12 @@ import { hasBuiltInClass, isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { AbstractClass } from '../../core/types.js';
 import type { Column, Model } from '../../orm/model.js';
-import { pathOf, type Field } from '../fields/field.js';
-import { serializerIn } from '../layout.js';
-import { metaOf } from '../meta.js';
+import { pathOf, type Field } from '../base/field.js';
+import { serializerIn } from '../declare/layout.js';
+import { metaOf } from '../base/meta.js';
 import { ManyRelatedField } from '../relations/many-related-field.js';
 import { RelatedField } from '../relations/related-field.js';
-import type { Serializer } from '../serializer.js';
+import type { Serializer } from '../classes/serializer.js';
 import type { Needs } from './needs.js';
 
 /** Follows each field's source through the model, and notes the columns and relations that it meets. */

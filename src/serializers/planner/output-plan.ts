@@ -1,6 +1,6 @@
 import type { Model } from '../../orm/model.js';
 import type { Selection } from '../../orm/selection.js';
-import type { Serializer } from '../serializer.js';
+import type { Serializer } from '../classes/serializer.js';
 import { Needs } from './needs.js';
 import { NeedsCollector } from './needs-collector.js';
 

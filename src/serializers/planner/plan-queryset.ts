@@ -2,9 +2,9 @@ import type { ObjectLiteral } from 'typeorm';
 import { fastPaths } from '../../core/fast-paths.js';
 import { hasBuiltInClass } from '../../core/overrides.js';
 import type { QuerySet } from '../../orm/query-set.js';
-import type { BaseSerializer } from '../base-serializer.js';
-import { serializerIn } from '../layout.js';
-import { scopeOf } from '../model/scope.js';
+import type { BaseSerializer } from '../base/base-serializer.js';
+import { serializerIn } from '../declare/layout.js';
+import { scopeOf } from '../base/scope.js';
 import { planOf } from './output-plan.js';
 
 /**

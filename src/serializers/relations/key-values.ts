@@ -1,5 +1,5 @@
 import type { Column } from '../../orm/model.js';
-import { display, isNumeric, strip } from '../values.js';
+import { display, isNumeric, strip } from '../support/values.js';
 
 const WHOLE_NUMBER = /^[+-]?\d+$/;
 

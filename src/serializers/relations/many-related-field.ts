@@ -1,14 +1,14 @@
 import { chain, inTurn } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
-import { adopt } from '../fields/copy.js';
-import type { Choice, ErrorMessages, FieldDescription } from '../fields/field-options.js';
-import { Field } from '../fields/field.js';
-import { markStock } from '../fields/stock.js';
-import type { HtmlInput } from '../html-input.js';
-import { checkTotal, countItems, itemLimit } from '../list-input.js';
-import { messages } from '../messages.js';
-import { printItems } from '../output.js';
-import { isPlainObject, typeName } from '../values.js';
+import { adopt } from '../base/copy.js';
+import type { Choice, ErrorMessages, FieldDescription } from '../base/field-options.js';
+import { Field } from '../base/field.js';
+import { markStock } from '../base/built-in.js';
+import type { HtmlInput } from '../support/html-input.js';
+import { checkTotal, countItems, itemLimit } from '../base/list-input.js';
+import { messages } from '../support/messages.js';
+import { printItems } from '../show/output.js';
+import { isPlainObject, typeName } from '../support/values.js';
 import type { RelatedField, RelatedFieldOptions } from './related-field.js';
 
 export interface ManyRelatedFieldOptions extends RelatedFieldOptions {

@@ -1,11 +1,11 @@
 import { chain } from '../../core/maybe-promise.js';
 import type { Column } from '../../orm/model.js';
-import { invalid } from '../errors.js';
+import { invalid } from '../support/errors.js';
 import { stockField } from '../fields/field-decorator.js';
-import type { ErrorMessages, FieldDescription } from '../fields/field-options.js';
-import type { Field } from '../fields/field.js';
-import { modelMessages } from '../model/messages.js';
-import { typeName } from '../values.js';
+import type { ErrorMessages, FieldDescription } from '../base/field-options.js';
+import type { Field } from '../base/field.js';
+import { modelMessages } from '../support/model-messages.js';
+import { typeName } from '../support/values.js';
 import { displayKey, isWrongType, parseKey, printKey } from './key-values.js';
 import { RelatedField, type RelatedFieldOptions } from './related-field.js';
 import type { RowKey } from './row-key.js';

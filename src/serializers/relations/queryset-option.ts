@@ -6,8 +6,8 @@ import { isClass } from '../../core/spelling.js';
 import type { Model } from '../../orm/model.js';
 import { QuerySet } from '../../orm/query-set.js';
 import type { EntityType } from '../../orm/types.js';
-import { accessOf } from '../database-access.js';
-import { pathOf, type Field } from '../fields/field.js';
+import { accessOf } from '../base/database-access.js';
+import { pathOf, type Field } from '../base/field.js';
 
 /** Every row of an entity, or some of them. */
 export type RowSource = EntityType | QuerySet;

@@ -1,27 +1,27 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { AbstractClass } from '../../core/types.js';
-import { BaseSerializer } from '../base-serializer.js';
-import { createSerializer } from '../create-serializer.js';
+import { BaseSerializer } from '../base/base-serializer.js';
+import { createSerializer } from '../classes/create-serializer.js';
 import { BooleanField } from '../fields/boolean-field.js';
 import { CharField } from '../fields/char-field.js';
 import { ChoiceField } from '../fields/choice-fields.js';
 import type { Choices } from '../fields/choices.js';
 import { DateTimeField } from '../fields/date-time-field.js';
 import { DictField } from '../fields/dict-field.js';
-import type { FieldOptions } from '../fields/field-options.js';
-import type { Field } from '../fields/field.js';
+import type { FieldOptions } from '../base/field-options.js';
+import type { Field } from '../base/field.js';
 import { FloatField } from '../fields/float-field.js';
 import { BigIntegerField, IntegerField } from '../fields/integer-fields.js';
 import { JSONField } from '../fields/json-field.js';
 import { ListField } from '../fields/list-field.js';
 import { ReadOnlyField } from '../fields/special-fields.js';
-import type { SerializerClass } from '../serializer.js';
+import type { SerializerClass } from '../classes/serializer.js';
 import { adoptMessage } from './absorb-rule.js';
 import { isCheck } from './apply-rules.js';
 import { isBuiltIn } from './counterparts.js';
-import { ancestry, transformerRegistry, type Rule } from './registries.js';
+import { ancestry, transformerRegistry, type Rule } from '../registries/registries.js';
 import { argumentsFor, constraintOf } from './run-rule.js';
-import { sampleOf } from './sample.js';
+import { sampleOf } from '../registries/sample.js';
 
 /** A property that has no field decorator. */
 export interface Undeclared {

@@ -1,7 +1,7 @@
 import type { MaybePromise } from '../../core/types.js';
 import type { DrfRequest } from '../../http/request.js';
 import type { DrfResponse } from '../../http/response.js';
-import type { BaseSerializer } from '../../serializers/base-serializer.js';
+import type { BaseSerializer } from '../../serializers/base/base-serializer.js';
 import type { MixinBase } from '../compose.js';
 import type { Kwargs } from '../view-definition.js';
 

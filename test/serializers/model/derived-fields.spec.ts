@@ -34,7 +34,7 @@ import {
   VersionColumn,
 } from 'typeorm';
 import { currentRuntime } from '../../../src/core/current-runtime.js';
-import { checkSerializer } from '../../../src/serializers/layout.js';
+import { checkSerializer } from '../../../src/serializers/declare/layout.js';
 import { startApp } from '../../support/app.js';
 import { columns, dialect } from '../../support/database.js';
 import { errorsOf, resource, save, serializerOf } from './helpers.js';

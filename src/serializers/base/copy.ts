@@ -1,0 +1,53 @@
+import { hasBuiltInClass } from '../../core/overrides.js';
+import type { Field } from './field.js';
+import { isScalar } from './built-in.js';
+
+interface Origin {
+  readonly make: () => Field;
+  /** The field's properties when it was new. */
+  readonly fresh: Readonly<Record<string, unknown>>;
+}
+
+const origins = new WeakMap<Field, Origin>();
+
+/** Makes a field, and remembers how. A user's class is then constructed again for each copy, with state of its own. */
+export function makeField<F extends Field>(make: () => F): F {
+  const field = make();
+  if (!hasBuiltInClass(field)) origins.set(field, { make, fresh: { ...(field as object) } });
+  return field;
+}
+
+/** A field that can be changed, and given another parent, without any effect on the original. */
+export function copyField<F extends Field>(field: F): F {
+  const origin = origins.get(field);
+  const copy = (origin ? makeField(origin.make) : Object.create(field.constructor.prototype as object)) as F;
+  if (origin) {
+    const changed = Object.entries(field).filter(([key, value]) => value !== origin.fresh[key]);
+    Object.assign(copy, Object.fromEntries(changed));
+  } else {
+    // This includes what a field made by `borrow()` inherits.
+    for (const key in field) copy[key] = field[key];
+  }
+  return withOwnCollections(copy, field);
+}
+
+function withOwnCollections<F extends Field>(copy: F, { validators, errorMessages }: F): F {
+  copy.validators = validators.slice();
+  copy.errorMessages = { ...errorMessages };
+  return copy;
+}
+
+/** Like `adopt()`, for a field that never changes. A stock scalar is inherited from, which is far cheaper than a copy. */
+export function borrow<F extends Field>(field: F, parent: Field): F {
+  if (!isScalar(field)) return adopt(field, parent);
+  const heir = withOwnCollections(Object.create(field) as F, field);
+  heir.parent = parent;
+  return heir;
+}
+
+/** A copy of a field for a new parent. */
+export function adopt<F extends Field>(field: F, parent: Field): F {
+  const copy = field.copyField();
+  copy.parent = parent;
+  return copy;
+}

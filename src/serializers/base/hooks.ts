@@ -1,0 +1,35 @@
+import { isOverridden } from '../../core/overrides.js';
+import { camelCase, capitalize } from '../../core/naming.js';
+import type { Field } from './field.js';
+
+type Hook = (value: unknown) => unknown;
+
+const validateNames = new WeakMap<object, Map<string, string>>();
+
+/** The user's method for a field, such as `getIsLong`: named after the field, or else after its property. */
+export function hookName(prefix: string, serializer: object, field: Field): string {
+  const [byName, byProperty] = [field.fieldName, field.fieldRules?.property ?? field.fieldName].map(
+    (name) => prefix + capitalize(camelCase(name)),
+  ) as [string, string];
+  return isHook(serializer, byName) ? byName : byProperty;
+}
+
+/** Whether the serializer has a method of this name that the user wrote. */
+export function isHook(serializer: object, name: string): boolean {
+  const members = serializer as Record<string, unknown>;
+  return typeof members[name] === 'function' && isOverridden(members, name);
+}
+
+/** The serializer's `validate<Field>()` method, if it has one. */
+export function validateHookOf(serializer: object, field: Field): Hook | undefined {
+  let names = validateNames.get(serializer.constructor);
+  if (!names) validateNames.set(serializer.constructor, (names = new Map<string, string>()));
+  let name = names.get(field.fieldName);
+  if (name === undefined) {
+    name = hookName('validate', serializer, field);
+    if (!isHook(serializer, name)) name = '';
+    // Fields that `getFields()` names after data could otherwise grow this without end.
+    if (names.size < 1000) names.set(field.fieldName, name);
+  }
+  return name ? (serializer as Record<string, Hook>)[name] : undefined;
+}

@@ -1,0 +1,91 @@
+import type { EntitySchema } from 'typeorm';
+import type { AbstractClass, Class } from '../../core/types.js';
+import type { FieldOptions, Validator } from './field-options.js';
+import { ancestry } from '../registries/registries.js';
+
+/** The options of `@Meta`. A subclass inherits each one that it does not give. */
+export interface MetaOptions<Entity = object, Name extends string = string> {
+  /** The entity from which a `ModelSerializer` derives its fields. */
+  model?: AbstractClass<Entity> | EntitySchema<Entity>;
+  /** The name of the model's data source, if several hold the entity. */
+  dataSource?: string;
+  /** A class whose decorated properties are fields of this serializer too. */
+  dto?: AbstractClass;
+  /** The fields, in the order of the output. */
+  fields?: readonly Name[] | '__all__';
+  /** The fields to leave out, in place of `fields`. */
+  exclude?: readonly Name[];
+  readOnlyFields?: readonly Name[];
+  /** More options for fields that are derived from the model. */
+  extraKwargs?: { readonly [N in Name]?: FieldOptions & Record<string, unknown> };
+  /** How many levels of relations are shown as nested objects rather than keys. */
+  depth?: number;
+  /** Checks of the whole object, which run before `validate()`. They replace those derived from the model. */
+  validators?: readonly Validator[];
+  /** The `ListSerializer` subclass that `many: true` makes. */
+  listSerializerClass?: Class;
+  /** The relations that an overridden `toRepresentation()` reads, such as `'publisher.country'`. They get loaded. */
+  relations?: readonly string[];
+  /** The class-validator groups whose rules apply, besides the rules that have no group. */
+  groups?: readonly string[];
+}
+
+type KeysOf<T> = T extends object ? keyof T : never;
+
+type KnownName<Entity, Serializer> =
+  | keyof Entity
+  | keyof Serializer
+  | (Serializer extends { instance: infer Instance } ? KeysOf<Instance> : never)
+  | (Serializer extends { validatedData: infer Attrs } ? KeysOf<Attrs> : never)
+  | 'url'
+  | 'pk';
+
+/** Names that are only known to be strings are left to the check at start-up. */
+type Misspelt<Name extends string, Known> = string extends Name ? never : Exclude<Name, Known>;
+
+/** Accepts a class only if it or the entity has each name. The compiler's error shows the names that neither has. */
+export type MetaDecorator<Entity, Name extends string> = <Serializer extends object>(
+  target: AbstractClass<Serializer> &
+    ([Misspelt<Name, KnownName<Entity, Serializer>>] extends [never]
+      ? unknown
+      : { unknownField: Misspelt<Name, KnownName<Entity, Serializer>> }),
+) => void;
+
+const META = Symbol('serializer options');
+
+/** Configures a serializer, as DRF's inner `class Meta` does. */
+export function Meta<Entity = object, const Name extends string = never, Dto = object>(
+  options: MetaOptions<Entity, Name> & { dto?: AbstractClass<Dto> },
+): MetaDecorator<Entity & Dto, Name> {
+  return (target) => Reflect.defineMetadata(META, options, target);
+}
+
+const merged = new WeakMap<object, MetaOptions>();
+
+/** A serializer class's options, over those of its ancestors. */
+export function metaOf(type: AbstractClass): MetaOptions {
+  let meta = merged.get(type);
+  if (meta) return meta;
+  meta = {};
+  for (const ancestor of ancestry(type)) {
+    const own = Reflect.getOwnMetadata(META, ancestor) as MetaOptions | undefined;
+    meta = own ? inherit(meta, own) : meta;
+  }
+  merged.set(type, meta);
+  return meta;
+}
+
+/** A subclass's `exclude` narrows what its parent shows; it never brings back a field that the parent hid. */
+function inherit(parent: MetaOptions, own: MetaOptions): MetaOptions {
+  const meta = { ...parent, ...own };
+  const { fields, exclude } = own;
+  if (fields && !exclude) return { ...meta, exclude: undefined };
+  if (!exclude || fields) return meta;
+  if (typeof parent.fields === 'object') {
+    const unlisted = exclude.some((name) => !parent.fields?.includes(name));
+    // With both left in place, start-up refuses the class: a misspelt name must not leave the field showing.
+    if (unlisted) return meta;
+    return { ...meta, fields: parent.fields.filter((name) => !exclude.includes(name)), exclude: undefined };
+  }
+  return { ...meta, fields: undefined, exclude: [...(parent.exclude ?? []), ...exclude] };
+}

@@ -1,0 +1,113 @@
+import { hasBuiltInClass, isOverridden } from '../../core/overrides.js';
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { camelCase } from '../../core/naming.js';
+import type { Runtime } from '../../core/runtime.js';
+import type { AbstractClass } from '../../core/types.js';
+import { BaseSerializer } from '../base/base-serializer.js';
+import { decoratedProperties } from '../fields/declarations.js';
+import { hasMethod } from '../base/callbacks.js';
+import type { Validator, ValidatorObject } from '../base/field-options.js';
+import { Field, pathOf } from '../base/field.js';
+import { metaOf } from '../base/meta.js';
+import { ancestry } from '../registries/registries.js';
+import { constraintOf } from '../rules/run-rule.js';
+import { sampleOf } from '../registries/sample.js';
+
+/** With `many: true`, a subclass's property declarations land on the list, so its members are taken too. */
+const LIST_MEMBERS = new Set([
+  'child',
+  'many',
+  'allowEmpty',
+  'minLength',
+  'maxLength',
+  'runChildValidation',
+  'checkSize',
+]);
+
+/** DRF's hooks for deriving fields. One that was ported and never called could show what it was written to hide. */
+const FIELD_HOOKS =
+  /^(get(Default)?FieldNames|getExtraKwargs|build(Standard|Relational|Nested|Property|Url|Unknown)?Field)$/;
+
+/** Whether serializers use this name themselves. */
+function isReserved(blank: object, name: string): boolean {
+  if (LIST_MEMBERS.has(name) || Object.hasOwn(blank, name)) return true;
+  return ancestry(blank.constructor as AbstractClass).some(
+    ({ prototype }) => Object.hasOwn(prototype as object, name) && hasBuiltInClass(prototype as object),
+  );
+}
+
+/** Refuses a serializer class with members that would be ignored, or would overwrite the library's. */
+export function checkClass(blank: BaseSerializer): void {
+  const type = blank.constructor as AbstractClass;
+  const refuse = (advice: string) => new ImproperlyConfigured(`${type.name}: ${advice}`);
+  for (const property of decoratedProperties(type).keys()) {
+    if (!isReserved(blank, property)) continue;
+    throw refuse(
+      `serializers use the name '${property}' themselves. Give the property another name, and its field decorator ` +
+        `the option { name: '${property}' }.`,
+    );
+  }
+  const written = ancestry(type).filter(({ prototype }) => !hasBuiltInClass(prototype as object));
+  for (const name of written.flatMap(({ prototype }) => Object.getOwnPropertyNames(prototype))) {
+    if (FIELD_HOOKS.test(camelCase(name)) && !isGetterOfField(type, name)) {
+      throw refuse(`${name}() would be ignored. Override getFields() instead.`);
+    }
+    if (/^(validate_|get_|to_|run_|is_valid$)/.test(name)) throw refuse(`rename ${name}() to ${camelCase(name)}().`);
+  }
+  // Reading the values in the usual way would look up the `@Inject()` properties.
+  for (const [property, { value }] of Object.entries(Object.getOwnPropertyDescriptors(sampleOf(type) ?? {}))) {
+    if (value instanceof Field && !(value instanceof BaseSerializer)) {
+      throw refuse(`declare ${property} with a decorator, as in @${value.constructor.name}() ${property}!: string.`);
+    }
+  }
+}
+
+function isGetterOfField(type: AbstractClass, method: string): boolean {
+  return [...decoratedProperties(type).keys()].some((name) => `get${name}`.toLowerCase() === method.toLowerCase());
+}
+
+/** Refuses fields whose options contradict each other. */
+export function checkFields(serializer: BaseSerializer, fields: readonly Field[]): void {
+  const names = new Set<string>();
+  for (const field of fields) {
+    const problem = names.has(field.wireName) ? `another field is also called '${field.wireName}'.` : problemOf(field);
+    if (problem) throw new ImproperlyConfigured(`${pathOf(field)}: ${problem}`);
+    names.add(field.wireName);
+    (field as Field & { checkField?(serializer: BaseSerializer): void }).checkField?.(serializer);
+  }
+}
+
+/** Makes each validator and constraint once, so that a missing provider or a wrong name shows before any request. */
+export function checkValidators(serializer: BaseSerializer, fields: readonly Field[], runtime: Runtime): void {
+  const check = (validator: Validator, holder: Field) => {
+    if (!hasMethod(validator, 'validate')) return;
+    const made: ValidatorObject & { checkValidator?(holder: Field, fields: readonly Field[]): void } = runtime.policy(
+      validator as ValidatorObject,
+    );
+    made.checkValidator?.(holder, fields);
+  };
+  const { validators = [] } = metaOf(serializer.constructor as AbstractClass);
+  for (const validator of validators) check(validator, serializer);
+  for (const field of fields) {
+    // A nested serializer's validators are about its own fields, and are checked with its class.
+    if (!(field instanceof BaseSerializer)) for (const validator of field.validators) check(validator, field);
+    for (const rule of field.fieldRules?.late?.rules ?? []) constraintOf(rule, () => runtime);
+  }
+}
+
+function problemOf(field: Field): string | undefined {
+  const given = field.fieldOptions;
+  if (given.readOnly && given.writeOnly) return 'set readOnly or writeOnly, not both.';
+  if (given.readOnly && given.required) return 'a readOnly field cannot be required.';
+  if (given.required && given.default !== undefined) return 'a field with a default cannot be required.';
+  if (field.wireName === '__proto__' || field.sourceAttrs.some((key) => key === '' || key === '__proto__')) {
+    return `'${field.source}' cannot be a name or source.`;
+  }
+  if (
+    !field.readOnly &&
+    field.toInternalValue === Field.prototype.toInternalValue &&
+    !isOverridden(field, 'runValidation')
+  ) {
+    return `give ${field.constructor.name} a toInternalValue() method, or set readOnly: true.`;
+  }
+}

@@ -1,0 +1,132 @@
+import { hasBuiltInClass, isOverridden } from '../../core/overrides.js';
+import type { AbstractClass, MaybePromise } from '../../core/types.js';
+import { checkFields } from './checks.js';
+import { adopt, borrow } from '../base/copy.js';
+import type { Field } from '../base/field.js';
+import { isScalar } from '../base/built-in.js';
+import { layoutOf, type Layout } from './layout.js';
+import { compilePrinter, type Printer } from '../show/printer.js';
+import type { Fields, Representation, Serializer } from '../classes/serializer.js';
+
+/**
+ * One serializer object's fields. They are copies of its class's, made only when needed, so that each finds this
+ * request's context through its `parent`.
+ */
+export class FieldSet {
+  hasChosenValidators = false;
+  private cachedLayout: Layout | undefined = undefined;
+  private copies: Map<Field, Field> | undefined = undefined;
+  /** Set once user code has had a chance to change the fields. */
+  private edited: Fields | undefined = undefined;
+  private listed: readonly Field[] | undefined = undefined;
+  private shown: readonly Field[] | undefined = undefined;
+  private printer: Printer | undefined = undefined;
+  private wrap: ((print: Printer) => Printer) | undefined = undefined;
+
+  constructor(private readonly owner: Serializer) {}
+
+  get layout(): Layout {
+    return (this.cachedLayout ??= layoutOf(this.owner.constructor as AbstractClass, this.owner.runtime));
+  }
+
+  /** Whether this object's fields may differ from its class's. */
+  get isEdited(): boolean {
+    return this.edited !== undefined || isOverridden(this.owner, 'getFields');
+  }
+
+  /** A key under which to cache what follows from the fields, nested ones included. None if they may vary. */
+  get cacheKey(): Layout | undefined {
+    return this.edited === undefined && this.layout.isFixed ? this.layout : undefined;
+  }
+
+  /** The class's fields, by name. */
+  declared(): Fields {
+    return Object.fromEntries(this.layout.fields.map((field) => [field.fieldName, this.copyOf(field)]));
+  }
+
+  /** The fields for user code, which may change them: what was worked out from them is dropped. */
+  editable(): Fields {
+    this.listed = this.shown = this.printer = undefined;
+    const fields = (this.edited ??= this.owner.getFields());
+    for (const name of Object.keys(fields)) {
+      const field = fields[name] as Field;
+      if (field.parent === this.owner && field.fieldName === name) continue;
+      // The object may be a constant that other requests use too.
+      const own = field.parent ? field.copyField() : field;
+      own.bind(name, this.owner);
+      fields[name] = own;
+    }
+    return fields;
+  }
+
+  /** Every field, in order. */
+  all(): readonly Field[] {
+    if (this.listed) return this.listed;
+    if (!this.isEdited) return (this.listed = this.layout.fields.map((field) => this.copyOf(field)));
+    const fields = Object.values(this.editable());
+    checkFields(this.owner, fields);
+    return (this.listed = fields);
+  }
+
+  /** The fields of the output. Those that cannot read the context are the class's own: do not change them. */
+  readable(): readonly Field[] {
+    if (this.shown) return this.shown;
+    const shown = this.isEdited
+      ? this.all().filter((field) => !field.writeOnly)
+      : this.layout.readable.map((field) => (isShareable(field) ? field : this.forOutput(field)));
+    return (this.shown = shown);
+  }
+
+  print(instance: unknown): MaybePromise<Representation> {
+    return (this.printer ?? this.makePrinter())(instance);
+  }
+
+  /** Puts the library's own code around each `print()`. Unlike an override, it leaves the query plan as it is. */
+  wrapPrinter(wrap: (print: Printer) => Printer): void {
+    this.wrap = wrap;
+    this.printer = undefined;
+  }
+
+  /** Gives a copy of the serializer the changes that were made to this one's fields. */
+  copyEditsTo(other: FieldSet): void {
+    if (!this.edited || isOverridden(this.owner, 'getFields')) return;
+    other.edited = Object.fromEntries(this.all().map((field) => [field.fieldName, adopt(field, other.owner)]));
+  }
+
+  private makePrinter(): Printer {
+    const fields = this.readable();
+    const factory = this.isEdited ? compilePrinter(fields) : this.layout.printerFactory;
+    return (this.printer = this.wrap ? this.wrap(factory(fields)) : factory(fields));
+  }
+
+  private forOutput(field: Field): Field {
+    return isPlainNesting(field) ? standInFor(field, this.owner) : this.copyOf(field);
+  }
+
+  private copyOf(field: Field): Field {
+    this.copies ??= new Map();
+    let copy = this.copies.get(field);
+    if (!copy) this.copies.set(field, (copy = borrow(field, this.owner)));
+    return copy;
+  }
+}
+
+function isShareable(field: Field): boolean {
+  return isScalar(field) && field.default === undefined;
+}
+
+/** Whether the field is a serializer, or a list of one, whose output runs no code of the user's: what `depth` makes. */
+function isPlainNesting(field: Field): boolean {
+  if (!hasBuiltInClass(field) || field.default !== undefined || field.fieldRules) return false;
+  const { many, child, fieldSet } = field as Field & { many?: boolean; child?: Field; fieldSet?: FieldSet };
+  if (many && child) return isPlainNesting(child);
+  return fieldSet !== undefined && !fieldSet.isEdited && fieldSet.readable().every(isShareable);
+}
+
+/** Has a parent of its own, through which it finds the request's database, and shares all else with the original. */
+function standInFor(field: Field, parent: Field): Field {
+  const heir = Object.create(field) as Field & { child?: Field };
+  heir.parent = parent;
+  if (heir.child) heir.child = standInFor(heir.child, heir);
+  return heir;
+}

@@ -1,0 +1,61 @@
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { declaredFields } from '../declare/declared-fields.js';
+import type { Field } from '../base/field.js';
+import { metaOf } from '../base/meta.js';
+import { applyExclusion } from '../rules/apply-rules.js';
+import { checkExtras, checkOptionNames } from './check-options.js';
+import { deriveField, type Derivation } from './field-builder.js';
+import { fieldNames } from './field-names.js';
+import type { AnyOptions } from './field-recipe.js';
+import { pairIdColumns } from '../validate/id-columns.js';
+import { requireUniqueMembers } from '../validators/unique-groups.js';
+
+const MAX_DEPTH = 10;
+
+/** A model serializer's fields: those that it declares, and for its other names those that follow from the entity. */
+export function buildModelFields(derivation: Derivation, leading: readonly string[]): Map<string, Field> {
+  const { serializer: type, scope, depth } = derivation;
+  const refuse = (advice: string) => new ImproperlyConfigured(`${type.name}: ${advice}`);
+  if (!Number.isInteger(depth) || depth < 0 || depth > MAX_DEPTH)
+    throw refuse(`set depth to a number from 0 to ${MAX_DEPTH}.`);
+  const { fields: listed, extraKwargs = {}, readOnlyFields = [], validators, dto } = metaOf(type);
+  if (!Array.isArray(readOnlyFields)) throw refuse("@Meta's readOnlyFields must be a list of names.");
+  const declared = declaredFields(type);
+  const fields = new Map<string, Field>();
+  for (const name of fieldNames(type, scope, leading)) {
+    const declaration = declared.get(name);
+    const spellings = [name, declaration?.property ?? name];
+    const readOnly = spellings.some((spelling) => readOnlyFields.includes(spelling));
+    const given = spellings.find((spelling) => Object.hasOwn(extraKwargs, spelling));
+    const extras: AnyOptions = { ...(given && extraKwargs[given]), ...(readOnly && { readOnly }) };
+    const derived = declaration?.explicit ? undefined : deriveField(derivation, name, extras);
+    const field = declaration ? declaration.build(derived) : derived;
+    if (!field) throw refuse(unknownField(derivation, name));
+    if (!declaration) for (const owner of dto ? [dto, type] : [type]) applyExclusion(field, owner, name);
+    // DRF ignores these for a declared field, which leaves it open to clients without a word.
+    if (!derived && extras.readOnly) Object.assign(field, { readOnly: true, required: false });
+    if (!derived && extras.writeOnly) field.writeOnly = true;
+    // A rule on a password is about its input. Only a list of fields, or a field decorator, shows a hidden column.
+    const unasked = derived && typeof listed !== 'object' && !field.readOnly && extras.writeOnly === undefined;
+    if (unasked && scope.model.field(name)?.hidden) field.writeOnly = true;
+    checkExtras(derivation, name, field, extras, derived !== undefined);
+    fields.set(name, field);
+  }
+  checkOptionNames(derivation, fields);
+  if (!validators)
+    requireUniqueMembers(
+      scope.model,
+      fields,
+      (name) => !declared.get(name)?.explicit && extraKwargs[name]?.required === undefined,
+    );
+  pairIdColumns(fields);
+  return fields;
+}
+
+function unknownField({ scope: { model } }: Derivation, name: string): string {
+  const names = [...model.columns, ...model.relations].map((property) => property.name).join(', ');
+  return (
+    `'${name}' is not a field of ${model.name}, which has: ${names}. Correct the name, or declare the field on the ` +
+    `serializer, as in @ReadOnlyField() ${name}!: string.`
+  );
+}

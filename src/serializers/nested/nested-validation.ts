@@ -1,0 +1,170 @@
+import { chain, inTurn } from '../../core/maybe-promise.js';
+import { translate } from '../../core/translate.js';
+import type { MaybePromise } from '../../core/types.js';
+import { ErrorDetail } from '../../http/error-detail.js';
+import type { Relation } from '../../orm/model.js';
+import { loadSelection } from '../../orm/reads/load-selection.js';
+import { selectionOfPaths, type Selection } from '../../orm/selection.js';
+import { invalid } from '../support/errors.js';
+import { Field } from '../base/field.js';
+import { RowKey } from '../relations/row-key.js';
+import { nonFieldErrors } from '../base/serializer-errors.js';
+import { serializerIn } from '../declare/layout.js';
+import type { Serializer } from '../classes/serializer.js';
+import { isMapping } from '../support/values.js';
+import { familyOf, standInFor, type Family } from './family.js';
+import { expectedRows, expectRows, foreseenInstance, keyFieldsOf, Matcher, validateAs } from '../validate/matching.js';
+import { modelMessages } from '../support/model-messages.js';
+import { requireKeyFields, type NestedRelation } from './nested-relations.js';
+import { instanceOf, scopeOf, type ModelScope } from '../base/scope.js';
+import { spellingsOf } from '../validators/unique-groups.js';
+
+const MAX_KEYS_SHOWN = 20;
+const selections = new WeakMap<Relation, Selection>();
+
+/** Loads a relation, as whole entities, on those of the parents that lack it. */
+export function loadChildren(owner: Field, relation: Relation, parents: readonly object[]): MaybePromise<void> {
+  let selection = selections.get(relation);
+  if (!selection) selections.set(relation, (selection = selectionOfPaths(relation.model, [relation.name])));
+  if (parents.length > 0) return loadSelection((scopeOf(owner) as ModelScope).database, parents, selection);
+}
+
+export function childrenOf(relation: Relation, parent: object | undefined): object[] {
+  return [(parent && relation.get(parent)) ?? []].flat();
+}
+
+function matcherFor({ child, relation, back }: NestedRelation, rows: readonly object[]): Matcher {
+  const fields = child.fieldSet.all();
+  const keyFields = relation.toMany
+    ? requireKeyFields(child, relation.target, fields, back)
+    : keyFieldsOf(relation.target, fields, back);
+  return new Matcher(keyFields ?? [], rows);
+}
+
+/** Before any item is validated: reads the existing children of all the parents, in one query for each relation. */
+export function expectChildren(
+  owner: Serializer,
+  relations: readonly NestedRelation[],
+  inputs: readonly unknown[],
+): MaybePromise<void> {
+  const parents = expectedRows(owner);
+  return inTurn(relations, (nested) => {
+    const { field, child, relation } = nested;
+    const sent = inputs.filter(isMapping).filter((input) => field.getValue(input) !== undefined);
+    if (sent.length === 0) return;
+    const { parentsOfItems } = adoptChild(nested);
+    for (const input of sent) {
+      const parent = foreseenInstance(owner, input) ?? instanceOf(owner);
+      if (parent) for (const item of itemsIn(field, input)) parentsOfItems.set(item, parent);
+    }
+    return chain(loadChildren(owner, relation, parents), () => {
+      const children = parents.flatMap((parent) => childrenOf(relation, parent));
+      expectRows(child, matcherFor(nested, children));
+    });
+  });
+}
+
+/** Before one parent's input is validated: its nested items can name only its own children. */
+export function beginChildren(
+  owner: Serializer,
+  relations: readonly NestedRelation[],
+  input: object,
+): MaybePromise<void> {
+  const parent = instanceOf(owner);
+  return inTurn(relations, (nested) => {
+    if (nested.field.getValue(input) === undefined) return;
+    const { relation } = nested;
+    const family = adoptChild(nested);
+    return chain(loadChildren(owner, relation, parent ? [parent] : []), () => {
+      family.parent = parent ?? standInFor(relation.model);
+      family.matcher = matcherFor(nested, childrenOf(relation, parent));
+      family.leaving = leavingKeys(nested, family.matcher, input);
+    });
+  });
+}
+
+function itemsIn(field: Field, input: object): object[] {
+  return [field.getValue(input)].flat().filter(isMapping);
+}
+
+function leavingKeys(
+  { field, relation, back, deletesMissing }: NestedRelation,
+  matcher: Matcher,
+  input: object,
+): Family['leaving'] {
+  if (!back || !deletesMissing || !relation.toMany || relation.target.deleteDate) return undefined;
+  const staying = new Set(itemsIn(field, input).map((item) => matcher.find(item)));
+  return new Set(matcher.rows.filter((row) => !staying.has(row)).map((row) => relation.target.identify(row)));
+}
+
+/** A child's parent is the object that it is nested in, whatever its own field for that says. */
+function adoptChild(nested: NestedRelation): Family {
+  const { field, child, back } = nested;
+  const family = familyOf(child);
+  if (family.nested) return family;
+  family.nested = nested;
+  if (field !== child && !field.validators.includes(checkLeftOut)) field.validators.push(checkLeftOut);
+  if (!back) return family;
+  const own = child.fieldSet.all().filter(({ source }) => spellingsOf(back).includes(source));
+  for (const link of own) Object.assign(link, { readOnly: true, required: false });
+  family.parentFields.push(...(own.length > 0 ? own : [impliedLink(child, back)]));
+  return family;
+}
+
+/** A unique group may include the parent, though the child's serializer has no field for it. */
+function impliedLink(child: Serializer, back: Relation): Field {
+  const link = new Field({ readOnly: true });
+  link.bind(back.name, child);
+  return link;
+}
+
+/** Validates a nested item against the child that it names, or as a new one. */
+export function validateChild(child: Serializer, data: unknown, validate: () => unknown): unknown {
+  const { nested, matcher } = familyOf(child);
+  if (!nested || !matcher || data === undefined) return validate();
+  if (!isMapping(data)) {
+    if (data === null && child.allowNull && !nested.relation.toMany) refuseOrphans(child, nested, matcher.rows);
+    return validate();
+  }
+  if (nested.relation.toMany) return validateAs(child, matcher.claim(data, true), validate);
+  const row = onlyChild(nested, matcher, data);
+  if (!row) refuseOrphans(child, nested, matcher.rows);
+  return validateAs(child, row, validate);
+}
+
+/** Without a key, an item is the present child. But a row that other parents share is changed only if it is named. */
+function onlyChild({ relation }: NestedRelation, matcher: Matcher, data: object): object | undefined {
+  if (matcher.keyFields.length === 0) return matcher.rows[0];
+  const named = matcher.keyFields.some(({ field }) => field.getValue(data) !== undefined);
+  return named || relation.kind === 'many-to-one' ? matcher.claim(data, true) : matcher.rows[0];
+}
+
+function checkLeftOut(_items: unknown, list: Field): void {
+  const { nested, matcher } = familyOf(serializerIn(list) as Serializer);
+  const error =
+    nested &&
+    matcher &&
+    orphanError(
+      list,
+      nested,
+      matcher.rows.filter((row) => !matcher.claimed.has(row)),
+    );
+  if (error) throw invalid([error]);
+}
+
+function refuseOrphans(child: Field, nested: NestedRelation, rows: readonly object[]): void {
+  const error = orphanError(child, nested, rows);
+  if (error) throw invalid(nonFieldErrors(child, [error]));
+}
+
+function orphanError(
+  field: Field,
+  { back, deletesMissing, relation }: NestedRelation,
+  rows: readonly object[],
+): ErrorDetail | undefined {
+  if (rows.length === 0 || deletesMissing || !back || back.nullable) return undefined;
+  const key = RowKey.of(relation.target, ['pk']);
+  const shown = rows.slice(0, MAX_KEYS_SHOWN).map((row) => key.read(row).join('/'));
+  const keys = [...shown, ...(rows.length > MAX_KEYS_SHOWN ? ['…'] : [])].join(', ');
+  return new ErrorDetail(translate(field.runtime, modelMessages.leftOut, { keys }), 'left_out');
+}

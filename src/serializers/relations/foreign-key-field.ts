@@ -1,0 +1,56 @@
+import { chain } from '../../core/maybe-promise.js';
+import type { Column } from '../../orm/model.js';
+import type { Field } from '../base/field.js';
+import { markStock } from '../base/built-in.js';
+import { printKey } from './key-values.js';
+import { PrimaryKeyRelatedField, type PrimaryKeyRelatedFieldOptions } from './primary-key-related-field.js';
+import type { Rows } from './queryset-option.js';
+import { RelatedField } from './related-field.js';
+import type { Serializer } from '../classes/serializer.js';
+
+/** A relation's own id column, such as `publisherId`. Its row is checked like the relation's, and its value is the key. */
+export class ForeignKeyField extends PrimaryKeyRelatedField {
+  readonly column: Column;
+  /** Whether the input must have this field or its twin. */
+  eitherRequired = false;
+
+  constructor(options: PrimaryKeyRelatedFieldOptions & { column: Column }) {
+    super(options);
+    this.column = options.column;
+  }
+
+  /** The serializer's writable field for the relation itself, if it has one. */
+  get twin(): RelatedField | undefined {
+    const fields = (this.parent as Serializer).fieldSet.all();
+    return fields.find((field) => this.isTwin(field, field.source)) as RelatedField | undefined;
+  }
+
+  isTwin(field: Field, source: string): boolean {
+    return field instanceof RelatedField && !field.readOnly && source === this.column.relation?.property;
+  }
+
+  /** The id column must not be a way around the queryset of the relation's field. */
+  override getQueryset(): Rows {
+    const ownChoice = this.queryset !== (this.fieldOptions as { derivedQueryset?: unknown }).derivedQueryset;
+    return (ownChoice ? undefined : this.twin?.getQueryset()) ?? super.getQueryset();
+  }
+
+  override toInternalValue(data: unknown): unknown {
+    return chain(super.toInternalValue(data), (row) => this.referenced.get(row as object));
+  }
+
+  override toRepresentation(key: unknown): unknown {
+    // A form's choices are rows.
+    const isRow = typeof key === 'object' && this.referenced.get(key as object) !== undefined;
+    return printKey(this.column, isRow ? this.referenced.get(key as object) : key);
+  }
+
+  protected override lookupPath(): string {
+    return this.referenced.name;
+  }
+
+  private get referenced(): Column {
+    return this.column.references as Column;
+  }
+}
+markStock(ForeignKeyField, { scalar: true });

@@ -1,0 +1,87 @@
+import { deleteMany, updateMany } from '../../orm/writes/index.js';
+import type { Serializer } from '../classes/serializer.js';
+import type { Attrs, Change } from '../base/changes.js';
+import { takeLevels, type Branch } from './nested-branches.js';
+import type { NestedRelation } from '../nested/nested-relations.js';
+import { scopeOf, type ModelScope } from '../base/scope.js';
+
+/** How one level is saved. Saving children comes back here for theirs. */
+export interface Savers {
+  writeRows(scope: ModelScope, changes: readonly Change[]): Promise<object[]>;
+  saveAll(serializer: Serializer, changes: readonly Change[]): Promise<object[]>;
+}
+
+/** One level at a time: the rows that the parents point at, the parents, then the rows that point at them. */
+export async function saveTree(
+  scope: ModelScope,
+  relations: readonly NestedRelation[],
+  changes: readonly Change[],
+  savers: Savers,
+): Promise<object[]> {
+  const levels = await takeLevels(scope, relations, changes);
+  for (const { nested, branches } of levels.filter((level) => !level.nested.back)) {
+    const { field, relation } = nested;
+    const saved = await saveItems(nested, branches, savers, () => ({}));
+    for (const [at, { parent, unseen }] of branches.entries()) {
+      const entities = saved[at] as object[];
+      parent.attrs[field.source] = relation.toMany ? [...entities, ...unseen] : (entities[0] ?? null);
+    }
+  }
+  const rows = await savers.writeRows(scope, changes);
+  const rowOf = new Map(changes.map((change, index) => [change, rows[index] as object]));
+  for (const { nested, branches } of levels) {
+    const { relation, back } = nested;
+    await dropLeftOut(scope, nested, branches);
+    if (!back) continue;
+    await saveItems(nested, branches, savers, ({ parent }) => ({ [back.name]: rowOf.get(parent) }));
+    for (const { parent } of branches) relation.set(rowOf.get(parent) as object, undefined);
+  }
+  return rows;
+}
+
+/** Saves the items of all parents together. `link` gives what ties a new child to its parent. */
+async function saveItems(
+  nested: NestedRelation,
+  branches: readonly Branch[],
+  savers: Savers,
+  link: (branch: Branch) => Attrs,
+): Promise<object[][]> {
+  const { database, model } = scopeOf(nested.child) as ModelScope;
+  const changes: Change[] = [];
+  const adopted = [];
+  for (const branch of branches) {
+    for (const item of branch.items) {
+      if ('entity' in item) adopted.push({ entity: item.entity, changes: link(branch) });
+      else
+        changes.push(
+          item.instance
+            ? item
+            : { instance: undefined, attrs: nested.child.addExtra(item.attrs, link(branch)) as Attrs },
+        );
+    }
+  }
+  if (nested.back && adopted.length > 0) await updateMany(database, model, adopted);
+  const saved = (await savers.saveAll(nested.child, changes)).values();
+  return branches.map(({ items }) =>
+    items.map((item) => ('entity' in item ? item.entity : (saved.next().value as object))),
+  );
+}
+
+async function dropLeftOut(
+  { database }: ModelScope,
+  { relation: { target }, back, deletesMissing }: NestedRelation,
+  branches: readonly Branch[],
+): Promise<void> {
+  // Several parents may have left out the same shared row.
+  const rows = [
+    ...new Map(branches.flatMap(({ leftOut }) => leftOut).map((row) => [target.identify(row), row])).values(),
+  ];
+  if (rows.length === 0) return;
+  if (deletesMissing) await deleteMany(database, target, rows);
+  else if (back)
+    await updateMany(
+      database,
+      target,
+      rows.map((entity) => ({ entity, changes: { [back.name]: null } })),
+    );
+}
