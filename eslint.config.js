@@ -43,6 +43,32 @@ function importRule(folder, row) {
   };
 }
 
+/** The folders of src/serializers/, top first. Types count too, so each step knows only the interfaces below it. */
+const SERIALIZER_LAYERS = [
+  ['model'],
+  ['derive', 'save'],
+  ['validators'],
+  ['nested'],
+  ['classes'],
+  ['declare', 'validate', 'planner'],
+  ['rules'],
+  ['relations'],
+  ['fields'],
+  ['show'],
+  ['base'],
+  ['support', 'registries', 'temporal', 'files'],
+];
+
+function serializerRule(folder, row) {
+  const above = SERIALIZER_LAYERS.slice(0, row + 1).flat();
+  const regex = `^\\.\\./((${above.join('|')})/|public\\.js)`;
+  const message = `serializers/${folder}/ imports only from the folders below it: see docs/architecture.md.`;
+  return {
+    files: [`src/serializers/${folder}/**`],
+    rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] },
+  };
+}
+
 export default defineConfig(
   { ignores: ['**/dist/', '**/build/', 'coverage/', '**/.cache/'] },
   js.configs.recommended,
@@ -63,4 +89,5 @@ export default defineConfig(
     },
   },
   LAYERS.flatMap((folders, row) => folders.map((folder) => importRule(folder, row))),
+  SERIALIZER_LAYERS.flatMap((folders, row) => folders.map((folder) => serializerRule(folder, row))),
 );

@@ -4,7 +4,6 @@ export * from './core/public.js';
 export * from './http/public.js';
 export * from './orm/public.js';
 export * from './serializers/public.js';
-export * from './serializers/model/public.js';
 export * from './policy/public.js';
 export * from './authentication/public.js';
 export * from './permissions/public.js';

@@ -1,6 +1,6 @@
 import { SAFE_METHODS } from '../permissions/base-permission.js';
 import type { BaseSerializer, SerializerOptions } from '../serializers/base/base-serializer.js';
-import { serializerIn } from '../serializers/declare/layout.js';
+import { serializerIn } from '../serializers/classes/serializer.js';
 import { ListSerializer } from '../serializers/classes/list-serializer.js';
 import type { GenericAPIView } from '../views/generic/generic-api-view.js';
 import { actionOf } from './mixin-support.js';

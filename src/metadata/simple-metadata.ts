@@ -4,8 +4,7 @@ import type { PolicyView } from '../policy/policy-view.js';
 import type { BaseSerializer } from '../serializers/base/base-serializer.js';
 import { descriptionOf, type Field } from '../serializers/base/field.js';
 import { HiddenField } from '../serializers/fields/special-fields.js';
-import { serializerIn } from '../serializers/declare/layout.js';
-import { Serializer } from '../serializers/classes/serializer.js';
+import { serializerIn, Serializer } from '../serializers/classes/serializer.js';
 import { BaseMetadata } from './base-metadata.js';
 
 /** What is read of an `APIView`, whose own folder lies above this one. */

@@ -12,8 +12,12 @@ import { type HttpSettings, httpSettings } from '../http/settings.js';
 import { type OrmSettings, ormSettings } from '../orm/settings.js';
 import { type PaginationSettings, paginationSettings } from '../pagination/settings.js';
 import { type PermissionSettings, permissionSettings } from '../permissions/settings.js';
-import { type ModelSerializerSettings, modelSerializerSettings } from '../serializers/model/settings.js';
-import { type SerializerSettings, serializerSettings } from '../serializers/settings.js';
+import {
+  type ModelSerializerSettings,
+  modelSerializerSettings,
+  type SerializerSettings,
+  serializerSettings,
+} from '../serializers/settings.js';
 import { type ThrottleSettings, throttleSettings } from '../throttling/settings.js';
 import { type VersioningSettings, versioningSettings } from '../versioning/settings.js';
 import { type ViewSettings, viewSettings } from '../views/settings.js';

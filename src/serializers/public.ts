@@ -19,18 +19,17 @@ export { CreateOnlyDefault, CurrentUserDefault } from './fields/defaults.js';
 export { DictField } from './fields/dict-field.js';
 export { DurationField, type DurationFieldOptions } from './fields/duration-field.js';
 export { fieldDecorator, SerializerField, type DecoratorClass, type FieldDecorator } from './fields/field-decorator.js';
+export type { Choice, FieldDescription } from './base/field-description.js';
 export type {
-  Choice,
   DefaultProvider,
-  ErrorMessages,
   FieldDefault,
-  FieldDescription,
   FieldOptions,
   FieldStyle,
   Validator,
   ValidatorObject,
 } from './base/field-options.js';
-export { Field } from './base/field.js';
+export type { ErrorMessages } from './support/messages.js';
+export { Field, type Fields } from './base/field.js';
 export { FileField, ImageField, type FileFieldOptions } from './fields/file-fields.js';
 export { FloatField } from './fields/float-field.js';
 export { BigIntegerField, IntegerField, type BigIntegerFieldOptions } from './fields/integer-fields.js';
@@ -65,12 +64,33 @@ export { Nested, type NestedOptions } from './classes/nested.js';
 export type { ConstraintArguments } from './rules/run-rule.js';
 export { SerializerFactory } from './classes/serializer-factory.js';
 export { serializerFor } from './classes/serializer-for.js';
-export {
-  Serializer,
-  type DeclaredData,
-  type Fields,
-  type Representation,
-  type SerializerClass,
-} from './classes/serializer.js';
-export type { SerializerSettings } from './settings.js';
+export { Serializer, type DeclaredData, type SerializerClass } from './classes/serializer.js';
+export type { Representation } from './show/output.js';
+export type { SerializerSettings, ModelSerializerSettings } from './settings.js';
 export { Duration, type DurationParts } from './temporal/duration.js';
+export {
+  HyperlinkedIdentityField,
+  HyperlinkedRelatedField,
+  type HyperlinkedFieldOptions,
+} from './relations/hyperlinked-fields.js';
+export { ManyRelatedField, type ManyRelatedFieldOptions } from './relations/many-related-field.js';
+export { PrimaryKeyRelatedField, type PrimaryKeyRelatedFieldOptions } from './relations/primary-key-related-field.js';
+export type { QuerysetOption } from './relations/queryset-option.js';
+export { RelatedField, type RelatedFieldOptions } from './relations/related-field.js';
+export { SlugRelatedField, type SlugRelatedFieldOptions } from './relations/slug-related-field.js';
+export { StringRelatedField } from './relations/string-related-field.js';
+export {
+  BaseUniqueForValidator,
+  UniqueForDateValidator,
+  UniqueForMonthValidator,
+  type UniqueForPeriodOptions,
+  UniqueForYearValidator,
+} from './validators/unique-for-period.js';
+export {
+  UniqueTogetherValidator,
+  type UniqueTogetherValidatorOptions,
+} from './validators/unique-together-validator.js';
+export { UniqueValidator, type UniqueValidatorOptions } from './validators/unique-validator.js';
+export type { FieldMapping } from './derive/column-fields.js';
+export { ModelListSerializer } from './model/model-list-serializer.js';
+export { HyperlinkedModelSerializer, ModelSerializer } from './model/model-serializer.js';

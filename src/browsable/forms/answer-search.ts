@@ -1,6 +1,6 @@
 import { QueryDict } from '../../http/query-dict.js';
 import type { Field } from '../../serializers/base/field.js';
-import { serializerIn } from '../../serializers/declare/layout.js';
+import { serializerIn } from '../../serializers/classes/serializer.js';
 import type { RelatedField } from '../../serializers/relations/related-field.js';
 import { keepPrivate } from '../page-headers.js';
 import type { Site } from '../page/site.js';

@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { coreSettings } from '../../core/core-settings.js';
 import { translate } from '../../core/translate.js';
 import { writeJson } from '../../http/renderers/json-writer.js';
-import type { FieldDescription } from '../../serializers/base/field-options.js';
+import type { FieldDescription } from '../../serializers/base/field-description.js';
 import type { Field } from '../../serializers/base/field.js';
 import { serializerSettings } from '../../serializers/settings.js';
 import { isNumeric } from '../../serializers/support/values.js';

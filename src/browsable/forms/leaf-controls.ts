@@ -1,5 +1,5 @@
 import { translate } from '../../core/translate.js';
-import type { FieldDescription } from '../../serializers/base/field-options.js';
+import type { FieldDescription } from '../../serializers/base/field-description.js';
 import type { Field } from '../../serializers/base/field.js';
 import { JSONField } from '../../serializers/fields/json-field.js';
 import { isNumeric, isPlainObject } from '../../serializers/support/values.js';

@@ -1,5 +1,5 @@
 import { writeJson } from '../../http/renderers/json-writer.js';
-import type { Choice } from '../../serializers/base/field-options.js';
+import type { Choice } from '../../serializers/base/field-description.js';
 import type { Option } from './control.js';
 import { textOf } from './input-types.js';
 

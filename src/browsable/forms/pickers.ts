@@ -1,7 +1,7 @@
 import { isOverridden } from '../../core/overrides.js';
 import { ValidationError } from '../../http/exceptions.js';
-import type { Choice } from '../../serializers/base/field-options.js';
-import { modelSerializerSettings } from '../../serializers/model/settings.js';
+import type { Choice } from '../../serializers/base/field-description.js';
+import { modelSerializerSettings } from '../../serializers/settings.js';
 import type { RelatedField } from '../../serializers/relations/related-field.js';
 import type { Scene } from '../scene.js';
 import type { Control } from './control.js';

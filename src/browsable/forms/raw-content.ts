@@ -1,8 +1,7 @@
 import { descriptionOf, type Field } from '../../serializers/base/field.js';
 import { readKey } from '../../serializers/support/html-input.js';
-import { serializerIn } from '../../serializers/declare/layout.js';
+import { serializerIn, Serializer } from '../../serializers/classes/serializer.js';
 import { modelPathOf } from '../../serializers/base/scope.js';
-import { Serializer } from '../../serializers/classes/serializer.js';
 import { isMapping } from '../../serializers/support/values.js';
 import { isRecursive, isSecret, isWritable } from './field-kinds.js';
 

@@ -1,6 +1,6 @@
 import { allOf, anyOf, lookup, sameRow, type Condition } from '../../orm/conditions.js';
 import type { Model } from '../../orm/model.js';
-import type { Choice } from '../../serializers/base/field-options.js';
+import type { Choice } from '../../serializers/base/field-description.js';
 import type { RelatedField } from '../../serializers/relations/related-field.js';
 import { textOf } from './input-types.js';
 

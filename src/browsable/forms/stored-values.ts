@@ -1,6 +1,5 @@
 import { readKey } from '../../serializers/support/html-input.js';
-import { serializerIn } from '../../serializers/declare/layout.js';
-import type { Serializer } from '../../serializers/classes/serializer.js';
+import { serializerIn, type Serializer } from '../../serializers/classes/serializer.js';
 import { isMapping } from '../../serializers/support/values.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import type { Scene } from '../scene.js';

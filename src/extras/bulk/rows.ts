@@ -2,7 +2,7 @@ import { PermissionDenied, ValidationError } from '../../http/exceptions.js';
 import type { QuerySet } from '../../orm/query-set.js';
 import { BaseSerializer } from '../../serializers/base/base-serializer.js';
 import type { Field } from '../../serializers/base/field.js';
-import { serializerIn } from '../../serializers/declare/layout.js';
+import { serializerIn, type Serializer } from '../../serializers/classes/serializer.js';
 import { itemLimit } from '../../serializers/base/list-input.js';
 import { ListSerializer } from '../../serializers/classes/list-serializer.js';
 import { Matcher } from '../../serializers/validate/matching.js';
@@ -11,7 +11,6 @@ import { PrimaryKeyRelatedField } from '../../serializers/relations/primary-key-
 import { RowFinder } from '../../serializers/relations/row-finder.js';
 import { RowKey } from '../../serializers/relations/row-key.js';
 import { SlugRelatedField } from '../../serializers/relations/slug-related-field.js';
-import type { Serializer } from '../../serializers/classes/serializer.js';
 import { serializerSettings } from '../../serializers/settings.js';
 import { isMapping } from '../../serializers/support/values.js';
 import { lookupTargetOf } from '../../views/generic/find-object.js';

@@ -5,7 +5,8 @@ import type { Selection } from '../../orm/selection.js';
 import { appRoutesOf } from '../../routing/app-routes.js';
 import type { BoundRoute } from '../../routing/bound-route.js';
 import type { Field } from '../../serializers/base/field.js';
-import { layoutOf, serializerIn } from '../../serializers/declare/layout.js';
+import { layoutOf } from '../../serializers/declare/layout.js';
+import { serializerIn } from '../../serializers/classes/serializer.js';
 import { Needs } from '../../serializers/planner/needs.js';
 import { declaredSerializerOf } from '../declared-serializer.js';
 

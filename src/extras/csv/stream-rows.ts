@@ -6,7 +6,7 @@ import type { DrfRequest } from '../../http/request.js';
 import { TooMuchData } from '../../http/too-much-data.js';
 import type { QuerySet } from '../../orm/query-set.js';
 import { RowAllowance } from '../../orm/reads/row-allowance.js';
-import { serializerIn } from '../../serializers/declare/layout.js';
+import { serializerIn } from '../../serializers/classes/serializer.js';
 import { planQueryset } from '../../serializers/planner/plan-queryset.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { isStock } from '../../views/generic/stock-methods.js';

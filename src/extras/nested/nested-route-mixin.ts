@@ -2,7 +2,7 @@ import type { AbstractClass, MaybePromise } from '../../core/types.js';
 import type { DrfRequest } from '../../http/request.js';
 import type { QuerySet } from '../../orm/query-set.js';
 import type { BaseSerializer, SerializerOptions } from '../../serializers/base/base-serializer.js';
-import { serializerIn } from '../../serializers/declare/layout.js';
+import { serializerIn } from '../../serializers/classes/serializer.js';
 import { scopeOf } from '../../serializers/base/scope.js';
 import type { MixinBase } from '../../views/compose.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';

@@ -6,15 +6,14 @@ import type { Relation } from '../../orm/model.js';
 import { invalid } from '../../serializers/support/errors.js';
 import type { Field } from '../../serializers/base/field.js';
 import { HiddenField } from '../../serializers/fields/special-fields.js';
-import { serializerIn } from '../../serializers/declare/layout.js';
-import { modelMessages } from '../../serializers/support/model-messages.js';
-import { spellingsOf } from '../../serializers/validators/unique-groups.js';
+import { serializerIn, type Serializer } from '../../serializers/classes/serializer.js';
+import { modelMessages } from '../../serializers/support/messages.js';
+import { spellingsOf } from '../../serializers/base/scope.js';
 import { ManyRelatedField } from '../../serializers/relations/many-related-field.js';
 import { resolveQueryset } from '../../serializers/relations/queryset-option.js';
 import { RelatedField } from '../../serializers/relations/related-field.js';
 import { RowFinder } from '../../serializers/relations/row-finder.js';
 import { RowKey } from '../../serializers/relations/row-key.js';
-import type { Serializer } from '../../serializers/classes/serializer.js';
 
 /** The parent that the URL names, and whether the input makes new rows under it. */
 export interface Placement {

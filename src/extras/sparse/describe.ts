@@ -1,8 +1,7 @@
 import { BaseSerializer } from '../../serializers/base/base-serializer.js';
-import type { FieldDescription } from '../../serializers/base/field-options.js';
+import type { FieldDescription } from '../../serializers/base/field-description.js';
 import { Field } from '../../serializers/base/field.js';
-import { serializerIn } from '../../serializers/declare/layout.js';
-import type { Serializer } from '../../serializers/classes/serializer.js';
+import { serializerIn, type Serializer } from '../../serializers/classes/serializer.js';
 import type { OperationParameter } from '../../views/operation.js';
 import { type ExpandableFields, Expander } from './expand.js';
 

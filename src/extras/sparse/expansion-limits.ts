@@ -7,7 +7,7 @@ import { DrfResponse } from '../../http/response.js';
 import { TooMuchData } from '../../http/too-much-data.js';
 import { RowAllowance } from '../../orm/reads/row-allowance.js';
 import type { Field } from '../../serializers/base/field.js';
-import { serializerIn } from '../../serializers/declare/layout.js';
+import { serializerIn } from '../../serializers/classes/serializer.js';
 import { isPlainObject } from '../../serializers/support/values.js';
 import { extraMessages } from '../messages.js';
 import { expansionSettings, type ExpansionSettings } from './settings.js';

@@ -1,10 +1,9 @@
 import { isOverridden } from '../../core/overrides.js';
 import { chain } from '../../core/maybe-promise.js';
 import type { Field } from '../../serializers/base/field.js';
-import { serializerIn } from '../../serializers/declare/layout.js';
+import { serializerIn, type Serializer } from '../../serializers/classes/serializer.js';
 import { scopeOf } from '../../serializers/base/scope.js';
 import { RelatedField } from '../../serializers/relations/related-field.js';
-import type { Serializer } from '../../serializers/classes/serializer.js';
 import { isPlainObject } from '../../serializers/support/values.js';
 import { extraMessages } from '../messages.js';
 import type { NameTree } from './name-tree.js';

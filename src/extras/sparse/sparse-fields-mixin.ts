@@ -11,9 +11,9 @@ import {
 } from '../../serializers/base/base-serializer.js';
 import { contextWithRuntime } from '../../serializers/support/context.js';
 import { createSerializer } from '../../serializers/classes/create-serializer.js';
-import { checkSerializer, layoutOf, serializerIn } from '../../serializers/declare/layout.js';
+import { checkSerializer, layoutOf } from '../../serializers/declare/layout.js';
+import { serializerIn, type Serializer } from '../../serializers/classes/serializer.js';
 import { scopeOf } from '../../serializers/base/scope.js';
-import type { Serializer } from '../../serializers/classes/serializer.js';
 import { toResponse } from '../../views/call-handler.js';
 import type { MixinBase } from '../../views/compose.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';

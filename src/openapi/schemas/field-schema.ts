@@ -1,7 +1,7 @@
 import type { JsonSchema } from '../../policy/parameters.js';
 import { CharField } from '../../serializers/fields/char-field.js';
 import { jsonTypeOf } from '../../serializers/fields/choice-fields.js';
-import type { Choice, FieldDescription } from '../../serializers/base/field-options.js';
+import type { Choice, FieldDescription } from '../../serializers/base/field-description.js';
 import { descriptionOf, type Field } from '../../serializers/base/field.js';
 import { FileField } from '../../serializers/fields/file-fields.js';
 import { ReadOnlyField } from '../../serializers/fields/special-fields.js';

@@ -3,8 +3,7 @@ import { ListSerializer } from '../../serializers/classes/list-serializer.js';
 import { keyFieldsOf } from '../../serializers/validate/matching.js';
 import { ModelListSerializer } from '../../serializers/model/model-list-serializer.js';
 import { isWritableNested } from '../../serializers/nested/nested-relations.js';
-import { modelPathOf, scopeOf } from '../../serializers/base/scope.js';
-import { spellingsOf } from '../../serializers/validators/unique-groups.js';
+import { modelPathOf, scopeOf, spellingsOf } from '../../serializers/base/scope.js';
 import type { Serializer } from '../../serializers/classes/serializer.js';
 
 /** How an item of the input names the row that it updates. Its key is then read, even if the field is read-only. */

@@ -7,20 +7,19 @@ import { ValidationError } from '../../http/exceptions.js';
 import type { QuerySet } from '../../orm/query-set.js';
 import type { EntityType } from '../../orm/types.js';
 import type { SerializerContext } from '../support/context.js';
-import { accessOf, managerOf, requestAccessOf } from './database-access.js';
 import { abandon, attempt, invalid, type FieldErrors, type SerializerErrors } from '../support/errors.js';
-import type { FieldSet } from '../declare/field-set.js';
-import type { FieldOptions } from './field-options.js';
-import { Field } from './field.js';
+import { messages } from '../support/messages.js';
+import { isPlainObject } from '../support/values.js';
 import { markStock } from './built-in.js';
+import type { Change } from './changes.js';
+import { accessOf, managerOf, requestAccessOf } from './database-access.js';
+import type { FieldOptions } from './field-options.js';
+import type { FieldList } from './field-owner.js';
+import { Field } from './field.js';
 import { withInjection } from './injection.js';
 import type { Tally } from './list-input.js';
-import { messages } from '../support/messages.js';
-import type { Change } from './changes.js';
 import { pendingData } from './pending-data.js';
 import { asSerializerErrors, rootErrors } from './serializer-errors.js';
-import type { SerializerClass } from '../classes/serializer.js';
-import { isPlainObject } from '../support/values.js';
 
 /** What `new BookSerializer({ … })` takes. The options of a field apply when it is nested in another serializer. */
 export interface SerializerOptions<Instance = unknown> extends FieldOptions {
@@ -52,7 +51,7 @@ interface State {
   saving: boolean;
   /** Set for an item of a bulk request. It calls `write`, or writes the change together with those of other items. */
   scheduleWrite: ((change: Change, write: () => Promise<unknown>) => Promise<unknown>) | undefined;
-  fields: FieldSet | undefined;
+  fields: FieldList | undefined;
   remake: (() => BaseSerializer) | undefined;
   /** Set if some related rows were not looked up. It does so, and throws their errors with those that it is given. */
   checkDeferredKeys: ((others: SerializerErrors) => Promise<void>) | undefined;
@@ -203,7 +202,7 @@ export class BaseSerializer<Instance = unknown, Data = unknown> extends Field {
     const checked = attempt(
       () => chain(this.runValidators(value), () => this.validate(value as never)),
       (errors: FieldErrors) => {
-        throw invalid(asSerializerErrors(this, errors));
+        throw invalid(asSerializerErrors(this, errors, this.serializerState.fields));
       },
     );
     return chain(checked, (attrs) => attrs ?? misuse(this, 'validate() must return the validated data.'));
@@ -250,7 +249,7 @@ export class BaseSerializer<Instance = unknown, Data = unknown> extends Field {
 }
 markStock(BaseSerializer);
 
-export function isSerializerClass(value: unknown): value is SerializerClass<BaseSerializer> {
+export function isSerializerClass(value: unknown): value is new (options?: SerializerOptions) => BaseSerializer {
   return typeof value === 'function' && value.prototype instanceof BaseSerializer;
 }
 

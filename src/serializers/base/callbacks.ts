@@ -1,4 +1,4 @@
-import { inTurn, chain } from '../../core/maybe-promise.js';
+import { chain, inTurn } from '../../core/maybe-promise.js';
 import { translate } from '../../core/translate.js';
 import type { MaybePromise } from '../../core/types.js';
 import { ErrorDetail } from '../../http/error-detail.js';

@@ -1,24 +1,31 @@
 import { hasBuiltInClass } from '../../core/overrides.js';
-import type { Field } from './field.js';
 import { isScalar } from './built-in.js';
 
+/** What copying needs of a field. */
+interface Copyable {
+  parent: unknown;
+  validators: unknown[];
+  errorMessages: Record<string, string>;
+  copyField(): this;
+}
+
 interface Origin {
-  readonly make: () => Field;
+  readonly make: () => Copyable;
   /** The field's properties when it was new. */
   readonly fresh: Readonly<Record<string, unknown>>;
 }
 
-const origins = new WeakMap<Field, Origin>();
+const origins = new WeakMap<Copyable, Origin>();
 
 /** Makes a field, and remembers how. A user's class is then constructed again for each copy, with state of its own. */
-export function makeField<F extends Field>(make: () => F): F {
+export function makeField<F extends Copyable>(make: () => F): F {
   const field = make();
   if (!hasBuiltInClass(field)) origins.set(field, { make, fresh: { ...(field as object) } });
   return field;
 }
 
 /** A field that can be changed, and given another parent, without any effect on the original. */
-export function copyField<F extends Field>(field: F): F {
+export function copyField<F extends Copyable>(field: F): F {
   const origin = origins.get(field);
   const copy = (origin ? makeField(origin.make) : Object.create(field.constructor.prototype as object)) as F;
   if (origin) {
@@ -31,14 +38,14 @@ export function copyField<F extends Field>(field: F): F {
   return withOwnCollections(copy, field);
 }
 
-function withOwnCollections<F extends Field>(copy: F, { validators, errorMessages }: F): F {
+function withOwnCollections<F extends Copyable>(copy: F, { validators, errorMessages }: F): F {
   copy.validators = validators.slice();
   copy.errorMessages = { ...errorMessages };
   return copy;
 }
 
 /** Like `adopt()`, for a field that never changes. A stock scalar is inherited from, which is far cheaper than a copy. */
-export function borrow<F extends Field>(field: F, parent: Field): F {
+export function borrow<F extends Copyable>(field: F, parent: F['parent']): F {
   if (!isScalar(field)) return adopt(field, parent);
   const heir = withOwnCollections(Object.create(field) as F, field);
   heir.parent = parent;
@@ -46,7 +53,7 @@ export function borrow<F extends Field>(field: F, parent: Field): F {
 }
 
 /** A copy of a field for a new parent. */
-export function adopt<F extends Field>(field: F, parent: Field): F {
+export function adopt<F extends Copyable>(field: F, parent: F['parent']): F {
   const copy = field.copyField();
   copy.parent = parent;
   return copy;

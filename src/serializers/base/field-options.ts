@@ -1,4 +1,5 @@
 import type { MaybePromise, Policy } from '../../core/types.js';
+import type { ErrorMessages } from '../support/messages.js';
 import type { Field } from './field.js';
 
 /** A validator with state or injected services. Throw a `ValidationError` to refuse the value. */
@@ -19,9 +20,6 @@ export interface DefaultProvider {
 
 /** A value, a function of the field, or a `DefaultProvider` such as `new CurrentUserDefault()`. */
 export type FieldDefault = ((field: Field) => unknown) | object | string | number | bigint | boolean | null;
-
-/** Texts by error code. `{name}` placeholders are filled in. */
-export type ErrorMessages = Readonly<Record<string, string>>;
 
 /** How the browsable pages draw a field. */
 export interface FieldStyle {
@@ -58,35 +56,4 @@ export interface FieldOptions {
   style?: FieldStyle;
   /** The relations that your own code reads for this field, as paths from the serializer's entity. They get loaded. */
   relations?: readonly string[];
-}
-
-/** One of the values that a field accepts. */
-export interface Choice {
-  value: unknown;
-  label: string;
-  /** The heading under which a form lists it. */
-  group?: string;
-}
-
-/** What a field accepts, for OPTIONS, OpenAPI and forms. It includes what class-validator rules add. */
-export interface FieldDescription {
-  /** The word that OPTIONS shows, such as `'string'`, `'integer'` or `'nested object'`; `'field'` if unknown. */
-  type: string;
-  /** The JSON type of the output, if there is only one. */
-  jsonType?: 'string' | 'integer' | 'number' | 'boolean' | 'array' | 'object';
-  /** A JSON Schema format, such as `'email'` or `'date-time'`. */
-  format?: string;
-  pattern?: string;
-  allowBlank?: boolean;
-  allowEmpty?: boolean;
-  /** In characters, or in items for a list. */
-  minLength?: number;
-  maxLength?: number;
-  minValue?: number | bigint | string;
-  maxValue?: number | bigint | string;
-  maxDigits?: number;
-  decimalPlaces?: number;
-  choices?: readonly Choice[];
-  /** A JSON Schema for OpenAPI, where the other keys cannot say enough. */
-  schema?: Record<string, unknown>;
 }

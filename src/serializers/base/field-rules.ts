@@ -1,6 +1,6 @@
 import type { AbstractClass } from '../../core/types.js';
-import type { FieldDescription } from './field-options.js';
 import type { Rule, Transformation } from '../registries/registries.js';
+import type { FieldDescription } from './field-description.js';
 
 /** The rules that wait until all fields are converted, because they may read the others. */
 export interface LateRules {

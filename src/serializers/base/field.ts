@@ -5,17 +5,20 @@ import type { Runtime } from '../../core/runtime.js';
 import { translate } from '../../core/translate.js';
 import type { MaybePromise } from '../../core/types.js';
 import { ErrorDetail } from '../../http/error-detail.js';
-import type { BaseSerializer } from './base-serializer.js';
 import { runtimeOf, type SerializerContext } from '../support/context.js';
 import { invalid } from '../support/errors.js';
 import { isHtmlInput, readKey, type HtmlInput } from '../support/html-input.js';
-import { messages } from '../support/messages.js';
-import type { FieldRules } from './field-rules.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
 import { followPath } from './attribute.js';
+import { markStock } from './built-in.js';
 import { gatherErrors, resolveDefault } from './callbacks.js';
 import { copyField } from './copy.js';
-import type { ErrorMessages, FieldDescription, FieldOptions, FieldStyle, Validator } from './field-options.js';
-import { markStock } from './built-in.js';
+import type { FieldDescription } from './field-description.js';
+import type { FieldOptions, FieldStyle, Validator } from './field-options.js';
+import type { FieldRules } from './field-rules.js';
+
+/** A serializer's fields by name, in order. */
+export type Fields = Record<string, Field>;
 
 const NONE: never[] = Object.freeze([]) as never[];
 const NO_CONTEXT: SerializerContext = Object.freeze({});
@@ -75,7 +78,7 @@ export class Field {
   }
 
   /** The outermost serializer. */
-  get root(): Field & Partial<Pick<BaseSerializer, 'partial' | 'instance' | 'initialData'>> {
+  get root(): Field & { partial?: boolean; instance?: unknown; initialData?: unknown } {
     return this.parent ? this.parent.root : this;
   }
 

@@ -1,5 +1,5 @@
-import { isOverridden } from '../../core/overrides.js';
 import { camelCase, capitalize } from '../../core/naming.js';
+import { isOverridden } from '../../core/overrides.js';
 import type { Field } from './field.js';
 
 type Hook = (value: unknown) => unknown;

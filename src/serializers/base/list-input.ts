@@ -2,10 +2,10 @@ import { chain, inTurn } from '../../core/maybe-promise.js';
 import { translate } from '../../core/translate.js';
 import type { MaybePromise } from '../../core/types.js';
 import { ParseError } from '../../http/exceptions.js';
-import { attempt, countMessages, invalid, type FieldErrors, type SerializerErrors } from '../support/errors.js';
-import type { Field } from './field.js';
-import { messages } from '../support/messages.js';
 import { serializerSettings } from '../settings.js';
+import { attempt, countMessages, invalid, type FieldErrors, type SerializerErrors } from '../support/errors.js';
+import { messages } from '../support/messages.js';
+import type { Field } from './field.js';
 
 const MAX_FORM_DEPTH = 64;
 

@@ -1,7 +1,7 @@
 import type { EntitySchema } from 'typeorm';
 import type { AbstractClass, Class } from '../../core/types.js';
-import type { FieldOptions, Validator } from './field-options.js';
 import { ancestry } from '../registries/registries.js';
+import type { FieldOptions, Validator } from './field-options.js';
 
 /** The options of `@Meta`. A subclass inherits each one that it does not give. */
 export interface MetaOptions<Entity = object, Name extends string = string> {

@@ -1,5 +1,5 @@
 import type { Database } from '../../orm/database.js';
-import type { Model, ModelPath } from '../../orm/model.js';
+import type { Column, Model, ModelPath, Relation } from '../../orm/model.js';
 import type { Field } from './field.js';
 
 /** The part of an entity that a serializer's sources start from. */
@@ -33,4 +33,10 @@ export function instanceOf(serializer: Field | undefined): object | undefined {
   const isPart = serializer.source === '*' || Boolean(scopeOf(serializer)?.prefix);
   if (isPart && serializer.parent) return instanceOf(serializer.parent);
   return (serializer as { instance?: object | null }).instance ?? undefined;
+}
+
+/** The names under which a serializer may write a member: a relation and its id column are the same. */
+export function spellingsOf(member: Column | Relation): string[] {
+  const twin = member.isRelation ? member.idColumn : member.relation;
+  return twin ? [member.name, twin.name] : [member.name];
 }

@@ -1,8 +1,8 @@
 import { ErrorDetail } from '../../http/error-detail.js';
-import type { BaseSerializer } from './base-serializer.js';
-import type { FieldErrors, SerializerErrors } from '../support/errors.js';
-import type { Field } from './field.js';
 import { serializerSettings } from '../settings.js';
+import type { FieldErrors, SerializerErrors } from '../support/errors.js';
+import type { FieldList } from './field-owner.js';
+import type { Field } from './field.js';
 
 /** Messages that belong to the whole object or list. */
 export function nonFieldErrors(serializer: Field, errors: FieldErrors): SerializerErrors {
@@ -10,9 +10,9 @@ export function nonFieldErrors(serializer: Field, errors: FieldErrors): Serializ
 }
 
 /** Gives what `validate()` threw the shape of a serializer's errors, with field names as the client spells them. */
-export function asSerializerErrors(serializer: BaseSerializer, errors: FieldErrors): SerializerErrors {
+export function asSerializerErrors(serializer: Field, errors: FieldErrors, list?: FieldList): SerializerErrors {
   if (Array.isArray(errors)) return nonFieldErrors(serializer, errors);
-  const fields = serializer.serializerState.fields?.all() ?? [];
+  const fields = list?.all() ?? [];
   return Object.fromEntries(
     Object.entries(errors).map(([name, found]) => [
       fields.find((field) => field.fieldName === name)?.wireName ?? name,
@@ -22,7 +22,7 @@ export function asSerializerErrors(serializer: BaseSerializer, errors: FieldErro
 }
 
 /** The outermost serializer has no name under which to report that it is null. */
-export function rootErrors(serializer: BaseSerializer, errors: FieldErrors): SerializerErrors {
+export function rootErrors(serializer: Field, errors: FieldErrors): SerializerErrors {
   const first: unknown = Array.isArray(errors) ? errors[0] : undefined;
   if (!(first instanceof ErrorDetail)) return errors as SerializerErrors;
   return nonFieldErrors(serializer, first.code === 'null' ? [serializer.errorDetail('no_data', {}, 'null')] : errors);

@@ -2,11 +2,11 @@ import { TransformationType } from 'class-transformer';
 import { chain } from '../../core/maybe-promise.js';
 import { translate } from '../../core/translate.js';
 import { ErrorDetail } from '../../http/error-detail.js';
+import type { Transformation } from '../registries/registries.js';
 import { invalid } from '../support/errors.js';
-import type { Field } from './field.js';
 import { isHtmlInput } from '../support/html-input.js';
 import { messages } from '../support/messages.js';
-import type { Transformation } from '../registries/registries.js';
+import type { Field } from './field.js';
 
 function apply(steps: readonly Transformation[], start: unknown, key: string, obj: unknown, type: TransformationType) {
   return steps.reduce<unknown>(

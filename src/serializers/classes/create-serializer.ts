@@ -1,8 +1,8 @@
 import type { ObjectLiteral } from 'typeorm';
 import type { QuerySet } from '../../orm/query-set.js';
 import type { BaseSerializer, SerializerOptions } from '../base/base-serializer.js';
-import { ListSerializer, type InstanceOf } from './list-serializer.js';
 import { metaOf } from '../base/meta.js';
+import { ListSerializer, type InstanceOf } from './list-serializer.js';
 import type { Serializer, SerializerClass } from './serializer.js';
 
 /** The options of a list of `S`. */

@@ -5,17 +5,18 @@ import type { MaybePromise } from '../../core/types.js';
 import type { ErrorDetail } from '../../http/error-detail.js';
 import { QuerySet } from '../../orm/query-set.js';
 import { BaseSerializer, misuse, type SerializerOptions } from '../base/base-serializer.js';
-import { invalid, type FieldErrors, type SerializerErrors } from '../support/errors.js';
-import type { ErrorMessages, FieldDescription } from '../base/field-options.js';
 import { markStock } from '../base/built-in.js';
-import { formList, isHtmlInput, type HtmlInput } from '../support/html-input.js';
+import type { FieldDescription } from '../base/field-description.js';
+import type { Fields } from '../base/field.js';
 import { checkFormDepth, checkTotal, itemLimit, validateItems } from '../base/list-input.js';
-import { messages } from '../support/messages.js';
-import { printItems } from '../show/output.js';
 import { nonFieldErrors } from '../base/serializer-errors.js';
-import type { Fields, Serializer } from './serializer.js';
 import { serializerSettings } from '../settings.js';
+import { printItems } from '../show/output.js';
+import { invalid, type FieldErrors, type SerializerErrors } from '../support/errors.js';
+import { formList, isHtmlInput, type HtmlInput } from '../support/html-input.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
 import { typeName } from '../support/values.js';
+import type { Serializer } from './serializer.js';
 
 /** What a serializer writes out and saves. */
 export type InstanceOf<S extends BaseSerializer> = NonNullable<S['instance']>;

@@ -1,8 +1,8 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { AbstractClass } from '../../core/types.js';
 import { BaseSerializer, type SerializerOptions } from '../base/base-serializer.js';
-import { createSerializer } from './create-serializer.js';
 import { SerializerField, type FieldDecorator } from '../fields/field-decorator.js';
+import { createSerializer } from './create-serializer.js';
 import type { SerializerClass } from './serializer.js';
 
 export interface NestedOptions extends Omit<SerializerOptions, 'instance' | 'data' | 'partial' | 'context'> {

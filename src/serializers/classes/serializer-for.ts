@@ -1,4 +1,5 @@
 import type { AbstractClass } from '../../core/types.js';
+import { dtoClass } from '../declare/dto-class.js';
 import { Serializer } from './serializer.js';
 
 /**
@@ -9,5 +10,5 @@ export function serializerFor<Dto extends object, Instance = Dto>(
   dto: AbstractClass<Dto>,
   { groups }: { groups?: readonly string[] } = {},
 ): typeof Serializer<Instance, Dto> {
-  return Serializer.classForDto(dto, groups) as typeof Serializer<Instance, Dto>;
+  return dtoClass(Serializer, dto, groups) as typeof Serializer<Instance, Dto>;
 }

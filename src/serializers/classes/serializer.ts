@@ -2,31 +2,28 @@ import type { ObjectLiteral } from 'typeorm';
 import { chain, inTurn } from '../../core/maybe-promise.js';
 import type { AbstractClass, Class, MaybePromise } from '../../core/types.js';
 import type { QuerySet } from '../../orm/query-set.js';
-import { BaseSerializer, type SerializerOptions } from '../base/base-serializer.js';
-import { createList, type ListOptions } from './create-serializer.js';
+import { storedAt } from '../base/attribute.js';
+import { BaseSerializer, isSerializerClass, type SerializerOptions } from '../base/base-serializer.js';
+import { markStock } from '../base/built-in.js';
+import type { FieldDescription } from '../base/field-description.js';
+import type { Validator } from '../base/field-options.js';
+import { fieldOwnerIn } from '../base/field-owner.js';
+import type { Field, Fields } from '../base/field.js';
+import { checkFormDepth } from '../base/list-input.js';
+import { metaOf } from '../base/meta.js';
+import { nonFieldErrors } from '../base/serializer-errors.js';
 import { plainFields } from '../declare/declared-fields.js';
 import { dtoClass } from '../declare/dto-class.js';
-import { invalid } from '../support/errors.js';
 import { FieldSet } from '../declare/field-set.js';
-import { storedAt } from '../base/attribute.js';
-import type { FieldDescription, Validator } from '../base/field-options.js';
-import type { Field } from '../base/field.js';
-import { markStock } from '../base/built-in.js';
-import { formObject, type HtmlInput } from '../support/html-input.js';
-import { readFields, withReadOnlyDefaults } from '../validate/read-fields.js';
-import { checkFormDepth } from '../base/list-input.js';
-import type { ListSerializer } from './list-serializer.js';
-import { metaOf } from '../base/meta.js';
-import { unchangedLinks } from '../validate/hidden-links.js';
 import { fetchForOutput, loadForOutput } from '../planner/load-for-output.js';
-import { nonFieldErrors } from '../base/serializer-errors.js';
+import type { Representation } from '../show/output.js';
+import { invalid } from '../support/errors.js';
+import { formObject, type HtmlInput } from '../support/html-input.js';
 import { isMapping, typeName } from '../support/values.js';
-
-/** A serializer's output. */
-export type Representation = Record<string, unknown>;
-
-/** A serializer's fields by name, in order. */
-export type Fields = Record<string, Field>;
+import { unchangedLinks } from '../validate/hidden-links.js';
+import { readFields, withReadOnlyDefaults } from '../validate/read-fields.js';
+import { createList, createSerializer, type ListOptions } from './create-serializer.js';
+import type { ListSerializer } from './list-serializer.js';
 
 /** The properties that a serializer class declares, without the members of serializers and their hooks. */
 export type DeclaredData<S> = Omit<S, keyof Serializer | `${'validate' | 'get'}${Capitalize<string>}`>;
@@ -42,9 +39,9 @@ export class Serializer<Instance = object, Attrs = Partial<Instance>> extends Ba
   /** @internal The list class for `many: true`, unless `@Meta` names one. */
   static defaultListClass: Class<BaseSerializer> | undefined;
 
-  /** @internal `serializerFor()`, within reach of the modules that this one imports. */
-  static classForDto(dto: AbstractClass, groups?: readonly string[]): SerializerClass {
-    return dtoClass(Serializer, dto, groups);
+  /** @internal The field for a property whose `@Type()` is a serializer or a DTO. See `NestingClass`. */
+  static nestedField(type: AbstractClass, options: SerializerOptions, groups?: readonly string[]): Field {
+    return createSerializer(isSerializerClass(type) ? type : dtoClass(Serializer, type, groups), options);
   }
 
   /** Does what `many: true` does, and tells the compiler that the result is a list. */
@@ -77,7 +74,7 @@ export class Serializer<Instance = object, Attrs = Partial<Instance>> extends Ba
 
   /** @internal */
   get fieldSet(): FieldSet {
-    return (this.serializerState.fields ??= new FieldSet(this as Serializer));
+    return (this.serializerState.fields ??= new FieldSet(this)) as FieldSet;
   }
 
   /** @internal Runs once for each class and app, on a blank object whose subclass constructors have not run. */
@@ -110,8 +107,8 @@ export class Serializer<Instance = object, Attrs = Partial<Instance>> extends Ba
 
   override toInternalValue(data: unknown): MaybePromise<Attrs> {
     if (isMapping(data)) {
-      const unchanged = unchangedLinks(this as Serializer, data);
-      return chain(unchanged, (skipped) => readFields(this as Serializer, data, skipped)) as MaybePromise<Attrs>;
+      const unchanged = unchangedLinks(this, data);
+      return chain(unchanged, (skipped) => readFields(this, data, skipped)) as MaybePromise<Attrs>;
     }
     throw invalid(nonFieldErrors(this, [this.errorDetail('invalid', { datatype: typeName(data) })]));
   }
@@ -164,18 +161,18 @@ export class Serializer<Instance = object, Attrs = Partial<Instance>> extends Ba
       const values = instances.map((instance) => storedAt(instance, field.sourceAttrs)).filter(isPresent);
       return values.length > 0 && field.prepareOutput(values);
     };
-    return loadForOutput(this as Serializer, instances, () => inTurn(this.fieldSet.readable(), prepareNested));
+    return loadForOutput(this, instances, () => inTurn(this.fieldSet.readable(), prepareNested));
   }
 
   /** @internal */
   override fetchForOutput(queryset: QuerySet<ObjectLiteral>): Promise<readonly unknown[]> {
-    return fetchForOutput(this as Serializer, queryset);
+    return fetchForOutput(this, queryset);
   }
 
   /** @internal */
   override copyField(): this {
     const copy = super.copyField();
-    this.serializerState.fields?.copyEditsTo(copy.fieldSet);
+    if (this.serializerState.fields) this.fieldSet.copyEditsTo(copy.fieldSet);
     return copy;
   }
 }
@@ -184,3 +181,6 @@ markStock(Serializer);
 function isPresent(value: unknown): boolean {
   return value != null;
 }
+
+/** The serializer that a field is, or holds as its item. */
+export const serializerIn = fieldOwnerIn as (field: Field) => Serializer | undefined;

@@ -1,17 +1,17 @@
-import { hasBuiltInClass, isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { camelCase } from '../../core/naming.js';
+import { hasBuiltInClass, isOverridden } from '../../core/overrides.js';
 import type { Runtime } from '../../core/runtime.js';
 import type { AbstractClass } from '../../core/types.js';
 import { BaseSerializer } from '../base/base-serializer.js';
-import { decoratedProperties } from '../fields/declarations.js';
 import { hasMethod } from '../base/callbacks.js';
 import type { Validator, ValidatorObject } from '../base/field-options.js';
 import { Field, pathOf } from '../base/field.js';
 import { metaOf } from '../base/meta.js';
+import { decoratedProperties } from '../fields/declarations.js';
 import { ancestry } from '../registries/registries.js';
-import { constraintOf } from '../rules/run-rule.js';
 import { sampleOf } from '../registries/sample.js';
+import { constraintOf } from '../rules/run-rule.js';
 
 /** With `many: true`, a subclass's property declarations land on the list, so its members are taken too. */
 const LIST_MEMBERS = new Set([
@@ -37,7 +37,7 @@ function isReserved(blank: object, name: string): boolean {
 }
 
 /** Refuses a serializer class with members that would be ignored, or would overwrite the library's. */
-export function checkClass(blank: BaseSerializer): void {
+export function checkClass(blank: Field): void {
   const type = blank.constructor as AbstractClass;
   const refuse = (advice: string) => new ImproperlyConfigured(`${type.name}: ${advice}`);
   for (const property of decoratedProperties(type).keys()) {
@@ -67,18 +67,18 @@ function isGetterOfField(type: AbstractClass, method: string): boolean {
 }
 
 /** Refuses fields whose options contradict each other. */
-export function checkFields(serializer: BaseSerializer, fields: readonly Field[]): void {
+export function checkFields(serializer: Field, fields: readonly Field[]): void {
   const names = new Set<string>();
   for (const field of fields) {
     const problem = names.has(field.wireName) ? `another field is also called '${field.wireName}'.` : problemOf(field);
     if (problem) throw new ImproperlyConfigured(`${pathOf(field)}: ${problem}`);
     names.add(field.wireName);
-    (field as Field & { checkField?(serializer: BaseSerializer): void }).checkField?.(serializer);
+    (field as Field & { checkField?(serializer: Field): void }).checkField?.(serializer);
   }
 }
 
 /** Makes each validator and constraint once, so that a missing provider or a wrong name shows before any request. */
-export function checkValidators(serializer: BaseSerializer, fields: readonly Field[], runtime: Runtime): void {
+export function checkValidators(serializer: Field, fields: readonly Field[], runtime: Runtime): void {
   const check = (validator: Validator, holder: Field) => {
     if (!hasMethod(validator, 'validate')) return;
     const made: ValidatorObject & { checkValidator?(holder: Field, fields: readonly Field[]): void } = runtime.policy(

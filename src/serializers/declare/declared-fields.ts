@@ -1,14 +1,18 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { AbstractClass } from '../../core/types.js';
-import { decoratedProperties } from '../fields/declarations.js';
 import { makeField } from '../base/copy.js';
 import type { Field } from '../base/field.js';
 import { metaOf } from '../base/meta.js';
-import { applyRules } from '../rules/apply-rules.js';
-import { inferField, isNested } from '../rules/infer-field.js';
+import { decoratedProperties } from '../fields/declarations.js';
 import { rulesOf, transformerRegistry } from '../registries/registries.js';
 import { sampleOf } from '../registries/sample.js';
-import type { Serializer } from '../classes/serializer.js';
+import { applyRules } from '../rules/apply-rules.js';
+import { inferField, isNested, type Undeclared } from '../rules/infer-field.js';
+
+type Nest = Undeclared['nest'];
+
+/** A serializer class makes its own nested serializers, since their classes are in a folder above this one. */
+type NestingClass = AbstractClass & { nestedField(...args: [...Parameters<Nest>, groups?: readonly string[]]): Field };
 
 /** What the decorators on one property of a serializer, or of its DTO, say. */
 export interface Declaration {
@@ -66,9 +70,9 @@ function declare(type: AbstractClass, owners: AbstractClass[], property: string,
   const { groups } = metaOf(type);
   const rules = owners.flatMap((owner) => rulesOf(owner, property, groups));
   const owner = owners.find((candidate) => propertiesOf(candidate).some(([name]) => name === property)) ?? type;
-  const serializerFor = (dto: AbstractClass) => (type as typeof Serializer).classForDto(dto, groups);
+  const nest: Nest = (nested, options) => (type as NestingClass).nestedField(nested, options, groups);
   const create = () =>
-    located(owner, property, () => makeField(make ?? (() => inferField({ owner, property, rules, serializerFor }))));
+    located(owner, property, () => makeField(make ?? (() => inferField({ owner, property, rules, nest }))));
   return {
     name: (make && create().fieldOptions.name) ?? property,
     property,

@@ -1,14 +1,16 @@
 import { chain } from '../../core/maybe-promise.js';
 import type { AbstractClass, MaybePromise } from '../../core/types.js';
+import type { BaseSerializer, SerializerOptions } from '../base/base-serializer.js';
 import { markStock } from '../base/built-in.js';
 import { Meta } from '../base/meta.js';
-import type { Serializer, SerializerClass } from '../classes/serializer.js';
 
-const made = new WeakMap<object, Map<string, SerializerClass>>();
+type Base = new (options?: SerializerOptions) => BaseSerializer;
+
+const made = new WeakMap<object, Map<string, Base>>();
 
 /** The serializer class for a DTO. There is one for each set of groups, so that a DTO can nest itself. */
-export function dtoClass(base: typeof Serializer, dto: AbstractClass, groups: readonly string[] = []): SerializerClass {
-  const byGroups = made.get(dto) ?? new Map<string, SerializerClass>();
+export function dtoClass(base: Base, dto: AbstractClass, groups: readonly string[] = []): Base {
+  const byGroups = made.get(dto) ?? new Map<string, Base>();
   const key = JSON.stringify(groups);
   const known = byGroups.get(key);
   if (known) return known;

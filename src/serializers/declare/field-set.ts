@@ -1,18 +1,19 @@
 import { hasBuiltInClass, isOverridden } from '../../core/overrides.js';
 import type { AbstractClass, MaybePromise } from '../../core/types.js';
-import { checkFields } from './checks.js';
-import { adopt, borrow } from '../base/copy.js';
-import type { Field } from '../base/field.js';
 import { isScalar } from '../base/built-in.js';
-import { layoutOf, type Layout } from './layout.js';
+import { adopt, borrow } from '../base/copy.js';
+import type { FieldList, FieldOwner } from '../base/field-owner.js';
+import type { Field, Fields } from '../base/field.js';
+import type { Representation } from '../show/output.js';
 import { compilePrinter, type Printer } from '../show/printer.js';
-import type { Fields, Representation, Serializer } from '../classes/serializer.js';
+import { checkFields } from './checks.js';
+import { layoutOf, type Layout } from './layout.js';
 
 /**
  * One serializer object's fields. They are copies of its class's, made only when needed, so that each finds this
  * request's context through its `parent`.
  */
-export class FieldSet {
+export class FieldSet implements FieldList {
   hasChosenValidators = false;
   private cachedLayout: Layout | undefined = undefined;
   private copies: Map<Field, Field> | undefined = undefined;
@@ -23,18 +24,16 @@ export class FieldSet {
   private printer: Printer | undefined = undefined;
   private wrap: ((print: Printer) => Printer) | undefined = undefined;
 
-  constructor(private readonly owner: Serializer) {}
+  constructor(private readonly owner: FieldOwner) {}
 
   get layout(): Layout {
     return (this.cachedLayout ??= layoutOf(this.owner.constructor as AbstractClass, this.owner.runtime));
   }
 
-  /** Whether this object's fields may differ from its class's. */
   get isEdited(): boolean {
     return this.edited !== undefined || isOverridden(this.owner, 'getFields');
   }
 
-  /** A key under which to cache what follows from the fields, nested ones included. None if they may vary. */
   get cacheKey(): Layout | undefined {
     return this.edited === undefined && this.layout.isFixed ? this.layout : undefined;
   }
@@ -59,7 +58,6 @@ export class FieldSet {
     return fields;
   }
 
-  /** Every field, in order. */
   all(): readonly Field[] {
     if (this.listed) return this.listed;
     if (!this.isEdited) return (this.listed = this.layout.fields.map((field) => this.copyOf(field)));
@@ -68,7 +66,6 @@ export class FieldSet {
     return (this.listed = fields);
   }
 
-  /** The fields of the output. Those that cannot read the context are the class's own: do not change them. */
   readable(): readonly Field[] {
     if (this.shown) return this.shown;
     const shown = this.isEdited

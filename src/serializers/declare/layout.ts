@@ -1,13 +1,12 @@
-import { isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { Runtime } from '../../core/runtime.js';
 import type { AbstractClass } from '../../core/types.js';
 import { BaseSerializer } from '../base/base-serializer.js';
-import { checkClass, checkFields, checkValidators } from './checks.js';
-import { contextWithRuntime } from '../support/context.js';
+import { fieldOwnerIn, type FieldOwner } from '../base/field-owner.js';
 import type { Field } from '../base/field.js';
 import { compilePrinter, type PrinterFactory } from '../show/printer.js';
-import type { Serializer, SerializerClass } from '../classes/serializer.js';
+import { contextWithRuntime } from '../support/context.js';
+import { checkClass, checkFields, checkValidators } from './checks.js';
 
 /** What is worked out once for a serializer class in an app. Its fields belong to no request. */
 export class Layout {
@@ -17,7 +16,7 @@ export class Layout {
   private factory: PrinterFactory | undefined;
   private fixed: boolean | undefined;
 
-  constructor(readonly blank: Serializer) {
+  constructor(readonly blank: FieldOwner) {
     checkClass(blank);
     const built = blank.buildFields();
     for (const [name, field] of built) field.bind(name, blank);
@@ -32,9 +31,7 @@ export class Layout {
 
   /** Whether every request has these same fields, also in the serializers nested here. */
   get isFixed(): boolean {
-    return (this.fixed ??= [this.blank, ...nestedSerializers(this)].every(
-      (serializer) => !isOverridden(serializer, 'getFields') && !serializer.serializerState.fields?.isEdited,
-    ));
+    return (this.fixed ??= [this.blank, ...nestedSerializers(this)].every(({ fieldSet }) => !fieldSet.isEdited));
   }
 }
 
@@ -51,7 +48,7 @@ export function layoutOf(type: AbstractClass, runtime: Runtime): Layout {
   known.set(type, 'building');
   try {
     layout = new Layout(
-      Reflect.construct(BaseSerializer, [{ context: contextWithRuntime(runtime) }], type) as Serializer,
+      Reflect.construct(BaseSerializer, [{ context: contextWithRuntime(runtime) }], type) as FieldOwner,
     );
   } finally {
     known.delete(type);
@@ -60,17 +57,10 @@ export function layoutOf(type: AbstractClass, runtime: Runtime): Layout {
   return layout;
 }
 
-/** The serializer that a field is, or holds as its item. */
-export function serializerIn(field: Field): Serializer | undefined {
-  const { child, buildFields } = field as Field & Partial<Serializer> & { child?: Field };
-  if (buildFields) return field as Serializer;
-  return child && serializerIn(child);
-}
-
 /** The serializers nested in a layout at any depth. One that nests itself is followed once. */
-function nestedSerializers(layout: Layout, seen = new Set([layout])): Serializer[] {
+function nestedSerializers(layout: Layout, seen = new Set([layout])): FieldOwner[] {
   return layout.fields.flatMap((field) => {
-    const nested = serializerIn(field);
+    const nested = fieldOwnerIn(field);
     if (!nested) return [];
     const inner = layoutOf(nested.constructor as AbstractClass, layout.blank.runtime);
     return seen.has(inner) ? [nested] : [nested, ...nestedSerializers(inner, seen.add(inner))];
@@ -81,7 +71,7 @@ function nestedSerializers(layout: Layout, seen = new Set([layout])): Serializer
 const checkedClasses = () => new WeakMap<object, Runtime>();
 
 /** Finds a developer's mistakes in a serializer class and those nested in it. Call it while the app starts. */
-export function checkSerializer(type: SerializerClass<BaseSerializer>, runtime: Runtime): void {
+export function checkSerializer(type: AbstractClass<BaseSerializer>, runtime: Runtime): void {
   runtime.injectedProperties(type);
   const checked = runtime.shared(checkedClasses);
   if (checked.get(type) === runtime || !('buildFields' in type.prototype)) return;
@@ -91,7 +81,7 @@ export function checkSerializer(type: SerializerClass<BaseSerializer>, runtime: 
     const { blank, fields } = layoutOf(each, runtime);
     runtime.injectedProperties(each);
     checkValidators(blank, fields, runtime);
-    (blank as Serializer & { checkSerializer?(): void }).checkSerializer?.();
+    (blank as FieldOwner & { checkSerializer?(): void }).checkSerializer?.();
   }
   checked.set(type, runtime);
 }

@@ -1,14 +1,14 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import { declaredFields } from '../declare/declared-fields.js';
 import type { Field } from '../base/field.js';
 import { metaOf } from '../base/meta.js';
+import { declaredFields } from '../declare/declared-fields.js';
 import { applyExclusion } from '../rules/apply-rules.js';
+import { pairIdColumns } from '../validate/id-columns.js';
+import { requireUniqueMembers } from '../validators/unique-groups.js';
 import { checkExtras, checkOptionNames } from './check-options.js';
 import { deriveField, type Derivation } from './field-builder.js';
 import { fieldNames } from './field-names.js';
 import type { AnyOptions } from './field-recipe.js';
-import { pairIdColumns } from '../validate/id-columns.js';
-import { requireUniqueMembers } from '../validators/unique-groups.js';
 
 const MAX_DEPTH = 10;
 

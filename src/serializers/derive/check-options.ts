@@ -1,12 +1,12 @@
-import { hasBuiltInClass } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { hasBuiltInClass } from '../../core/overrides.js';
 import { meantName, memberNames } from '../../core/spelling.js';
-import { declaredFields } from '../declare/declared-fields.js';
 import type { Field } from '../base/field.js';
 import { metaOf } from '../base/meta.js';
+import { spellingsOf } from '../base/scope.js';
+import { declaredFields } from '../declare/declared-fields.js';
 import { ManyRelatedField } from '../relations/many-related-field.js';
 import { deriveField, type Derivation } from './field-builder.js';
-import { spellingsOf } from '../validators/unique-groups.js';
 
 // An option that is ignored can leave a field open, so each has to reach a field that takes it.
 

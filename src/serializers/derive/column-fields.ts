@@ -1,4 +1,5 @@
 import type { Column, ColumnKind } from '../../orm/model.js';
+import { BinaryField } from '../fields/binary-field.js';
 import { BooleanField } from '../fields/boolean-field.js';
 import { CharField } from '../fields/char-field.js';
 import { ChoiceField } from '../fields/choice-fields.js';
@@ -14,7 +15,7 @@ import { ListField } from '../fields/list-field.js';
 import { EmailField, IPAddressField, SlugField, URLField } from '../fields/text-fields.js';
 import { TimeField } from '../fields/time-field.js';
 import { UUIDField } from '../fields/uuid-field.js';
-import { BinaryField } from '../fields/binary-field.js';
+import { rowsOf } from '../relations/queryset-option.js';
 import {
   asReadOnly,
   captionsOf,
@@ -23,7 +24,6 @@ import {
   type FieldClass,
   type Recipe,
 } from './field-recipe.js';
-import { rowsOf } from '../relations/queryset-option.js';
 import { adaptToTransformer } from './transformed-fields.js';
 
 /** The field class for each kind of column. */

@@ -1,19 +1,19 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { AbstractClass } from '../../core/types.js';
 import type { Column, Model, Relation } from '../../orm/model.js';
+import { markStock } from '../base/built-in.js';
 import { makeField } from '../base/copy.js';
 import type { Field } from '../base/field.js';
+import { scopeOf, type ModelScope } from '../base/scope.js';
+import { Serializer } from '../classes/serializer.js';
 import { ReadOnlyField } from '../fields/special-fields.js';
-import { markStock } from '../base/built-in.js';
 import { HyperlinkedIdentityField } from '../relations/hyperlinked-fields.js';
 import { PrimaryKeyRelatedField } from '../relations/primary-key-related-field.js';
 import { applyRules } from '../rules/apply-rules.js';
-import { Serializer } from '../classes/serializer.js';
 import { columnRecipe, type FieldMapping } from './column-fields.js';
 import { visibleNames } from './field-names.js';
 import { asReadOnly, captionsOf, withExtras, type AnyOptions, type FieldClass, type Recipe } from './field-recipe.js';
 import { detailViewName, foreignKeyRecipe, relationRecipe } from './relation-fields.js';
-import { scopeOf, type ModelScope } from '../base/scope.js';
 
 /** What a serializer class decides about the fields that are derived for it. */
 export interface Derivation {

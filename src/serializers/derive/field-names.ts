@@ -1,9 +1,9 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { AbstractClass } from '../../core/types.js';
 import type { Column, Relation } from '../../orm/model.js';
-import { declaredFields, hidesUndeclared } from '../declare/declared-fields.js';
 import { metaOf } from '../base/meta.js';
 import type { ModelScope } from '../base/scope.js';
+import { declaredFields, hidesUndeclared } from '../declare/declared-fields.js';
 
 /** The names under `'__all__'`, but for the key: columns, then foreign keys, then the many-to-many that it owns. */
 export function visibleNames({ model, prefix }: ModelScope): string[] {

@@ -2,9 +2,9 @@ import { capitalize, verboseName } from '../../core/naming.js';
 import type { Column, Relation } from '../../orm/model.js';
 import type { FieldOptions } from '../base/field-options.js';
 import type { Field } from '../base/field.js';
-import { UniqueValidator } from '../validators/unique-validator.js';
 import type { RowSource } from '../relations/queryset-option.js';
-import { modelMessages } from '../support/model-messages.js';
+import { modelMessages } from '../support/messages.js';
+import { UniqueValidator } from '../validators/unique-validator.js';
 
 /** A field class, whatever options it takes. */
 export type FieldClass = new (options: never) => Field;

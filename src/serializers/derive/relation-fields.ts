@@ -1,4 +1,6 @@
 import type { Column, Model, Relation } from '../../orm/model.js';
+import { ForeignKeyField } from '../relations/foreign-key-field.js';
+import { rowsOf } from '../relations/queryset-option.js';
 import { SlugRelatedField } from '../relations/slug-related-field.js';
 import { isEditable } from './column-fields.js';
 import {
@@ -9,8 +11,6 @@ import {
   type FieldClass,
   type Recipe,
 } from './field-recipe.js';
-import { ForeignKeyField } from '../relations/foreign-key-field.js';
-import { rowsOf } from '../relations/queryset-option.js';
 
 /** The route that a router gives a model's viewset, unless it is told another basename. */
 export function detailViewName(model: Model): string {

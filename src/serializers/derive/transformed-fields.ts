@@ -1,9 +1,9 @@
 import { chain } from '../../core/maybe-promise.js';
 import type { Column, ColumnKind } from '../../orm/model.js';
+import type { Field } from '../base/field.js';
 import { BooleanField } from '../fields/boolean-field.js';
 import { CharField } from '../fields/char-field.js';
 import { DateTimeField } from '../fields/date-time-field.js';
-import type { Field } from '../base/field.js';
 import { FloatField } from '../fields/float-field.js';
 import { ListField } from '../fields/list-field.js';
 import type { FieldClass, Recipe } from './field-recipe.js';

@@ -1,7 +1,7 @@
-import type { ErrorMessages, FieldDescription } from '../base/field-options.js';
-import { Field } from '../base/field.js';
 import { markStock } from '../base/built-in.js';
-import { modelMessages } from '../support/model-messages.js';
+import type { FieldDescription } from '../base/field-description.js';
+import { Field } from '../base/field.js';
+import { modelMessages, type ErrorMessages } from '../support/messages.js';
 
 /** The bytes of a binary column, as Base64. */
 export class BinaryField extends Field {

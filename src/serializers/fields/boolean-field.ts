@@ -1,8 +1,8 @@
-import type { HtmlInput } from '../support/html-input.js';
-import { messages } from '../support/messages.js';
-import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription } from '../base/field-options.js';
+import type { FieldDescription } from '../base/field-description.js';
 import { Field } from '../base/field.js';
+import type { HtmlInput } from '../support/html-input.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
+import { stockField } from './field-decorator.js';
 
 const MEANINGS = new Map<unknown, boolean | null>([
   ...[true, 1, '1', 't', 'true', 'y', 'yes', 'on'].map((spelling) => [spelling, true] as const),

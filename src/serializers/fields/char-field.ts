@@ -1,9 +1,10 @@
 import type { ErrorDetail } from '../../http/error-detail.js';
-import { messages } from '../support/messages.js';
+import type { FieldDescription } from '../base/field-description.js';
+import type { FieldOptions } from '../base/field-options.js';
+import { Field } from '../base/field.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
 import { characterCount, isNumeric, strip } from '../support/values.js';
 import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription, FieldOptions } from '../base/field-options.js';
-import { Field } from '../base/field.js';
 
 export interface CharFieldOptions extends FieldOptions {
   /** Whether `''` is valid. */

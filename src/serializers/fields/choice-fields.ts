@@ -1,12 +1,13 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import type { HtmlInput } from '../support/html-input.js';
+import type { Choice, FieldDescription } from '../base/field-description.js';
+import type { FieldOptions } from '../base/field-options.js';
+import { Field } from '../base/field.js';
 import { countItems, itemLimit } from '../base/list-input.js';
-import { messages } from '../support/messages.js';
+import type { HtmlInput } from '../support/html-input.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
 import { display, isPlainObject, typeName } from '../support/values.js';
 import { listChoices, type Choices } from './choices.js';
 import { stockField } from './field-decorator.js';
-import type { Choice, ErrorMessages, FieldDescription, FieldOptions } from '../base/field-options.js';
-import { Field } from '../base/field.js';
 
 export interface ChoiceFieldOptions extends FieldOptions {
   choices: Choices;

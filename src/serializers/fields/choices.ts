@@ -1,5 +1,5 @@
 import { capitalize, verboseName } from '../../core/naming.js';
-import type { Choice } from '../base/field-options.js';
+import type { Choice } from '../base/field-description.js';
 
 type ChoiceValue = string | number | bigint | boolean | null;
 /** The compiler widens a constant's `[value, label]` pairs to lists. */

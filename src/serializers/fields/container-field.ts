@@ -1,11 +1,11 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { MaybePromise } from '../../core/types.js';
-import { checkTotal, itemLimit } from '../base/list-input.js';
+import { markStock } from '../base/built-in.js';
 import { adopt } from '../base/copy.js';
 import type { FieldOptions } from '../base/field-options.js';
 import { Field } from '../base/field.js';
+import { checkTotal, itemLimit } from '../base/list-input.js';
 import { JSONField } from './json-field.js';
-import { markStock } from '../base/built-in.js';
 
 export interface ContainerFieldOptions extends FieldOptions {
   /** The field of each item. By default, any JSON value is accepted. */

@@ -1,11 +1,11 @@
 import { types } from 'node:util';
-import { messages } from '../support/messages.js';
+import type { FieldDescription } from '../base/field-description.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
 import { parseIsoDate } from '../temporal/iso.js';
 import { strftime } from '../temporal/strftime.js';
 import { isIso } from '../temporal/strptime.js';
 import { clockAt, DAY, isoDate } from '../temporal/wall-clock.js';
 import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription } from '../base/field-options.js';
 import { TemporalField, type TemporalKind } from './temporal-field.js';
 
 const KIND: TemporalKind = { setting: 'date', iso: 'YYYY-MM-DD', parseIso: parseIsoDate };

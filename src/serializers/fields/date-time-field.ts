@@ -1,13 +1,13 @@
 import { types } from 'node:util';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import { messages } from '../support/messages.js';
+import type { FieldDescription } from '../base/field-description.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
 import { parseIsoDateTime } from '../temporal/iso.js';
 import { strftime } from '../temporal/strftime.js';
 import { isIso } from '../temporal/strptime.js';
 import { TimeZone } from '../temporal/time-zone.js';
 import { clockAt, isoDate, isoOffset, isoTime } from '../temporal/wall-clock.js';
 import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription } from '../base/field-options.js';
 import { TemporalField, type TemporalFieldOptions, type TemporalKind } from './temporal-field.js';
 
 export interface DateTimeFieldOptions extends TemporalFieldOptions {

@@ -1,10 +1,10 @@
 import { Decimal } from 'decimal.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import { messages } from '../support/messages.js';
+import type { FieldDescription } from '../base/field-description.js';
 import { serializerSettings } from '../settings.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
 import { strip } from '../support/values.js';
 import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription } from '../base/field-options.js';
 import { MAX_NUMBER_LENGTH, NumberField, type NumberFieldOptions } from './number-field.js';
 
 /** How a stored value with more than `decimalPlaces` is rounded for output. Input is never rounded. */

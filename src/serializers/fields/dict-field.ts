@@ -1,14 +1,14 @@
 import { types } from 'node:util';
 import { chain } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
-import { formObject, isHtmlInput, type HtmlInput } from '../support/html-input.js';
+import type { FieldDescription } from '../base/field-description.js';
 import { validateItems } from '../base/list-input.js';
-import { messages } from '../support/messages.js';
 import { printItems } from '../show/output.js';
+import { formObject, isHtmlInput, type HtmlInput } from '../support/html-input.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
 import { isMapping, typeName } from '../support/values.js';
 import { ContainerField } from './container-field.js';
 import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription } from '../base/field-options.js';
 import { checkStorable } from './json-field.js';
 
 type Entries = [key: string, value: unknown][];

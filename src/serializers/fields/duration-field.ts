@@ -1,12 +1,13 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { ErrorDetail } from '../../http/error-detail.js';
-import { messages } from '../support/messages.js';
-import { serializerSettings } from '../settings.js';
-import { Duration, parseDuration, type DurationParts } from '../temporal/duration.js';
-import { isNumeric } from '../support/values.js';
-import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription, FieldOptions } from '../base/field-options.js';
+import type { FieldDescription } from '../base/field-description.js';
+import type { FieldOptions } from '../base/field-options.js';
 import { Field } from '../base/field.js';
+import { serializerSettings } from '../settings.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
+import { isNumeric } from '../support/values.js';
+import { Duration, parseDuration, type DurationParts } from '../temporal/duration.js';
+import { stockField } from './field-decorator.js';
 
 export interface DurationFieldOptions extends FieldOptions {
   /** `'django'`, `'iso-8601'`, or `null` to leave the value as it is. By default, the setting's. */

@@ -1,7 +1,7 @@
-import { declareField } from './declarations.js';
+import { markStock } from '../base/built-in.js';
 import { makeField } from '../base/copy.js';
 import type { Field } from '../base/field.js';
-import { markStock } from '../base/built-in.js';
+import { declareField } from './declarations.js';
 
 /** Declares a field on a serializer's or DTO's property. */
 export type FieldDecorator = (target: object, property: string) => void;

@@ -3,17 +3,18 @@ import { chain } from '../../core/maybe-promise.js';
 import type { Runtime } from '../../core/runtime.js';
 import type { MaybePromise, Policy } from '../../core/types.js';
 import { UploadedFile } from '../../http/uploaded-file.js';
+import type { FieldDescription } from '../base/field-description.js';
+import type { FieldOptions } from '../base/field-options.js';
+import { Field } from '../base/field.js';
 import type { FileStorage } from '../files/file-storage.js';
 import { FileSystemStorage } from '../files/file-system-storage.js';
 import { storedName } from '../files/stored-name.js';
-import { messages } from '../support/messages.js';
 import { serializerSettings } from '../settings.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
+import { characterCount } from '../support/values.js';
 import { strftime } from '../temporal/strftime.js';
 import { clockAt } from '../temporal/wall-clock.js';
-import { characterCount } from '../support/values.js';
 import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription, FieldOptions } from '../base/field-options.js';
-import { Field } from '../base/field.js';
 
 export interface FileFieldOptions extends FieldOptions {
   /** The most characters in the file's name. The stored name is cut to fit too. */

@@ -1,6 +1,6 @@
-import { messages } from '../support/messages.js';
+import type { FieldDescription } from '../base/field-description.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
 import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription } from '../base/field-options.js';
 import { NumberField } from './number-field.js';
 
 const FLOAT = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;

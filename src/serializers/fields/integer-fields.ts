@@ -1,7 +1,7 @@
-import { messages } from '../support/messages.js';
+import type { FieldDescription } from '../base/field-description.js';
 import { serializerSettings } from '../settings.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
 import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription } from '../base/field-options.js';
 import { NumberField, type NumberFieldOptions } from './number-field.js';
 
 /** `12`, `+12` or `12.0`. */

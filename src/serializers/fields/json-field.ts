@@ -3,14 +3,15 @@ import type { ErrorDetail } from '../../http/error-detail.js';
 import { ParseError } from '../../http/exceptions.js';
 import { readJson } from '../../http/parsers/json-reader.js';
 import { writeJson } from '../../http/renderers/json-writer.js';
+import type { FieldDescription } from '../base/field-description.js';
+import type { FieldOptions } from '../base/field-options.js';
+import { Field } from '../base/field.js';
 import { invalid } from '../support/errors.js';
 import type { HtmlInput } from '../support/html-input.js';
-import { messages } from '../support/messages.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
 import { isNumeric, isPlainObject } from '../support/values.js';
 import { checkCharacters } from './char-field.js';
 import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription, FieldOptions } from '../base/field-options.js';
-import { Field } from '../base/field.js';
 
 export interface JSONFieldOptions extends FieldOptions {
   /** Reads and writes the JSON as a string. */

@@ -1,13 +1,13 @@
 import type { MaybePromise } from '../../core/types.js';
 import type { ErrorDetail } from '../../http/error-detail.js';
-import { formList, isHtmlInput, type HtmlInput } from '../support/html-input.js';
+import type { FieldDescription } from '../base/field-description.js';
 import { validateItems } from '../base/list-input.js';
-import { messages } from '../support/messages.js';
 import { printItems } from '../show/output.js';
+import { formList, isHtmlInput, type HtmlInput } from '../support/html-input.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
 import { typeName } from '../support/values.js';
 import { ContainerField, type ContainerFieldOptions } from './container-field.js';
 import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription } from '../base/field-options.js';
 
 export interface ListFieldOptions extends ContainerFieldOptions {
   minLength?: number;

@@ -1,9 +1,9 @@
 import { Decimal } from 'decimal.js';
 import type { ErrorDetail } from '../../http/error-detail.js';
-import { isNumeric, strip } from '../support/values.js';
+import { markStock } from '../base/built-in.js';
 import type { FieldOptions } from '../base/field-options.js';
 import { Field } from '../base/field.js';
-import { markStock } from '../base/built-in.js';
+import { isNumeric, strip } from '../support/values.js';
 
 export interface NumberFieldOptions extends FieldOptions {
   /** Give a bigint or text for a limit that a `number` cannot hold exactly. */

@@ -1,8 +1,9 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import type { FieldDescription } from '../base/field-description.js';
+import type { FieldDefault, FieldOptions } from '../base/field-options.js';
+import { Field, pathOf } from '../base/field.js';
 import { hookName, isHook } from '../base/hooks.js';
 import { stockField } from './field-decorator.js';
-import type { FieldDefault, FieldDescription, FieldOptions } from '../base/field-options.js';
-import { Field, pathOf } from '../base/field.js';
 
 export class ReadOnlyFieldClass extends Field {
   constructor(options: FieldOptions = {}) {

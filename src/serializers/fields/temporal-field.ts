@@ -1,11 +1,11 @@
 import { coreSettings } from '../../core/core-settings.js';
+import { markStock } from '../base/built-in.js';
+import type { FieldOptions } from '../base/field-options.js';
+import { Field } from '../base/field.js';
 import { serializerSettings } from '../settings.js';
 import { checkInputFormat, humanizeFormats, isIso, strptime } from '../temporal/strptime.js';
 import { TimeZone } from '../temporal/time-zone.js';
 import type { WallClock } from '../temporal/wall-clock.js';
-import type { FieldOptions } from '../base/field-options.js';
-import { Field } from '../base/field.js';
-import { markStock } from '../base/built-in.js';
 
 export interface TemporalFieldOptions extends FieldOptions {
   /** `'iso-8601'`, a strftime format, or `null` to leave the value as it is. By default, the setting's. */

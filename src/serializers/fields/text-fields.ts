@@ -1,10 +1,10 @@
 import { isIPv4 } from 'node:net';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import { messages } from '../support/messages.js';
+import type { FieldDescription } from '../base/field-description.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
 import { isEmailAddress, isIPAddress, isWebUrl, normalizeIPv6 } from './addresses.js';
 import { CharField, type CharFieldOptions } from './char-field.js';
 import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription } from '../base/field-options.js';
 
 export class EmailFieldClass extends CharField {
   static override defaultErrorMessages: ErrorMessages = messages.email;

@@ -1,10 +1,10 @@
-import { messages } from '../support/messages.js';
+import type { FieldDescription } from '../base/field-description.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
 import { parseIsoTime } from '../temporal/iso.js';
 import { strftime } from '../temporal/strftime.js';
 import { isIso } from '../temporal/strptime.js';
 import { isoOffset, isoTime } from '../temporal/wall-clock.js';
 import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription } from '../base/field-options.js';
 import { TemporalField, type TemporalKind } from './temporal-field.js';
 
 const KIND: TemporalKind = { setting: 'time', iso: 'hh:mm[:ss[.uuuuuu]]', parseIso: parseIsoTime };

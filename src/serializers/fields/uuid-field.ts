@@ -1,8 +1,9 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import { messages } from '../support/messages.js';
-import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription, FieldOptions } from '../base/field-options.js';
+import type { FieldDescription } from '../base/field-description.js';
+import type { FieldOptions } from '../base/field-options.js';
 import { Field } from '../base/field.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
+import { stockField } from './field-decorator.js';
 
 export interface UUIDFieldOptions extends FieldOptions {
   /** How it is written: with hyphens (the default), without, as a number, or after `urn:uuid:`. */

@@ -1,16 +1,15 @@
-import { isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { isOverridden } from '../../core/overrides.js';
 import { urlResolverOf } from '../../http/url-resolver.js';
 import type { Model } from '../../orm/model.js';
 import { pathOf, type Field } from '../base/field.js';
-import { serializerIn } from '../declare/layout.js';
+import { modelPathOf, scopeOf, type ModelScope } from '../base/scope.js';
+import { serializerIn, type Serializer } from '../classes/serializer.js';
+import { isWritableNested, requireKeyFields } from '../nested/nested-relations.js';
 import { planOf } from '../planner/output-plan.js';
 import { HyperlinkedRelatedField } from '../relations/hyperlinked-fields.js';
 import { ManyRelatedField } from '../relations/many-related-field.js';
 import { RelatedField } from '../relations/related-field.js';
-import type { Serializer } from '../classes/serializer.js';
-import { isWritableNested, requireKeyFields } from '../nested/nested-relations.js';
-import { modelPathOf, scopeOf, type ModelScope } from '../base/scope.js';
 import { writePlanOf } from '../save/write-plan.js';
 
 /** What can be checked only once the routes and all nested serializers are built. `blank` is the class's own object. */

@@ -4,17 +4,17 @@ import type { MaybePromise } from '../../core/types.js';
 import { QuerySet } from '../../orm/query-set.js';
 import { misuse } from '../base/base-serializer.js';
 import { markStock } from '../base/built-in.js';
+import type { Attrs } from '../base/changes.js';
+import { scopeOf, type ModelScope } from '../base/scope.js';
 import { ListSerializer, type InstanceOf } from '../classes/list-serializer.js';
+import type { Serializer } from '../classes/serializer.js';
+import { requireKeyFields } from '../nested/nested-relations.js';
 import { RowFinder } from '../relations/row-finder.js';
 import { RowKey } from '../relations/row-key.js';
-import type { Serializer } from '../classes/serializer.js';
-import { inputsOf } from '../validators/unique-inputs.js';
-import { isMapping } from '../support/values.js';
-import { matchChanges, type Attrs } from '../base/changes.js';
-import { expectedMatcher, expectRows, Matcher, validateAs } from '../validate/matching.js';
-import { requireKeyFields } from '../nested/nested-relations.js';
 import { saveAll } from '../save/saving.js';
-import { scopeOf, type ModelScope } from '../base/scope.js';
+import { isMapping } from '../support/values.js';
+import { expectedMatcher, expectRows, matchChanges, Matcher, validateAs } from '../validate/matching.js';
+import { inputsOf } from '../validators/unique-inputs.js';
 
 /**
  * What `many: true` makes of a `ModelSerializer`. It creates its items with batched statements. Given instances, as an

@@ -1,8 +1,8 @@
 import type { Model } from '../../orm/model.js';
 import type { Field } from '../base/field.js';
+import { remembered } from '../base/validation-memory.js';
 import type { Matcher } from '../validate/matching.js';
 import type { NestedRelation } from './nested-relations.js';
-import { remembered } from '../base/validation-memory.js';
 
 /** What a writable nested serializer knows of the parent whose input is being validated. */
 export interface Family {

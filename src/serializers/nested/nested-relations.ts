@@ -1,11 +1,10 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { Model, Relation } from '../../orm/model.js';
 import { pathOf, type Field } from '../base/field.js';
-import { serializerIn } from '../declare/layout.js';
-import type { NestedOptions } from '../classes/nested.js';
-import type { Serializer } from '../classes/serializer.js';
-import { keyFieldsOf, type KeyField } from '../validate/matching.js';
 import { scopeOf } from '../base/scope.js';
+import type { NestedOptions } from '../classes/nested.js';
+import { serializerIn, type Serializer } from '../classes/serializer.js';
+import { keyFieldsOf, type KeyField } from '../validate/matching.js';
 
 /** A nested serializer that saves its objects with their parent. */
 export interface NestedRelation {
@@ -42,7 +41,7 @@ function describe(model: Model, field: Field): NestedRelation {
 }
 
 export function requireKeyFields(
-  serializer: Serializer,
+  serializer: Field,
   model: Model,
   fields: readonly Field[],
   implied?: Relation,

@@ -1,7 +1,7 @@
 import type { ObjectLiteral } from 'typeorm';
-import { hasBuiltInClass } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain, inTurn } from '../../core/maybe-promise.js';
+import { hasBuiltInClass } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { Database } from '../../orm/database.js';
 import { databaseFor, findDatabase } from '../../orm/databases.js';
@@ -14,9 +14,9 @@ import { mergeSelections, selectionOfPaths, type Selection } from '../../orm/sel
 import { sights } from '../../orm/sight.js';
 import type { EntityType } from '../../orm/types.js';
 import { accessOf } from '../base/database-access.js';
+import type { FieldOwner } from '../base/field-owner.js';
 import type { Field } from '../base/field.js';
 import { scopeOf, type ModelScope } from '../base/scope.js';
-import type { Serializer } from '../classes/serializer.js';
 import { isPlainObject } from '../support/values.js';
 import { planOf } from './output-plan.js';
 import { planQueryset } from './plan-queryset.js';
@@ -31,7 +31,7 @@ const otherClasses = () => new WeakSet<object>();
  * objects are written as they are, and `loadNested` lets the serializers inside them load their own.
  */
 export function loadForOutput(
-  serializer: Serializer,
+  serializer: FieldOwner,
   instances: readonly unknown[],
   loadNested: () => MaybePromise<void>,
 ): MaybePromise<void> {
@@ -53,7 +53,7 @@ export function loadForOutput(
 
 /** An entity's relations are in the data source that it came from, whichever the serializer would choose. */
 function byDatabase(
-  { runtime }: Serializer,
+  { runtime }: FieldOwner,
   { database, model }: ModelScope,
   entities: object[],
 ): Map<Database, object[]> {
@@ -73,7 +73,7 @@ function showsEntities({ entity, relations }: Selection): boolean {
   return entity || relations.some(({ selection }) => selection && showsEntities(selection));
 }
 
-function loadGroup(serializer: Serializer, database: Database, entities: object[], model: Model): MaybePromise<void> {
+function loadGroup(serializer: FieldOwner, database: Database, entities: object[], model: Model): MaybePromise<void> {
   const plan = planOf(serializer, model);
   // Without a class, an entity cannot be told from a record, which must not be filled up.
   const usual = model.entityClass ? plan.entities : plan.records;
@@ -90,15 +90,15 @@ function loadGroup(serializer: Serializer, database: Database, entities: object[
 }
 
 /** A queryset's rows, with all that the serializer's output needs. */
-export async function fetchForOutput(serializer: Serializer, queryset: QuerySet<ObjectLiteral>): Promise<unknown[]> {
+export async function fetchForOutput(serializer: FieldOwner, queryset: QuerySet<ObjectLiteral>): Promise<unknown[]> {
   const bound = queryset.bind(serializer.runtime);
   const records = serializer.parent === undefined || hasBuiltInClass(serializer.parent);
   const rows = await planQueryset(serializer, bound, { records }).toArray();
-  if (planOf(serializer, bound.model).open) await serializer.prepareOutput(rows);
+  if (planOf(serializer, bound.model).open) await serializer.prepareOutput?.(rows);
   return rows;
 }
 
-function scopeOfEntity(serializer: Serializer, instance: unknown): ModelScope | undefined {
+function scopeOfEntity(serializer: FieldOwner, instance: unknown): ModelScope | undefined {
   if (typeof instance !== 'object' || instance === null || isPlainObject(instance)) return undefined;
   const entity = instance.constructor as EntityType<ObjectLiteral>;
   const others = serializer.runtime.shared(otherClasses);
@@ -117,7 +117,7 @@ function isSaved({ model }: ModelScope, instance: unknown): boolean {
 }
 
 /** Rows that point at each other in a circle would otherwise be loaded without end. */
-function checkDepth(serializer: Serializer): void {
+function checkDepth(serializer: FieldOwner): void {
   let depth = 0;
   for (let field: Field | undefined = serializer; field; field = field.parent) depth++;
   if (depth <= MAX_DEPTH) return;

@@ -1,13 +1,12 @@
-import { hasBuiltInClass, isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { hasBuiltInClass, isOverridden } from '../../core/overrides.js';
 import type { AbstractClass } from '../../core/types.js';
 import type { Column, Model } from '../../orm/model.js';
+import { fieldOwnerIn, type FieldOwner } from '../base/field-owner.js';
 import { pathOf, type Field } from '../base/field.js';
-import { serializerIn } from '../declare/layout.js';
 import { metaOf } from '../base/meta.js';
 import { ManyRelatedField } from '../relations/many-related-field.js';
 import { RelatedField } from '../relations/related-field.js';
-import type { Serializer } from '../classes/serializer.js';
 import type { Needs } from './needs.js';
 
 /** Follows each field's source through the model, and notes the columns and relations that it meets. */
@@ -20,7 +19,7 @@ export class NeedsCollector {
   constructor(private readonly root: Needs) {}
 
   /** `prefix` is the path of the embedded object that the serializer shows, with a dot after it. */
-  addSerializer(serializer: Serializer, needs: Needs, prefix: string): void {
+  addSerializer(serializer: FieldOwner, needs: Needs, prefix: string): void {
     if (this.trail.includes(serializer.constructor)) {
       // How deep it goes is up to the data, so each further level is loaded when the one above is there.
       this.open = this.root.entity = needs.entity = true;
@@ -54,19 +53,19 @@ export class NeedsCollector {
     } else if (found) {
       needs.addColumn(found);
       if (found.kind === 'datetime' && (rest.length > 0 || !printsDatetimeText(field, found))) needs.entity = true;
-      if (field && serializerIn(field)) this.open = true;
+      if (field && fieldOwnerIn(field)) this.open = true;
     } else if (model.embeddeds.includes(name)) {
       this.follow(rest, needs, `${name}.`, field);
     } else {
       if (needs === this.root && !prefix && !isComputed(model, step)) this.extraSources.add(step);
       else needs.entity = true;
-      if (field && serializerIn(field)) this.open = true;
+      if (field && fieldOwnerIn(field)) this.open = true;
     }
   }
 
   /** A field whose value is a row, a list of rows or an embedded object. */
   private addObject(field: Field | undefined, needs: Needs, prefix: string): void {
-    const nested = field && serializerIn(field);
+    const nested = field && fieldOwnerIn(field);
     const item = field instanceof ManyRelatedField ? field.childRelation : field;
     if (field && field !== (nested ?? item) && !hasBuiltInClass(field)) needs.entity = true;
     if (nested) return this.addSerializer(nested, needs, prefix);

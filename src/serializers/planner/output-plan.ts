@@ -1,8 +1,8 @@
 import type { Model } from '../../orm/model.js';
 import type { Selection } from '../../orm/selection.js';
-import type { Serializer } from '../classes/serializer.js';
-import { Needs } from './needs.js';
+import type { FieldOwner } from '../base/field-owner.js';
 import { NeedsCollector } from './needs-collector.js';
+import { Needs } from './needs.js';
 
 /** What a serializer's output needs from the rows of one model. */
 export interface OutputPlan {
@@ -22,7 +22,7 @@ const byLayout = new WeakMap<object, Map<Model, OutputPlan>>();
 const byShape = new WeakMap<Model, Map<string, OutputPlan>>();
 
 /** Worked out once for each class. Fields that vary by request share a plan, and so its SQL, when they need the same. */
-export function planOf(serializer: Serializer, model: Model): OutputPlan {
+export function planOf(serializer: FieldOwner, model: Model): OutputPlan {
   const { cacheKey } = serializer.fieldSet;
   if (!cacheKey) return makePlan(serializer, model);
   let plans = byLayout.get(cacheKey);
@@ -32,7 +32,7 @@ export function planOf(serializer: Serializer, model: Model): OutputPlan {
   return plan;
 }
 
-function makePlan(serializer: Serializer, model: Model): OutputPlan {
+function makePlan(serializer: FieldOwner, model: Model): OutputPlan {
   const needs = new Needs(model);
   const collector = new NeedsCollector(needs);
   collector.addSerializer(serializer, needs, '');

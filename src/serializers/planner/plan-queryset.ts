@@ -2,8 +2,8 @@ import type { ObjectLiteral } from 'typeorm';
 import { fastPaths } from '../../core/fast-paths.js';
 import { hasBuiltInClass } from '../../core/overrides.js';
 import type { QuerySet } from '../../orm/query-set.js';
-import type { BaseSerializer } from '../base/base-serializer.js';
-import { serializerIn } from '../declare/layout.js';
+import { fieldOwnerIn } from '../base/field-owner.js';
+import type { Field } from '../base/field.js';
 import { scopeOf } from '../base/scope.js';
 import { planOf } from './output-plan.js';
 
@@ -12,11 +12,11 @@ import { planOf } from './output-plan.js';
  * sees the rows but the serializer's own, so they need not be entities.
  */
 export function planQueryset<Entity extends ObjectLiteral>(
-  serializer: BaseSerializer,
+  serializer: Field,
   queryset: QuerySet<Entity>,
   { records = false }: { records?: boolean } = {},
 ): QuerySet<Entity> {
-  const item = serializerIn(serializer);
+  const item = fieldOwnerIn(serializer);
   // An action may take input for another entity than its view's.
   const own = scopeOf(item)?.model;
   if (!item || (own && !own.sharesRowsWith(queryset.model))) return queryset;

@@ -1,12 +1,12 @@
 import { chain } from '../../core/maybe-promise.js';
 import type { Column } from '../../orm/model.js';
-import type { Field } from '../base/field.js';
 import { markStock } from '../base/built-in.js';
+import type { FieldOwner } from '../base/field-owner.js';
+import type { Field } from '../base/field.js';
 import { printKey } from './key-values.js';
 import { PrimaryKeyRelatedField, type PrimaryKeyRelatedFieldOptions } from './primary-key-related-field.js';
 import type { Rows } from './queryset-option.js';
 import { RelatedField } from './related-field.js';
-import type { Serializer } from '../classes/serializer.js';
 
 /** A relation's own id column, such as `publisherId`. Its row is checked like the relation's, and its value is the key. */
 export class ForeignKeyField extends PrimaryKeyRelatedField {
@@ -21,7 +21,7 @@ export class ForeignKeyField extends PrimaryKeyRelatedField {
 
   /** The serializer's writable field for the relation itself, if it has one. */
   get twin(): RelatedField | undefined {
-    const fields = (this.parent as Serializer).fieldSet.all();
+    const fields = (this.parent as FieldOwner).fieldSet.all();
     return fields.find((field) => this.isTwin(field, field.source)) as RelatedField | undefined;
   }
 

@@ -1,13 +1,13 @@
 import { chain, inTurn } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
-import { adopt } from '../base/copy.js';
-import type { Choice, ErrorMessages, FieldDescription } from '../base/field-options.js';
-import { Field } from '../base/field.js';
 import { markStock } from '../base/built-in.js';
-import type { HtmlInput } from '../support/html-input.js';
+import { adopt } from '../base/copy.js';
+import type { Choice, FieldDescription } from '../base/field-description.js';
+import { Field } from '../base/field.js';
 import { checkTotal, countItems, itemLimit } from '../base/list-input.js';
-import { messages } from '../support/messages.js';
 import { printItems } from '../show/output.js';
+import type { HtmlInput } from '../support/html-input.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
 import { isPlainObject, typeName } from '../support/values.js';
 import type { RelatedField, RelatedFieldOptions } from './related-field.js';
 

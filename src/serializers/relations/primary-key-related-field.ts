@@ -1,10 +1,10 @@
 import { chain } from '../../core/maybe-promise.js';
 import type { Column } from '../../orm/model.js';
-import { invalid } from '../support/errors.js';
-import { stockField } from '../fields/field-decorator.js';
-import type { ErrorMessages, FieldDescription } from '../base/field-options.js';
+import type { FieldDescription } from '../base/field-description.js';
 import type { Field } from '../base/field.js';
-import { modelMessages } from '../support/model-messages.js';
+import { stockField } from '../fields/field-decorator.js';
+import { invalid } from '../support/errors.js';
+import { modelMessages, type ErrorMessages } from '../support/messages.js';
 import { typeName } from '../support/values.js';
 import { displayKey, isWrongType, parseKey, printKey } from './key-values.js';
 import { RelatedField, type RelatedFieldOptions } from './related-field.js';

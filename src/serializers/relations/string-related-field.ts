@@ -1,5 +1,5 @@
+import type { FieldDescription } from '../base/field-description.js';
 import { stockField } from '../fields/field-decorator.js';
-import type { FieldDescription } from '../base/field-options.js';
 import { RelatedField, type RelatedFieldOptions } from './related-field.js';
 
 export class StringRelatedFieldClass extends RelatedField {

@@ -1,14 +1,14 @@
+import type { FieldDescription } from '../base/field-description.js';
+import type { Field } from '../base/field.js';
 import { CharField } from '../fields/char-field.js';
 import { ChoiceField, MultipleChoiceField } from '../fields/choice-fields.js';
 import { DecimalField } from '../fields/decimal-field.js';
-import type { FieldDescription } from '../base/field-options.js';
-import type { Field } from '../base/field.js';
 import { FloatField } from '../fields/float-field.js';
 import { JSONField } from '../fields/json-field.js';
 import { compareNumbers, NumberField } from '../fields/number-field.js';
 import { TemporalField } from '../fields/temporal-field.js';
-import { counterpartOf } from './counterparts.js';
 import type { Rule } from '../registries/registries.js';
+import { counterpartOf } from './counterparts.js';
 import { argumentsFor, fillTokens } from './run-rule.js';
 
 type Limits = Pick<FieldDescription, 'minLength' | 'maxLength' | 'minValue' | 'maxValue'>;

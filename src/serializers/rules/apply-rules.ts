@@ -1,12 +1,12 @@
 import { TransformationType } from 'class-transformer';
 import type { AbstractClass } from '../../core/types.js';
+import type { FieldRules } from '../base/field-rules.js';
 import { descriptionOf, type Field } from '../base/field.js';
 import { JSONField } from '../fields/json-field.js';
 import { ListField } from '../fields/list-field.js';
+import { rulesOf, transformerRegistry, type Rule } from '../registries/registries.js';
 import { absorbRule, adoptMessage, tighten } from './absorb-rule.js';
 import { counterpartOf, isBuiltIn } from './counterparts.js';
-import type { FieldRules } from '../base/field-rules.js';
-import { rulesOf, transformerRegistry, type Rule } from '../registries/registries.js';
 import { runRule } from './run-rule.js';
 
 export interface ApplyRulesOptions {

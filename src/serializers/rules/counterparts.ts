@@ -1,10 +1,10 @@
 import * as classValidator from 'class-validator';
+import type { FieldDescription } from '../base/field-description.js';
 import { jsonTypeOf } from '../fields/choice-fields.js';
 import { listChoices, type Choices } from '../fields/choices.js';
-import type { FieldDescription } from '../base/field-options.js';
+import { hasPlainConstraint, type Rule } from '../registries/registries.js';
 import { messages } from '../support/messages.js';
 import { display } from '../support/values.js';
-import { hasPlainConstraint, type Rule } from '../registries/registries.js';
 
 /** What DRF says in the same case. */
 export interface Wording {

@@ -1,34 +1,33 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { AbstractClass } from '../../core/types.js';
-import { BaseSerializer } from '../base/base-serializer.js';
-import { createSerializer } from '../classes/create-serializer.js';
+import type { SerializerOptions } from '../base/base-serializer.js';
+import type { FieldOptions } from '../base/field-options.js';
+import type { Field } from '../base/field.js';
 import { BooleanField } from '../fields/boolean-field.js';
 import { CharField } from '../fields/char-field.js';
 import { ChoiceField } from '../fields/choice-fields.js';
 import type { Choices } from '../fields/choices.js';
 import { DateTimeField } from '../fields/date-time-field.js';
 import { DictField } from '../fields/dict-field.js';
-import type { FieldOptions } from '../base/field-options.js';
-import type { Field } from '../base/field.js';
 import { FloatField } from '../fields/float-field.js';
 import { BigIntegerField, IntegerField } from '../fields/integer-fields.js';
 import { JSONField } from '../fields/json-field.js';
 import { ListField } from '../fields/list-field.js';
 import { ReadOnlyField } from '../fields/special-fields.js';
-import type { SerializerClass } from '../classes/serializer.js';
+import { ancestry, transformerRegistry, type Rule } from '../registries/registries.js';
+import { sampleOf } from '../registries/sample.js';
 import { adoptMessage } from './absorb-rule.js';
 import { isCheck } from './apply-rules.js';
 import { isBuiltIn } from './counterparts.js';
-import { ancestry, transformerRegistry, type Rule } from '../registries/registries.js';
 import { argumentsFor, constraintOf } from './run-rule.js';
-import { sampleOf } from '../registries/sample.js';
 
 /** A property that has no field decorator. */
 export interface Undeclared {
   readonly owner: AbstractClass;
   readonly property: string;
   readonly rules: readonly Rule[];
-  readonly serializerFor: (dto: AbstractClass) => SerializerClass;
+  /** Makes the field for a nested serializer or DTO. */
+  readonly nest: (type: AbstractClass, options: SerializerOptions) => Field;
 }
 
 const NUMBER_RULES = ['isNumber', 'min', 'max', 'isPositive', 'isNegative', 'isDivisibleBy'];
@@ -58,7 +57,7 @@ export function inferField(undeclared: Undeclared): Field {
   const many = declared === Array || rules.some(({ each, name }) => each || /^(isArray$|array)/.test(name ?? ''));
   const type = named ?? (many ? undefined : declared);
   const options = presenceOf(undeclared);
-  if (isNested(rules, named)) return createSerializer(nestedClass(undeclared, type), { ...options, many });
+  if (isNested(rules, named)) return undeclared.nest(nestedClass(undeclared, type), { ...options, many });
   if (!many) return scalarField(rules, type, options);
   return new ListField({
     ...options,
@@ -89,11 +88,11 @@ function presenceOf({ owner, property, rules }: Undeclared): FieldOptions {
   return unchecked ? { required: false, allowNull: true } : {};
 }
 
-function nestedClass({ owner, property, serializerFor }: Undeclared, type: unknown): SerializerClass {
+function nestedClass({ owner, property }: Undeclared, type: unknown): AbstractClass {
   if (typeof type !== 'function' || type === Object || type === Map || type === Set) {
     throw new ImproperlyConfigured(`${owner.name}.${property} has @ValidateNested(). Add @Type(() => YourDto) to it.`);
   }
-  return type.prototype instanceof BaseSerializer ? (type as SerializerClass) : serializerFor(type as AbstractClass);
+  return type as AbstractClass;
 }
 
 function scalarField(rules: readonly Rule[], type: unknown, options: FieldOptions): Field {

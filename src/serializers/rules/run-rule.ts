@@ -5,16 +5,16 @@ import type { Runtime } from '../../core/runtime.js';
 import { translate } from '../../core/translate.js';
 import type { Class, MaybePromise } from '../../core/types.js';
 import { ErrorDetail } from '../../http/error-detail.js';
+import type { Field } from '../base/field.js';
+import { DateField } from '../fields/date-field.js';
+import { NumberField } from '../fields/number-field.js';
+import { hasPlainConstraint, type Rule } from '../registries/registries.js';
+import { RelatedField } from '../relations/related-field.js';
 import type { SerializerContext } from '../support/context.js';
 import { invalid } from '../support/errors.js';
-import { DateField } from '../fields/date-field.js';
-import type { Field } from '../base/field.js';
-import { NumberField } from '../fields/number-field.js';
 import { messages } from '../support/messages.js';
-import { RelatedField } from '../relations/related-field.js';
 import { display } from '../support/values.js';
 import { counterpartOf, isBuiltIn } from './counterparts.js';
-import { hasPlainConstraint, type Rule } from '../registries/registries.js';
 
 /** What a class-validator constraint gets as its second argument when a serializer runs it. */
 export interface ConstraintArguments extends ValidationArguments {

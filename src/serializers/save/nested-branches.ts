@@ -4,11 +4,12 @@ import type { Relation } from '../../orm/model.js';
 import { KEY_ONLY } from '../../orm/reads/row-planner.js';
 import { entitiesOf } from '../../orm/selection.js';
 import { lockRelated, lockRows } from '../../orm/writes/index.js';
-import { isPlainObject } from '../support/values.js';
-import { matchChanges, type Attrs, type Change } from '../base/changes.js';
+import type { Attrs, Change } from '../base/changes.js';
+import type { ModelScope } from '../base/scope.js';
 import type { NestedRelation } from '../nested/nested-relations.js';
 import { childrenOf } from '../nested/nested-validation.js';
-import type { ModelScope } from '../base/scope.js';
+import { isPlainObject } from '../support/values.js';
+import { matchChanges } from '../validate/matching.js';
 
 /** One parent's share of a nested relation. */
 export interface Branch {

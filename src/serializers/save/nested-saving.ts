@@ -1,9 +1,9 @@
 import { deleteMany, updateMany } from '../../orm/writes/index.js';
-import type { Serializer } from '../classes/serializer.js';
 import type { Attrs, Change } from '../base/changes.js';
-import { takeLevels, type Branch } from './nested-branches.js';
-import type { NestedRelation } from '../nested/nested-relations.js';
 import { scopeOf, type ModelScope } from '../base/scope.js';
+import type { Serializer } from '../classes/serializer.js';
+import type { NestedRelation } from '../nested/nested-relations.js';
+import { takeLevels, type Branch } from './nested-branches.js';
 
 /** How one level is saved. Saving children comes back here for theirs. */
 export interface Savers {

@@ -2,12 +2,12 @@ import { isOverridden } from '../../core/overrides.js';
 import type { Model } from '../../orm/model.js';
 import { changeAtomically, insertMany, trackChanges, updateMany } from '../../orm/writes/index.js';
 import { misuse } from '../base/base-serializer.js';
+import type { Attrs, Change } from '../base/changes.js';
+import { scopeOf, type ModelScope } from '../base/scope.js';
 import type { Serializer } from '../classes/serializer.js';
 import { isPlainObject } from '../support/values.js';
-import type { Attrs, Change } from '../base/changes.js';
 import { preferForcedIds } from '../validate/id-columns.js';
 import { saveTree } from './nested-saving.js';
-import { scopeOf, type ModelScope } from '../base/scope.js';
 import { withUploads } from './uploads.js';
 import { writePlanOf, type WritePlan } from './write-plan.js';
 

@@ -1,10 +1,10 @@
 import type { Database } from '../../orm/database.js';
+import type { Attrs } from '../base/changes.js';
 import type { Field } from '../base/field.js';
-import { fileFieldIn, storeFiles } from './store-files.js';
+import { scopeOf } from '../base/scope.js';
 import type { Serializer } from '../classes/serializer.js';
 import { isMapping } from '../support/values.js';
-import type { Attrs } from '../base/changes.js';
-import { scopeOf } from '../base/scope.js';
+import { fileFieldIn, storeFiles } from './store-files.js';
 
 type Discard = () => Promise<void>;
 

@@ -6,16 +6,15 @@ import { ValidationError } from '../../http/exceptions.js';
 import { IntegrityError } from '../../orm/errors.js';
 import type { Model } from '../../orm/model.js';
 import type { BaseSerializer } from '../base/base-serializer.js';
-import { attempt, type SerializerErrors } from '../support/errors.js';
 import type { Field } from '../base/field.js';
+import { scopeOf, spellingsOf, type ModelScope } from '../base/scope.js';
 import { nonFieldErrors, rootErrors } from '../base/serializer-errors.js';
+import { forgetValidation } from '../base/validation-memory.js';
 import type { Serializer } from '../classes/serializer.js';
+import { attempt, type SerializerErrors } from '../support/errors.js';
+import { modelMessages } from '../support/messages.js';
 import { UniqueTogetherValidator } from '../validators/unique-together-validator.js';
 import { UniqueValidator } from '../validators/unique-validator.js';
-import { modelMessages } from '../support/model-messages.js';
-import { scopeOf, type ModelScope } from '../base/scope.js';
-import { spellingsOf } from '../validators/unique-groups.js';
-import { forgetValidation } from '../base/validation-memory.js';
 import { writePlanOf } from './write-plan.js';
 
 /**

@@ -1,10 +1,9 @@
 import type { Model } from '../../orm/model.js';
 import type { Field } from '../base/field.js';
-import { serializerIn } from '../declare/layout.js';
-import type { Serializer } from '../classes/serializer.js';
-import { ForeignKeyField } from '../relations/foreign-key-field.js';
-import { isWritableNested, nestedRelationsOf, type NestedRelation } from '../nested/nested-relations.js';
 import { scopeOf, type ModelScope } from '../base/scope.js';
+import { serializerIn, type Serializer } from '../classes/serializer.js';
+import { isWritableNested, nestedRelationsOf, type NestedRelation } from '../nested/nested-relations.js';
+import { ForeignKeyField } from '../relations/foreign-key-field.js';
 import { takesUploads } from './uploads.js';
 
 /** The fields of one serializer object that take more than an assignment to validate or to save. */

@@ -1,10 +1,12 @@
 import { chain, isPromise } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
-import { abandon } from '../support/errors.js';
 import { storedAt } from '../base/attribute.js';
 import type { Field } from '../base/field.js';
 import { transformOutput } from '../base/transforms.js';
-import type { Representation } from '../classes/serializer.js';
+import { abandon } from '../support/errors.js';
+
+/** A serializer's output. */
+export type Representation = Record<string, unknown>;
 
 /** One field's output for an instance, whatever the field and the instance are. `undefined` leaves it out. */
 export function printField(field: Field, instance: unknown): unknown {

@@ -1,11 +1,10 @@
-import { isOverridden } from '../../core/overrides.js';
 import { isPromise } from '../../core/maybe-promise.js';
+import { isOverridden } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
-import { abandon } from '../support/errors.js';
-import type { Field } from '../base/field.js';
 import { isScalar } from '../base/built-in.js';
-import { printField, printIndirect, settle } from './output.js';
-import type { Representation } from '../classes/serializer.js';
+import type { Field } from '../base/field.js';
+import { abandon } from '../support/errors.js';
+import { printField, printIndirect, settle, type Representation } from './output.js';
 
 /** Turns one instance into its output. */
 export type Printer = (instance: unknown) => MaybePromise<Representation>;

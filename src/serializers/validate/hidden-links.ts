@@ -2,12 +2,12 @@ import { chain, inTurn } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { Column, Relation } from '../../orm/model.js';
 import { mayHide, withHiddenRow } from '../../orm/reads/hidden-links.js';
+import type { FieldOwner } from '../base/field-owner.js';
 import type { Field } from '../base/field.js';
-import { parseKey } from '../relations/key-values.js';
-import type { Serializer } from '../classes/serializer.js';
-import { expectedRows } from './matching.js';
 import { instanceOf, scopeOf, type ModelScope } from '../base/scope.js';
 import { remembered } from '../base/validation-memory.js';
+import { parseKey } from '../relations/key-values.js';
+import { expectedRows } from './matching.js';
 
 function isEmptyInput(field: Field, data: object): boolean {
   const input = field.getValue(data);
@@ -21,7 +21,7 @@ function repeatsKey(field: Field, column: Column, data: object, instance: object
 }
 
 /** One query answers for all the rows that a list updates. */
-function hasHiddenRow(serializer: Serializer, relation: Relation, instance: object): Promise<boolean> {
+function hasHiddenRow(serializer: FieldOwner, relation: Relation, instance: object): Promise<boolean> {
   const answers = remembered(serializer.root, relation, () => new Map<object, Promise<Set<object>>>());
   if (!answers.has(instance)) {
     const rows = [...new Set([instance, ...expectedRows(serializer)])].filter((row) => !answers.has(row));
@@ -36,7 +36,7 @@ function hasHiddenRow(serializer: Serializer, relation: Relation, instance: obje
  * The fields whose input only repeats what a read shows of a link to a hidden row: null for the relation, or the key in
  * its id column. Taken as a change, the first would cut the link and the second would be refused.
  */
-export function unchangedLinks(serializer: Serializer, data: object): MaybePromise<ReadonlySet<Field> | undefined> {
+export function unchangedLinks(serializer: FieldOwner, data: object): MaybePromise<ReadonlySet<Field> | undefined> {
   const instance = instanceOf(serializer);
   const scope = instance && scopeOf(serializer);
   if (!scope?.model.relations.some((relation) => mayHide(relation, instance as object))) return undefined;

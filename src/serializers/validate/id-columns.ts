@@ -1,12 +1,12 @@
 import { translate } from '../../core/translate.js';
 import { ErrorDetail } from '../../http/error-detail.js';
 import type { Model } from '../../orm/model.js';
-import { invalid } from '../support/errors.js';
-import type { Field } from '../base/field.js';
-import { isMapping } from '../support/values.js';
 import type { Attrs } from '../base/changes.js';
+import type { Field } from '../base/field.js';
 import { ForeignKeyField } from '../relations/foreign-key-field.js';
-import { modelMessages } from '../support/model-messages.js';
+import { invalid } from '../support/errors.js';
+import { modelMessages } from '../support/messages.js';
+import { isMapping } from '../support/values.js';
 
 /** Where clients can write a relation both by itself and by its id column, either of the two is enough. */
 export function pairIdColumns(fields: ReadonlyMap<string, Field>): void {

@@ -1,17 +1,16 @@
 import { chain, inTurn } from '../../core/maybe-promise.js';
 import type { ErrorDetail } from '../../http/error-detail.js';
-import type { BaseSerializer } from '../base/base-serializer.js';
-import { attempt, invalid } from '../support/errors.js';
+import type { FieldOwner } from '../base/field-owner.js';
 import { Field } from '../base/field.js';
-import type { Reading } from './read-fields.js';
-import { isMapping, setOwn } from '../support/values.js';
 import { runRule } from '../rules/run-rule.js';
+import { attempt, invalid } from '../support/errors.js';
+import { isMapping, setOwn } from '../support/values.js';
 
 /**
  * The `object` that class-validator's rules see: the converted values by property name. In an update they lie over the
  * instance's own, so that a rule about two fields still holds when a PATCH sends one.
  */
-export function ruleSubject(serializer: BaseSerializer, readings: readonly Reading[]): object {
+export function ruleSubject(serializer: FieldOwner, readings: readonly { field: Field; value: unknown }[]): object {
   const owners = readings.map(({ field }) => field.fieldRules?.owner?.prototype as object | undefined);
   const subject = Object.create(
     owners.find((owner) => owner && !(owner instanceof Field)) ?? Object.prototype,

@@ -1,18 +1,17 @@
-import { isOverridden } from '../../core/overrides.js';
 import { chain, isPromise } from '../../core/maybe-promise.js';
+import { isOverridden } from '../../core/overrides.js';
 import { translate, type MessageParams } from '../../core/translate.js';
 import { ErrorDetail } from '../../http/error-detail.js';
 import type { Column, Model, Relation } from '../../orm/model.js';
-import { attempt, invalid } from '../support/errors.js';
+import type { Attrs, Change } from '../base/changes.js';
+import type { FieldOwner } from '../base/field-owner.js';
 import type { Field } from '../base/field.js';
-import { messages } from '../support/messages.js';
-import { displayKey, parseKey } from '../relations/key-values.js';
-import type { Serializer } from '../classes/serializer.js';
-import { isMapping } from '../support/values.js';
-import type { Attrs } from '../base/changes.js';
-import { modelMessages } from '../support/model-messages.js';
 import { instanceOf, scopeOf, type ModelScope } from '../base/scope.js';
 import { remembered } from '../base/validation-memory.js';
+import { displayKey, parseKey } from '../relations/key-values.js';
+import { attempt, invalid } from '../support/errors.js';
+import { messages, modelMessages } from '../support/messages.js';
+import { isMapping } from '../support/values.js';
 
 /** A field that holds one column of the primary key. */
 export interface KeyField {
@@ -92,7 +91,7 @@ function refuse(field: Field, text: string, code: string, params?: MessageParams
 }
 
 /** Validates one item as an update of `row`, or as a new row. The data of an update gets the row's key. */
-export function validateAs(serializer: Serializer, row: object | undefined, validate: () => unknown): unknown {
+export function validateAs(serializer: FieldOwner, row: object | undefined, validate: () => unknown): unknown {
   const { root, instance } = serializer;
   const { partial } = root;
   const restore = () => {
@@ -156,4 +155,15 @@ export function expectedRows(serializer: Field): readonly object[] {
 /** The row that an item will probably update. */
 export function foreseenInstance(serializer: Field, item: object): object | undefined {
   return expectedMatcher(serializer)?.find(item);
+}
+
+/** Pairs validated items with the rows whose keys they hold. */
+export function matchChanges(serializer: Field, rows: readonly object[], items: readonly Attrs[]): Change[] {
+  const { model } = scopeOf(serializer) as ModelScope;
+  const byKey = new Map(rows.map((row) => [model.identify(row), row]));
+  return items.map((attrs) => {
+    const key = model.identify(attrs);
+    const instance = key === undefined ? undefined : byKey.get(key);
+    return { instance, attrs: instance ? withoutKey(serializer, attrs) : attrs };
+  });
 }

@@ -1,22 +1,22 @@
 import { chain, inTurn } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
-import { attempt, invalid, type FieldErrors } from '../support/errors.js';
+import type { FieldOwner } from '../base/field-owner.js';
 import type { Field } from '../base/field.js';
 import { validateHookOf } from '../base/hooks.js';
-import { ruleSubject, runLateRules } from './late-rules.js';
 import { transformInput } from '../base/transforms.js';
-import type { Serializer } from '../classes/serializer.js';
+import { attempt, invalid, type FieldErrors } from '../support/errors.js';
 import { isMapping, setOwn } from '../support/values.js';
+import { ruleSubject, runLateRules } from './late-rules.js';
 
 /** One writable field's progress through a validation. */
-export interface Reading {
+interface Reading {
   readonly field: Field;
   value: unknown;
   errors: FieldErrors | undefined;
 }
 
 /** Converts and validates each writable field's input. Gives the values by source, or throws the errors by name. */
-export function readFields(serializer: Serializer, data: object, skipped?: ReadonlySet<Field>): MaybePromise<object> {
+export function readFields(serializer: FieldOwner, data: object, skipped?: ReadonlySet<Field>): MaybePromise<object> {
   const readings: Reading[] = [];
   for (const field of serializer.fieldSet.all()) {
     if (!field.readOnly && !skipped?.has(field)) readings.push({ field, value: undefined, errors: undefined });
@@ -55,7 +55,7 @@ function advance(reading: Reading, step: () => unknown): MaybePromise<void> {
   );
 }
 
-function runHook(serializer: Serializer, reading: Reading): MaybePromise<void> {
+function runHook(serializer: FieldOwner, reading: Reading): MaybePromise<void> {
   const { field, value } = reading;
   const hook = value === undefined ? undefined : validateHookOf(serializer, field);
   // A hook that only checks, and returns nothing, keeps the value.

@@ -3,14 +3,14 @@ import { chain } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { Lookup } from '../../orm/conditions.js';
 import type { Field } from '../base/field.js';
-import { familyOf, standInNumber } from '../nested/family.js';
-import { foreseenInstance } from '../validate/matching.js';
 import { instanceOf, scopeOf } from '../base/scope.js';
 import { isAfterFailure, remembered } from '../base/validation-memory.js';
+import { familyOf, standInNumber } from '../nested/family.js';
 import { isChooser, resolveQueryset, type QuerysetOption } from '../relations/queryset-option.js';
 import { RowFinder } from '../relations/row-finder.js';
 import { RowKey } from '../relations/row-key.js';
 import { isMapping } from '../support/values.js';
+import { foreseenInstance } from '../validate/matching.js';
 import { foreseeValues, inputsOf, isRepeated } from './unique-inputs.js';
 
 /** Which values must be unique, and among which rows. */

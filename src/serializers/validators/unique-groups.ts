@@ -1,18 +1,12 @@
 import type { Column, Model, Relation } from '../../orm/model.js';
 import type { Field } from '../base/field.js';
-import { serializerIn } from '../declare/layout.js';
-import { UniqueTogetherValidator } from './unique-together-validator.js';
-import { rowsOf } from '../relations/queryset-option.js';
-import type { Serializer } from '../classes/serializer.js';
+import { spellingsOf } from '../base/scope.js';
+import { serializerIn, type Serializer } from '../classes/serializer.js';
 import { isParentField, withParentFields } from '../nested/family.js';
+import { rowsOf } from '../relations/queryset-option.js';
+import { UniqueTogetherValidator } from './unique-together-validator.js';
 
 type Member = Column | Relation;
-
-/** The names under which a serializer may write a member: a relation and its id column are the same. */
-export function spellingsOf(member: Member): string[] {
-  const twin = member.isRelation ? member.idColumn : member.relation;
-  return twin ? [member.name, twin.name] : [member.name];
-}
 
 function groupsOf(model: Model): (readonly Member[])[] {
   return model.uniques.filter((group) => group.length > 1);

@@ -1,11 +1,11 @@
 import { chain, inTurn } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
-import { attempt } from '../support/errors.js';
 import type { Field } from '../base/field.js';
-import { formList, isHtmlInput } from '../support/html-input.js';
 import { itemLimit } from '../base/list-input.js';
-import { isParentField, parentValue } from '../nested/family.js';
 import { transformInput } from '../base/transforms.js';
+import { isParentField, parentValue } from '../nested/family.js';
+import { attempt } from '../support/errors.js';
+import { formList, isHtmlInput } from '../support/html-input.js';
 import { isMapping } from '../support/values.js';
 
 /** Whether a serializer validates several items: it, or one that holds it, is the item of a list. */

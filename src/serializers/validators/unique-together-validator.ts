@@ -4,17 +4,16 @@ import { translate } from '../../core/translate.js';
 import type { MaybePromise } from '../../core/types.js';
 import { ErrorDetail } from '../../http/error-detail.js';
 import type { Model } from '../../orm/model.js';
-import { invalid } from '../support/errors.js';
 import { storedAt } from '../base/attribute.js';
 import type { ValidatorObject } from '../base/field-options.js';
 import type { Field } from '../base/field.js';
-import { messages } from '../support/messages.js';
-import { isParentField, parentValue, withParentFields } from '../nested/family.js';
-import { modelMessages } from '../support/model-messages.js';
 import { instanceOf } from '../base/scope.js';
+import type { Serializer } from '../classes/serializer.js';
+import { isParentField, parentValue, withParentFields } from '../nested/family.js';
 import { isChooser, resolveQueryset, type QuerysetOption } from '../relations/queryset-option.js';
 import { RowKey } from '../relations/row-key.js';
-import type { Serializer } from '../classes/serializer.js';
+import { invalid } from '../support/errors.js';
+import { messages, modelMessages } from '../support/messages.js';
 import { UniqueCheck } from './unique-check.js';
 
 export interface UniqueTogetherValidatorOptions {

@@ -4,13 +4,13 @@ import { translate, type MessageParams } from '../../core/translate.js';
 import type { MaybePromise } from '../../core/types.js';
 import { ErrorDetail } from '../../http/error-detail.js';
 import type { Lookup } from '../../orm/conditions.js';
-import { invalid } from '../support/errors.js';
 import type { ValidatorObject } from '../base/field-options.js';
 import { pathOf, type Field } from '../base/field.js';
-import { modelMessages } from '../support/model-messages.js';
 import { scopeOf } from '../base/scope.js';
 import { isChooser, resolveQueryset, type QuerysetOption } from '../relations/queryset-option.js';
 import { RowKey } from '../relations/row-key.js';
+import { invalid } from '../support/errors.js';
+import { modelMessages } from '../support/messages.js';
 import { UniqueCheck } from './unique-check.js';
 import { storedForm } from './unique-inputs.js';
 

@@ -1,7 +1,7 @@
 import { watch } from '../../core/unawaited.js';
 import { iriToUri } from '../../http/urls.js';
 import { deleteMany, forgetRelations } from '../../orm/writes/index.js';
-import { modelSerializerSettings } from '../../serializers/model/settings.js';
+import { modelSerializerSettings } from '../../serializers/settings.js';
 import { STATE } from '../view-state.js';
 import { homeOf } from './find-object.js';
 import type { GenericAPIView } from './generic-api-view.js';

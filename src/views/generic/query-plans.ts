@@ -1,6 +1,6 @@
 import type { QuerySet } from '../../orm/query-set.js';
 import type { BaseSerializer } from '../../serializers/base/base-serializer.js';
-import { deferKeyChecks } from '../../serializers/model/deferred-keys.js';
+import { deferKeyChecks } from '../../serializers/save/deferred-keys.js';
 import { planQueryset } from '../../serializers/planner/plan-queryset.js';
 import type { GenericAPIView } from './generic-api-view.js';
 import type { CreateActions } from './mixin-types.js';

@@ -3,16 +3,15 @@ import { hasBuiltInClass } from '../../core/overrides.js';
 import type { Model, Relation } from '../../orm/model.js';
 import { canPresume, presumedRow } from '../../orm/writes/index.js';
 import type { BaseSerializer } from '../base/base-serializer.js';
-import { attempt, invalid, type SerializerErrors } from '../support/errors.js';
 import type { Field } from '../base/field.js';
+import { scopeOf, spellingsOf } from '../base/scope.js';
+import type { Serializer } from '../classes/serializer.js';
 import { planOf } from '../planner/output-plan.js';
 import { PrimaryKeyRelatedField } from '../relations/primary-key-related-field.js';
 import { rowsOf } from '../relations/queryset-option.js';
 import { RowKey } from '../relations/row-key.js';
-import type { Serializer } from '../classes/serializer.js';
-import { scopeOf } from '../base/scope.js';
-import { spellingsOf } from '../validators/unique-groups.js';
-import { writePlanOf } from '../save/write-plan.js';
+import { attempt, invalid, type SerializerErrors } from '../support/errors.js';
+import { writePlanOf } from './write-plan.js';
 
 /** A field, by its place in the serializer, and the relation that it sets. */
 type Candidate = readonly [index: number, relation: Relation];
