@@ -1,6 +1,7 @@
 import type { EntityManager, ObjectLiteral } from 'typeorm';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain } from '../../core/maybe-promise.js';
+import { markBuiltIn } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
 import { watch } from '../../core/unawaited.js';
 import { ValidationError } from '../../http/exceptions.js';
@@ -10,7 +11,6 @@ import type { SerializerContext } from '../support/context.js';
 import { abandon, attempt, invalid, type FieldErrors, type SerializerErrors } from '../support/errors.js';
 import { messages } from '../support/messages.js';
 import { isPlainObject } from '../support/values.js';
-import { markStock } from './built-in.js';
 import type { Change } from './changes.js';
 import { accessOf, managerOf, requestAccessOf } from './database-access.js';
 import type { FieldOptions } from './field-options.js';
@@ -247,7 +247,7 @@ export class BaseSerializer<Instance = unknown, Data = unknown> extends Field {
     return copy as this;
   }
 }
-markStock(BaseSerializer);
+markBuiltIn(BaseSerializer);
 
 export function isSerializerClass(value: unknown): value is new (options?: SerializerOptions) => BaseSerializer {
   return typeof value === 'function' && value.prototype instanceof BaseSerializer;

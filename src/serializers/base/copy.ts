@@ -1,5 +1,5 @@
 import { hasBuiltInClass } from '../../core/overrides.js';
-import { isScalar } from './built-in.js';
+import { isScalar } from './scalar-fields.js';
 
 /** What copying needs of a field. */
 interface Copyable {

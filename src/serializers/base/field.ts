@@ -1,6 +1,7 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain } from '../../core/maybe-promise.js';
 import { capitalize, verboseName, wireName } from '../../core/naming.js';
+import { markBuiltIn } from '../../core/overrides.js';
 import type { Runtime } from '../../core/runtime.js';
 import { translate } from '../../core/translate.js';
 import type { MaybePromise } from '../../core/types.js';
@@ -10,7 +11,6 @@ import { invalid } from '../support/errors.js';
 import { isHtmlInput, readKey, type HtmlInput } from '../support/html-input.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
 import { followPath } from './attribute.js';
-import { markStock } from './built-in.js';
 import { gatherErrors, resolveDefault } from './callbacks.js';
 import { copyField } from './copy.js';
 import type { FieldDescription } from './field-description.js';
@@ -217,7 +217,7 @@ export class Field {
   /** @internal Sees this field's values in all instances before any is written, so that it can load what they lack. */
   prepareOutput?(values: readonly unknown[]): MaybePromise<void>;
 }
-markStock(Field);
+markBuiltIn(Field);
 
 /** `BookSerializer.title`, for messages to the developer. */
 export function pathOf(field: Field): string {

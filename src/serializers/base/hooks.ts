@@ -11,13 +11,7 @@ export function hookName(prefix: string, serializer: object, field: Field): stri
   const [byName, byProperty] = [field.fieldName, field.fieldRules?.property ?? field.fieldName].map(
     (name) => prefix + capitalize(camelCase(name)),
   ) as [string, string];
-  return isHook(serializer, byName) ? byName : byProperty;
-}
-
-/** Whether the serializer has a method of this name that the user wrote. */
-export function isHook(serializer: object, name: string): boolean {
-  const members = serializer as Record<string, unknown>;
-  return typeof members[name] === 'function' && isOverridden(members, name);
+  return isOverridden(serializer, byName) ? byName : byProperty;
 }
 
 /** The serializer's `validate<Field>()` method, if it has one. */
@@ -27,7 +21,7 @@ export function validateHookOf(serializer: object, field: Field): Hook | undefin
   let name = names.get(field.fieldName);
   if (name === undefined) {
     name = hookName('validate', serializer, field);
-    if (!isHook(serializer, name)) name = '';
+    if (!isOverridden(serializer, name)) name = '';
     // Fields that `getFields()` names after data could otherwise grow this without end.
     if (names.size < 1000) names.set(field.fieldName, name);
   }

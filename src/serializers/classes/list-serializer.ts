@@ -1,11 +1,11 @@
 import type { ObjectLiteral } from 'typeorm';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain } from '../../core/maybe-promise.js';
+import { markBuiltIn } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { ErrorDetail } from '../../http/error-detail.js';
 import { QuerySet } from '../../orm/query-set.js';
 import { BaseSerializer, misuse, type SerializerOptions } from '../base/base-serializer.js';
-import { markStock } from '../base/built-in.js';
 import type { FieldDescription } from '../base/field-description.js';
 import type { Fields } from '../base/field.js';
 import { checkFormDepth, checkTotal, itemLimit, validateItems } from '../base/list-input.js';
@@ -175,7 +175,7 @@ export class ListSerializer<Child extends BaseSerializer = Serializer> extends B
     if (size < (this.minLength ?? 0)) return this.errorDetail('min_length', { min_length: this.minLength });
   }
 }
-markStock(ListSerializer);
+markBuiltIn(ListSerializer);
 
 function itemsOf(data: unknown): unknown[] | undefined {
   if (isHtmlInput(data)) return formList(data, '') ?? [];

@@ -1,10 +1,10 @@
 import type { ObjectLiteral } from 'typeorm';
 import { chain, inTurn } from '../../core/maybe-promise.js';
+import { markBuiltIn } from '../../core/overrides.js';
 import type { AbstractClass, Class, MaybePromise } from '../../core/types.js';
 import type { QuerySet } from '../../orm/query-set.js';
 import { storedAt } from '../base/attribute.js';
 import { BaseSerializer, isSerializerClass, type SerializerOptions } from '../base/base-serializer.js';
-import { markStock } from '../base/built-in.js';
 import type { FieldDescription } from '../base/field-description.js';
 import type { Validator } from '../base/field-options.js';
 import { fieldOwnerIn } from '../base/field-owner.js';
@@ -176,7 +176,7 @@ export class Serializer<Instance = object, Attrs = Partial<Instance>> extends Ba
     return copy;
   }
 }
-markStock(Serializer);
+markBuiltIn(Serializer);
 
 function isPresent(value: unknown): boolean {
   return value != null;

@@ -103,11 +103,9 @@ function problemOf(field: Field): string | undefined {
   if (field.wireName === '__proto__' || field.sourceAttrs.some((key) => key === '' || key === '__proto__')) {
     return `'${field.source}' cannot be a name or source.`;
   }
-  if (
-    !field.readOnly &&
-    field.toInternalValue === Field.prototype.toInternalValue &&
-    !isOverridden(field, 'runValidation')
-  ) {
+  // This is not about an override: a built-in conversion does as well as the app's. Only that of `Field` just throws.
+  const cannotConvert = field.toInternalValue === Field.prototype.toInternalValue;
+  if (!field.readOnly && cannotConvert && !isOverridden(field, 'runValidation')) {
     return `give ${field.constructor.name} a toInternalValue() method, or set readOnly: true.`;
   }
 }

@@ -1,7 +1,7 @@
 import { chain } from '../../core/maybe-promise.js';
+import { markBuiltIn } from '../../core/overrides.js';
 import type { AbstractClass, MaybePromise } from '../../core/types.js';
 import type { BaseSerializer, SerializerOptions } from '../base/base-serializer.js';
-import { markStock } from '../base/built-in.js';
 import { Meta } from '../base/meta.js';
 
 type Base = new (options?: SerializerOptions) => BaseSerializer;
@@ -30,7 +30,7 @@ export function dtoClass(base: Base, dto: AbstractClass, groups: readonly string
   }
   Object.defineProperty(DtoSerializer, 'name', { value: `${dto.name}Serializer` });
   Meta({ dto, groups })(DtoSerializer);
-  markStock(DtoSerializer);
+  markBuiltIn(DtoSerializer);
   made.set(dto, byGroups.set(key, DtoSerializer));
   return DtoSerializer;
 }

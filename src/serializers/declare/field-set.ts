@@ -1,9 +1,9 @@
 import { hasBuiltInClass, isOverridden } from '../../core/overrides.js';
 import type { AbstractClass, MaybePromise } from '../../core/types.js';
-import { isScalar } from '../base/built-in.js';
 import { adopt, borrow } from '../base/copy.js';
 import type { FieldList, FieldOwner } from '../base/field-owner.js';
 import type { Field, Fields } from '../base/field.js';
+import { isScalar } from '../base/scalar-fields.js';
 import type { Representation } from '../show/output.js';
 import { compilePrinter, type Printer } from '../show/printer.js';
 import { checkFields } from './checks.js';

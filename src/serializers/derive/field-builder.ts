@@ -1,7 +1,7 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { markBuiltIn } from '../../core/overrides.js';
 import type { AbstractClass } from '../../core/types.js';
 import type { Column, Model, Relation } from '../../orm/model.js';
-import { markStock } from '../base/built-in.js';
 import { makeField } from '../base/copy.js';
 import type { Field } from '../base/field.js';
 import { scopeOf, type ModelScope } from '../base/scope.js';
@@ -119,6 +119,6 @@ function embeddedRecipe(outer: Derivation, prefix: string): Recipe {
       return { ...(scopeOf(this.parent) ?? derivation.scope), prefix };
     }
   }
-  markStock(EmbeddedSerializer);
+  markBuiltIn(EmbeddedSerializer);
   return { type: EmbeddedSerializer, options: { required: [...build().values()].some((field) => field.required) } };
 }

@@ -1,6 +1,7 @@
-import { markStock } from '../base/built-in.js';
+import { markBuiltIn } from '../../core/overrides.js';
 import type { FieldDescription } from '../base/field-description.js';
 import { Field } from '../base/field.js';
+import { markScalar } from '../base/scalar-fields.js';
 import { modelMessages, type ErrorMessages } from '../support/messages.js';
 
 /** The bytes of a binary column, as Base64. */
@@ -21,4 +22,4 @@ export class BinaryField extends Field {
     return { type: 'field', jsonType: 'string', format: 'byte' };
   }
 }
-markStock(BinaryField, { scalar: true });
+markScalar(markBuiltIn(BinaryField));

@@ -2,7 +2,7 @@ import type { FieldDescription } from '../base/field-description.js';
 import { Field } from '../base/field.js';
 import type { HtmlInput } from '../support/html-input.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
-import { stockField } from './field-decorator.js';
+import { builtInField } from './field-decorator.js';
 
 const MEANINGS = new Map<unknown, boolean | null>([
   ...[true, 1, '1', 't', 'true', 'y', 'yes', 'on'].map((spelling) => [spelling, true] as const),
@@ -48,5 +48,5 @@ export class BooleanFieldClass extends Field {
 }
 
 /** True or false. It also reads `1`, `'yes'`, `'on'` and their opposites. */
-export const BooleanField = stockField(BooleanFieldClass, { scalar: true });
+export const BooleanField = builtInField(BooleanFieldClass, { scalar: true });
 export type BooleanField = BooleanFieldClass;

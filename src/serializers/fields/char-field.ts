@@ -4,7 +4,7 @@ import type { FieldOptions } from '../base/field-options.js';
 import { Field } from '../base/field.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
 import { characterCount, isNumeric, strip } from '../support/values.js';
-import { stockField } from './field-decorator.js';
+import { builtInField } from './field-decorator.js';
 
 export interface CharFieldOptions extends FieldOptions {
   /** Whether `''` is valid. */
@@ -81,5 +81,5 @@ export class CharFieldClass extends Field {
 }
 
 /** Text. A number is accepted and becomes text. */
-export const CharField = stockField(CharFieldClass, { scalar: true });
+export const CharField = builtInField(CharFieldClass, { scalar: true });
 export type CharField = CharFieldClass;

@@ -7,7 +7,7 @@ import type { HtmlInput } from '../support/html-input.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
 import { display, isPlainObject, typeName } from '../support/values.js';
 import { listChoices, type Choices } from './choices.js';
-import { stockField } from './field-decorator.js';
+import { builtInField } from './field-decorator.js';
 
 export interface ChoiceFieldOptions extends FieldOptions {
   choices: Choices;
@@ -66,7 +66,7 @@ export class ChoiceFieldClass extends Field {
 }
 
 /** One of a set of values. They are matched as text, so that a form's `'1'` chooses `1`. */
-export const ChoiceField = stockField(ChoiceFieldClass, { scalar: true });
+export const ChoiceField = builtInField(ChoiceFieldClass, { scalar: true });
 export type ChoiceField = ChoiceFieldClass;
 
 export interface MultipleChoiceFieldOptions extends ChoiceFieldOptions {
@@ -109,5 +109,5 @@ export class MultipleChoiceFieldClass extends ChoiceField {
 }
 
 /** Any number of a set of values. Its value is an array without repeats. */
-export const MultipleChoiceField = stockField(MultipleChoiceFieldClass, { scalar: true });
+export const MultipleChoiceField = builtInField(MultipleChoiceFieldClass, { scalar: true });
 export type MultipleChoiceField = MultipleChoiceFieldClass;

@@ -1,6 +1,6 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { markBuiltIn } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
-import { markStock } from '../base/built-in.js';
 import { adopt } from '../base/copy.js';
 import type { FieldOptions } from '../base/field-options.js';
 import { Field } from '../base/field.js';
@@ -63,4 +63,4 @@ export abstract class ContainerField extends Field {
     if (items.length > 0) return this.child.prepareOutput(items);
   }
 }
-markStock(ContainerField);
+markBuiltIn(ContainerField);

@@ -5,7 +5,7 @@ import { parseIsoDate } from '../temporal/iso.js';
 import { strftime } from '../temporal/strftime.js';
 import { isIso } from '../temporal/strptime.js';
 import { clockAt, DAY, isoDate } from '../temporal/wall-clock.js';
-import { stockField } from './field-decorator.js';
+import { builtInField } from './field-decorator.js';
 import { TemporalField, type TemporalKind } from './temporal-field.js';
 
 const KIND: TemporalKind = { setting: 'date', iso: 'YYYY-MM-DD', parseIso: parseIsoDate };
@@ -46,5 +46,5 @@ export class DateFieldClass extends TemporalField {
 }
 
 /** A day in the calendar. Its value is text such as `'2024-03-05'`, as in a TypeORM `date` column. */
-export const DateField = stockField(DateFieldClass, { scalar: true });
+export const DateField = builtInField(DateFieldClass, { scalar: true });
 export type DateField = DateFieldClass;

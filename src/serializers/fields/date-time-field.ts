@@ -7,7 +7,7 @@ import { strftime } from '../temporal/strftime.js';
 import { isIso } from '../temporal/strptime.js';
 import { TimeZone } from '../temporal/time-zone.js';
 import { clockAt, isoDate, isoOffset, isoTime } from '../temporal/wall-clock.js';
-import { stockField } from './field-decorator.js';
+import { builtInField } from './field-decorator.js';
 import { TemporalField, type TemporalFieldOptions, type TemporalKind } from './temporal-field.js';
 
 export interface DateTimeFieldOptions extends TemporalFieldOptions {
@@ -88,5 +88,5 @@ export class DateTimeFieldClass extends TemporalField {
 }
 
 /** A moment in time. Its value is a `Date`. */
-export const DateTimeField = stockField(DateTimeFieldClass, { scalar: true });
+export const DateTimeField = builtInField(DateTimeFieldClass, { scalar: true });
 export type DateTimeField = DateTimeFieldClass;

@@ -4,7 +4,7 @@ import type { FieldDescription } from '../base/field-description.js';
 import { serializerSettings } from '../settings.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
 import { strip } from '../support/values.js';
-import { stockField } from './field-decorator.js';
+import { builtInField } from './field-decorator.js';
 import { MAX_NUMBER_LENGTH, NumberField, type NumberFieldOptions } from './number-field.js';
 
 /** How a stored value with more than `decimalPlaces` is rounded for output. Input is never rounded. */
@@ -144,5 +144,5 @@ export class DecimalFieldClass extends NumberField {
 }
 
 /** An exact decimal number. Its value is text such as `'12.50'`, as in a TypeORM `decimal` column. */
-export const DecimalField = stockField(DecimalFieldClass, { scalar: true });
+export const DecimalField = builtInField(DecimalFieldClass, { scalar: true });
 export type DecimalField = DecimalFieldClass;

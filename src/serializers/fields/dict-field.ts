@@ -8,7 +8,7 @@ import { formObject, isHtmlInput, type HtmlInput } from '../support/html-input.j
 import { messages, type ErrorMessages } from '../support/messages.js';
 import { isMapping, typeName } from '../support/values.js';
 import { ContainerField } from './container-field.js';
-import { stockField } from './field-decorator.js';
+import { builtInField } from './field-decorator.js';
 import { checkStorable } from './json-field.js';
 
 type Entries = [key: string, value: unknown][];
@@ -70,5 +70,5 @@ export class DictFieldClass extends ContainerField {
 }
 
 /** An object with any keys, whose values are validated and written by its `child`. */
-export const DictField = stockField(DictFieldClass);
+export const DictField = builtInField(DictFieldClass);
 export type DictField = DictFieldClass;

@@ -7,7 +7,7 @@ import { serializerSettings } from '../settings.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
 import { isNumeric } from '../support/values.js';
 import { Duration, parseDuration, type DurationParts } from '../temporal/duration.js';
-import { stockField } from './field-decorator.js';
+import { builtInField } from './field-decorator.js';
 
 export interface DurationFieldOptions extends FieldOptions {
   /** `'django'`, `'iso-8601'`, or `null` to leave the value as it is. By default, the setting's. */
@@ -96,5 +96,5 @@ export class DurationFieldClass extends Field {
 }
 
 /** A length of time. Its value is a `Duration`. */
-export const DurationField = stockField(DurationFieldClass, { scalar: true });
+export const DurationField = builtInField(DurationFieldClass, { scalar: true });
 export type DurationField = DurationFieldClass;

@@ -1,6 +1,7 @@
-import { markStock } from '../base/built-in.js';
+import { markBuiltIn } from '../../core/overrides.js';
 import { makeField } from '../base/copy.js';
 import type { Field } from '../base/field.js';
+import { markScalar } from '../base/scalar-fields.js';
 import { declareField } from './declarations.js';
 
 /** Declares a field on a serializer's or DTO's property. */
@@ -28,13 +29,14 @@ export function fieldDecorator<C extends new (...args: never[]) => Field>(type: 
 }
 
 /** Publishes one of the library's classes, `CharFieldClass`, as the class and decorator `CharField`. */
-export function stockField<C extends new (...args: never[]) => Field>(
+export function builtInField<C extends new (...args: never[]) => Field>(
   type: C,
   traits?: { scalar?: boolean },
 ): DecoratorClass<C> {
   Object.defineProperty(type, 'name', { value: type.name.replace(/Class$/, '') });
   const published = fieldDecorator(type);
   Object.defineProperty(type.prototype, 'constructor', { value: published });
-  markStock(type, traits);
+  markBuiltIn(type);
+  if (traits?.scalar) markScalar(type);
   return published;
 }

@@ -14,7 +14,7 @@ import { messages, type ErrorMessages } from '../support/messages.js';
 import { characterCount } from '../support/values.js';
 import { strftime } from '../temporal/strftime.js';
 import { clockAt } from '../temporal/wall-clock.js';
-import { stockField } from './field-decorator.js';
+import { builtInField } from './field-decorator.js';
 
 export interface FileFieldOptions extends FieldOptions {
   /** The most characters in the file's name. The stored name is cut to fit too. */
@@ -102,7 +102,7 @@ export class FileFieldClass extends Field {
 }
 
 /** An upload. Its validated value is an `UploadedFile`; on an instance it is the stored name, written as a link. */
-export const FileField = stockField(FileFieldClass);
+export const FileField = builtInField(FileFieldClass);
 export type FileField = FileFieldClass;
 
 /** SVG is left out because it can hold scripts. */
@@ -148,5 +148,5 @@ export class ImageFieldClass extends FileField {
 }
 
 /** An upload whose header and extension are those of a raster image. */
-export const ImageField = stockField(ImageFieldClass);
+export const ImageField = builtInField(ImageFieldClass);
 export type ImageField = ImageFieldClass;

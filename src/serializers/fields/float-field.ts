@@ -1,6 +1,6 @@
 import type { FieldDescription } from '../base/field-description.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
-import { stockField } from './field-decorator.js';
+import { builtInField } from './field-decorator.js';
 import { NumberField } from './number-field.js';
 
 const FLOAT = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
@@ -32,5 +32,5 @@ export class FloatFieldClass extends NumberField {
 }
 
 /** A finite floating-point number. */
-export const FloatField = stockField(FloatFieldClass, { scalar: true });
+export const FloatField = builtInField(FloatFieldClass, { scalar: true });
 export type FloatField = FloatFieldClass;

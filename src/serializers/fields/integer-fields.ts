@@ -1,7 +1,7 @@
 import type { FieldDescription } from '../base/field-description.js';
 import { serializerSettings } from '../settings.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
-import { stockField } from './field-decorator.js';
+import { builtInField } from './field-decorator.js';
 import { NumberField, type NumberFieldOptions } from './number-field.js';
 
 /** `12`, `+12` or `12.0`. */
@@ -36,7 +36,7 @@ export class IntegerFieldClass extends NumberField {
 }
 
 /** A whole number. Its value is a `number`, so it refuses one beyond 2^53: use `BigIntegerField` for those. */
-export const IntegerField = stockField(IntegerFieldClass, { scalar: true });
+export const IntegerField = builtInField(IntegerFieldClass, { scalar: true });
 export type IntegerField = IntegerFieldClass;
 
 export interface BigIntegerFieldOptions extends NumberFieldOptions {
@@ -75,5 +75,5 @@ export class BigIntegerFieldClass extends NumberField {
 }
 
 /** A whole number of any size. Its value is its digits as text, as in a TypeORM `bigint` column. */
-export const BigIntegerField = stockField(BigIntegerFieldClass, { scalar: true });
+export const BigIntegerField = builtInField(BigIntegerFieldClass, { scalar: true });
 export type BigIntegerField = BigIntegerFieldClass;

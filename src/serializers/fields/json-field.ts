@@ -11,7 +11,7 @@ import type { HtmlInput } from '../support/html-input.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
 import { isNumeric, isPlainObject } from '../support/values.js';
 import { checkCharacters } from './char-field.js';
-import { stockField } from './field-decorator.js';
+import { builtInField } from './field-decorator.js';
 
 export interface JSONFieldOptions extends FieldOptions {
   /** Reads and writes the JSON as a string. */
@@ -96,5 +96,5 @@ function isJsonLeaf(value: unknown): boolean {
 }
 
 /** Any JSON value. A form sends it as JSON text. */
-export const JSONField = stockField(JSONFieldClass, { scalar: true });
+export const JSONField = builtInField(JSONFieldClass, { scalar: true });
 export type JSONField = JSONFieldClass;

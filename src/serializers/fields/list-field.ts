@@ -7,7 +7,7 @@ import { formList, isHtmlInput, type HtmlInput } from '../support/html-input.js'
 import { messages, type ErrorMessages } from '../support/messages.js';
 import { typeName } from '../support/values.js';
 import { ContainerField, type ContainerFieldOptions } from './container-field.js';
-import { stockField } from './field-decorator.js';
+import { builtInField } from './field-decorator.js';
 
 export interface ListFieldOptions extends ContainerFieldOptions {
   minLength?: number;
@@ -65,5 +65,5 @@ export class ListFieldClass extends ContainerField {
 }
 
 /** An array whose items are validated and written by its `child`. */
-export const ListField = stockField(ListFieldClass);
+export const ListField = builtInField(ListFieldClass);
 export type ListField = ListFieldClass;

@@ -1,6 +1,6 @@
 import { Decimal } from 'decimal.js';
+import { markBuiltIn } from '../../core/overrides.js';
 import type { ErrorDetail } from '../../http/error-detail.js';
-import { markStock } from '../base/built-in.js';
 import type { FieldOptions } from '../base/field-options.js';
 import { Field } from '../base/field.js';
 import { isNumeric, strip } from '../support/values.js';
@@ -68,4 +68,4 @@ export abstract class NumberField extends Field {
     return negative ? this.fail('min_value', { min_value: -size }) : this.fail('max_value', { max_value: size });
   }
 }
-markStock(NumberField);
+markBuiltIn(NumberField);

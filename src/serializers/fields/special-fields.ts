@@ -1,9 +1,10 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { isOverridden } from '../../core/overrides.js';
 import type { FieldDescription } from '../base/field-description.js';
 import type { FieldDefault, FieldOptions } from '../base/field-options.js';
 import { Field, pathOf } from '../base/field.js';
-import { hookName, isHook } from '../base/hooks.js';
-import { stockField } from './field-decorator.js';
+import { hookName } from '../base/hooks.js';
+import { builtInField } from './field-decorator.js';
 
 export class ReadOnlyFieldClass extends Field {
   constructor(options: FieldOptions = {}) {
@@ -16,7 +17,7 @@ export class ReadOnlyFieldClass extends Field {
 }
 
 /** Writes a property, or what a method returns, as it is. */
-export const ReadOnlyField = stockField(ReadOnlyFieldClass, { scalar: true });
+export const ReadOnlyField = builtInField(ReadOnlyFieldClass, { scalar: true });
 export type ReadOnlyField = ReadOnlyFieldClass;
 
 export interface HiddenFieldOptions extends FieldOptions {
@@ -39,7 +40,7 @@ export class HiddenFieldClass extends Field {
 }
 
 /** Always has its default in the validated data. Clients can neither see nor set it. */
-export const HiddenField = stockField(HiddenFieldClass);
+export const HiddenField = builtInField(HiddenFieldClass);
 export type HiddenField = HiddenFieldClass;
 
 export interface SerializerMethodFieldOptions extends FieldOptions {
@@ -87,10 +88,11 @@ export class SerializerMethodFieldClass extends Field {
     if (name in Field.prototype || name === 'getFields') {
       throw new ImproperlyConfigured(`${pathOf(this)}: serializers use ${name}() themselves. Set another methodName.`);
     }
-    if (!isHook(serializer, name)) throw new ImproperlyConfigured(`${pathOf(this)} needs a method ${name}(instance).`);
+    if (!isOverridden(serializer, name))
+      throw new ImproperlyConfigured(`${pathOf(this)} needs a method ${name}(instance).`);
   }
 }
 
 /** Writes what a method of the serializer returns for the instance. The method may be asynchronous. */
-export const SerializerMethodField = stockField(SerializerMethodFieldClass);
+export const SerializerMethodField = builtInField(SerializerMethodFieldClass);
 export type SerializerMethodField = SerializerMethodFieldClass;

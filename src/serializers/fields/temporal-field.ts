@@ -1,5 +1,5 @@
 import { coreSettings } from '../../core/core-settings.js';
-import { markStock } from '../base/built-in.js';
+import { markBuiltIn } from '../../core/overrides.js';
 import type { FieldOptions } from '../base/field-options.js';
 import { Field } from '../base/field.js';
 import { serializerSettings } from '../settings.js';
@@ -75,4 +75,4 @@ export abstract class TemporalField extends Field {
     return this.fail('invalid', { format: humanizeFormats(formats, iso) });
   }
 }
-markStock(TemporalField);
+markBuiltIn(TemporalField);

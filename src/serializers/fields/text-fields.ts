@@ -4,7 +4,7 @@ import type { FieldDescription } from '../base/field-description.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
 import { isEmailAddress, isIPAddress, isWebUrl, normalizeIPv6 } from './addresses.js';
 import { CharField, type CharFieldOptions } from './char-field.js';
-import { stockField } from './field-decorator.js';
+import { builtInField } from './field-decorator.js';
 
 export class EmailFieldClass extends CharField {
   static override defaultErrorMessages: ErrorMessages = messages.email;
@@ -20,7 +20,7 @@ export class EmailFieldClass extends CharField {
 }
 
 /** An email address. */
-export const EmailField = stockField(EmailFieldClass, { scalar: true });
+export const EmailField = builtInField(EmailFieldClass, { scalar: true });
 export type EmailField = EmailFieldClass;
 
 export class URLFieldClass extends CharField {
@@ -37,7 +37,7 @@ export class URLFieldClass extends CharField {
 }
 
 /** An absolute http, https, ftp or ftps URL. */
-export const URLField = stockField(URLFieldClass, { scalar: true });
+export const URLField = builtInField(URLFieldClass, { scalar: true });
 export type URLField = URLFieldClass;
 
 export interface RegexFieldOptions extends CharFieldOptions {
@@ -68,7 +68,7 @@ export class RegexFieldClass extends CharField {
 }
 
 /** Text that matches a pattern. */
-export const RegexField = stockField(RegexFieldClass, { scalar: true });
+export const RegexField = builtInField(RegexFieldClass, { scalar: true });
 export type RegexField = RegexFieldClass;
 
 export interface SlugFieldOptions extends CharFieldOptions {
@@ -100,7 +100,7 @@ export class SlugFieldClass extends CharField {
 }
 
 /** Letters, digits, underscores and hyphens. */
-export const SlugField = stockField(SlugFieldClass, { scalar: true });
+export const SlugField = builtInField(SlugFieldClass, { scalar: true });
 export type SlugField = SlugFieldClass;
 
 export interface IPAddressFieldOptions extends CharFieldOptions {
@@ -139,5 +139,5 @@ export class IPAddressFieldClass extends CharField {
 }
 
 /** An IPv4 or IPv6 address. Its value is the address in its shortest form. */
-export const IPAddressField = stockField(IPAddressFieldClass, { scalar: true });
+export const IPAddressField = builtInField(IPAddressFieldClass, { scalar: true });
 export type IPAddressField = IPAddressFieldClass;

@@ -4,7 +4,7 @@ import { parseIsoTime } from '../temporal/iso.js';
 import { strftime } from '../temporal/strftime.js';
 import { isIso } from '../temporal/strptime.js';
 import { isoOffset, isoTime } from '../temporal/wall-clock.js';
-import { stockField } from './field-decorator.js';
+import { builtInField } from './field-decorator.js';
 import { TemporalField, type TemporalKind } from './temporal-field.js';
 
 const KIND: TemporalKind = { setting: 'time', iso: 'hh:mm[:ss[.uuuuuu]]', parseIso: parseIsoTime };
@@ -37,5 +37,5 @@ export class TimeFieldClass extends TemporalField {
 }
 
 /** A time of day. Its value is text such as `'09:30:00'`, as in a TypeORM `time` column. */
-export const TimeField = stockField(TimeFieldClass, { scalar: true });
+export const TimeField = builtInField(TimeFieldClass, { scalar: true });
 export type TimeField = TimeFieldClass;

@@ -3,7 +3,7 @@ import type { FieldDescription } from '../base/field-description.js';
 import type { FieldOptions } from '../base/field-options.js';
 import { Field } from '../base/field.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
-import { stockField } from './field-decorator.js';
+import { builtInField } from './field-decorator.js';
 
 export interface UUIDFieldOptions extends FieldOptions {
   /** How it is written: with hyphens (the default), without, as a number, or after `urn:uuid:`. */
@@ -53,5 +53,5 @@ export class UUIDFieldClass extends Field {
 }
 
 /** A UUID in any usual spelling. Its value is lower-case text with hyphens. */
-export const UUIDField = stockField(UUIDFieldClass, { scalar: true });
+export const UUIDField = builtInField(UUIDFieldClass, { scalar: true });
 export type UUIDField = UUIDFieldClass;

@@ -48,7 +48,7 @@ function wrongNumber(field: Field): string | undefined {
   const path = modelPathOf(field);
   const relation = path && !path.column ? path.relations.at(-1) : undefined;
   const nested = serializerIn(field);
-  if (!relation || isOverridden(field, 'getAttribute') || isOverridden(field, 'toRepresentation')) return;
+  if (!relation || isOverridden(field, 'getAttribute', 'toRepresentation')) return;
   const one = field instanceof RelatedField || nested === field;
   const many = field instanceof ManyRelatedField || (nested !== undefined && nested !== field);
   if (one && relation.toMany) return `${relation.model.name}.${relation.name} is a list, so set many: true.`;

@@ -1,9 +1,9 @@
 import type { ObjectLiteral } from 'typeorm';
 import { chain } from '../../core/maybe-promise.js';
+import { markBuiltIn } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
 import { QuerySet } from '../../orm/query-set.js';
 import { misuse } from '../base/base-serializer.js';
-import { markStock } from '../base/built-in.js';
 import type { Attrs } from '../base/changes.js';
 import { scopeOf, type ModelScope } from '../base/scope.js';
 import { ListSerializer, type InstanceOf } from '../classes/list-serializer.js';
@@ -55,7 +55,7 @@ export class ModelListSerializer<Child extends Serializer = Serializer> extends 
     });
   }
 }
-markStock(ModelListSerializer);
+markBuiltIn(ModelListSerializer);
 
 /** Of a queryset, only the rows that the items name are read. */
 async function rowsToUpdate(list: ListSerializer, matcher: Matcher): Promise<object[]> {

@@ -1,11 +1,10 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain } from '../../core/maybe-promise.js';
-import { isOverridden } from '../../core/overrides.js';
+import { isOverridden, markBuiltIn } from '../../core/overrides.js';
 import type { AbstractClass, MaybePromise } from '../../core/types.js';
 import type { Model } from '../../orm/model.js';
 import type { EntityType } from '../../orm/types.js';
 import { changeAtomically, trackChanges } from '../../orm/writes/index.js';
-import { markStock } from '../base/built-in.js';
 import type { Attrs as AnyAttrs } from '../base/changes.js';
 import { databaseOfSerializer } from '../base/database-access.js';
 import type { Validator } from '../base/field-options.js';
@@ -147,7 +146,7 @@ export class ModelSerializer<Entity extends object = object, Attrs = Partial<Ent
     }
   }
 }
-markStock(ModelSerializer);
+markBuiltIn(ModelSerializer);
 
 /** A `ModelSerializer` that shows a `url` in place of the key, and relations as links. */
 export class HyperlinkedModelSerializer<
@@ -156,7 +155,7 @@ export class HyperlinkedModelSerializer<
 > extends ModelSerializer<Entity, Attrs> {
   static override serializerRelatedField: new (options: never) => RelatedField<object> = HyperlinkedRelatedField;
 }
-markStock(HyperlinkedModelSerializer);
+markBuiltIn(HyperlinkedModelSerializer);
 
 /** The serializer that `depth` uses for a related model. */
 function nestedClassFor(
@@ -175,6 +174,6 @@ function nestedClassFor(
     }
   }
   Meta({ fields: '__all__', depth })(Nested);
-  markStock(Nested);
+  markBuiltIn(Nested);
   return Object.defineProperty(Nested, 'name', { value: `Nested${model.name}Serializer` });
 }

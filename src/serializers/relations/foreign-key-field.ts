@@ -1,8 +1,9 @@
 import { chain } from '../../core/maybe-promise.js';
+import { markBuiltIn } from '../../core/overrides.js';
 import type { Column } from '../../orm/model.js';
-import { markStock } from '../base/built-in.js';
 import type { FieldOwner } from '../base/field-owner.js';
 import type { Field } from '../base/field.js';
+import { markScalar } from '../base/scalar-fields.js';
 import { printKey } from './key-values.js';
 import { PrimaryKeyRelatedField, type PrimaryKeyRelatedFieldOptions } from './primary-key-related-field.js';
 import type { Rows } from './queryset-option.js';
@@ -53,4 +54,4 @@ export class ForeignKeyField extends PrimaryKeyRelatedField {
     return this.column.references as Column;
   }
 }
-markStock(ForeignKeyField, { scalar: true });
+markScalar(markBuiltIn(ForeignKeyField));

@@ -9,7 +9,7 @@ import { followPath } from '../base/attribute.js';
 import type { FieldDescription } from '../base/field-description.js';
 import { pathOf } from '../base/field.js';
 import { scopeOf } from '../base/scope.js';
-import { stockField } from '../fields/field-decorator.js';
+import { builtInField } from '../fields/field-decorator.js';
 import { modelMessages, type ErrorMessages } from '../support/messages.js';
 import { typeName } from '../support/values.js';
 import { parseKey } from './key-values.js';
@@ -157,7 +157,7 @@ export class HyperlinkedRelatedFieldClass extends RelatedField {
 }
 
 /** Shows a related object as a link to its route, and finds it by such a link. */
-export const HyperlinkedRelatedField = stockField(HyperlinkedRelatedFieldClass);
+export const HyperlinkedRelatedField = builtInField(HyperlinkedRelatedFieldClass);
 export type HyperlinkedRelatedField = HyperlinkedRelatedFieldClass;
 
 export class HyperlinkedIdentityFieldClass extends HyperlinkedRelatedField {
@@ -167,5 +167,5 @@ export class HyperlinkedIdentityFieldClass extends HyperlinkedRelatedField {
 }
 
 /** A link to the object itself. It is read-only. */
-export const HyperlinkedIdentityField = stockField(HyperlinkedIdentityFieldClass);
+export const HyperlinkedIdentityField = builtInField(HyperlinkedIdentityFieldClass);
 export type HyperlinkedIdentityField = HyperlinkedIdentityFieldClass;

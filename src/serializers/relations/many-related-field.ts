@@ -1,6 +1,6 @@
 import { chain, inTurn } from '../../core/maybe-promise.js';
+import { markBuiltIn } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
-import { markStock } from '../base/built-in.js';
 import { adopt } from '../base/copy.js';
 import type { Choice, FieldDescription } from '../base/field-description.js';
 import { Field } from '../base/field.js';
@@ -88,7 +88,7 @@ export class ManyRelatedField extends Field {
     this.childRelation.checkField();
   }
 }
-markStock(ManyRelatedField);
+markBuiltIn(ManyRelatedField);
 
 /** DRF takes an object for the list of its keys. */
 function itemsOf(data: unknown): readonly unknown[] | undefined {

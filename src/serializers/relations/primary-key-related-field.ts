@@ -2,7 +2,7 @@ import { chain } from '../../core/maybe-promise.js';
 import type { Column } from '../../orm/model.js';
 import type { FieldDescription } from '../base/field-description.js';
 import type { Field } from '../base/field.js';
-import { stockField } from '../fields/field-decorator.js';
+import { builtInField } from '../fields/field-decorator.js';
 import { invalid } from '../support/errors.js';
 import { modelMessages, type ErrorMessages } from '../support/messages.js';
 import { typeName } from '../support/values.js';
@@ -92,7 +92,7 @@ export class PrimaryKeyRelatedFieldClass extends RelatedField {
 }
 
 /** Shows a related object as its primary key, and finds it by that key. */
-export const PrimaryKeyRelatedField = stockField(PrimaryKeyRelatedFieldClass, { scalar: true });
+export const PrimaryKeyRelatedField = builtInField(PrimaryKeyRelatedFieldClass, { scalar: true });
 export type PrimaryKeyRelatedField = PrimaryKeyRelatedFieldClass;
 
 /** What a schema says of a key that is held in this column. */

@@ -1,14 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ObjectLiteral } from 'typeorm';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import { isOverridden } from '../../core/overrides.js';
+import { isOverridden, markBuiltIn } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
 import { findDatabase } from '../../orm/databases.js';
 import type { Model } from '../../orm/model.js';
 import type { QuerySet } from '../../orm/query-set.js';
 import { mergeSelections } from '../../orm/selection.js';
 import type { EntityType } from '../../orm/types.js';
-import { markStock } from '../base/built-in.js';
 import { makeField } from '../base/copy.js';
 import type { Choice } from '../base/field-description.js';
 import type { FieldOptions } from '../base/field-options.js';
@@ -77,7 +76,7 @@ export class RelatedField<Entity extends object = ObjectLiteral> extends Field {
   async getChoices(
     cutoff = this.htmlCutoff ?? modelSerializerSettings.of(this.runtime).htmlSelectCutoff,
   ): Promise<Choice[]> {
-    if (!this.queryset && !isOverridden(this, 'getQueryset')) return [];
+    if (!hasQueryset(this)) return [];
     const rows = await this.shownRows(this.getQueryset() as Rows)
       .slice(0, cutoff)
       .toArray();
@@ -148,14 +147,14 @@ export class RelatedField<Entity extends object = ObjectLiteral> extends Field {
     const entity = instance.constructor as EntityType<ObjectLiteral>;
     const model = this.relatedModel ?? findDatabase(this.runtime, entity)?.findModel(entity);
     if (model) return model;
-    if (this.queryset || isOverridden(this, 'getQueryset')) return this.getQueryset().model;
+    if (hasQueryset(this)) return this.getQueryset().model;
     throw new ImproperlyConfigured(`${pathOf(this)} was given an object that is not an entity. Correct its source.`);
   }
 
   /** @internal */
   checkField(): void {
     const { readOnly } = namedField(this);
-    if (!readOnly && !this.queryset && !isOverridden(this, 'getQueryset')) {
+    if (!readOnly && !hasQueryset(this)) {
       throw new ImproperlyConfigured(`${pathOf(this)}: give it a queryset, or set readOnly: true.`);
     }
     if (this.relatedModel) return;
@@ -186,4 +185,8 @@ export class RelatedField<Entity extends object = ObjectLiteral> extends Field {
     return queryset.withSelection(mergeSelections(selection, { ...selection, entity: true }));
   }
 }
-markStock(RelatedField);
+markBuiltIn(RelatedField);
+
+function hasQueryset(field: RelatedField<object>): boolean {
+  return Boolean(field.queryset) || isOverridden(field, 'getQueryset');
+}

@@ -5,7 +5,7 @@ import type { Column } from '../../orm/model.js';
 import { followPath } from '../base/attribute.js';
 import type { FieldDescription } from '../base/field-description.js';
 import { pathOf } from '../base/field.js';
-import { stockField } from '../fields/field-decorator.js';
+import { builtInField } from '../fields/field-decorator.js';
 import { modelMessages, type ErrorMessages } from '../support/messages.js';
 import { displayKey, isWrongType, parseKey, printKey } from './key-values.js';
 import { describeKey } from './primary-key-related-field.js';
@@ -85,5 +85,5 @@ export class SlugRelatedFieldClass extends RelatedField {
 }
 
 /** Shows a related object as one of its unique columns, and finds it by that column. */
-export const SlugRelatedField = stockField(SlugRelatedFieldClass);
+export const SlugRelatedField = builtInField(SlugRelatedFieldClass);
 export type SlugRelatedField = SlugRelatedFieldClass;

@@ -1,5 +1,5 @@
 import type { FieldDescription } from '../base/field-description.js';
-import { stockField } from '../fields/field-decorator.js';
+import { builtInField } from '../fields/field-decorator.js';
 import { RelatedField, type RelatedFieldOptions } from './related-field.js';
 
 export class StringRelatedFieldClass extends RelatedField {
@@ -17,5 +17,5 @@ export class StringRelatedFieldClass extends RelatedField {
 }
 
 /** Shows a related object as its `toString()`. It is read-only. */
-export const StringRelatedField = stockField(StringRelatedFieldClass);
+export const StringRelatedField = builtInField(StringRelatedFieldClass);
 export type StringRelatedField = StringRelatedFieldClass;

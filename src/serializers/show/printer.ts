@@ -1,8 +1,8 @@
 import { isPromise } from '../../core/maybe-promise.js';
 import { isOverridden } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
-import { isScalar } from '../base/built-in.js';
 import type { Field } from '../base/field.js';
+import { isScalar } from '../base/scalar-fields.js';
 import { abandon } from '../support/errors.js';
 import { printField, printIndirect, settle, type Representation } from './output.js';
 
