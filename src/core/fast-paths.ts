@@ -3,6 +3,17 @@ const NAMES = [
   // Serializers
   'plainRows',
   'deferredKeyChecks',
+  'compiledPrinter',
+  'sharedFields',
+  'sharedNestedFields',
+  'inheritedFieldCopies',
+  'datetimeText',
+  'utcDatetimeOutput',
+  'decimalInputAsIs',
+  'errorsWithoutStack',
+  'batchedLookups',
+  'batchedSaves',
+  'saveWithoutTransaction',
 
   // Queries
 

@@ -1,3 +1,4 @@
+import { fastPaths } from '../../core/fast-paths.js';
 import { hasBuiltInClass } from '../../core/overrides.js';
 import { isScalar } from './scalar-fields.js';
 
@@ -46,7 +47,7 @@ function withOwnCollections<F extends Copyable>(copy: F, { validators, errorMess
 
 /** Like `adopt()`, for a field that never changes. A stock scalar is inherited from, which is far cheaper than a copy. */
 export function borrow<F extends Copyable>(field: F, parent: F['parent']): F {
-  if (!isScalar(field)) return adopt(field, parent);
+  if (!fastPaths.inheritedFieldCopies || !isScalar(field)) return adopt(field, parent);
   const heir = withOwnCollections(Object.create(field) as F, field);
   heir.parent = parent;
   return heir;

@@ -1,3 +1,4 @@
+import { fastPaths } from '../../core/fast-paths.js';
 import { hasBuiltInClass, isOverridden } from '../../core/overrides.js';
 import type { AbstractClass, MaybePromise } from '../../core/types.js';
 import { adopt, borrow } from '../base/copy.js';
@@ -70,7 +71,7 @@ export class FieldSet implements FieldList {
     if (this.shown) return this.shown;
     const shown = this.isEdited
       ? this.all().filter((field) => !field.writeOnly)
-      : this.layout.readable.map((field) => (isShareable(field) ? field : this.forOutput(field)));
+      : this.layout.readable.map((field) => this.forOutput(field));
     return (this.shown = shown);
   }
 
@@ -97,7 +98,9 @@ export class FieldSet implements FieldList {
   }
 
   private forOutput(field: Field): Field {
-    return isPlainNesting(field) ? standInFor(field, this.owner) : this.copyOf(field);
+    if (fastPaths.sharedFields && isShareable(field)) return field;
+    if (fastPaths.sharedNestedFields && isPlainNesting(field)) return withParent(field, this.owner);
+    return this.copyOf(field);
   }
 
   private copyOf(field: Field): Field {
@@ -121,9 +124,9 @@ function isPlainNesting(field: Field): boolean {
 }
 
 /** Has a parent of its own, through which it finds the request's database, and shares all else with the original. */
-function standInFor(field: Field, parent: Field): Field {
+function withParent(field: Field, parent: Field): Field {
   const heir = Object.create(field) as Field & { child?: Field };
   heir.parent = parent;
-  if (heir.child) heir.child = standInFor(heir.child, heir);
+  if (heir.child) heir.child = withParent(heir.child, heir);
   return heir;
 }

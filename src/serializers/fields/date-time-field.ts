@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { fastPaths } from '../../core/fast-paths.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { FieldDescription } from '../base/field-description.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
@@ -58,7 +59,7 @@ export class DateTimeFieldClass extends TemporalField {
     }
     const instant = Number(value);
     if (!Number.isFinite(instant)) return null;
-    if (!plain) return this.print(instant, format);
+    if (!plain || !fastPaths.utcDatetimeOutput) return this.print(instant, format);
     const text = new Date(instant).toISOString();
     return instant % 1000 === 0 ? `${text.slice(0, -5)}Z` : `${text.slice(0, -1)}000Z`;
   }

@@ -1,4 +1,5 @@
 import { Decimal } from 'decimal.js';
+import { fastPaths } from '../../core/fast-paths.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { FieldDescription } from '../base/field-description.js';
 import { serializerSettings } from '../settings.js';
@@ -78,7 +79,7 @@ export class DecimalFieldClass extends NumberField {
   }
 
   override toInternalValue(data: unknown): string {
-    if (typeof data === 'string' && this.isInOwnForm(data)) return data;
+    if (fastPaths.decimalInputAsIs && typeof data === 'string' && this.isInOwnForm(data)) return data;
     const text = this.numberText(typeof data === 'string' ? strip(data) : data).replaceAll('_', '');
     if (text.length > MAX_NUMBER_LENGTH) this.fail('max_string_length');
     const [, sign, whole, fraction = '', exponent = 0] = DECIMAL.exec(text) ?? this.fail('invalid');

@@ -1,3 +1,4 @@
+import { fastPaths } from '../../core/fast-paths.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain } from '../../core/maybe-promise.js';
 import { isOverridden, markBuiltIn } from '../../core/overrides.js';
@@ -139,8 +140,9 @@ export class ModelSerializer<Entity extends object = object, Attrs = Partial<Ent
     const { database } = this.modelScope();
     // The stock methods open a transaction themselves when they need one. Inside one, a savepoint keeps it usable.
     const custom = this.parent !== undefined || isOverridden(this, this.instance === undefined ? 'create' : 'update');
+    const direct = fastPaths.saveWithoutTransaction && !custom && !database.inTransaction;
     try {
-      return await (custom || database.inTransaction ? changeAtomically(database, work) : work());
+      return await (direct ? work() : changeAtomically(database, work));
     } catch (error) {
       throw await explainFailure(this as Serializer, error);
     }

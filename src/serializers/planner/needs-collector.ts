@@ -1,3 +1,4 @@
+import { fastPaths } from '../../core/fast-paths.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { hasBuiltInClass, isOverridden } from '../../core/overrides.js';
 import type { AbstractClass } from '../../core/types.js';
@@ -95,5 +96,7 @@ function isComputed({ sample, relationIds }: Model, name: string): boolean {
 /** A record may hold a datetime as text, which only the stock `DateTimeField` prints as it would the `Date`. */
 function printsDatetimeText(field: Field | undefined, column: Column): boolean {
   if (column.hasTransformer) return true;
-  return field !== undefined && hasBuiltInClass(field) && field.describeField().type === 'datetime';
+  return (
+    fastPaths.datetimeText && field !== undefined && hasBuiltInClass(field) && field.describeField().type === 'datetime'
+  );
 }

@@ -1,4 +1,5 @@
 import { chunks } from '../../core/chunks.js';
+import { fastPaths } from '../../core/fast-paths.js';
 import { chain, inTurn } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import { allOf, anyOf, lookup, type Condition, type Lookup } from '../../orm/conditions.js';
@@ -33,7 +34,7 @@ export class RowFinder {
   }
 
   load(wanted: readonly Values[]): MaybePromise<void> {
-    if (this.comparison !== 'exact' && this.comparison !== 'iexact') return;
+    if (!fastPaths.batchedLookups || (this.comparison !== 'exact' && this.comparison !== 'iexact')) return;
     const missing = new Map<string, Values>();
     for (const values of wanted) {
       const id = this.key.identify(values);

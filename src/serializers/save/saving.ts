@@ -1,3 +1,4 @@
+import { fastPaths } from '../../core/fast-paths.js';
 import { isOverridden } from '../../core/overrides.js';
 import type { Model } from '../../orm/model.js';
 import { changeAtomically, insertMany, trackChanges, updateMany } from '../../orm/writes/index.js';
@@ -35,7 +36,7 @@ export async function saveAll(serializer: Serializer, changes: readonly Change[]
   // Updates come first, since they may give up a unique value that a new row takes.
   for (const method of ['update', 'create'] as const) {
     const group = changes.filter(({ instance }) => (instance ? 'update' : 'create') === method);
-    if (isOverridden(serializer, method)) {
+    if (!fastPaths.batchedSaves || isOverridden(serializer, method)) {
       for (const change of group) {
         const { instance, attrs } = change;
         if (instance) trackChanges((scopeOf(serializer) as ModelScope).model, instance);

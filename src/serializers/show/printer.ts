@@ -1,3 +1,4 @@
+import { fastPaths } from '../../core/fast-paths.js';
 import { isPromise } from '../../core/maybe-promise.js';
 import { isOverridden } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
@@ -28,6 +29,7 @@ const helpers = {
  * Only field names and sources go into the code, as JSON strings.
  */
 export function compilePrinter(fields: readonly Field[]): PrinterFactory {
+  if (!fastPaths.compiledPrinter) return loopingPrinter;
   const source = sourceFor(fields);
   let factory = compiled.get(source);
   if (!factory) {

@@ -1,3 +1,4 @@
+import { fastPaths } from '../../core/fast-paths.js';
 import { isPromise } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import { ErrorDetail } from '../../http/error-detail.js';
@@ -13,6 +14,7 @@ export interface SerializerErrors {
 
 /** An error that is caught a few frames up. A list can raise thousands, and a stack trace is most of their cost. */
 export function invalid(errors: FieldErrors): ValidationError {
+  if (!fastPaths.errorsWithoutStack) return new ValidationError(errors);
   const limit = Error.stackTraceLimit;
   Error.stackTraceLimit = 0;
   try {

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { fastPaths } from '../../core/fast-paths.js';
 import { chain } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { Lookup } from '../../orm/conditions.js';
@@ -101,7 +102,7 @@ export class UniqueCheck {
   }
 
   private prime(): MaybePromise<void> {
-    if (this.primed || !this.repeated) return;
+    if (!fastPaths.batchedLookups || this.primed || !this.repeated) return;
     this.primed = true;
     const { serializer, fields } = this.rule;
     const { key } = this.finder;
