@@ -1,6 +1,6 @@
 import type { EntityManager, ObjectLiteral } from 'typeorm';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import { chain } from '../../core/maybe-promise.js';
+import { chain, isPromise } from '../../core/maybe-promise.js';
 import { markBuiltIn } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
 import { watch } from '../../core/unawaited.js';
@@ -8,7 +8,7 @@ import { ValidationError } from '../../http/exceptions.js';
 import type { QuerySet } from '../../orm/query-set.js';
 import type { EntityType } from '../../orm/types.js';
 import type { SerializerContext } from '../support/context.js';
-import { abandon, attempt, invalid, type FieldErrors, type SerializerErrors } from '../support/errors.js';
+import { abandon, attempt, errorsOf, invalid, type FieldErrors, type SerializerErrors } from '../support/errors.js';
 import { messages } from '../support/messages.js';
 import { isPlainObject } from '../support/values.js';
 import type { Change } from './changes.js';
@@ -40,13 +40,15 @@ export interface SerializerOptions<Instance = unknown> extends FieldOptions {
   maxLength?: number;
 }
 
+type Outcome = { value: unknown; errors: SerializerErrors | undefined };
+
 /** Kept in one object, so that it takes only one name from the fields that a subclass can declare. */
 interface State {
   context: SerializerContext | undefined;
   validation: Promise<boolean> | undefined;
   /** Set while it validates. */
   tally: Tally | undefined;
-  outcome: { value: unknown; errors: SerializerErrors | undefined } | undefined;
+  outcome: Outcome | undefined;
   data: Promise<unknown> | undefined;
   saving: boolean;
   /** Set for an item of a bulk request. It calls `write`, or writes the change together with those of other items. */
@@ -268,7 +270,7 @@ function hasInput(serializer: BaseSerializer): boolean {
   return serializer.initialData !== undefined || 'data' in serializer.fieldOptions;
 }
 
-function outcomeOf(serializer: BaseSerializer, use: string): NonNullable<State['outcome']> {
+function outcomeOf(serializer: BaseSerializer, use: string): Outcome {
   const { outcome, validation } = serializer.serializerState;
   if (outcome) return outcome;
   const problem = validation ? 'isValid() has not finished' : 'isValid() was not called';
@@ -277,17 +279,24 @@ function outcomeOf(serializer: BaseSerializer, use: string): NonNullable<State['
 
 async function validateRoot(serializer: BaseSerializer): Promise<boolean> {
   if (!hasInput(serializer)) misuse(serializer, 'isValid() needs input. Pass it as the data option.');
-  const input = serializer.initialData ?? null;
-  let errors: SerializerErrors | undefined;
-  serializer.serializerState.tally = { items: 0, failed: 0 };
+  const state = serializer.serializerState;
+  state.tally = { items: 0, failed: 0 };
   // The outcome is set after an await even if no hook is asynchronous, so that a forgotten await always shows.
-  const value = await attempt(
-    () => chain(serializer.prepareInput?.([input]), () => serializer.runValidation(input)),
-    (found) => void (errors = rootErrors(serializer, found)),
-  );
-  serializer.serializerState.tally = undefined;
-  serializer.serializerState.outcome = { value, errors };
-  return errors === undefined;
+  state.outcome = await validateInput(serializer);
+  state.tally = undefined;
+  return state.outcome.errors === undefined;
+}
+
+/** Validates the outermost serializer's input, and gives the result without keeping it. */
+export async function validateInput(serializer: BaseSerializer): Promise<Outcome> {
+  const input = serializer.initialData ?? null;
+  try {
+    const preparing = serializer.prepareInput?.([input]);
+    if (isPromise(preparing)) await preparing;
+    return { value: await serializer.runValidation(input), errors: undefined };
+  } catch (error) {
+    return { value: undefined, errors: rootErrors(serializer, errorsOf(error)) };
+  }
 }
 
 function noteWritten({ instance, context }: BaseSerializer, how: 'created' | 'changed'): void {

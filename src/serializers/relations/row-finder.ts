@@ -1,6 +1,5 @@
 import { chunks } from '../../core/chunks.js';
 import { fastPaths } from '../../core/fast-paths.js';
-import { chain, inTurn } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import { allOf, anyOf, lookup, type Condition, type Lookup } from '../../orm/conditions.js';
 import type { Rows } from './queryset-option.js';
@@ -43,18 +42,18 @@ export class RowFinder {
     if (missing.size < 2) return;
     const simple =
       this.comparison === 'exact' && this.key.parts.length === 1 && !wanted.some(([only]) => only === null);
-    const batches = chunks([...missing], simple ? MAX_IN_LIST : MAX_ALTERNATIVES);
-    return inTurn(batches, (batch) => {
+    return this.loadBatches(chunks([...missing], simple ? MAX_IN_LIST : MAX_ALTERNATIVES), simple);
+  }
+
+  private async loadBatches(batches: Iterable<readonly [id: string, Values][]>, simple: boolean): Promise<void> {
+    for (const batch of batches) {
+      const [ids, wanted] = [batch.map(([id]) => id), batch.map(([, values]) => values)];
+      const firsts = wanted.map(([first]) => first);
       const condition = simple
-        ? lookup(
-            this.key.parts[0]?.path as string,
-            'in',
-            batch.map(([, [only]]) => only),
-          )
-        : anyOf(batch.map(([, values]) => this.conditionFor(values)));
-      const ids = batch.map(([id]) => id);
-      return chain(this.queryset.where(condition).toArray(), (rows) => this.distribute(ids, rows));
-    });
+        ? lookup(this.key.parts[0]?.path as string, 'in', firsts)
+        : anyOf(wanted.map((values) => this.conditionFor(values)));
+      this.distribute(ids, await this.queryset.where(condition).toArray());
+    }
   }
 
   private conditionFor(values: Values): Condition {

@@ -1,17 +1,16 @@
-import { chain } from '../../core/maybe-promise.js';
 import { verboseName, wireName } from '../../core/naming.js';
 import { translate } from '../../core/translate.js';
 import { ErrorDetail } from '../../http/error-detail.js';
 import { ValidationError } from '../../http/exceptions.js';
 import { IntegrityError } from '../../orm/errors.js';
 import type { Model } from '../../orm/model.js';
-import type { BaseSerializer } from '../base/base-serializer.js';
+import { validateInput, type BaseSerializer } from '../base/base-serializer.js';
 import type { Field } from '../base/field.js';
 import { scopeOf, spellingsOf, type ModelScope } from '../base/scope.js';
-import { nonFieldErrors, rootErrors } from '../base/serializer-errors.js';
+import { nonFieldErrors } from '../base/serializer-errors.js';
 import { forgetValidation } from '../base/validation-memory.js';
 import type { Serializer } from '../classes/serializer.js';
-import { attempt, type SerializerErrors } from '../support/errors.js';
+import type { SerializerErrors } from '../support/errors.js';
 import { modelMessages } from '../support/messages.js';
 import { UniqueTogetherValidator } from '../validators/unique-together-validator.js';
 import { UniqueValidator } from '../validators/unique-validator.js';
@@ -27,21 +26,10 @@ export async function explainFailure(serializer: Serializer, error: unknown): Pr
   // A child that a parallel request has added, and that cannot be without its parent, fails as `notNull`.
   const isLeftOut = error.kind === 'notNull' && writePlanOf(serializer).nested.length > 0;
   if (error.kind !== 'unique' && error.kind !== 'foreignKey' && !isLeftOut) return error;
-  const errors =
-    (await validateAgain(serializer.root as BaseSerializer)) ??
-    (error.kind === 'unique' ? duplicateErrors(serializer, error) : undefined);
+  forgetValidation(serializer.root);
+  const again = await validateInput(serializer.root as BaseSerializer);
+  const errors = again.errors ?? (error.kind === 'unique' ? duplicateErrors(serializer, error) : undefined);
   return errors ? new ValidationError(errors) : error;
-}
-
-async function validateAgain(root: BaseSerializer): Promise<SerializerErrors | undefined> {
-  const input = root.initialData ?? null;
-  let errors: SerializerErrors | undefined;
-  forgetValidation(root);
-  await attempt(
-    () => chain(root.prepareInput?.([input]), () => root.runValidation(input)),
-    (found) => void (errors = rootErrors(root, found)),
-  );
-  return errors;
 }
 
 /** Validation cannot see values that `save()` or a listener added, nor rows newer than its transaction's snapshot. */

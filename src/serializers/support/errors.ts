@@ -31,7 +31,7 @@ export function countMessages(errors: object): number {
 }
 
 /** What a `ValidationError` says. Anything else is thrown again. */
-function errorsOf(error: unknown): FieldErrors {
+export function errorsOf(error: unknown): FieldErrors {
   if (error instanceof ValidationError) return error.detail as FieldErrors;
   throw error;
 }

@@ -34,7 +34,7 @@ export class UniqueCheck {
   /** For each value that an earlier item has claimed: its row's key, or `null` for a new row. */
   private readonly claims = new Map<string, string | null>();
   private readonly repeated: boolean;
-  private primed = false;
+  private hasLoaded = false;
 
   private constructor(
     private readonly rule: Uniqueness,
@@ -55,7 +55,7 @@ export class UniqueCheck {
     if (latest && isDeepStrictEqual(latest.chosen, chosen)) return latest;
     const check = new UniqueCheck(rule, chosen);
     // A queryset that differs from item to item cannot serve them all.
-    check.primed = latest !== undefined;
+    check.hasLoaded = latest !== undefined;
     return (checks[0] = check);
   }
 
@@ -80,7 +80,8 @@ export class UniqueCheck {
     const instance = instanceOf(this.rule.serializer);
     const own = (instance && model.identify(instance)) ?? null;
     if (this.repeated && !this.claim(values, own)) return true;
-    const rows = chain(this.prime(), () => finder.find(values));
+    const loading = fastPaths.batchedLookups && this.repeated && !this.hasLoaded ? this.loadAllItems() : undefined;
+    const rows = chain(loading, () => finder.find(values));
     const { serializer } = this.rule;
     const leaving = serializer.parent && scopeOf(serializer)?.model.name === model.name && familyOf(serializer).leaving;
     const holds = (key: string | undefined) => key !== own && !(leaving && leaving.has(key));
@@ -101,20 +102,18 @@ export class UniqueCheck {
     return true;
   }
 
-  private prime(): MaybePromise<void> {
-    if (!fastPaths.batchedLookups || this.primed || !this.repeated) return;
-    this.primed = true;
+  /** Looks up the values of all the items in one query, when the first of them is checked. */
+  private async loadAllItems(): Promise<void> {
+    this.hasLoaded = true;
     const { serializer, fields } = this.rule;
     const { key } = this.finder;
     const items = inputsOf(serializer).filter(isMapping);
-    return chain(foreseeValues(items, fields), (foreseen) => {
-      const wanted = foreseen.map((members, index) => {
-        // The item's own row has the values that a partial update leaves out.
-        const instance = fields.length > 1 ? foreseenInstance(serializer, items[index] as object) : undefined;
-        const current = instance && key.read(instance);
-        return key.fromMembers(members).map((value, part) => (value === undefined ? current?.[part] : value));
-      });
-      return this.finder.load(wanted.filter((values) => !values.includes(undefined)));
+    const wanted = (await foreseeValues(items, fields)).map((members, index) => {
+      // The item's own row has the values that a partial update leaves out.
+      const instance = fields.length > 1 ? foreseenInstance(serializer, items[index] as object) : undefined;
+      const current = instance && key.read(instance);
+      return key.fromMembers(members).map((value, part) => (value === undefined ? current?.[part] : value));
     });
+    await this.finder.load(wanted.filter((values) => !values.includes(undefined)));
   }
 }
