@@ -1,8 +1,7 @@
 import { chain, inTurn } from '../../core/maybe-promise.js';
-import { translate } from '../../core/translate.js';
 import type { MaybePromise } from '../../core/types.js';
-import { ErrorDetail } from '../../http/error-detail.js';
-import { attempt, invalid } from '../support/errors.js';
+import type { ErrorDetail } from '../../http/error-detail.js';
+import { attempt, detailFor, invalid } from '../support/errors.js';
 import { messages } from '../support/messages.js';
 import { isPlainObject } from '../support/values.js';
 import type { DefaultProvider, Validator, ValidatorObject } from './field-options.js';
@@ -34,7 +33,7 @@ function runValidator(validator: Validator, field: Field, value: unknown): Maybe
     : (validator as (value: unknown, field: Field) => unknown)(value, field);
   // A predicate, or one of class-validator's constraints, would otherwise let everything through.
   return chain(answer, (valid) => {
-    if (valid === false) throw invalid([new ErrorDetail(translate(field.runtime, messages.rule.invalid), 'invalid')]);
+    if (valid === false) throw invalid([detailFor(field, messages.rule.invalid, 'invalid')]);
   });
 }
 

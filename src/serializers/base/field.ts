@@ -3,11 +3,10 @@ import { chain } from '../../core/maybe-promise.js';
 import { capitalize, verboseName, wireName } from '../../core/naming.js';
 import { markBuiltIn } from '../../core/overrides.js';
 import type { Runtime } from '../../core/runtime.js';
-import { translate } from '../../core/translate.js';
 import type { MaybePromise } from '../../core/types.js';
-import { ErrorDetail } from '../../http/error-detail.js';
+import type { ErrorDetail } from '../../http/error-detail.js';
 import { runtimeOf, type SerializerContext } from '../support/context.js';
-import { invalid } from '../support/errors.js';
+import { detailFor, invalid } from '../support/errors.js';
 import { isHtmlInput, readKey, type HtmlInput } from '../support/html-input.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
 import { followPath } from './attribute.js';
@@ -198,7 +197,7 @@ export class Field {
     if (text === undefined) {
       throw new ImproperlyConfigured(`${this.constructor.name} has no '${key}' in its static defaultErrorMessages.`);
     }
-    return new ErrorDetail(translate(this.runtime, text, params), code);
+    return detailFor(this, text, code, params);
   }
 
   /** Tells OPTIONS, OpenAPI and forms what the field accepts. Override it in a field of your own. */
@@ -223,6 +222,11 @@ markBuiltIn(Field);
 export function pathOf(field: Field): string {
   if (!field.parent) return field.constructor.name;
   return field.fieldName ? `${field.parent.constructor.name}.${field.fieldName}` : pathOf(field.parent);
+}
+
+/** The error for a mistake in how a field was declared. */
+export function misdeclared(field: Field, advice: string): ImproperlyConfigured {
+  return new ImproperlyConfigured(`${pathOf(field)}: ${advice}`);
 }
 
 /** The field's description, with what its class-validator rules add. */

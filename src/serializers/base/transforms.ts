@@ -1,9 +1,7 @@
 import { TransformationType } from 'class-transformer';
 import { chain } from '../../core/maybe-promise.js';
-import { translate } from '../../core/translate.js';
-import { ErrorDetail } from '../../http/error-detail.js';
 import type { Transformation } from '../registries/registries.js';
-import { invalid } from '../support/errors.js';
+import { detailFor, invalid } from '../support/errors.js';
 import { isHtmlInput } from '../support/html-input.js';
 import { messages } from '../support/messages.js';
 import type { Field } from './field.js';
@@ -29,7 +27,7 @@ export function transformInput(field: Field, input: unknown, data: object): unkn
     // `value.trim()` on a number and `JSON.parse()` on other text fail because of the client.
     if (!['TypeError', 'SyntaxError', 'RangeError'].includes((error as Error | undefined)?.name ?? '')) throw error;
     if (input === null) return null;
-    throw invalid([new ErrorDetail(translate(field.runtime, messages.rule.invalid), 'invalid')]);
+    throw invalid([detailFor(field, messages.rule.invalid, 'invalid')]);
   }
 }
 

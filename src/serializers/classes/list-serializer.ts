@@ -13,7 +13,7 @@ import { nonFieldErrors } from '../base/serializer-errors.js';
 import { serializerSettings } from '../settings.js';
 import { printItems } from '../show/output.js';
 import { invalid, type FieldErrors, type SerializerErrors } from '../support/errors.js';
-import { formList, isHtmlInput, type HtmlInput } from '../support/html-input.js';
+import { formList, listItemsOf, type HtmlInput } from '../support/html-input.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
 import { typeName } from '../support/values.js';
 import type { Serializer } from './serializer.js';
@@ -94,7 +94,7 @@ export class ListSerializer<Child extends BaseSerializer = Serializer> extends B
   }
 
   override toInternalValue(data: unknown): MaybePromise<Child['validatedData'][]> {
-    const items = itemsOf(data);
+    const items = listItemsOf(data);
     const problem = items
       ? this.checkSize(items.length)
       : this.errorDetail('not_a_list', { input_type: typeName(data) });
@@ -136,7 +136,7 @@ export class ListSerializer<Child extends BaseSerializer = Serializer> extends B
 
   /** @internal */
   override prepareInput(inputs: readonly unknown[]): MaybePromise<void> {
-    const items = inputs.map(itemsOf).flatMap((list) => (list && !this.checkSize(list.length) ? list : []));
+    const items = inputs.map(listItemsOf).flatMap((list) => (list && !this.checkSize(list.length) ? list : []));
     checkTotal(this, items.length);
     if (items.length > 0) return this.child.prepareInput?.(items);
   }
@@ -176,11 +176,6 @@ export class ListSerializer<Child extends BaseSerializer = Serializer> extends B
   }
 }
 markBuiltIn(ListSerializer);
-
-function itemsOf(data: unknown): unknown[] | undefined {
-  if (isHtmlInput(data)) return formList(data, '') ?? [];
-  return Array.isArray(data) ? data : undefined;
-}
 
 function distinctItems(lists: readonly unknown[][]): unknown[] {
   const items = new Set<unknown>();

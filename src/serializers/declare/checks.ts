@@ -6,11 +6,10 @@ import type { AbstractClass } from '../../core/types.js';
 import { BaseSerializer } from '../base/base-serializer.js';
 import { hasMethod } from '../base/callbacks.js';
 import type { Validator, ValidatorObject } from '../base/field-options.js';
-import { Field, pathOf } from '../base/field.js';
+import { Field, misdeclared } from '../base/field.js';
 import { metaOf } from '../base/meta.js';
 import { decoratedProperties } from '../fields/declarations.js';
-import { ancestry } from '../registries/registries.js';
-import { sampleOf } from '../registries/sample.js';
+import { ancestry, sampleOf } from '../registries/registries.js';
 import { constraintOf } from '../rules/run-rule.js';
 
 /** With `many: true`, a subclass's property declarations land on the list, so its members are taken too. */
@@ -71,7 +70,7 @@ export function checkFields(serializer: Field, fields: readonly Field[]): void {
   const names = new Set<string>();
   for (const field of fields) {
     const problem = names.has(field.wireName) ? `another field is also called '${field.wireName}'.` : problemOf(field);
-    if (problem) throw new ImproperlyConfigured(`${pathOf(field)}: ${problem}`);
+    if (problem) throw misdeclared(field, problem);
     names.add(field.wireName);
     (field as Field & { checkField?(serializer: Field): void }).checkField?.(serializer);
   }

@@ -4,8 +4,7 @@ import { makeField } from '../base/copy.js';
 import type { Field } from '../base/field.js';
 import { metaOf } from '../base/meta.js';
 import { decoratedProperties } from '../fields/declarations.js';
-import { rulesOf, transformerRegistry } from '../registries/registries.js';
-import { sampleOf } from '../registries/sample.js';
+import { rulesOf, sampleOf, transformerRegistry } from '../registries/registries.js';
 import { applyRules } from '../rules/apply-rules.js';
 import { inferField, isNested, type Undeclared } from '../rules/infer-field.js';
 

@@ -3,7 +3,7 @@ import type { ErrorDetail } from '../../http/error-detail.js';
 import type { FieldDescription } from '../base/field-description.js';
 import { validateItems } from '../base/list-input.js';
 import { printItems } from '../show/output.js';
-import { formList, isHtmlInput, type HtmlInput } from '../support/html-input.js';
+import { formList, listItemsOf, type HtmlInput } from '../support/html-input.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
 import { typeName } from '../support/values.js';
 import { ContainerField, type ContainerFieldOptions } from './container-field.js';
@@ -52,8 +52,7 @@ export class ListFieldClass extends ContainerField {
 
   /** @internal */
   protected itemsIn(value: unknown): unknown[] | undefined {
-    if (isHtmlInput(value)) return formList(value, '') ?? [];
-    return Array.isArray(value) ? value : undefined;
+    return listItemsOf(value);
   }
 
   /** @internal */

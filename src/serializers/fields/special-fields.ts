@@ -2,7 +2,7 @@ import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { isOverridden } from '../../core/overrides.js';
 import type { FieldDescription } from '../base/field-description.js';
 import type { FieldDefault, FieldOptions } from '../base/field-options.js';
-import { Field, pathOf } from '../base/field.js';
+import { Field, misdeclared, pathOf } from '../base/field.js';
 import { hookName } from '../base/hooks.js';
 import { builtInField } from './field-decorator.js';
 
@@ -86,7 +86,7 @@ export class SerializerMethodFieldClass extends Field {
   checkField(serializer: Field): void {
     const name = this.methodName;
     if (name in Field.prototype || name === 'getFields') {
-      throw new ImproperlyConfigured(`${pathOf(this)}: serializers use ${name}() themselves. Set another methodName.`);
+      throw misdeclared(this, `serializers use ${name}() themselves. Set another methodName.`);
     }
     if (!isOverridden(serializer, name))
       throw new ImproperlyConfigured(`${pathOf(this)} needs a method ${name}(instance).`);

@@ -1,8 +1,7 @@
-import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { isOverridden } from '../../core/overrides.js';
 import { urlResolverOf } from '../../http/url-resolver.js';
 import type { Model } from '../../orm/model.js';
-import { pathOf, type Field } from '../base/field.js';
+import { misdeclared, type Field } from '../base/field.js';
 import { modelPathOf, scopeOf, type ModelScope } from '../base/scope.js';
 import { serializerIn, type Serializer } from '../classes/serializer.js';
 import { isWritableNested, requireKeyFields } from '../nested/nested-relations.js';
@@ -19,7 +18,7 @@ export function checkModelSerializer(blank: Serializer): void {
   const { model } = scopeOf(blank) as ModelScope;
   for (const field of blank.fieldSet.layout.fields) {
     const problem = misspeltSource(model, field) ?? wrongNumber(field) ?? unknownRoute(field);
-    if (problem) throw new ImproperlyConfigured(`${pathOf(field)}: ${problem}`);
+    if (problem) throw misdeclared(field, problem);
   }
   if (varies) return;
   planOf(blank, model);

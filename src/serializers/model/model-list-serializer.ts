@@ -1,5 +1,4 @@
 import type { ObjectLiteral } from 'typeorm';
-import { chain } from '../../core/maybe-promise.js';
 import { markBuiltIn } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
 import { QuerySet } from '../../orm/query-set.js';
@@ -47,15 +46,17 @@ export class ModelListSerializer<Child extends Serializer = Serializer> extends 
   /** @internal */
   override prepareInput(inputs: readonly unknown[]): MaybePromise<void> {
     if (this.instance === undefined) return super.prepareInput(inputs);
-    const { child } = this;
-    const keyFields = requireKeyFields(child, (scopeOf(child) as ModelScope).model, child.fieldSet.all());
-    return chain(rowsToUpdate(this, new Matcher(keyFields, [])), (rows) => {
-      expectRows(child, new Matcher(keyFields, rows));
-      return super.prepareInput(inputs);
-    });
+    return expectRowsToUpdate(this).then(() => super.prepareInput(inputs));
   }
 }
 markBuiltIn(ModelListSerializer);
+
+async function expectRowsToUpdate(list: ListSerializer): Promise<void> {
+  const { child } = list;
+  const keyFields = requireKeyFields(child, (scopeOf(child) as ModelScope).model, child.fieldSet.all());
+  const rows = await rowsToUpdate(list, new Matcher(keyFields, []));
+  expectRows(child, new Matcher(keyFields, rows));
+}
 
 /** Of a queryset, only the rows that the items name are read. */
 async function rowsToUpdate(list: ListSerializer, matcher: Matcher): Promise<object[]> {

@@ -1,6 +1,6 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { Model, Relation } from '../../orm/model.js';
-import { pathOf, type Field } from '../base/field.js';
+import { misdeclared, type Field } from '../base/field.js';
 import { scopeOf } from '../base/scope.js';
 import type { NestedOptions } from '../classes/nested.js';
 import { serializerIn, type Serializer } from '../classes/serializer.js';
@@ -26,16 +26,17 @@ export function nestedRelationsOf(model: Model, fields: readonly Field[]): Neste
 }
 
 function describe(model: Model, field: Field): NestedRelation {
-  const refuse = (advice: string) => new ImproperlyConfigured(`${pathOf(field)}: ${advice}`);
   const relation = field.sourceAttrs.length === 1 ? model.relation(field.source) : undefined;
-  if (!relation) throw refuse(`writable needs a source that is one of the relations of ${model.name}.`);
+  if (!relation) throw misdeclared(field, `writable needs a source that is one of the relations of ${model.name}.`);
   const child = serializerIn(field);
   if (!child || scopeOf(child)?.model.name !== relation.target.name) {
-    throw refuse(`writable needs a ModelSerializer of ${relation.target.name}.`);
+    throw misdeclared(field, `writable needs a ModelSerializer of ${relation.target.name}.`);
   }
-  if (relation.toMany !== (child !== field)) throw refuse(`${relation.toMany ? 'set' : 'remove'} many: true.`);
+  if (relation.toMany !== (child !== field))
+    throw misdeclared(field, `${relation.toMany ? 'set' : 'remove'} many: true.`);
   const { onMissing = 'detach' } = field.fieldOptions as NestedOptions;
-  if (onMissing !== 'detach' && onMissing !== 'delete') throw refuse("set onMissing to 'detach' or 'delete'.");
+  if (onMissing !== 'detach' && onMissing !== 'delete')
+    throw misdeclared(field, "set onMissing to 'detach' or 'delete'.");
   const back = relation.inverse?.hasForeignKey ? relation.inverse : undefined;
   return { field, child, relation, back, deletesMissing: onMissing === 'delete' };
 }

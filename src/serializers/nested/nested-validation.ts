@@ -1,7 +1,6 @@
 import { chain, inTurn } from '../../core/maybe-promise.js';
-import { translate } from '../../core/translate.js';
 import type { MaybePromise } from '../../core/types.js';
-import { ErrorDetail } from '../../http/error-detail.js';
+import type { ErrorDetail } from '../../http/error-detail.js';
 import type { Relation } from '../../orm/model.js';
 import { loadSelection } from '../../orm/reads/load-selection.js';
 import { selectionOfPaths, type Selection } from '../../orm/selection.js';
@@ -10,7 +9,7 @@ import { instanceOf, scopeOf, spellingsOf, type ModelScope } from '../base/scope
 import { nonFieldErrors } from '../base/serializer-errors.js';
 import { serializerIn, type Serializer } from '../classes/serializer.js';
 import { RowKey } from '../relations/row-key.js';
-import { invalid } from '../support/errors.js';
+import { detailFor, invalid } from '../support/errors.js';
 import { modelMessages } from '../support/messages.js';
 import { isMapping } from '../support/values.js';
 import { expectedRows, expectRows, foreseenInstance, keyFieldsOf, Matcher, validateAs } from '../validate/matching.js';
@@ -164,5 +163,5 @@ function orphanError(
   const key = RowKey.of(relation.target, ['pk']);
   const shown = rows.slice(0, MAX_KEYS_SHOWN).map((row) => key.read(row).join('/'));
   const keys = [...shown, ...(rows.length > MAX_KEYS_SHOWN ? ['…'] : [])].join(', ');
-  return new ErrorDetail(translate(field.runtime, modelMessages.leftOut, { keys }), 'left_out');
+  return detailFor(field, modelMessages.leftOut, 'left_out', { keys });
 }

@@ -1,7 +1,7 @@
 import type { ExcludeOptions, ExposeOptions, TransformFnParams, TransformOptions } from 'class-transformer';
 import { getMetadataStorage, IsString, type ValidationArguments } from 'class-validator';
 import { sourceOf } from '../../core/spelling.js';
-import type { AbstractClass } from '../../core/types.js';
+import type { AbstractClass, Class } from '../../core/types.js';
 import { transformerStorage } from './transformer-storage.js';
 
 /** What one class-validator decorator recorded. */
@@ -94,4 +94,13 @@ export function rulesOf(type: AbstractClass, property: string, groups: readonly 
       .filter((rule) => rule.propertyName === property && applies(rule))
       .reverse(),
   );
+}
+
+/** A new object of a DTO or serializer class, to read its property initializers. None if it needs arguments. */
+export function sampleOf(type: AbstractClass): Record<string, unknown> | undefined {
+  try {
+    return new (type as Class<Record<string, unknown>>)(...(type.length > 0 ? ([{}] as never[]) : []));
+  } catch {
+    return undefined;
+  }
 }

@@ -7,7 +7,7 @@ import { NoReverseMatch, reverse, urlResolverOf, type ResolvedUrl, type UrlArgum
 import { DoesNotExist } from '../../orm/errors.js';
 import { followPath } from '../base/attribute.js';
 import type { FieldDescription } from '../base/field-description.js';
-import { pathOf } from '../base/field.js';
+import { misdeclared, pathOf } from '../base/field.js';
 import { scopeOf } from '../base/scope.js';
 import { builtInField } from '../fields/field-decorator.js';
 import { modelMessages, type ErrorMessages } from '../support/messages.js';
@@ -96,7 +96,7 @@ export class HyperlinkedRelatedFieldClass extends RelatedField {
       );
     } catch (error) {
       if (!(error instanceof NoReverseMatch)) throw error;
-      throw new ImproperlyConfigured(`${pathOf(this)}: ${error.message} Correct its viewName or lookupField.`);
+      throw misdeclared(this, `${error.message} Correct its viewName or lookupField.`);
     }
   }
 
@@ -129,17 +129,19 @@ export class HyperlinkedRelatedFieldClass extends RelatedField {
 
   /** @internal */
   override checkField(): void {
-    const refuse = (advice: string) => new ImproperlyConfigured(`${pathOf(this)}: ${advice}`);
-    if (typeof this.viewName !== 'string') throw refuse("give it a viewName, such as 'book-detail'.");
+    if (typeof this.viewName !== 'string') throw misdeclared(this, "give it a viewName, such as 'book-detail'.");
     if (this.source === '*') this.relatedModel ??= scopeOf(this.parent)?.model;
     super.checkField();
     const { relatedModel: model, lookupField } = this;
     if (!model || isOverridden(this, 'getUrl')) return;
     if (lookupField === 'pk' && model.primaryKey.length > 1) {
-      throw refuse(`${model.name} has a composite key. Set a lookupField, or override getUrl() and getObject().`);
+      throw misdeclared(
+        this,
+        `${model.name} has a composite key. Set a lookupField, or override getUrl() and getObject().`,
+      );
     }
     if (!model.findPath(lookupField) && !(lookupField in model.sample)) {
-      throw refuse(`${model.name} has no '${lookupField}'. Correct the lookupField.`);
+      throw misdeclared(this, `${model.name} has no '${lookupField}'. Correct the lookupField.`);
     }
   }
 

@@ -1,13 +1,12 @@
 import type { ObjectLiteral } from 'typeorm';
 import { currentRuntime } from '../../core/current-runtime.js';
-import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { isPromise } from '../../core/maybe-promise.js';
 import { isClass } from '../../core/spelling.js';
 import type { Model } from '../../orm/model.js';
 import { QuerySet } from '../../orm/query-set.js';
 import type { EntityType } from '../../orm/types.js';
 import { accessOf } from '../base/database-access.js';
-import { pathOf, type Field } from '../base/field.js';
+import { misdeclared, type Field } from '../base/field.js';
 
 /** Every row of an entity, or some of them. */
 export type RowSource = EntityType | QuerySet;
@@ -41,8 +40,9 @@ export function isChooser(option: QuerysetOption): option is (field: Field) => R
 export function resolveQueryset(option: QuerysetOption | undefined, field: Field): Rows {
   const source = option && isChooser(option) ? option(field) : option;
   if (!source || isPromise(source)) {
-    throw new ImproperlyConfigured(
-      `${pathOf(field)}: its queryset must be an entity, a QuerySet, or a function that returns one without awaiting.`,
+    throw misdeclared(
+      field,
+      'its queryset must be an entity, a QuerySet, or a function that returns one without awaiting.',
     );
   }
   let rows = QuerySet.is(source) ? (source as Rows) : ofEntities.get(source);

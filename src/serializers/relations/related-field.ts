@@ -11,7 +11,7 @@ import type { EntityType } from '../../orm/types.js';
 import { makeField } from '../base/copy.js';
 import type { Choice } from '../base/field-description.js';
 import type { FieldOptions } from '../base/field-options.js';
-import { Field, pathOf } from '../base/field.js';
+import { Field, misdeclared, pathOf } from '../base/field.js';
 import { modelPathOf, namedField } from '../base/scope.js';
 import { remembered } from '../base/validation-memory.js';
 import { modelSerializerSettings } from '../settings.js';
@@ -155,7 +155,7 @@ export class RelatedField<Entity extends object = ObjectLiteral> extends Field {
   checkField(): void {
     const { readOnly } = namedField(this);
     if (!readOnly && !hasQueryset(this)) {
-      throw new ImproperlyConfigured(`${pathOf(this)}: give it a queryset, or set readOnly: true.`);
+      throw misdeclared(this, 'give it a queryset, or set readOnly: true.');
     }
     if (this.relatedModel) return;
     const path = modelPathOf(this);
@@ -164,15 +164,11 @@ export class RelatedField<Entity extends object = ObjectLiteral> extends Field {
     fixed?.check();
     this.relatedModel = fixed?.model ?? target;
     if (target && this.relatedModel && !target.sharesRowsWith(this.relatedModel)) {
-      throw new ImproperlyConfigured(
-        `${pathOf(this)}: give it a queryset of ${target.name}, not of ${this.relatedModel.name}.`,
-      );
+      throw misdeclared(this, `give it a queryset of ${target.name}, not of ${this.relatedModel.name}.`);
     }
     const name = readOnly ? undefined : this.lookupPath();
     if (name && name !== 'pk' && this.relatedModel && !this.relatedModel.findPath(name)) {
-      throw new ImproperlyConfigured(
-        `${pathOf(this)}: ${this.relatedModel.name} has no column '${name}' to look rows up by.`,
-      );
+      throw misdeclared(this, `${this.relatedModel.name} has no column '${name}' to look rows up by.`);
     }
   }
 

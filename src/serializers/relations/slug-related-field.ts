@@ -1,10 +1,9 @@
-import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain } from '../../core/maybe-promise.js';
 import { wireName } from '../../core/naming.js';
 import type { Column } from '../../orm/model.js';
 import { followPath } from '../base/attribute.js';
 import type { FieldDescription } from '../base/field-description.js';
-import { pathOf } from '../base/field.js';
+import { misdeclared } from '../base/field.js';
 import { builtInField } from '../fields/field-decorator.js';
 import { modelMessages, type ErrorMessages } from '../support/messages.js';
 import { displayKey, isWrongType, parseKey, printKey } from './key-values.js';
@@ -67,14 +66,12 @@ export class SlugRelatedFieldClass extends RelatedField {
 
   /** @internal */
   override checkField(): void {
-    if (typeof this.slugField !== 'string') throw new ImproperlyConfigured(`${pathOf(this)}: give it a slugField.`);
+    if (typeof this.slugField !== 'string') throw misdeclared(this, 'give it a slugField.');
     super.checkField();
     const model = this.relatedModel;
     const [first = ''] = this.shownPath().split('.');
     if (model && !model.findPath(this.shownPath()) && !(first in model.sample)) {
-      throw new ImproperlyConfigured(
-        `${pathOf(this)}: ${model.name} has no '${this.slugField}'. Correct the slugField.`,
-      );
+      throw misdeclared(this, `${model.name} has no '${this.slugField}'. Correct the slugField.`);
     }
   }
 

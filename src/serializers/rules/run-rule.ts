@@ -11,7 +11,7 @@ import { NumberField } from '../fields/number-field.js';
 import { hasPlainConstraint, type Rule } from '../registries/registries.js';
 import { RelatedField } from '../relations/related-field.js';
 import type { SerializerContext } from '../support/context.js';
-import { invalid } from '../support/errors.js';
+import { detailFor, invalid } from '../support/errors.js';
 import { messages } from '../support/messages.js';
 import { display } from '../support/values.js';
 import { counterpartOf, isBuiltIn } from './counterparts.js';
@@ -53,8 +53,7 @@ export function fillTokens(template: string, args: ValidationArguments, name: st
 function complaint(rule: Rule, constraint: ValidatorConstraintInterface, args: ConstraintArguments): ErrorDetail {
   const { field } = args;
   const wording = counterpartOf(rule)?.word?.(args.constraints, args.value);
-  if (wording && !rule.message)
-    return new ErrorDetail(translate(field.runtime, wording.text, wording.params), wording.code);
+  if (wording && !rule.message) return detailFor(field, wording.text, wording.code, wording.params);
   const own = typeof rule.message === 'function' ? rule.message(args) : rule.message;
   const template = translate(field.runtime, own || constraint.defaultMessage?.(args) || messages.rule.invalid);
   const registered = getMetadataStorage().getTargetValidatorConstraints(rule.constraintCls as Class)[0]?.name;

@@ -1,12 +1,20 @@
+import { UploadedFile } from '../../http/uploaded-file.js';
 import type { Database } from '../../orm/database.js';
 import type { Attrs } from '../base/changes.js';
 import type { Field } from '../base/field.js';
 import { scopeOf } from '../base/scope.js';
 import type { Serializer } from '../classes/serializer.js';
+import { FileField } from '../fields/file-fields.js';
 import { isMapping } from '../support/values.js';
-import { fileFieldIn, storeFiles } from './store-files.js';
 
-type Discard = () => Promise<void>;
+/** The files that have been stored so far. */
+type Stored = [field: FileField, name: string][];
+
+/** The file field that a field is, or holds as its item. */
+function fileFieldIn(field: Field): FileField | undefined {
+  const candidate = (field as { child?: Field }).child ?? field;
+  return candidate instanceof FileField ? candidate : undefined;
+}
 
 /** The fields of a serializer whose data is written with its parent's row: an embedded object, or `source: '*'`. */
 function partsOf(field: Field): readonly Field[] {
@@ -25,11 +33,11 @@ export async function withUploads<R>(
   items: readonly Attrs[],
   write: (items: Attrs[]) => Promise<R>,
 ): Promise<R> {
-  const discards: Discard[] = [];
-  const discardAll = () => Promise.all(discards.map((discard) => discard()));
+  const stored: Stored = [];
+  const discardAll = () => Promise.allSettled(stored.map(async ([field, name]) => field.storage.delete(name)));
   try {
     const named = [];
-    for (const attrs of items) named.push(await store(fields, attrs, discards));
+    for (const attrs of items) named.push(await store(fields, attrs, stored));
     const result = await write(named);
     database.onRollback(discardAll);
     return result;
@@ -39,15 +47,27 @@ export async function withUploads<R>(
   }
 }
 
-async function store(fields: readonly Field[], given: Attrs, discards: Discard[]): Promise<Attrs> {
-  const stored = await storeFiles(fields, given);
-  discards.push(stored.discard);
-  let { attrs } = stored;
+async function store(fields: readonly Field[], given: Attrs, stored: Stored): Promise<Attrs> {
+  let attrs = given;
+  for (const field of fields) {
+    const fileField = fileFieldIn(field);
+    const value = fileField && field.sourceAttrs.reduce<unknown>((holder, key) => (holder as Attrs)?.[key], attrs);
+    if (!fileField || value == null) continue;
+    const items: unknown[] = [value].flat();
+    for (const [index, item] of items.entries()) {
+      if (item instanceof UploadedFile) stored.push([fileField, (items[index] = await fileField.store(item))]);
+    }
+    attrs = replaced(attrs, field.sourceAttrs, Array.isArray(value) ? items : items[0]) as Attrs;
+  }
   for (const field of fields) {
     const [parts, inner] = [partsOf(field), field.source === '*' ? attrs : attrs[field.source]];
     if (parts.length === 0 || !isMapping(inner)) continue;
-    const named = await store(parts, inner, discards);
+    const named = await store(parts, inner, stored);
     attrs = field.source === '*' ? named : { ...attrs, [field.source]: named };
   }
   return attrs;
+}
+
+function replaced(holder: unknown, [key, ...rest]: readonly string[], value: unknown): unknown {
+  return key === undefined ? value : { ...(holder as Attrs), [key]: replaced((holder as Attrs)[key], rest, value) };
 }

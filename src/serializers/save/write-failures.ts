@@ -1,6 +1,5 @@
 import { verboseName, wireName } from '../../core/naming.js';
-import { translate } from '../../core/translate.js';
-import { ErrorDetail } from '../../http/error-detail.js';
+import type { ErrorDetail } from '../../http/error-detail.js';
 import { ValidationError } from '../../http/exceptions.js';
 import { IntegrityError } from '../../orm/errors.js';
 import type { Model } from '../../orm/model.js';
@@ -10,7 +9,7 @@ import { scopeOf, spellingsOf, type ModelScope } from '../base/scope.js';
 import { nonFieldErrors } from '../base/serializer-errors.js';
 import { forgetValidation } from '../base/validation-memory.js';
 import type { Serializer } from '../classes/serializer.js';
-import type { SerializerErrors } from '../support/errors.js';
+import { detailFor, type SerializerErrors } from '../support/errors.js';
 import { modelMessages } from '../support/messages.js';
 import { UniqueTogetherValidator } from '../validators/unique-together-validator.js';
 import { UniqueValidator } from '../validators/unique-validator.js';
@@ -51,15 +50,15 @@ function duplicateErrors(serializer: Serializer, error: IntegrityError): Seriali
     validator.fieldsOf(serializer).every((field) => fields.includes(field));
   const validator = serializer.validators.find(covers) as UniqueTogetherValidator | undefined;
   const names = columns.map((name, at) => fields[at]?.wireName ?? wireName(serializer.runtime, name)).join(', ');
-  const text = translate(serializer.runtime, modelMessages.unique.together, { field_names: names });
-  return nonFieldErrors(serializer, [validator?.errorFor(serializer) ?? new ErrorDetail(text, 'unique')]);
+  const general = detailFor(serializer, modelMessages.unique.together, 'unique', { field_names: names });
+  return nonFieldErrors(serializer, [validator?.errorFor(serializer) ?? general]);
 }
 
 function singleError(serializer: Serializer, model: Model, field: Field | undefined, name: string): ErrorDetail {
   const validator = field?.validators.find((candidate) => candidate instanceof UniqueValidator);
   if (field && validator) return validator.errorFor(field);
   const params = { model_name: model.verboseName, field_label: model.field(name)?.options.label ?? verboseName(name) };
-  return new ErrorDetail(translate(serializer.runtime, modelMessages.unique.column, params), 'unique');
+  return detailFor(serializer, modelMessages.unique.column, 'unique', params);
 }
 
 function fieldFor(serializer: Serializer, model: Model, name: string): Field | undefined {

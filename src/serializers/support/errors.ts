@@ -1,5 +1,7 @@
 import { fastPaths } from '../../core/fast-paths.js';
 import { isPromise } from '../../core/maybe-promise.js';
+import type { Runtime } from '../../core/runtime.js';
+import { translate, type MessageParams } from '../../core/translate.js';
 import type { MaybePromise } from '../../core/types.js';
 import { ErrorDetail } from '../../http/error-detail.js';
 import { ValidationError } from '../../http/exceptions.js';
@@ -50,4 +52,14 @@ export function attempt<T, R>(step: () => MaybePromise<T>, recover: (errors: Fie
 /** Keeps a promise that nobody will await from ending the process when it rejects. */
 export function abandon(value: unknown): void {
   if (isPromise(value)) value.then(undefined, () => {});
+}
+
+/** A message for the client, in the wording of the field's app. */
+export function detailFor(
+  field: { runtime: Runtime },
+  text: string,
+  code: string,
+  params?: MessageParams,
+): ErrorDetail {
+  return new ErrorDetail(translate(field.runtime, text, params), code);
 }

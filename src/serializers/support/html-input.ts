@@ -64,3 +64,9 @@ export function formList(form: HtmlInput, name: string): unknown[] | undefined {
   }
   return items.size > 0 ? [...items].sort(([a], [b]) => a - b).map(([, item]) => item) : undefined;
 }
+
+/** The items of a list in JSON or in a form, or `undefined` if the data is not a list. */
+export function listItemsOf(data: unknown): unknown[] | undefined {
+  if (isHtmlInput(data)) return formList(data, '') ?? [];
+  return Array.isArray(data) ? data : undefined;
+}

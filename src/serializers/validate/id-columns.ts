@@ -1,10 +1,8 @@
-import { translate } from '../../core/translate.js';
-import { ErrorDetail } from '../../http/error-detail.js';
 import type { Model } from '../../orm/model.js';
 import type { Attrs } from '../base/changes.js';
 import type { Field } from '../base/field.js';
 import { ForeignKeyField } from '../relations/foreign-key-field.js';
-import { invalid } from '../support/errors.js';
+import { detailFor, invalid } from '../support/errors.js';
 import { modelMessages } from '../support/messages.js';
 import { isMapping } from '../support/values.js';
 
@@ -42,8 +40,8 @@ export function reconcileIdColumns(ids: readonly ForeignKeyField[], attrs: Attrs
     if (byKey === current) delete attrs[id.source];
     else if (byRelation === current) delete attrs[relation.source];
     else {
-      const text = translate(id.runtime, modelMessages.disagrees, { field_name: relation.wireName });
-      throw invalid({ [id.wireName]: [new ErrorDetail(text, 'invalid')] });
+      const error = detailFor(id, modelMessages.disagrees, 'invalid', { field_name: relation.wireName });
+      throw invalid({ [id.wireName]: [error] });
     }
   }
 }

@@ -1,7 +1,6 @@
 import { chain, isPromise } from '../../core/maybe-promise.js';
 import { isOverridden } from '../../core/overrides.js';
-import { translate, type MessageParams } from '../../core/translate.js';
-import { ErrorDetail } from '../../http/error-detail.js';
+import type { MessageParams } from '../../core/translate.js';
 import type { Column, Model, Relation } from '../../orm/model.js';
 import type { Attrs, Change } from '../base/changes.js';
 import type { FieldOwner } from '../base/field-owner.js';
@@ -9,7 +8,7 @@ import type { Field } from '../base/field.js';
 import { instanceOf, scopeOf, type ModelScope } from '../base/scope.js';
 import { remembered } from '../base/validation-memory.js';
 import { displayKey, parseKey } from '../relations/key-values.js';
-import { attempt, invalid } from '../support/errors.js';
+import { attempt, detailFor, invalid } from '../support/errors.js';
 import { messages, modelMessages } from '../support/messages.js';
 import { isMapping } from '../support/values.js';
 
@@ -87,7 +86,7 @@ function convertKey(field: Field, column: Column, data: unknown): unknown {
 }
 
 function refuse(field: Field, text: string, code: string, params?: MessageParams): never {
-  throw invalid({ [field.wireName]: [new ErrorDetail(translate(field.runtime, text, params), code)] });
+  throw invalid({ [field.wireName]: [detailFor(field, text, code, params)] });
 }
 
 /** Validates one item as an update of `row`, or as a new row. The data of an update gets the row's key. */
@@ -130,12 +129,8 @@ export function withoutKey(serializer: Field, attrs: Attrs): Attrs {
   return rest;
 }
 
-interface Candidates {
-  matcher: Matcher | undefined;
-}
-
-function candidatesSlot(serializer: Field): Candidates {
-  return remembered<Candidates>(serializer, candidatesSlot, () => ({ matcher: undefined }));
+function candidatesSlot(serializer: Field): { matcher?: Matcher } {
+  return remembered(serializer, candidatesSlot, () => ({}));
 }
 
 /** Notes all the rows that a serializer's items may update, whichever parent they have, before any is validated. */

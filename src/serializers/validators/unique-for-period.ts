@@ -1,7 +1,5 @@
 import { coreSettings } from '../../core/core-settings.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import { translate } from '../../core/translate.js';
-import { ErrorDetail } from '../../http/error-detail.js';
 import { allOf, lookup, not } from '../../orm/conditions.js';
 import type { Model } from '../../orm/model.js';
 import { storedAt } from '../base/attribute.js';
@@ -12,11 +10,11 @@ import { remembered } from '../base/validation-memory.js';
 import type { Serializer } from '../classes/serializer.js';
 import { isChooser, resolveQueryset, type QuerysetOption } from '../relations/queryset-option.js';
 import { RowKey } from '../relations/row-key.js';
-import { invalid } from '../support/errors.js';
+import { detailFor, invalid } from '../support/errors.js';
 import { modelMessages } from '../support/messages.js';
 import { TimeZone } from '../temporal/time-zone.js';
 import { clockAt } from '../temporal/wall-clock.js';
-import { requireAll } from './unique-together-validator.js';
+import { fieldNamed, requireAll } from './unique-together-validator.js';
 
 export interface UniqueForPeriodOptions {
   /** The rows among which the value must be unique. */
@@ -47,8 +45,7 @@ export abstract class BaseUniqueForValidator implements ValidatorObject {
     const parts = PARTS[this.period].map((part) => [part, clock[part]] as const);
     if (await this.isTaken(serializer, value, parts)) {
       const text = this.options.message ?? modelMessages.unique[this.period];
-      const message = translate(serializer.runtime, text, { date_field: dateField.wireName });
-      throw invalid({ [field.wireName]: [new ErrorDetail(message, 'unique')] });
+      throw invalid({ [field.wireName]: [detailFor(serializer, text, 'unique', { date_field: dateField.wireName })] });
     }
   }
 
@@ -85,13 +82,7 @@ export abstract class BaseUniqueForValidator implements ValidatorObject {
   }
 
   private fieldsOf(serializer: Field, all = (serializer as Serializer).fieldSet.all()): [Field, Field] {
-    const named = (name: string) => {
-      const field = all.find(({ fieldName }) => fieldName === name);
-      if (field) return field;
-      throw new ImproperlyConfigured(
-        `${serializer.constructor.name}: its ${this.constructor.name} names '${name}', which is not one of its fields.`,
-      );
-    };
+    const named = (name: string) => fieldNamed(name, all, serializer, this.constructor.name);
     return [named(this.options.field), named(this.options.dateField)];
   }
 }

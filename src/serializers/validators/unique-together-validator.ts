@@ -1,8 +1,7 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain } from '../../core/maybe-promise.js';
-import { translate } from '../../core/translate.js';
 import type { MaybePromise } from '../../core/types.js';
-import { ErrorDetail } from '../../http/error-detail.js';
+import type { ErrorDetail } from '../../http/error-detail.js';
 import type { Model } from '../../orm/model.js';
 import { storedAt } from '../base/attribute.js';
 import type { ValidatorObject } from '../base/field-options.js';
@@ -12,7 +11,7 @@ import type { Serializer } from '../classes/serializer.js';
 import { isParentField, parentValue, withParentFields } from '../nested/family.js';
 import { isChooser, resolveQueryset, type QuerysetOption } from '../relations/queryset-option.js';
 import { RowKey } from '../relations/row-key.js';
-import { invalid } from '../support/errors.js';
+import { detailFor, invalid } from '../support/errors.js';
 import { messages, modelMessages } from '../support/messages.js';
 import { UniqueCheck } from './unique-check.js';
 
@@ -77,7 +76,7 @@ export class UniqueTogetherValidator implements ValidatorObject {
   /** @internal */
   errorFor(serializer: Field): ErrorDetail {
     const names = this.fieldsOf(serializer).map(({ wireName }) => wireName);
-    return new ErrorDetail(translate(serializer.runtime, this.message, { field_names: names.join(', ') }), this.code);
+    return detailFor(serializer, this.message, this.code, { field_names: names.join(', ') });
   }
 
   /** @internal */
@@ -88,20 +87,22 @@ export class UniqueTogetherValidator implements ValidatorObject {
 
   /** @internal */
   fieldsOf(serializer: Field, all = withParentFields(serializer, (serializer as Serializer).fieldSet.all())): Field[] {
-    return this.fields.map((name) => {
-      const field = all.find(({ fieldName }) => fieldName === name);
-      if (field) return field;
-      throw new ImproperlyConfigured(
-        `${serializer.constructor.name}: its UniqueTogetherValidator names '${name}', which is not one of its fields.`,
-      );
-    });
+    return this.fields.map((name) => fieldNamed(name, all, serializer, 'UniqueTogetherValidator'));
   }
+}
+
+/** The field that a validator's options name. */
+export function fieldNamed(name: string, all: readonly Field[], serializer: Field, validator: string): Field {
+  const field = all.find(({ fieldName }) => fieldName === name);
+  if (field) return field;
+  const advice = `its ${validator} names '${name}', which is not one of its fields.`;
+  throw new ImproperlyConfigured(`${serializer.constructor.name}: ${advice}`);
 }
 
 /** Refuses input that lacks a value for one of these fields. */
 export function requireAll(fields: readonly Field[], given: readonly unknown[]): void {
   const missing = fields.filter((_, at) => given[at] === undefined);
-  const required = (field: Field) => [new ErrorDetail(translate(field.runtime, messages.field.required), 'required')];
+  const required = (field: Field) => [detailFor(field, messages.field.required, 'required')];
   if (missing.length > 0) throw invalid(Object.fromEntries(missing.map((field) => [field.wireName, required(field)])));
 }
 

@@ -1,15 +1,14 @@
-import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain } from '../../core/maybe-promise.js';
-import { translate, type MessageParams } from '../../core/translate.js';
+import type { MessageParams } from '../../core/translate.js';
 import type { MaybePromise } from '../../core/types.js';
-import { ErrorDetail } from '../../http/error-detail.js';
+import type { ErrorDetail } from '../../http/error-detail.js';
 import type { Lookup } from '../../orm/conditions.js';
 import type { ValidatorObject } from '../base/field-options.js';
-import { pathOf, type Field } from '../base/field.js';
+import { misdeclared, type Field } from '../base/field.js';
 import { scopeOf } from '../base/scope.js';
 import { isChooser, resolveQueryset, type QuerysetOption } from '../relations/queryset-option.js';
 import { RowKey } from '../relations/row-key.js';
-import { invalid } from '../support/errors.js';
+import { detailFor, invalid } from '../support/errors.js';
 import { modelMessages } from '../support/messages.js';
 import { UniqueCheck } from './unique-check.js';
 import { storedForm } from './unique-inputs.js';
@@ -56,7 +55,7 @@ export class UniqueValidator implements ValidatorObject {
 
   /** @internal */
   errorFor(field: Field): ErrorDetail {
-    return new ErrorDetail(translate(field.runtime, this.message, this.constraint), 'unique');
+    return detailFor(field, this.message, 'unique', this.constraint);
   }
 
   /** @internal */
@@ -69,8 +68,7 @@ export class UniqueValidator implements ValidatorObject {
   /** A dotted source may lead into an embedded object, or to the related model that the queryset is of. */
   private columnName(field: Field): string {
     const last = field.sourceAttrs.at(-1);
-    if (last === undefined)
-      throw new ImproperlyConfigured(`${pathOf(field)}: a UniqueValidator needs a field with a source.`);
+    if (last === undefined) throw misdeclared(field, 'a UniqueValidator needs a field with a source.');
     const scope = scopeOf(field.parent);
     const whole = (scope?.prefix ?? '') + field.source;
     return scope?.model.field(whole) ? whole : last;
