@@ -13,8 +13,8 @@ import { detailFor, invalid } from '../support/errors.js';
 import { modelMessages } from '../support/messages.js';
 import { isMapping } from '../support/values.js';
 import { expectedRows, expectRows, foreseenInstance, keyFieldsOf, Matcher, validateAs } from '../validate/matching.js';
-import { familyOf, standInFor, type Family } from './family.js';
 import { requireKeyFields, type NestedRelation } from './nested-relations.js';
+import { familyOf, standInFor, type Family } from './parent-state.js';
 
 const MAX_KEYS_SHOWN = 20;
 const selections = new WeakMap<Relation, Selection>();

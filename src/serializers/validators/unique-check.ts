@@ -6,7 +6,7 @@ import type { Lookup } from '../../orm/conditions.js';
 import type { Field } from '../base/field.js';
 import { instanceOf, scopeOf } from '../base/scope.js';
 import { isAfterFailure, remembered } from '../base/validation-memory.js';
-import { familyOf, standInNumber } from '../nested/family.js';
+import { familyOf, standInNumber } from '../nested/parent-state.js';
 import { isChooser, resolveQueryset, type QuerysetOption } from '../relations/queryset-option.js';
 import { RowFinder } from '../relations/row-finder.js';
 import { RowKey } from '../relations/row-key.js';

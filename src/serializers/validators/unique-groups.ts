@@ -2,7 +2,7 @@ import type { Column, Model, Relation } from '../../orm/model.js';
 import type { Field } from '../base/field.js';
 import { spellingsOf } from '../base/scope.js';
 import { serializerIn, type Serializer } from '../classes/serializer.js';
-import { isParentField, withParentFields } from '../nested/family.js';
+import { isParentField, withParentFields } from '../nested/parent-state.js';
 import { rowsOf } from '../relations/queryset-option.js';
 import { UniqueTogetherValidator } from './unique-together-validator.js';
 

@@ -3,7 +3,7 @@ import type { MaybePromise } from '../../core/types.js';
 import type { Field } from '../base/field.js';
 import { itemLimit } from '../base/list-input.js';
 import { transformInput } from '../base/transforms.js';
-import { isParentField, parentValue } from '../nested/family.js';
+import { isParentField, parentValue } from '../nested/parent-state.js';
 import { attempt } from '../support/errors.js';
 import { formList, isHtmlInput } from '../support/html-input.js';
 import { isMapping } from '../support/values.js';

@@ -8,7 +8,7 @@ import type { ValidatorObject } from '../base/field-options.js';
 import type { Field } from '../base/field.js';
 import { instanceOf } from '../base/scope.js';
 import type { Serializer } from '../classes/serializer.js';
-import { isParentField, parentValue, withParentFields } from '../nested/family.js';
+import { isParentField, parentValue, withParentFields } from '../nested/parent-state.js';
 import { isChooser, resolveQueryset, type QuerysetOption } from '../relations/queryset-option.js';
 import { RowKey } from '../relations/row-key.js';
 import { detailFor, invalid } from '../support/errors.js';
