@@ -43,5 +43,5 @@ export function checkBulkUpdate(view: GenericAPIView): void {
   if (!model || binding.endpoints.get('PATCH')?.action !== 'bulkUpdate') return;
   const type = declaredSerializerOf(Object.assign(binding.describe('PATCH'), { action: 'partialUpdate' }));
   const layout = type && layoutOf(type, view.runtime);
-  if (layout?.isFixed) requireKeyFields(layout.blank, model, layout.fields);
+  if (layout?.isFixed) requireKeyFields(layout.owner, model, layout.fields);
 }

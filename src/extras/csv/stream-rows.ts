@@ -41,7 +41,7 @@ async function* piecesOf(view: GenericAPIView, queryset: QuerySet<object>, setti
   const item = serializerIn(list);
   const tableFor = (rows: readonly unknown[]) =>
     new CsvTable(item ? columnsOfSerializer(item, rows) : columnsOfData(rows), settings.delimiter);
-  const planned = planQueryset(list, queryset, { records: isStock(view.getSerializer) });
+  const planned = planQueryset(list, queryset, { plainRows: isStock(view.getSerializer) });
   let table: CsvTable | undefined;
   for await (const batch of planned.batches(settings.batchSize)) {
     if (table) {

@@ -42,7 +42,7 @@ export interface SerializerOptions<Instance = unknown> extends FieldOptions {
 
 type Outcome = { value: unknown; errors: SerializerErrors | undefined };
 
-/** Kept in one object, so that it takes only one name from the fields that a subclass can declare. */
+/** A serializer's private state. It is one object, so that it takes only one name away from a subclass's fields. */
 interface State {
   context: SerializerContext | undefined;
   validation: Promise<boolean> | undefined;
@@ -51,15 +51,15 @@ interface State {
   outcome: Outcome | undefined;
   data: Promise<unknown> | undefined;
   saving: boolean;
-  /** Set for an item of a bulk request. It calls `write`, or writes the change together with those of other items. */
+  /** Set for an item of a bulk request. It either calls `write`, or writes the change with those of other items. */
   scheduleWrite: ((change: Change, write: () => Promise<unknown>) => Promise<unknown>) | undefined;
   fields: FieldList | undefined;
   remake: (() => BaseSerializer) | undefined;
-  /** Set if some related rows were not looked up. It does so, and throws their errors with those that it is given. */
+  /** Set if the lookup of some related rows was put off. It looks them up, and throws their errors with `others`. */
   checkDeferredKeys: ((others: SerializerErrors) => Promise<void>) | undefined;
 }
 
-/** What a nested serializer may have been given after its constructor ran. */
+/** The properties that may have been set on a nested serializer after its constructor ran. A copy gets them too. */
 const FIELD_ATTRIBUTES = [
   'readOnly',
   'writeOnly',
@@ -92,7 +92,7 @@ export class BaseSerializer<Instance = unknown, Data = unknown> extends Field {
 
   constructor(options: SerializerOptions = {}) {
     super(options);
-    // DRF takes the instance first, and one with a `name` or a `label` would pass for options.
+    // In DRF the first argument is the instance. Here an entity with a `name` or a `label` would pass for options.
     if (!isPlainObject(options as unknown))
       misuse(this, `it takes options, as in new ${new.target.name}({ instance }).`);
     this.instance = (options.instance ?? undefined) as Instance | undefined;

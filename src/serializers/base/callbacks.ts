@@ -20,7 +20,7 @@ export function resolveDefault(given: unknown, field: Field): unknown {
   return freshCopy(given);
 }
 
-/** One request must not change the array or object that the next one gets. */
+/** Copies a default, so that one request cannot change the array or object that the next one gets. */
 function freshCopy(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(freshCopy);
   if (!isPlainObject(value)) return value;
@@ -31,7 +31,7 @@ function runValidator(validator: Validator, field: Field, value: unknown): Maybe
   const answer = hasMethod(validator, 'validate')
     ? field.runtime.policy(validator as ValidatorObject).validate(value as never, field)
     : (validator as (value: unknown, field: Field) => unknown)(value, field);
-  // A predicate, or one of class-validator's constraints, would otherwise let everything through.
+  // Predicates and class-validator's constraints refuse a value by returning false, and do not throw.
   return chain(answer, (valid) => {
     if (valid === false) throw invalid([detailFor(field, messages.rule.invalid, 'invalid')]);
   });

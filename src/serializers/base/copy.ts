@@ -33,7 +33,7 @@ export function copyField<F extends Copyable>(field: F): F {
     const changed = Object.entries(field).filter(([key, value]) => value !== origin.fresh[key]);
     Object.assign(copy, Object.fromEntries(changed));
   } else {
-    // This includes what a field made by `borrow()` inherits.
+    // This includes what a field made by `cheapCopyFor()` inherits.
     for (const key in field) copy[key] = field[key];
   }
   return withOwnCollections(copy, field);
@@ -45,16 +45,16 @@ function withOwnCollections<F extends Copyable>(copy: F, { validators, errorMess
   return copy;
 }
 
-/** Like `adopt()`, for a field that never changes. A stock scalar is inherited from, which is far cheaper than a copy. */
-export function borrow<F extends Copyable>(field: F, parent: F['parent']): F {
-  if (!fastPaths.inheritedFieldCopies || !isScalar(field)) return adopt(field, parent);
-  const heir = withOwnCollections(Object.create(field) as F, field);
-  heir.parent = parent;
-  return heir;
+/** Like `copyFor()`, for a field that never changes. A scalar field's copy inherits from it, which is cheaper. */
+export function cheapCopyFor<F extends Copyable>(field: F, parent: F['parent']): F {
+  if (!fastPaths.inheritedFieldCopies || !isScalar(field)) return copyFor(field, parent);
+  const copy = withOwnCollections(Object.create(field) as F, field);
+  copy.parent = parent;
+  return copy;
 }
 
 /** A copy of a field for a new parent. */
-export function adopt<F extends Copyable>(field: F, parent: F['parent']): F {
+export function copyFor<F extends Copyable>(field: F, parent: F['parent']): F {
   const copy = field.copyField();
   copy.parent = parent;
   return copy;

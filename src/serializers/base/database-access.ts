@@ -9,7 +9,7 @@ import type { SerializerContext } from '../support/context.js';
 import type { Field } from './field.js';
 import { metaOf } from './meta.js';
 
-/** What the request's view has chosen. Undefined outside a request. */
+/** The `DataAccess` of the request's view. Undefined outside a request. */
 export function requestAccessOf({ view, request }: SerializerContext): DataAccess | undefined {
   const holder = (view ?? request?.view) as { [DATA_ACCESS]?: DataAccess } | undefined;
   return holder?.[DATA_ACCESS];
@@ -36,7 +36,7 @@ export function accessOf(field: Field): DataAccess {
 /** Where a serializer's rows of this entity are. */
 export function databaseOfSerializer(serializer: Field, entity: EntityType): Database {
   const access = accessOf(serializer);
-  // A data source that the class itself names is a mistake if it lacks the entity, and no other stands in for it.
+  // If the class names a data source, that one must hold the entity. No other is tried.
   return metaOf(itemClassOf(serializer)).dataSource === undefined ? access.databaseFor(entity) : access.database;
 }
 

@@ -10,7 +10,7 @@ export interface ValidatorObject {
 /** Declared as a method so that a function may name the type of value that it expects. */
 type ValidatorFunction = { check(value: unknown, field: Field): MaybePromise<unknown> }['check'];
 
-/** Checks a converted value, and throws a `ValidationError` or returns `false` to refuse it. A class gets constructor injection. */
+/** Refuses a converted value by throwing a `ValidationError` or returning `false`. A class gets injection. */
 export type Validator = ValidatorFunction | Policy<ValidatorObject>;
 
 /** Gives a field's value when the input has none. Returning `undefined` leaves the field out. */

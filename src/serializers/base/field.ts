@@ -157,7 +157,7 @@ export class Field {
     return chain(this.toInternalValue(data), (value) => this.acceptValue(value));
   }
 
-  /** @internal What follows the conversion. */
+  /** @internal Runs the checks that follow the conversion, and returns the value to keep. */
   protected acceptValue(value: unknown): unknown {
     return value == null ? value : chain(this.runValidators(value), () => value);
   }

@@ -14,7 +14,7 @@ export function itemLimit(field: Field & { maxLength?: number }): number {
   return Math.max(serializerSettings.of(field.runtime).maxListItems, field.maxLength ?? 0);
 }
 
-/** What one validation has met so far, in all its lists. Without it, lists within lists would multiply the limit. */
+/** The counts of one validation, over all its lists. Without them, lists within lists would multiply the limits. */
 export interface Tally {
   items: number;
   failed: number;
@@ -43,7 +43,7 @@ export function countItems(field: Field, size: number): void {
   if (tally) checkTotal(field, (tally.items += size));
 }
 
-/** One form key such as `parent.parent.…` can ask a serializer that nests itself for any depth. */
+/** Refuses a form that is nested too deeply. One key such as `parent.parent.…` could otherwise ask for any depth. */
 export function checkFormDepth(field: Field): void {
   let depth = 0;
   for (let holder = field.parent; holder; holder = holder.parent) depth++;
@@ -67,7 +67,7 @@ export function validateItems<T>(
   const { maxErrorMessages } = serializerSettings.of(field.runtime);
   const done = inTurn(items, (item, index) => {
     const { messages: earlier = 0 } = tally;
-    // An error costs many times what its item did to send, so past these limits a failed list stops early.
+    // An error costs the server far more than the item cost the client, so past these limits a failed list stops.
     if (errors && (tally.failed >= mostFailures || earlier >= maxErrorMessages)) return;
     return attempt(
       () => chain(validate(item, index), (value) => values.push(value)),

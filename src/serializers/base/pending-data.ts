@@ -7,7 +7,7 @@ function refuse(): never {
   );
 }
 
-/** `JSON.stringify()` calls the first, and a spread reads the second. Either would otherwise give `{}`. */
+/** `JSON.stringify()` calls `toJSON`, and a spread reads the getter. Without these, both would silently give `{}`. */
 const TRAPS: PropertyDescriptorMap = {
   toJSON: { value: refuse },
   'await serializer.data': { get: refuse, enumerable: true },

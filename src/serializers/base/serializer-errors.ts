@@ -21,7 +21,7 @@ export function asSerializerErrors(serializer: Field, errors: FieldErrors, list?
   );
 }
 
-/** The outermost serializer has no name under which to report that it is null. */
+/** Puts the outermost serializer's own messages under the non-field key. Null input becomes "No data provided". */
 export function rootErrors(serializer: Field, errors: FieldErrors): SerializerErrors {
   const first: unknown = Array.isArray(errors) ? errors[0] : undefined;
   if (!(first instanceof ErrorDetail)) return errors as SerializerErrors;

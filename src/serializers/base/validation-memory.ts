@@ -5,12 +5,12 @@ interface Memory {
   readonly afterFailure: boolean;
 }
 
-/** On the serializer itself: a `WeakMap` entry for each request would slow down every garbage collection. */
+/** The memory is kept on the serializer, since a `WeakMap` entry for each request slows down garbage collection. */
 const MEMORY = Symbol('validation memory');
 
 type Root = Field & { [MEMORY]?: Memory };
 
-/** What `keeper` has worked out for this field while the outermost serializer validates, such as rows it has read. */
+/** Keeps a value, such as rows that were read, for one field during one validation. `keeper` is the caller's key. */
 export function remembered<T>(field: Field, keeper: unknown, make: () => T): T {
   const { byField } = ((field.root as Root)[MEMORY] ??= { byField: new Map(), afterFailure: false });
   let byKeeper = byField.get(field);
@@ -25,7 +25,7 @@ export function forgetValidation(root: Root): void {
   root[MEMORY] = { byField: new Map(), afterFailure: true };
 }
 
-/** After a failed write, an instance may hold values that its row does not. */
+/** Whether this validation follows a failed write. An instance may then hold values that its row does not. */
 export function isAfterFailure(field: Field): boolean {
   return (field.root as Root)[MEMORY]?.afterFailure ?? false;
 }

@@ -54,7 +54,7 @@ export class ListSerializer<Child extends BaseSerializer = Serializer> extends B
     this.maxLength = options.maxLength;
   }
 
-  /** @internal With `many: true`, the rest of a subclass's constructor runs on the list, and may edit `this.fields`. */
+  /** @internal With `many: true`, a subclass's constructor goes on with the list as `this`, and may edit its fields. */
   get fields(): Fields | undefined {
     return (this.child as { fields?: Fields }).fields;
   }

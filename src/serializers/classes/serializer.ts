@@ -77,7 +77,7 @@ export class Serializer<Instance = object, Attrs = Partial<Instance>> extends Ba
     return (this.serializerState.fields ??= new FieldSet(this)) as FieldSet;
   }
 
-  /** @internal Runs once for each class and app, on a blank object whose subclass constructors have not run. */
+  /** @internal Runs once for each class and app, on the layout's owner, for which no subclass constructor has run. */
   buildFields(): Map<string, Field> {
     return plainFields(this.constructor as AbstractClass);
   }

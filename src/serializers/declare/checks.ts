@@ -12,7 +12,7 @@ import { decoratedProperties } from '../fields/declarations.js';
 import { ancestry, sampleOf } from '../registries/registries.js';
 import { constraintOf } from '../rules/run-rule.js';
 
-/** With `many: true`, a subclass's property declarations land on the list, so its members are taken too. */
+/** With `many: true`, a subclass's properties are defined on the list, so the list's members are reserved too. */
 const LIST_MEMBERS = new Set([
   'child',
   'many',
@@ -23,24 +23,24 @@ const LIST_MEMBERS = new Set([
   'checkSize',
 ]);
 
-/** DRF's hooks for deriving fields. One that was ported and never called could show what it was written to hide. */
+/** DRF's hooks for deriving fields, which are never called here. A ported one might have been hiding a field. */
 const FIELD_HOOKS =
   /^(get(Default)?FieldNames|getExtraKwargs|build(Standard|Relational|Nested|Property|Url|Unknown)?Field)$/;
 
 /** Whether serializers use this name themselves. */
-function isReserved(blank: object, name: string): boolean {
-  if (LIST_MEMBERS.has(name) || Object.hasOwn(blank, name)) return true;
-  return ancestry(blank.constructor as AbstractClass).some(
+function isReserved(serializer: object, name: string): boolean {
+  if (LIST_MEMBERS.has(name) || Object.hasOwn(serializer, name)) return true;
+  return ancestry(serializer.constructor as AbstractClass).some(
     ({ prototype }) => Object.hasOwn(prototype as object, name) && hasBuiltInClass(prototype as object),
   );
 }
 
 /** Refuses a serializer class with members that would be ignored, or would overwrite the library's. */
-export function checkClass(blank: Field): void {
-  const type = blank.constructor as AbstractClass;
+export function checkClass(serializer: Field): void {
+  const type = serializer.constructor as AbstractClass;
   const refuse = (advice: string) => new ImproperlyConfigured(`${type.name}: ${advice}`);
   for (const property of decoratedProperties(type).keys()) {
-    if (!isReserved(blank, property)) continue;
+    if (!isReserved(serializer, property)) continue;
     throw refuse(
       `serializers use the name '${property}' themselves. Give the property another name, and its field decorator ` +
         `the option { name: '${property}' }.`,

@@ -60,7 +60,7 @@ function isExcluded(owner: AbstractClass, property: string): boolean {
 /** Whether `@Exclude()` hides a model's property for which a serializer declares nothing else. */
 export function hidesUndeclared(type: AbstractClass, property: string): boolean {
   const { dto } = metaOf(type);
-  // On a DTO's class, it speaks only of the DTO's own properties.
+  // An `@Exclude()` on the DTO's class hides only the DTO's own properties.
   if (dto && transformerRegistry.findExcludeMetadata(dto, property) && isExcluded(dto, property)) return true;
   return isExcluded(type, property);
 }
@@ -86,7 +86,7 @@ function declare(type: AbstractClass, owners: AbstractClass[], property: string,
   };
 }
 
-/** A field's constructor does not know where it was declared. */
+/** Adds the class and the property to a field constructor's error, since it does not know where it was declared. */
 function located(owner: AbstractClass, property: string, make: () => Field): Field {
   try {
     return make();

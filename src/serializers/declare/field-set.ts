@@ -1,7 +1,7 @@
 import { fastPaths } from '../../core/fast-paths.js';
 import { hasBuiltInClass, isOverridden } from '../../core/overrides.js';
 import type { AbstractClass, MaybePromise } from '../../core/types.js';
-import { adopt, borrow } from '../base/copy.js';
+import { cheapCopyFor, copyFor } from '../base/copy.js';
 import type { FieldList, FieldOwner } from '../base/field-owner.js';
 import type { Field, Fields } from '../base/field.js';
 import { isScalar } from '../base/scalar-fields.js';
@@ -88,7 +88,7 @@ export class FieldSet implements FieldList {
   /** Gives a copy of the serializer the changes that were made to this one's fields. */
   copyEditsTo(other: FieldSet): void {
     if (!this.edited || isOverridden(this.owner, 'getFields')) return;
-    other.edited = Object.fromEntries(this.all().map((field) => [field.fieldName, adopt(field, other.owner)]));
+    other.edited = Object.fromEntries(this.all().map((field) => [field.fieldName, copyFor(field, other.owner)]));
   }
 
   private makePrinter(): Printer {
@@ -106,7 +106,7 @@ export class FieldSet implements FieldList {
   private copyOf(field: Field): Field {
     this.copies ??= new Map();
     let copy = this.copies.get(field);
-    if (!copy) this.copies.set(field, (copy = borrow(field, this.owner)));
+    if (!copy) this.copies.set(field, (copy = cheapCopyFor(field, this.owner)));
     return copy;
   }
 }
@@ -115,7 +115,7 @@ function isShareable(field: Field): boolean {
   return isScalar(field) && field.default === undefined;
 }
 
-/** Whether the field is a serializer, or a list of one, whose output runs no code of the user's: what `depth` makes. */
+/** Whether the field is a serializer, or a list of one, whose output runs none of the app's code, as under `depth`. */
 function isPlainNesting(field: Field): boolean {
   if (!hasBuiltInClass(field) || field.default !== undefined || field.fieldRules) return false;
   const { many, child, fieldSet } = field as Field & { many?: boolean; child?: Field; fieldSet?: FieldSet };
@@ -123,10 +123,10 @@ function isPlainNesting(field: Field): boolean {
   return fieldSet !== undefined && !fieldSet.isEdited && fieldSet.readable().every(isShareable);
 }
 
-/** Has a parent of its own, through which it finds the request's database, and shares all else with the original. */
+/** The result shares all with the original but its parent, through which it finds the request's database. */
 function withParent(field: Field, parent: Field): Field {
-  const heir = Object.create(field) as Field & { child?: Field };
-  heir.parent = parent;
-  if (heir.child) heir.child = withParent(heir.child, heir);
-  return heir;
+  const copy = Object.create(field) as Field & { child?: Field };
+  copy.parent = parent;
+  if (copy.child) copy.child = withParent(copy.child, copy);
+  return copy;
 }

@@ -16,13 +16,14 @@ export class Layout {
   private factory: PrinterFactory | undefined;
   private fixed: boolean | undefined;
 
-  constructor(readonly blank: FieldOwner) {
-    checkClass(blank);
-    const built = blank.buildFields();
-    for (const [name, field] of built) field.bind(name, blank);
+  /** `owner` is an object of the class that serves no request. It is the parent of the fields. */
+  constructor(readonly owner: FieldOwner) {
+    checkClass(owner);
+    const built = owner.buildFields();
+    for (const [name, field] of built) field.bind(name, owner);
     this.fields = [...built.values()];
     this.readable = this.fields.filter((field) => !field.writeOnly);
-    checkFields(blank, this.fields);
+    checkFields(owner, this.fields);
   }
 
   get printerFactory(): PrinterFactory {
@@ -31,7 +32,7 @@ export class Layout {
 
   /** Whether every request has these same fields, also in the serializers nested here. */
   get isFixed(): boolean {
-    return (this.fixed ??= [this.blank, ...nestedSerializers(this)].every(({ fieldSet }) => !fieldSet.isEdited));
+    return (this.fixed ??= [this.owner, ...nestedSerializers(this)].every(({ fieldSet }) => !fieldSet.isEdited));
   }
 }
 
@@ -62,12 +63,12 @@ function nestedSerializers(layout: Layout, seen = new Set([layout])): FieldOwner
   return layout.fields.flatMap((field) => {
     const nested = fieldOwnerIn(field);
     if (!nested) return [];
-    const inner = layoutOf(nested.constructor as AbstractClass, layout.blank.runtime);
+    const inner = layoutOf(nested.constructor as AbstractClass, layout.owner.runtime);
     return seen.has(inner) ? [nested] : [nested, ...nestedSerializers(inner, seen.add(inner))];
   });
 }
 
-/** The runtime in which each class last passed. Another module's has other providers. */
+/** The runtime in which each class last passed the checks. Another module's runtime has other providers. */
 const checkedClasses = () => new WeakMap<object, Runtime>();
 
 /** Finds a developer's mistakes in a serializer class and those nested in it. Call it while the app starts. */
@@ -78,10 +79,10 @@ export function checkSerializer(type: AbstractClass<BaseSerializer>, runtime: Ru
   const outermost = layoutOf(type, runtime);
   const types = new Set([type, ...nestedSerializers(outermost).map(({ constructor }) => constructor as AbstractClass)]);
   for (const each of types) {
-    const { blank, fields } = layoutOf(each, runtime);
+    const { owner, fields } = layoutOf(each, runtime);
     runtime.injectedProperties(each);
-    checkValidators(blank, fields, runtime);
-    (blank as FieldOwner & { checkSerializer?(): void }).checkSerializer?.();
+    checkValidators(owner, fields, runtime);
+    (owner as FieldOwner & { checkSerializer?(): void }).checkSerializer?.();
   }
   checked.set(type, runtime);
 }

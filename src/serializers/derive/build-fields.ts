@@ -32,10 +32,10 @@ export function buildModelFields(derivation: Derivation, leading: readonly strin
     const field = declaration ? declaration.build(derived) : derived;
     if (!field) throw refuse(unknownField(derivation, name));
     if (!declaration) for (const owner of dto ? [dto, type] : [type]) applyExclusion(field, owner, name);
-    // DRF ignores these for a declared field, which leaves it open to clients without a word.
+    // DRF silently ignores these two for a declared field, which leaves it open to clients. Here they apply.
     if (!derived && extras.readOnly) Object.assign(field, { readOnly: true, required: false });
     if (!derived && extras.writeOnly) field.writeOnly = true;
-    // A rule on a password is about its input. Only a list of fields, or a field decorator, shows a hidden column.
+    // A hidden column, such as a password, is shown only if `fields` lists it or it has a field decorator.
     const unasked = derived && typeof listed !== 'object' && !field.readOnly && extras.writeOnly === undefined;
     if (unasked && scope.model.field(name)?.hidden) field.writeOnly = true;
     checkExtras(derivation, name, field, extras, derived !== undefined);

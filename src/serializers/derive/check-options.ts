@@ -8,7 +8,7 @@ import { declaredFields } from '../declare/declared-fields.js';
 import { ManyRelatedField } from '../relations/many-related-field.js';
 import { deriveField, type Derivation } from './field-builder.js';
 
-// An option that is ignored can leave a field open, so each has to reach a field that takes it.
+// An ignored option can leave a field open to clients, so every option must reach a field that takes it.
 
 /** The options that fields do not keep in a property of the same name. */
 const UNKEPT_OPTIONS = ['name', 'relations', 'many', 'allowEmpty', 'defaultTimezone'];

@@ -49,7 +49,7 @@ export function deriveField(derivation: Derivation, name: string, extras: AnyOpt
   return field;
 }
 
-/** On an entity, a `@Transform()` may hash what comes in or mask what goes out. Either guess could do harm. */
+/** Refuses an entity's `@Transform()` without a direction. It may hash input or mask output, so a guess is unsafe. */
 function checkDirection({ readOnly, writeOnly, fieldRules }: Field, { model, name }: Column | Relation): void {
   if (readOnly || writeOnly || !fieldRules?.toClass?.some(({ options }) => !options?.toClassOnly)) return;
   throw new ImproperlyConfigured(

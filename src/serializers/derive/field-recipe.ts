@@ -11,13 +11,13 @@ export type FieldClass = new (options: never) => Field;
 
 export type AnyOptions = FieldOptions & Record<string, unknown>;
 
-/** A field before `extraKwargs` have had their say. */
+/** The class and the options of a derived field, before `extraKwargs` are applied. */
 export interface Recipe {
   readonly type: FieldClass;
   readonly options: AnyOptions;
 }
 
-/** What only a field that takes input needs. */
+/** The options that a read-only field has no use for. */
 const INPUT_OPTIONS = [
   'required',
   'default',

@@ -1,7 +1,7 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { markBuiltIn } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
-import { adopt } from '../base/copy.js';
+import { copyFor } from '../base/copy.js';
 import type { FieldOptions } from '../base/field-options.js';
 import { Field } from '../base/field.js';
 import { checkTotal, itemLimit } from '../base/list-input.js';
@@ -43,7 +43,7 @@ export abstract class ContainerField extends Field {
   /** @internal */
   override copyField(): this {
     const copy = super.copyField();
-    copy.child = adopt(this.child, copy);
+    copy.child = copyFor(this.child, copy);
     return copy;
   }
 

@@ -52,7 +52,7 @@ export class DateTimeFieldClass extends TemporalField {
     const { zone } = this;
     const plain = zone.isUtc && format !== null && isIso(format);
     if (typeof value === 'string') {
-      // A list's rows hold a datetime as the text that is printed for it in UTC.
+      // A plain row holds a datetime as the text that is printed for it in UTC.
       if (plain) return value || null;
       const clock = parseIsoDateTime(value);
       return clock ? this.print(zone.instantOf(clock), format) : value || null;

@@ -18,7 +18,7 @@ export interface JSONFieldOptions extends FieldOptions {
   binary?: boolean;
 }
 
-/** A form's text, which holds JSON where a JSON body's string would be the value itself. */
+/** Marks text from a form, which has to be parsed as JSON. In a JSON body, a string is the value itself. */
 class FormText {
   constructor(readonly text: unknown) {}
 

@@ -11,24 +11,24 @@ import { ManyRelatedField } from '../relations/many-related-field.js';
 import { RelatedField } from '../relations/related-field.js';
 import { writePlanOf } from '../save/write-plan.js';
 
-/** What can be checked only once the routes and all nested serializers are built. `blank` is the class's own object. */
-export function checkModelSerializer(blank: Serializer): void {
+/** Runs the checks that need the routes and all nested serializers. `owner` is that of the class's layout. */
+export function checkModelSerializer(owner: Serializer): void {
   // An override of `getFields()` may count on a request.
-  const varies = !blank.fieldSet.cacheKey;
-  const { model } = scopeOf(blank) as ModelScope;
-  for (const field of blank.fieldSet.layout.fields) {
+  const varies = !owner.fieldSet.cacheKey;
+  const { model } = scopeOf(owner) as ModelScope;
+  for (const field of owner.fieldSet.layout.fields) {
     const problem = misspeltSource(model, field) ?? wrongNumber(field) ?? unknownRoute(field);
     if (problem) throw misdeclared(field, problem);
   }
   if (varies) return;
-  planOf(blank, model);
-  if (!blank.fieldSet.layout.fields.some(isWritableNested)) return;
-  for (const { child, relation, back } of writePlanOf(blank).nested) {
+  planOf(owner, model);
+  if (!owner.fieldSet.layout.fields.some(isWritableNested)) return;
+  for (const { child, relation, back } of writePlanOf(owner).nested) {
     if (relation.toMany) requireKeyFields(child, relation.target, child.fieldSet.all(), back);
   }
 }
 
-/** A first step that the entity lacks may be an annotation. One behind a relation is nearly always a mistake. */
+/** A source may start with an annotation, which the entity lacks. An unknown name after a relation is a mistake. */
 function misspeltSource(root: Model, field: Field): string | undefined {
   const { required, default: fallback } = field.fieldOptions;
   if (field.writeOnly || required === false || fallback !== undefined || isOverridden(field, 'getAttribute')) return;

@@ -125,7 +125,7 @@ export class ModelSerializer<Entity extends object = object, Attrs = Partial<Ent
     return chain(expectChildren(this as Serializer, nested, inputs), () => super.prepareInput(inputs));
   }
 
-  /** @internal What `save()` is given for a relation also replaces the client's value for its id, and the reverse. */
+  /** @internal A relation passed to `save()` also replaces the client's value for its id column, and the reverse. */
   override addExtra(validated: unknown, extra: object | undefined): unknown {
     const attrs = { ...(validated as AnyAttrs) };
     for (const name of extra ? Object.keys(extra) : []) {
@@ -138,7 +138,7 @@ export class ModelSerializer<Entity extends object = object, Attrs = Partial<Ent
   /** @internal */
   override async wrapSave<T>(work: () => Promise<T>): Promise<T> {
     const { database } = this.modelScope();
-    // The stock methods open a transaction themselves when they need one. Inside one, a savepoint keeps it usable.
+    // The built-in methods open a transaction when they need one. Inside an open one, a savepoint keeps it usable.
     const custom = this.parent !== undefined || isOverridden(this, this.instance === undefined ? 'create' : 'update');
     const direct = fastPaths.saveWithoutTransaction && !custom && !database.inTransaction;
     try {

@@ -14,7 +14,7 @@ import { modelMessages } from '../support/messages.js';
 import { isMapping } from '../support/values.js';
 import { expectedRows, expectRows, foreseenInstance, keyFieldsOf, Matcher, validateAs } from '../validate/matching.js';
 import { requireKeyFields, type NestedRelation } from './nested-relations.js';
-import { familyOf, standInFor, type Family } from './parent-state.js';
+import { parentStateOf, placeholderFor, type ParentState } from './parent-state.js';
 
 const MAX_KEYS_SHOWN = 20;
 const selections = new WeakMap<Relation, Selection>();
@@ -38,7 +38,7 @@ function matcherFor({ child, relation, back }: NestedRelation, rows: readonly ob
   return new Matcher(keyFields ?? [], rows);
 }
 
-/** Before any item is validated: reads the existing children of all the parents, in one query for each relation. */
+/** Runs before any item is validated, and reads the children of all the parents in one query for each relation. */
 export function expectChildren(
   owner: Serializer,
   relations: readonly NestedRelation[],
@@ -49,7 +49,7 @@ export function expectChildren(
     const { field, child, relation } = nested;
     const sent = inputs.filter(isMapping).filter((input) => field.getValue(input) !== undefined);
     if (sent.length === 0) return;
-    const { parentsOfItems } = adoptChild(nested);
+    const { parentsOfItems } = linkToParent(nested);
     for (const input of sent) {
       const parent = foreseenInstance(owner, input) ?? instanceOf(owner);
       if (parent) for (const item of itemsIn(field, input)) parentsOfItems.set(item, parent);
@@ -61,7 +61,7 @@ export function expectChildren(
   });
 }
 
-/** Before one parent's input is validated: its nested items can name only its own children. */
+/** Runs before one parent's input is validated, so that its nested items can name only its own children. */
 export function beginChildren(
   owner: Serializer,
   relations: readonly NestedRelation[],
@@ -71,11 +71,11 @@ export function beginChildren(
   return inTurn(relations, (nested) => {
     if (nested.field.getValue(input) === undefined) return;
     const { relation } = nested;
-    const family = adoptChild(nested);
+    const state = linkToParent(nested);
     return chain(loadChildren(owner, relation, parent ? [parent] : []), () => {
-      family.parent = parent ?? standInFor(relation.model);
-      family.matcher = matcherFor(nested, childrenOf(relation, parent));
-      family.leaving = leavingKeys(nested, family.matcher, input);
+      state.parent = parent ?? placeholderFor(relation.model);
+      state.matcher = matcherFor(nested, childrenOf(relation, parent));
+      state.leaving = leavingKeys(nested, state.matcher, input);
     });
   });
 }
@@ -88,27 +88,27 @@ function leavingKeys(
   { field, relation, back, deletesMissing }: NestedRelation,
   matcher: Matcher,
   input: object,
-): Family['leaving'] {
+): ParentState['leaving'] {
   if (!back || !deletesMissing || !relation.toMany || relation.target.deleteDate) return undefined;
   const staying = new Set(itemsIn(field, input).map((item) => matcher.find(item)));
   return new Set(matcher.rows.filter((row) => !staying.has(row)).map((row) => relation.target.identify(row)));
 }
 
-/** A child's parent is the object that it is nested in, whatever its own field for that says. */
-function adoptChild(nested: NestedRelation): Family {
+/** Makes the child's own field for its parent read-only, since the parent is the object that it is nested in. */
+function linkToParent(nested: NestedRelation): ParentState {
   const { field, child, back } = nested;
-  const family = familyOf(child);
-  if (family.nested) return family;
-  family.nested = nested;
+  const state = parentStateOf(child);
+  if (state.nested) return state;
+  state.nested = nested;
   if (field !== child && !field.validators.includes(checkLeftOut)) field.validators.push(checkLeftOut);
-  if (!back) return family;
+  if (!back) return state;
   const own = child.fieldSet.all().filter(({ source }) => spellingsOf(back).includes(source));
   for (const link of own) Object.assign(link, { readOnly: true, required: false });
-  family.parentFields.push(...(own.length > 0 ? own : [impliedLink(child, back)]));
-  return family;
+  state.parentFields.push(...(own.length > 0 ? own : [impliedLink(child, back)]));
+  return state;
 }
 
-/** A unique group may include the parent, though the child's serializer has no field for it. */
+/** Makes a field for the link to the parent. A unique group may include it, though the serializer has none. */
 function impliedLink(child: Serializer, back: Relation): Field {
   const link = new Field({ readOnly: true });
   link.bind(back.name, child);
@@ -117,7 +117,7 @@ function impliedLink(child: Serializer, back: Relation): Field {
 
 /** Validates a nested item against the child that it names, or as a new one. */
 export function validateChild(child: Serializer, data: unknown, validate: () => unknown): unknown {
-  const { nested, matcher } = familyOf(child);
+  const { nested, matcher } = parentStateOf(child);
   if (!nested || !matcher || data === undefined) return validate();
   if (!isMapping(data)) {
     if (data === null && child.allowNull && !nested.relation.toMany) refuseOrphans(child, nested, matcher.rows);
@@ -129,7 +129,7 @@ export function validateChild(child: Serializer, data: unknown, validate: () => 
   return validateAs(child, row, validate);
 }
 
-/** Without a key, an item is the present child. But a row that other parents share is changed only if it is named. */
+/** An item without a key updates the present child, unless other parents may share that row. Then it needs the key. */
 function onlyChild({ relation }: NestedRelation, matcher: Matcher, data: object): object | undefined {
   if (matcher.keyFields.length === 0) return matcher.rows[0];
   const named = matcher.keyFields.some(({ field }) => field.getValue(data) !== undefined);
@@ -137,7 +137,7 @@ function onlyChild({ relation }: NestedRelation, matcher: Matcher, data: object)
 }
 
 function checkLeftOut(_items: unknown, list: Field): void {
-  const { nested, matcher } = familyOf(serializerIn(list) as Serializer);
+  const { nested, matcher } = parentStateOf(serializerIn(list) as Serializer);
   const error =
     nested &&
     matcher &&

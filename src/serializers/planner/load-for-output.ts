@@ -51,7 +51,7 @@ export function loadForOutput(
   return chain(loaded, loadNested);
 }
 
-/** An entity's relations are in the data source that it came from, whichever the serializer would choose. */
+/** Groups entities by the data source that they came from, since their relations are there too. */
 function byDatabase(
   { runtime }: FieldOwner,
   { database, model }: ModelScope,
@@ -75,12 +75,12 @@ function showsEntities({ entity, relations }: Selection): boolean {
 
 function loadGroup(serializer: FieldOwner, database: Database, entities: object[], model: Model): MaybePromise<void> {
   const plan = planOf(serializer, model);
-  // Without a class, an entity cannot be told from a record, which must not be filled up.
-  const usual = model.entityClass ? plan.entities : plan.records;
+  // An entity without a class cannot be told from a plain row, whose missing columns must not be loaded.
+  const usual = model.entityClass ? plan.entities : plan.plainRows;
   const written = entities.filter((entity) => unshown.get(entity));
   if (written.length === 0) return loadSelection(database, entities, usual);
   // The answer to a write is read as a GET would read it. There, the app's own code may use all that the queryset loads.
-  const isSeen = showsEntities(plan.records) || plan.extraSources.length > 0;
+  const isSeen = showsEntities(plan.plainRows) || plan.extraSources.length > 0;
   const related = (isSeen && sights.get(written[0] as object)?.related.filter((path) => model.findPath(path))) || [];
   const selection = related.length > 0 ? mergeSelections(usual, selectionOfPaths(model, related)) : usual;
   forgetStale(written, selection, isSeen);
@@ -92,8 +92,8 @@ function loadGroup(serializer: FieldOwner, database: Database, entities: object[
 /** A queryset's rows, with all that the serializer's output needs. */
 export async function fetchForOutput(serializer: FieldOwner, queryset: QuerySet<ObjectLiteral>): Promise<unknown[]> {
   const bound = queryset.bind(serializer.runtime);
-  const records = serializer.parent === undefined || hasBuiltInClass(serializer.parent);
-  const rows = await planQueryset(serializer, bound, { records }).toArray();
+  const plainRows = serializer.parent === undefined || hasBuiltInClass(serializer.parent);
+  const rows = await planQueryset(serializer, bound, { plainRows }).toArray();
   if (planOf(serializer, bound.model).open) await serializer.prepareOutput?.(rows);
   return rows;
 }

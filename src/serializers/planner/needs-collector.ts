@@ -22,7 +22,7 @@ export class NeedsCollector {
   /** `prefix` is the path of the embedded object that the serializer shows, with a dot after it. */
   addSerializer(serializer: FieldOwner, needs: Needs, prefix: string): void {
     if (this.trail.includes(serializer.constructor)) {
-      // How deep it goes is up to the data, so each further level is loaded when the one above is there.
+      // The serializer nests itself, so the data decides the depth. Each level is loaded after the one above it.
       this.open = this.root.entity = needs.entity = true;
       return;
     }
@@ -93,7 +93,7 @@ function isComputed({ sample, relationIds }: Model, name: string): boolean {
   return own ? own.get !== undefined || own.value !== undefined : name in sample;
 }
 
-/** A record may hold a datetime as text, which only the stock `DateTimeField` prints as it would the `Date`. */
+/** A plain row may hold a datetime as text. Only the built-in `DateTimeField` prints that as it would the `Date`. */
 function printsDatetimeText(field: Field | undefined, column: Column): boolean {
   if (column.hasTransformer) return true;
   return (

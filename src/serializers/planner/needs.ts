@@ -21,7 +21,7 @@ export class Needs {
     return related;
   }
 
-  /** Real entities along a dotted path that user code declared. */
+  /** Asks for whole entities along a dotted path that the app declared in `relations`. */
   addDeclared(path: string): void {
     const { relations, column } = this.model.path(path);
     const last = relations.reduce<Needs>((needs, relation) => needs.addRelation(relation), this);
@@ -33,13 +33,13 @@ export class Needs {
     const entity = asEntities || this.entity;
     const relations = [...this.relations].map(([relation, related]) => ({
       relation,
-      // User code expects whole objects in a list that is there, but knows that a to-one may be only a key.
+      // The app's code expects whole objects in a loaded list, but knows that a to-one relation may hold only a key.
       selection: related.isOnlyKey && !(entity && relation.toMany) ? undefined : related.toSelection(entity),
     }));
     return { model: this.model, entity, columns: [...this.columns], relations };
   }
 
-  /** Equal for equal needs. */
+  /** A value whose JSON is the same for the same needs, to use as a cache key. */
   shape(): unknown {
     const relations = [...this.relations].map(([{ name }, related]) => [name, related.shape()]);
     return [this.entity, [...this.columns].map(({ name }) => name), relations];

@@ -6,10 +6,10 @@ import { Needs } from './needs.js';
 
 /** What a serializer's output needs from the rows of one model. */
 export interface OutputPlan {
-  /** For rows that no user code sees outside the serializer. */
-  readonly records: Selection;
+  /** The selection for rows that none of the app's code sees outside the serializer. */
+  readonly plainRows: Selection;
   readonly entities: Selection;
-  /** The sources that are not on the entity. Records do only if each is one of the queryset's annotations. */
+  /** The sources that the entity lacks. Plain rows can be used only if each is one of the queryset's annotations. */
   readonly extraSources: readonly string[];
   /** Whether some nested serializer's objects are not covered, as when it nests itself, and must load their own. */
   readonly open: boolean;
@@ -46,7 +46,7 @@ function makePlan(serializer: FieldOwner, model: Model): OutputPlan {
     if (plans.size >= MAX_SHAPES) plans.delete(plans.keys().next().value as string);
     plans.set(
       shape,
-      (plan = { records: needs.toSelection(false), entities: needs.toSelection(true), extraSources, open }),
+      (plan = { plainRows: needs.toSelection(false), entities: needs.toSelection(true), extraSources, open }),
     );
   }
   return plan;

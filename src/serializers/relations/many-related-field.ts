@@ -1,7 +1,7 @@
 import { chain, inTurn } from '../../core/maybe-promise.js';
 import { markBuiltIn } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
-import { adopt } from '../base/copy.js';
+import { copyFor } from '../base/copy.js';
 import type { Choice, FieldDescription } from '../base/field-description.js';
 import { Field } from '../base/field.js';
 import { checkTotal, countItems, itemLimit } from '../base/list-input.js';
@@ -79,7 +79,7 @@ export class ManyRelatedField extends Field {
   /** @internal */
   override copyField(): this {
     const copy = super.copyField();
-    copy.childRelation = adopt(this.childRelation, copy);
+    copy.childRelation = copyFor(this.childRelation, copy);
     return copy;
   }
 

@@ -19,7 +19,7 @@ export class PrimaryKeyRelatedFieldClass extends RelatedField {
   static override defaultErrorMessages: ErrorMessages = modelMessages.primaryKey;
 
   declare pkField: Field | undefined;
-  /** @internal Where the INSERT will check the key, this gives an object that stands for its row. */
+  /** @internal Set if the INSERT will check the key. It gives an object with just that key, in place of the row. */
   declare presumeRow: ((data: unknown) => object | undefined) | undefined;
 
   constructor(options: PrimaryKeyRelatedFieldOptions = {}) {

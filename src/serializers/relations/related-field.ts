@@ -33,7 +33,7 @@ export interface RelatedFieldOptions extends FieldOptions {
 
 type RelatedFieldClass = new (options: RelatedFieldOptions) => RelatedField;
 
-/** A subclass may pass `many` from its own constructor, and would pass it again for the list's item. */
+/** The class whose list item is being made. Its constructor may pass `many` again, which must then be ignored. */
 let makingItemOf: RelatedFieldClass | undefined;
 
 function listOf(type: RelatedFieldClass, options: RelatedFieldOptions): ManyRelatedField {

@@ -5,7 +5,7 @@ import { allOf, anyOf, lookup, type Condition, type Lookup } from '../../orm/con
 import type { Rows } from './queryset-option.js';
 import type { RowKey } from './row-key.js';
 
-/** Below every database's limit on parameters, and below SQLite's on the depth of an `OR`. */
+/** These stay below every database's limit on parameters, and below SQLite's limit on the depth of an `OR`. */
 const MAX_IN_LIST = 10_000;
 const MAX_ALTERNATIVES = 500;
 
@@ -79,7 +79,7 @@ export class RowFinder {
   }
 }
 
-/** Without what a collation may ignore: case, accents and spaces. */
+/** Removes what a collation may ignore: case, accents and spaces. */
 function fold(text: string): string {
   return text
     .normalize('NFKD')

@@ -24,13 +24,13 @@ export function tighten<T extends Limits>(current: Limits, added: T): T {
 }
 
 /** Makes a rule's own message, if it has one, the field's message for these codes. */
-export function adoptMessage(field: Field, rule: Rule, codes: readonly string[]): void {
+export function useRuleMessage(field: Field, rule: Rule, codes: readonly string[]): void {
   if (!rule.message) return;
   const args = argumentsFor(rule, field, '{input}');
-  const template = typeof rule.message === 'function' ? rule.message({ ...args, value: '' }) : rule.message;
+  const text = typeof rule.message === 'function' ? rule.message({ ...args, value: '' }) : rule.message;
   for (const code of codes) {
     field.errorMessages[code] ??= fillTokens(
-      template,
+      text,
       code === 'invalid_choice' ? args : { ...args, value: '' },
       rule.propertyName,
     );
@@ -83,12 +83,12 @@ export function absorbRule(field: Field, rule: Rule): boolean {
   ) {
     const allowed = new Set(description.choices.map(({ value }) => String(value)));
     field.choices = field.choices.filter(({ value }) => allowed.has(String(value)));
-    adoptMessage(field, rule, ['invalid_choice']);
+    useRuleMessage(field, rule, ['invalid_choice']);
     return true;
   }
   if (rule.each) return false;
   if (isImplied(field, rule)) {
-    adoptMessage(field, rule, ['invalid', 'not_a_list']);
+    useRuleMessage(field, rule, ['invalid', 'not_a_list']);
     return true;
   }
   if (!description || rule.message || !hasOptionsFor(field, rule.name)) return false;

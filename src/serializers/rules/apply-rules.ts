@@ -5,7 +5,7 @@ import { descriptionOf, type Field } from '../base/field.js';
 import { JSONField } from '../fields/json-field.js';
 import { ListField } from '../fields/list-field.js';
 import { rulesOf, transformerRegistry, type Rule } from '../registries/registries.js';
-import { absorbRule, adoptMessage, tighten } from './absorb-rule.js';
+import { absorbRule, tighten, useRuleMessage } from './absorb-rule.js';
 import { counterpartOf, isBuiltIn } from './counterparts.js';
 import { runRule } from './run-rule.js';
 
@@ -26,7 +26,7 @@ const isPresence = (rule: Rule) =>
 /** Whether the rule checks a value, and does not just mark the property. */
 export const isCheck = (rule: Rule) => rule.constraintCls !== undefined;
 
-function record(field: Field, property: string, added: Partial<FieldRules>): void {
+function addToRules(field: Field, property: string, added: Partial<FieldRules>): void {
   field.fieldRules = { ...field.fieldRules, property, ...added };
 }
 
@@ -40,7 +40,7 @@ export function applyRules(
   const rules = rulesOf(owner, property, options.groups);
   applyTransformer(field, owner, property);
   if (rules.length === 0 || field.readOnly) return;
-  record(field, property, { owner });
+  addToRules(field, property, { owner });
   applyPresence(field, rules, options.derived ?? false);
   const conditions = rules.filter(isCondition);
   const presence = conditions.length > 0 ? deferPresence(field, rules, options.derived ?? false) : [];
@@ -51,7 +51,7 @@ export function applyRules(
   }
   if (late.length + conditions.length === 0) return;
   const known = field.fieldRules?.late;
-  record(field, property, {
+  addToRules(field, property, {
     late: {
       conditions: [...(known?.conditions ?? []), ...conditions],
       rules: [...(known?.rules ?? []), ...late],
@@ -67,13 +67,13 @@ function addBuiltIn(field: Field, rule: Rule): void {
   field.validators.push((value: unknown, bound: Field) => runRule(rule, bound, value));
   const added = rule.each ? undefined : counterpartOf(rule)?.describe?.(rule.constraints ?? []);
   const description = { ...field.fieldRules?.description, ...tighten(descriptionOf(field), added ?? {}) };
-  record(field, field.fieldRules?.property ?? rule.propertyName, { description });
+  addToRules(field, field.fieldRules?.property ?? rule.propertyName, { description });
 }
 
 function refuseBlank(field: Blankable, rule: Rule): void {
   if (field.allowBlank) field.allowBlank = false;
   if (field instanceof JSONField) field.validators.push((value: unknown, bound: Field) => runRule(rule, bound, value));
-  adoptMessage(field, rule, ['blank']);
+  useRuleMessage(field, rule, ['blank']);
 }
 
 /** An option that the field was given wins over `@IsOptional()`. */
@@ -82,7 +82,7 @@ function applyPresence(field: Field, rules: readonly Rule[], derived: boolean): 
   if (optional && (derived || field.fieldOptions.required === undefined)) field.required = false;
   if (optional && !derived && field.fieldOptions.allowNull === undefined) field.allowNull = true;
   for (const rule of rules.filter(isPresence)) {
-    adoptMessage(field, rule, ['required', 'null']);
+    useRuleMessage(field, rule, ['required', 'null']);
     if (derived && rules.some(isCondition)) continue;
     if (rule.name === 'isNotEmpty') refuseBlank(field, rule);
     if (!optional) Object.assign(field, { allowNull: false, required: field.default === undefined });
@@ -113,15 +113,15 @@ export function applyExclusion(field: Field, owner: AbstractClass, property: str
 function applyTransformer(field: Field, owner: AbstractClass, property: string): void {
   applyExclusion(field, owner, property);
   const wireName = transformerRegistry.findExposeMetadata(owner, property)?.options?.name;
-  if (wireName) record(field, property, { wireName });
+  if (wireName) addToRules(field, property, { wireName });
   const steps = (direction: TransformationType) =>
     transformerRegistry.findTransformMetadatas(owner, property, direction);
   const toClass = [...(field.fieldRules?.toClass ?? []), ...steps(TransformationType.PLAIN_TO_CLASS)];
-  // A function with no direction was written for one of the two, and a writable field's was written for input.
+  // A `@Transform()` with no direction is taken to be for input on a writable field, and for output on a read-only one.
   const outward = steps(TransformationType.CLASS_TO_PLAIN).filter(
     ({ options }) => options?.toPlainOnly || field.readOnly,
   );
   const toPlain = [...(field.fieldRules?.toPlain ?? []), ...outward];
-  if (toClass.length > 0) record(field, property, { toClass });
-  if (toPlain.length > 0) record(field, property, { toPlain });
+  if (toClass.length > 0) addToRules(field, property, { toClass });
+  if (toPlain.length > 0) addToRules(field, property, { toPlain });
 }

@@ -15,7 +15,7 @@ import { JSONField } from '../fields/json-field.js';
 import { ListField } from '../fields/list-field.js';
 import { ReadOnlyField } from '../fields/special-fields.js';
 import { ancestry, sampleOf, transformerRegistry, type Rule } from '../registries/registries.js';
-import { adoptMessage } from './absorb-rule.js';
+import { useRuleMessage } from './absorb-rule.js';
 import { isCheck } from './apply-rules.js';
 import { isBuiltIn } from './counterparts.js';
 import { argumentsFor, constraintOf } from './run-rule.js';
@@ -115,7 +115,7 @@ function textField(rules: readonly Rule[], options: FieldOptions): Field {
     (rule) => !rule.validateIf && !constraintOf(rule, () => field.runtime).validate('', argumentsFor(rule, field, '')),
   );
   field.allowBlank = refusing.length === 0;
-  const spokesman = refusing.find(({ name }) => name === 'isNotEmpty') ?? refusing[0];
-  if (spokesman) adoptMessage(field, spokesman, ['blank']);
+  const first = refusing.find(({ name }) => name === 'isNotEmpty') ?? refusing[0];
+  if (first) useRuleMessage(field, first, ['blank']);
   return field;
 }

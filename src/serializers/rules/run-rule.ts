@@ -42,8 +42,8 @@ export function argumentsFor(rule: Rule, field: Field, value: unknown, object: o
 }
 
 /** Fills class-validator's `$property` and the like in one pass, so that a client's text is never read as one. */
-export function fillTokens(template: string, args: ValidationArguments, name: string): string {
-  return template.replace(/\$(?:constraint(\d+)|value|property|target)/g, (token, position?: string) => {
+export function fillTokens(text: string, args: ValidationArguments, name: string): string {
+  return text.replace(/\$(?:constraint(\d+)|value|property|target)/g, (token, position?: string) => {
     if (position) return [args.constraints[Number(position) - 1]].flat().map(String).join(', ');
     if (token === '$value') return display(args.value);
     return token === '$property' ? name : args.targetName;
@@ -55,10 +55,10 @@ function complaint(rule: Rule, constraint: ValidatorConstraintInterface, args: C
   const wording = counterpartOf(rule)?.word?.(args.constraints, args.value);
   if (wording && !rule.message) return detailFor(field, wording.text, wording.code, wording.params);
   const own = typeof rule.message === 'function' ? rule.message(args) : rule.message;
-  const template = translate(field.runtime, own || constraint.defaultMessage?.(args) || messages.rule.invalid);
+  const text = translate(field.runtime, own || constraint.defaultMessage?.(args) || messages.rule.invalid);
   const registered = getMetadataStorage().getTargetValidatorConstraints(rule.constraintCls as Class)[0]?.name;
   const code = wording?.code ?? snakeCase(registered ?? rule.name ?? 'invalid');
-  return new ErrorDetail(fillTokens(template, args, field.wireName || (field.parent?.wireName ?? '')), code);
+  return new ErrorDetail(fillTokens(text, args, field.wireName || (field.parent?.wireName ?? '')), code);
 }
 
 /** A value in the form that a built-in rule expects, where the field's own form differs. */

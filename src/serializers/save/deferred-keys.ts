@@ -46,7 +46,7 @@ export function deferKeyChecks(given: BaseSerializer): void {
   serializer.serializerState.checkDeferredKeys = (errors) => checkNow(fields, presumed, errors);
 }
 
-/** Makes the lookups after all. A missing row's message joins the other errors, where its field would have put it. */
+/** Makes the lookups that were put off. A missing row's message joins the other errors, in the order of the fields. */
 async function checkNow(
   fields: readonly Field[],
   presumed: Map<PrimaryKeyRelatedField, unknown>,
@@ -67,11 +67,11 @@ async function checkNow(
 function candidatesOf(serializer: Serializer, model: Model): Candidate[] {
   const fields = serializer.fieldSet.all();
   const { nested, unsaved, idColumns, uploads } = writePlanOf(serializer);
-  const { records, extraSources } = planOf(serializer, model);
+  const { plainRows, extraSources } = planOf(serializer, model);
   const writable = fields.filter(({ readOnly }) => !readOnly);
   const seen =
     hasOwnMethods(serializer) ||
-    records.entity ||
+    plainRows.entity ||
     [nested, unsaved, idColumns, uploads, extraSources, serializer.getValidators()].some(({ length }) => length > 0) ||
     writable.some(({ fieldRules, sourceAttrs }) => fieldRules?.late !== undefined || sourceAttrs.length === 0);
   if (seen) return [];
@@ -79,7 +79,7 @@ function candidatesOf(serializer: Serializer, model: Model): Candidate[] {
     const relation = field.sourceAttrs.length === 1 ? model.relation(field.source) : undefined;
     if (!relation?.hasForeignKey || !takesAnyKey(field, relation)) return [];
     const writers = writable.filter(({ sourceAttrs }) => spellingsOf(relation).includes(sourceAttrs[0] as string));
-    const shown = records.relations.some((selected) => selected.relation === relation && selected.selection);
+    const shown = plainRows.relations.some((selected) => selected.relation === relation && selected.selection);
     return writers.length === 1 && !shown ? [[index, relation]] : [];
   });
 }

@@ -11,7 +11,7 @@ import { childrenOf } from '../nested/nested-validation.js';
 import { isPlainObject } from '../support/values.js';
 import { matchChanges } from '../validate/matching.js';
 
-/** One parent's share of a nested relation. */
+/** The changes to one parent's children in one nested relation. */
 export interface Branch {
   readonly parent: Change;
   /** An item is a change, or an entity that the developer put in the data. */
@@ -35,7 +35,7 @@ interface Children {
 
 const NO_CHILDREN: Children = { validated: [], present: [], unseen: [] };
 
-/** A child that is still there keeps its object, which a hook may have changed. */
+/** Compares the locked children with those validated. One in both keeps its object, which a hook may have changed. */
 function compare(relation: Relation, parent: object, current: readonly object[]): Children {
   const { target } = relation;
   const validated = childrenOf(relation, parent);

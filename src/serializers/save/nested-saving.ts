@@ -5,13 +5,13 @@ import type { Serializer } from '../classes/serializer.js';
 import type { NestedRelation } from '../nested/nested-relations.js';
 import { takeLevels, type Branch } from './nested-branches.js';
 
-/** How one level is saved. Saving children comes back here for theirs. */
+/** The functions that save one level. They are passed in because saving children leads back here for their children. */
 export interface Savers {
   writeRows(scope: ModelScope, changes: readonly Change[]): Promise<object[]>;
   saveAll(serializer: Serializer, changes: readonly Change[]): Promise<object[]>;
 }
 
-/** One level at a time: the rows that the parents point at, the parents, then the rows that point at them. */
+/** Saves first the rows that the parents point at, then the parents, and then the rows that point at them. */
 export async function saveTree(
   scope: ModelScope,
   relations: readonly NestedRelation[],
@@ -48,10 +48,10 @@ async function saveItems(
 ): Promise<object[][]> {
   const { database, model } = scopeOf(nested.child) as ModelScope;
   const changes: Change[] = [];
-  const adopted = [];
+  const moved = [];
   for (const branch of branches) {
     for (const item of branch.items) {
-      if ('entity' in item) adopted.push({ entity: item.entity, changes: link(branch) });
+      if ('entity' in item) moved.push({ entity: item.entity, changes: link(branch) });
       else
         changes.push(
           item.instance
@@ -60,7 +60,7 @@ async function saveItems(
         );
     }
   }
-  if (nested.back && adopted.length > 0) await updateMany(database, model, adopted);
+  if (nested.back && moved.length > 0) await updateMany(database, model, moved);
   const saved = (await savers.saveAll(nested.child, changes)).values();
   return branches.map(({ items }) =>
     items.map((item) => ('entity' in item ? item.entity : (saved.next().value as object))),

@@ -79,7 +79,7 @@ async function writeRows({ database, model }: ModelScope, changes: readonly Chan
   return updates.map(({ entity }) => entity);
 }
 
-/** Nested data is not a row. It reaches this point only if neither `writable` nor the developer's own method took it. */
+/** Refuses nested data that neither `writable` nor the app's own `create()` or `update()` has dealt with. */
 function refuseUnsaved(serializer: Serializer, model: Model, { unsaved }: WritePlan, attrs: Attrs): void {
   for (const field of unsaved) {
     const [name = ''] = field.sourceAttrs;

@@ -31,7 +31,7 @@ export async function explainFailure(serializer: Serializer, error: unknown): Pr
   return errors ? new ValidationError(errors) : error;
 }
 
-/** Validation cannot see values that `save()` or a listener added, nor rows newer than its transaction's snapshot. */
+/** Reports a duplicate that validation cannot see: a value from `save()` or a listener, or a row after its snapshot. */
 function duplicateErrors(serializer: Serializer, error: IntegrityError): SerializerErrors | undefined {
   const { model } = scopeOf(serializer) as ModelScope;
   const { columns } = error;

@@ -28,7 +28,7 @@ export function writePlanOf(serializer: Serializer): WritePlan {
   let plan = plans.get(fields);
   if (!plan) {
     plans.set(fields, (plan = makePlan((scopeOf(serializer) as ModelScope).model, fields)));
-    // Any other plan holds this request's own fields.
+    // Only the empty plan can be shared by the class, since any other holds this request's own fields.
     if (cacheKey && plan === PLAIN && !serializer.parent) plans.set(cacheKey, plan);
   }
   return plan;

@@ -13,7 +13,7 @@ export function printField(field: Field, instance: unknown): unknown {
   return chain(field.getAttribute(instance), (value) => printAttribute(field, instance, value));
 }
 
-/** Goes on from a property that turned out to be missing, a method or a promise. */
+/** Finishes a field whose property turned out to be missing, a method or a promise. */
 export function printIndirect(field: Field, instance: unknown, property: unknown): unknown {
   const value: unknown = typeof property === 'function' ? property.call(instance) : property;
   const attribute = chain(value, (found) => (found === undefined ? field.getMissingAttribute(instance) : found));
@@ -24,7 +24,7 @@ function printAttribute(field: Field, instance: unknown, value: unknown): unknow
   if (value === undefined) return undefined;
   if (field.fieldRules?.toPlain) return chain(transformOutput(field, value, instance), orNull);
   if (value === null) return null;
-  // What a getter or method gives was not there to be prepared together with the other instances.
+  // A value from a getter or a method did not exist when the instances were prepared, so it is prepared now.
   const unprepared = field.prepareOutput && storedAt(instance, field.sourceAttrs) !== value;
   const ready = unprepared ? field.prepareOutput?.([value]) : undefined;
   return chain(ready, () => chain(field.toRepresentation(value), orNull));

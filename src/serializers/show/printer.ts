@@ -81,7 +81,7 @@ function statementsFor(field: Field, index: number): string {
   }
   const [key] = field.sourceAttrs;
   const awaited = `?? null; if (${thenable(result)}) { ${result} = orNull(${result}); irregular = true; }`;
-  // A getter that gives nested instances hides them from the step that loads their relations.
+  // Relations were not loaded for nested instances that a getter gives, so those take the slower path.
   const computed = key !== undefined && field.prepareOutput ? `|| !Object.hasOwn(row, ${JSON.stringify(key)})` : '';
   return `
     value = ${key === undefined ? 'row' : `row[${JSON.stringify(key)}]`};

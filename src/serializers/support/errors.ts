@@ -14,7 +14,7 @@ export interface SerializerErrors {
   [name: string]: FieldErrors;
 }
 
-/** An error that is caught a few frames up. A list can raise thousands, and a stack trace is most of their cost. */
+/** A `ValidationError` without a stack trace. A list can raise thousands, and the trace is most of their cost. */
 export function invalid(errors: FieldErrors): ValidationError {
   if (!fastPaths.errorsWithoutStack) return new ValidationError(errors);
   const limit = Error.stackTraceLimit;

@@ -20,7 +20,7 @@ function repeatsKey(field: Field, column: Column, data: object, instance: object
   return key !== undefined && column.codec.identity(key) === column.codec.identity(stored);
 }
 
-/** One query answers for all the rows that a list updates. */
+/** Whether the instance links to a hidden row. One query answers this for all the rows that a list updates. */
 function hasHiddenRow(serializer: FieldOwner, relation: Relation, instance: object): Promise<boolean> {
   const answers = remembered(serializer.root, relation, () => new Map<object, Promise<Set<object>>>());
   if (!answers.has(instance)) {

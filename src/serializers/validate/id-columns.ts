@@ -20,7 +20,7 @@ export function pairIdColumns(fields: ReadonlyMap<string, Field>): void {
 /** The related rows that clients chose in a serializer where they can write the id column too. */
 const sentByClient = new WeakSet<object>();
 
-/** Leaves one value for each pair. A client that sends back what it read, with one of the two changed, means that one. */
+/** Keeps one value for each relation and its id column. If a client sends both and changed only one, that one wins. */
 export function reconcileIdColumns(ids: readonly ForeignKeyField[], attrs: Attrs, instance: object | undefined): void {
   for (const id of ids) {
     const { twin: relation, column } = id;

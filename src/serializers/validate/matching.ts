@@ -119,7 +119,7 @@ function keyAttrs(serializer: Field, row: object): Attrs {
   return attrs;
 }
 
-/** An item that is matched by its key does not change it. */
+/** The data without the primary key, since an item cannot change the key by which it was matched. */
 export function withoutKey(serializer: Field, attrs: Attrs): Attrs {
   const rest = { ...attrs };
   for (const column of (scopeOf(serializer) as ModelScope).model.primaryKey) {

@@ -6,7 +6,7 @@ import type { Lookup } from '../../orm/conditions.js';
 import type { Field } from '../base/field.js';
 import { instanceOf, scopeOf } from '../base/scope.js';
 import { isAfterFailure, remembered } from '../base/validation-memory.js';
-import { familyOf, standInNumber } from '../nested/parent-state.js';
+import { parentStateOf, placeholderNumber } from '../nested/parent-state.js';
 import { isChooser, resolveQueryset, type QuerysetOption } from '../relations/queryset-option.js';
 import { RowFinder } from '../relations/row-finder.js';
 import { RowKey } from '../relations/row-key.js';
@@ -20,7 +20,7 @@ export interface Uniqueness {
   readonly lookup: Lookup;
   /** Whether the rule is one of the table's own constraints. */
   readonly enforced: boolean;
-  /** The field or serializer that the validator stands on. */
+  /** The field or serializer that has the validator. */
   readonly subject: Field;
   readonly serializer: Field;
   readonly fields: readonly Field[];
@@ -54,7 +54,7 @@ export class UniqueCheck {
     const [latest] = checks;
     if (latest && isDeepStrictEqual(latest.chosen, chosen)) return latest;
     const check = new UniqueCheck(rule, chosen);
-    // A queryset that differs from item to item cannot serve them all.
+    // If the queryset differs from item to item, one query cannot serve them all.
     check.hasLoaded = latest !== undefined;
     return (checks[0] = check);
   }
@@ -74,7 +74,7 @@ export class UniqueCheck {
     const { finder } = this;
     const { model } = finder.queryset;
     const values = finder.key.fromMembers(members);
-    const newParent = members.map(standInNumber).find((number) => number !== undefined);
+    const newParent = members.map(placeholderNumber).find((number) => number !== undefined);
     if (newParent !== undefined) return this.isTakenBySibling(members, newParent);
     if (values.includes(undefined)) return false;
     const instance = instanceOf(this.rule.serializer);
@@ -83,14 +83,15 @@ export class UniqueCheck {
     const loading = fastPaths.batchedLookups && this.repeated && !this.hasLoaded ? this.loadAllItems() : undefined;
     const rows = chain(loading, () => finder.find(values));
     const { serializer } = this.rule;
-    const leaving = serializer.parent && scopeOf(serializer)?.model.name === model.name && familyOf(serializer).leaving;
+    const leaving =
+      serializer.parent && scopeOf(serializer)?.model.name === model.name && parentStateOf(serializer).leaving;
     const holds = (key: string | undefined) => key !== own && !(leaving && leaving.has(key));
     return chain(rows, (found) => found.some((row) => holds(model.identify(row))));
   }
 
-  /** No row can belong to a parent that has none yet. */
+  /** A new parent has no stored children, so only an earlier item of the same input can have the values. */
   private isTakenBySibling(members: readonly unknown[], parent: number): boolean {
-    const values = this.finder.key.fromMembers(members.map((value) => (standInNumber(value) ? null : value)));
+    const values = this.finder.key.fromMembers(members.map((value) => (placeholderNumber(value) ? null : value)));
     return !values.includes(undefined) && !this.claim(values, null, String(parent));
   }
 

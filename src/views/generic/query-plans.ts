@@ -18,15 +18,15 @@ function serializerToPlanFor<E extends object>(view: GenericAPIView<E>): BaseSer
 /** The queryset with the columns and relations that the view's serializer shows. It gives entities. */
 export function planDetail<E extends object>(view: GenericAPIView<E>, queryset: QuerySet<E>): QuerySet<E> {
   const serializer = serializerToPlanFor(view);
-  return serializer ? planQueryset(serializer, queryset, { records: false }) : queryset;
+  return serializer ? planQueryset(serializer, queryset, { plainRows: false }) : queryset;
 }
 
 /** The same for a page. Its rows need not be entities if they go from the paginator straight to the serializer. */
 export function planPage<E extends object>(view: GenericAPIView<E>, queryset: QuerySet<E>): QuerySet<E> {
   const serializer = view.paginator && serializerToPlanFor(view);
   if (!serializer) return queryset;
-  const records = view.paginator.keepsRowsUnseen && isStock(view.paginateQueryset) && isStock(view.getSerializer);
-  return planQueryset(serializer, queryset, { records });
+  const plainRows = view.paginator.keepsRowsUnseen && isStock(view.paginateQueryset) && isStock(view.getSerializer);
+  return planQueryset(serializer, queryset, { plainRows });
 }
 
 /** The serializer of a create. If it goes from validation straight to `save()`, the INSERT may check its related keys. */

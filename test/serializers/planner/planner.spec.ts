@@ -148,7 +148,7 @@ beforeAll(async () => {
 });
 afterAll(() => server?.close());
 
-async function stock(size) {
+async function fillLibrary(size) {
   await clearLibrary(server.dataSource);
   const publishers = await QuerySet.of(Publisher).bulkCreate(range(size).map((n) => ({ slug: `p${n}`, tenant: 't' })));
   const authors = await QuerySet.of(Author).bulkCreate(range(size + 1).map((n) => ({ name: `a${n}` })));
@@ -168,7 +168,7 @@ const get = (path) => recordQueries(async () => (await server.http.get(`/${path}
 
 describe.each([5, 100])('with %i rows', (size) => {
   let books;
-  beforeAll(async () => void (books = await stock(size)));
+  beforeAll(async () => void (books = await fillLibrary(size)));
 
   test.each([
     ['flat', 1, { title: 'b0' }],
@@ -218,7 +218,7 @@ describe.each([5, 100])('with %i rows', (size) => {
 });
 
 describe('the SQL', () => {
-  beforeAll(() => stock(3));
+  beforeAll(() => fillLibrary(3));
 
   test('reads only what is shown, and a key without a join', async () => {
     const sql = (await get('flat')).queries.join();
@@ -236,8 +236,8 @@ describe('the SQL', () => {
     expect(wide.queries.join()).not.toMatch(/title/);
   });
 
-  test('gives records only where no user code looks', async () => {
-    const first = async (type) => (await planQueryset(new type(), QuerySet.of(Book), { records: true }).toArray())[0];
+  test('gives plain rows only where no user code looks', async () => {
+    const first = async (type) => (await planQueryset(new type(), QuerySet.of(Book), { plainRows: true }).toArray())[0];
     expect(await first(NestedBooks)).not.toBeInstanceOf(Book);
     expect(await first(Computed)).toBeInstanceOf(Book);
     expect(await first(Overridden)).toBeInstanceOf(Book);
@@ -260,7 +260,7 @@ test('rows in a circle end in an error, not in queries without end', async () =>
   await QuerySet.of(Category).update({ parent: null });
 });
 
-describe('records and entities', () => {
+describe('plain rows and entities', () => {
   const Shops = serializerOf(Shop);
   const CHOICES = {
     price: undefined,
