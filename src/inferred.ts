@@ -2,9 +2,12 @@
 // With 'declaration: true' the compiler writes an app's inferred types out, and can only name what an entry point exports.
 export type { AbstractClass, Class } from './core/types.js';
 export type { PropertyName, RowOrKey, RowsOf, TypeAt, Values } from './orm/types.js';
+export type { UnknownFieldNames } from './serializers/base/meta.js';
 export type { BooleanFieldClass } from './serializers/fields/boolean-field.js';
 export type { CharFieldClass } from './serializers/fields/char-field.js';
 export type { ChoiceFieldClass, MultipleChoiceFieldClass } from './serializers/fields/choice-fields.js';
+export type { ChoiceEntry, ChoiceFieldValue } from './serializers/fields/choices.js';
+export type { ContainerField } from './serializers/fields/container-field.js';
 export type { DateFieldClass } from './serializers/fields/date-field.js';
 export type { DateTimeFieldClass } from './serializers/fields/date-time-field.js';
 export type { DecimalFieldClass } from './serializers/fields/decimal-field.js';
@@ -15,11 +18,13 @@ export type { FloatFieldClass } from './serializers/fields/float-field.js';
 export type { BigIntegerFieldClass, IntegerFieldClass } from './serializers/fields/integer-fields.js';
 export type { JSONFieldClass } from './serializers/fields/json-field.js';
 export type { ListFieldClass } from './serializers/fields/list-field.js';
+export type { NumberField } from './serializers/fields/number-field.js';
 export type {
   HiddenFieldClass,
   ReadOnlyFieldClass,
   SerializerMethodFieldClass,
 } from './serializers/fields/special-fields.js';
+export type { TemporalField } from './serializers/fields/temporal-field.js';
 export type {
   EmailFieldClass,
   IPAddressFieldClass,

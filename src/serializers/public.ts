@@ -26,10 +26,11 @@ export type {
   FieldOptions,
   FieldStyle,
   Validator,
+  ValidatorFunction,
   ValidatorObject,
 } from './base/field-options.js';
 export type { ErrorMessages } from './support/messages.js';
-export { Field, type Fields } from './base/field.js';
+export { Field, type FieldParent, type Fields } from './base/field.js';
 export { FileField, ImageField, type FileFieldOptions } from './fields/file-fields.js';
 export { FloatField } from './fields/float-field.js';
 export { BigIntegerField, IntegerField, type BigIntegerFieldOptions } from './fields/integer-fields.js';

@@ -3,6 +3,7 @@ import {
   ChoiceField,
   Field,
   fieldDecorator,
+  type FieldParent,
   IntegerField,
   ListField,
   ListSerializer,
@@ -16,6 +17,7 @@ import {
   serializerFor,
   SerializerMethodField,
   ValidationError,
+  type ValidatorFunction,
 } from 'nestjs-drf';
 
 declare const factory: SerializerFactory;
@@ -127,4 +129,44 @@ export async function use() {
   );
   expectType<string>(new SignUp().validatedData.email);
   expectType<Album>(await new SignUp().save());
+}
+
+// A field reads its serializer through `parent`.
+export class SiblingField extends Field {
+  override toInternalValue(data: unknown) {
+    expectType<FieldParent | undefined>(this.parent);
+    expectType<boolean | undefined>(this.parent?.partial);
+    expectType<Field | undefined>(this.parent?.fields?.title);
+    // @ts-expect-error A serializer has no such member.
+    void this.parent?.instanse;
+    return this.parent?.instance ?? this.parent?.initialData ?? this.parent?.context.request ?? data;
+  }
+}
+new CharField({ default: (field: Field) => (field.parent?.instance as Album | undefined)?.title });
+export const onlyOnCreate: ValidatorFunction = (_value: string, field) => field.parent?.instance === undefined;
+
+// Any field can still be a parent, also one that uses a serializer's names in its own way.
+class GroupField extends Field {
+  fields: Field[] = [];
+}
+class SecretiveField extends Field {
+  private partial = 'no';
+}
+export class AlbumField extends Field {
+  declare parent: AlbumSerializer;
+}
+export class MemberField extends Field {
+  declare parent: GroupField | undefined;
+}
+export function reparent(field: Field) {
+  expectType<Serializer>(field.parent as Serializer);
+  expectType<AlbumSerializer>(field.parent as AlbumSerializer);
+  expectType<ListSerializer>(field.parent as ListSerializer);
+  expectType<Field[]>((field.parent as GroupField).fields);
+  if (field.parent instanceof AlbumSerializer) expectType<Album | undefined>(field.parent.instance);
+  let holder = field.parent;
+  while (holder?.parent) holder = holder.parent;
+  holder ??= field;
+  for (const parent of [holder, new Field(), new GroupField(), undefined]) field.parent = parent;
+  field.parent = new SecretiveField();
 }

@@ -7,8 +7,8 @@ export interface ValidatorObject {
   validate(value: never, field: Field): MaybePromise<unknown>;
 }
 
-/** Declared as a method so that a function may name the type of value that it expects. */
-type ValidatorFunction = { check(value: unknown, field: Field): MaybePromise<unknown> }['check'];
+/** A validator as a function. It is declared as a method, so that it may name the type of value that it expects. */
+export type ValidatorFunction = { check(value: unknown, field: Field): MaybePromise<unknown> }['check'];
 
 /** Refuses a converted value by throwing a `ValidationError` or returning `false`. A class gets injection. */
 export type Validator = ValidatorFunction | Policy<ValidatorObject>;

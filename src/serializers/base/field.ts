@@ -22,10 +22,29 @@ export type Fields = Record<string, Field>;
 const NONE: never[] = Object.freeze([]) as never[];
 const NO_CONTEXT: SerializerContext = Object.freeze({});
 
+/** What holds a field: usually a serializer, but a list's item has the list, and a `ListField` has none of these. */
+export interface FieldParent extends Field {
+  instance?: unknown;
+  initialData?: unknown;
+  partial?: boolean;
+  /** The serializer's fields by name. A narrower type would refuse a cast to an app's field with its own `fields`. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any
+  readonly fields?: Record<string, any>;
+}
+
+// Only an interface can give a plain property one type for reading and a wider one for writing.
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging
+export interface Field {
+  /** The serializer or list that holds this field. */
+  get parent(): FieldParent | undefined;
+  set parent(parent: Field | undefined);
+}
+
 /**
  * Converts one value between the wire and your code. To write a field of your own, extend this class with
  * `toRepresentation()` and `toInternalValue()`; either may be asynchronous. `undefined` always means "no value".
  */
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging
 export class Field {
   /** The texts for `fail()`, by error code. A subclass lists only those that it adds or changes. */
   static defaultErrorMessages: ErrorMessages = messages.field;
@@ -50,8 +69,6 @@ export class Field {
   declare wireName: string;
   /** `source`, split at its dots. Empty for `'*'`. */
   declare sourceAttrs: readonly string[];
-  /** The serializer or list that holds this field. */
-  declare parent: Field | undefined;
   /** The options as they were given to the constructor. */
   declare fieldOptions: FieldOptions;
   /** @internal What class-validator and class-transformer decorators add. */
@@ -77,7 +94,7 @@ export class Field {
   }
 
   /** The outermost serializer. */
-  get root(): Field & { partial?: boolean; instance?: unknown; initialData?: unknown } {
+  get root(): Field & Pick<FieldParent, 'partial' | 'instance' | 'initialData'> {
     return this.parent ? this.parent.root : this;
   }
 

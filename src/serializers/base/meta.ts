@@ -30,25 +30,25 @@ export interface MetaOptions<Entity = object, Name extends string = string> {
   groups?: readonly string[];
 }
 
-type KeysOf<T> = T extends object ? keyof T : never;
-
-type KnownName<Entity, Serializer> =
-  | keyof Entity
-  | keyof Serializer
-  | (Serializer extends { instance: infer Instance } ? KeysOf<Instance> : never)
-  | (Serializer extends { validatedData: infer Attrs } ? KeysOf<Attrs> : never)
-  | 'url'
-  | 'pk';
-
-/** Names that are only known to be strings are left to the check at start-up. */
-type Misspelt<Name extends string, Known> = string extends Name ? never : Exclude<Name, Known>;
+/** The names that neither the entity nor the serializer has. Those typed only as `string` are left to start-up. */
+export type UnknownFieldNames<Name extends string, Entity, Serializer> = string extends Name
+  ? never
+  : Exclude<
+      Name,
+      | keyof Entity
+      | keyof Serializer
+      | (Serializer extends { instance: infer Instance } ? (Instance extends object ? keyof Instance : never) : never)
+      | (Serializer extends { validatedData: infer Attrs } ? (Attrs extends object ? keyof Attrs : never) : never)
+      | 'url'
+      | 'pk'
+    >;
 
 /** Accepts a class only if it or the entity has each name. The compiler's error shows the names that neither has. */
 export type MetaDecorator<Entity, Name extends string> = <Serializer extends object>(
   target: AbstractClass<Serializer> &
-    ([Misspelt<Name, KnownName<Entity, Serializer>>] extends [never]
+    ([UnknownFieldNames<Name, Entity, Serializer>] extends [never]
       ? unknown
-      : { unknownField: Misspelt<Name, KnownName<Entity, Serializer>> }),
+      : { unknownField: UnknownFieldNames<Name, Entity, Serializer> }),
 ) => void;
 
 const META = Symbol('serializer options');

@@ -1,14 +1,14 @@
 import { capitalize, verboseName } from '../../core/naming.js';
 import type { Choice } from '../base/field-description.js';
 
-type ChoiceValue = string | number | bigint | boolean | null;
+export type ChoiceFieldValue = string | number | bigint | boolean | null;
 /** The compiler widens a constant's `[value, label]` pairs to lists. */
-type ChoiceEntry = ChoiceValue | readonly ChoiceValue[] | Choice;
+export type ChoiceEntry = ChoiceFieldValue | readonly ChoiceFieldValue[] | Choice;
 
 /** Values, `[value, label]` pairs, `[heading, choices]` groups, a `Map` from value to label, or a TypeScript enum. */
 export type Choices =
   | readonly (ChoiceEntry | readonly [group: string, choices: readonly ChoiceEntry[]])[]
-  | ReadonlyMap<ChoiceValue, string>
+  | ReadonlyMap<ChoiceFieldValue, string>
   | Readonly<Record<string, string | number>>;
 
 /** One flat list, whichever way the choices were written. */

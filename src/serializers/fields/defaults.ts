@@ -21,7 +21,7 @@ export class CreateOnlyDefault implements DefaultProvider {
   constructor(private readonly value: FieldDefault) {}
 
   getDefault(field: Field): unknown {
-    const updating = (field.parent as { instance?: unknown } | undefined)?.instance != null;
+    const updating = field.parent?.instance != null;
     return updating ? undefined : resolveDefault(this.value, field);
   }
 }

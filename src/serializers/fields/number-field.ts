@@ -33,8 +33,8 @@ export function compareNumbers(a: Numeric, b: Numeric): number {
 
 /** The limits and the reading of text that all numeric fields share. */
 export abstract class NumberField extends Field {
-  minValue: Numeric | undefined;
-  maxValue: Numeric | undefined;
+  minValue: number | bigint | string | undefined;
+  maxValue: number | bigint | string | undefined;
 
   constructor(options: NumberFieldOptions = {}) {
     super(options);

@@ -27,8 +27,6 @@ export interface HyperlinkedFieldOptions extends RelatedFieldOptions {
   format?: string;
 }
 
-type Kwargs = ResolvedUrl['kwargs'];
-
 export class HyperlinkedRelatedFieldClass extends RelatedField {
   static override defaultErrorMessages: ErrorMessages = modelMessages.hyperlink;
 
@@ -63,7 +61,7 @@ export class HyperlinkedRelatedFieldClass extends RelatedField {
   }
 
   /** The object that a link's parameters name. Return `undefined`, or throw `DoesNotExist`, if there is none. */
-  getObject(_viewName: string, kwargs: Kwargs): MaybePromise<object | undefined> {
+  getObject(_viewName: string, kwargs: ResolvedUrl['kwargs']): MaybePromise<object | undefined> {
     return chain(this.findRows(kwargs), (rows) => (rows.length === 1 ? rows[0] : undefined));
   }
 
@@ -123,7 +121,7 @@ export class HyperlinkedRelatedFieldClass extends RelatedField {
 
   /** @internal */
   protected override keyIn(kwargs: unknown, { parts: [part] }: RowKey): unknown[] | undefined {
-    const value = part && parseKey(part.column, (kwargs as Kwargs)[this.lookupUrlKwarg]);
+    const value = part && parseKey(part.column, (kwargs as ResolvedUrl['kwargs'])[this.lookupUrlKwarg]);
     return value === undefined ? undefined : [value];
   }
 
