@@ -1,10 +1,12 @@
 import { chain, inTurn } from '../../core/maybe-promise.js';
+import { isPlainObject } from '../../core/plain-object.js';
 import { translate } from '../../core/translate.js';
 import type { MaybePromise } from '../../core/types.js';
 import { ParseError } from '../../http/exceptions.js';
 import { serializerSettings } from '../settings.js';
 import { attempt, countMessages, invalid, type FieldErrors, type SerializerErrors } from '../support/errors.js';
 import { messages } from '../support/messages.js';
+import { typeName } from '../support/values.js';
 import type { Field } from './field.js';
 
 const MAX_FORM_DEPTH = 64;
@@ -38,7 +40,7 @@ export function checkTotal(field: Field & { maxLength?: number }, total: number)
 }
 
 /** Adds a list to the total, before its items are looked at. */
-export function countItems(field: Field, size: number): void {
+function countItems(field: Field, size: number): void {
   const tally = tallyOf(field);
   if (tally) checkTotal(field, (tally.items += size));
 }
@@ -83,4 +85,19 @@ export function validateItems<T>(
     if (errors) throw invalid(shape(errors));
     return values;
   });
+}
+
+/** The items of a multiple choice. As in DRF, an object counts as the list of its keys. */
+export function chosenItemsOf(data: unknown): readonly unknown[] | undefined {
+  if (Array.isArray(data)) return data as unknown[];
+  return isPlainObject(data) ? Object.keys(data) : undefined;
+}
+
+/** Those items, once their number has been checked and added to the total. */
+export function checkChosenItems(field: Field & { allowEmpty: boolean }, data: unknown): readonly unknown[] {
+  const items = chosenItemsOf(data) ?? field.fail('not_a_list', { input_type: typeName(data) });
+  if (items.length === 0 && !field.allowEmpty) field.fail('empty');
+  if (items.length > itemLimit(field)) field.fail('max_length', { max_length: itemLimit(field) });
+  countItems(field, items.length);
+  return items;
 }

@@ -42,12 +42,8 @@ export function buildModelFields(derivation: Derivation, leading: readonly strin
     fields.set(name, field);
   }
   checkOptionNames(derivation, fields);
-  if (!validators)
-    requireUniqueMembers(
-      scope.model,
-      fields,
-      (name) => !declared.get(name)?.explicit && extraKwargs[name]?.required === undefined,
-    );
+  const isOpen = (name: string) => !declared.get(name)?.explicit && extraKwargs[name]?.required === undefined;
+  if (!validators) requireUniqueMembers(scope.model, fields, isOpen);
   pairIdColumns(fields);
   return fields;
 }

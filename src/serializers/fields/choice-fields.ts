@@ -2,10 +2,10 @@ import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { Choice, FieldDescription } from '../base/field-description.js';
 import type { FieldOptions } from '../base/field-options.js';
 import { Field } from '../base/field.js';
-import { countItems, itemLimit } from '../base/list-input.js';
+import { checkChosenItems } from '../base/list-input.js';
 import type { HtmlInput } from '../support/html-input.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
-import { display, isPlainObject, typeName } from '../support/values.js';
+import { display } from '../support/values.js';
 import { listChoices, type Choices } from './choices.js';
 import { builtInField } from './field-decorator.js';
 
@@ -84,13 +84,7 @@ export class MultipleChoiceFieldClass extends ChoiceField {
   }
 
   override toInternalValue(data: unknown): unknown[] {
-    // DRF takes the keys of an object.
-    const items: unknown = isPlainObject(data) ? Object.keys(data) : data;
-    if (!Array.isArray(items)) this.fail('not_a_list', { input_type: typeName(data) });
-    if (items.length === 0 && !this.allowEmpty) this.fail('empty');
-    if (items.length > itemLimit(this)) this.fail('max_length', { max_length: itemLimit(this) });
-    countItems(this, items.length);
-    return [...new Set(items.map((item) => super.toInternalValue(item)))];
+    return [...new Set(checkChosenItems(this, data).map((item) => super.toInternalValue(item)))];
   }
 
   override toRepresentation(values: Iterable<unknown>): unknown[] {

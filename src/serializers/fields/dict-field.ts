@@ -43,11 +43,8 @@ export class DictFieldClass extends ContainerField {
 
   override toRepresentation(value: object): MaybePromise<Record<string, unknown>> {
     const entries = entriesOf(value) ?? [];
-    const printed = printItems(
-      this.child,
-      entries.map(([, item]) => item),
-    );
-    return chain(printed, (values) => withValues(entries, values));
+    const items = entries.map(([, item]) => item);
+    return chain(printItems(this.child, items), (values) => withValues(entries, values));
   }
 
   override getInitial(): unknown {

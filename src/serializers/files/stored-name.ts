@@ -17,14 +17,8 @@ function safe(text: string): string {
  */
 export function storedName(folder: string, original: string, maxLength = Infinity): string {
   const dot = original.lastIndexOf('.');
-  const extension =
-    dot > 0
-      ? original
-          .slice(dot + 1)
-          .replace(/[^a-z\d]/gi, '')
-          .slice(0, MAX_EXTENSION)
-          .toLowerCase()
-      : '';
+  const suffix = dot > 0 ? original.slice(dot + 1).replace(/[^a-z\d]/gi, '') : '';
+  const extension = suffix.slice(0, MAX_EXTENSION).toLowerCase();
   const folders = folder
     .split(/[/\\]/)
     .filter((part) => /[^.]/.test(part))

@@ -138,14 +138,8 @@ function onlyChild({ relation }: NestedRelation, matcher: Matcher, data: object)
 
 function checkLeftOut(_items: unknown, list: Field): void {
   const { nested, matcher } = parentStateOf(serializerIn(list) as Serializer);
-  const error =
-    nested &&
-    matcher &&
-    orphanError(
-      list,
-      nested,
-      matcher.rows.filter((row) => !matcher.claimed.has(row)),
-    );
+  const leftOut = matcher?.rows.filter((row) => !matcher.claimed.has(row)) ?? [];
+  const error = nested && orphanError(list, nested, leftOut);
   if (error) throw invalid([error]);
 }
 

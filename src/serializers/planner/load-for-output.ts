@@ -38,14 +38,10 @@ export function loadForOutput(
   const scope = scopeOf(serializer) ?? scopeOfEntity(serializer, instances[0]);
   const entities = scope && !scope.prefix ? instances.filter((instance) => isSaved(scope, instance)) : [];
   if (!scope || entities.length === 0) return loadNested();
-  const loaded = inTurn([...byDatabase(serializer, scope, entities as object[])], ([database, group]) =>
-    loadGroup(
-      serializer,
-      database,
-      group,
-      database === scope.database ? scope.model : database.model(scope.model.entity),
-    ),
-  );
+  const loaded = inTurn([...byDatabase(serializer, scope, entities as object[])], ([database, group]) => {
+    const model = database === scope.database ? scope.model : database.model(scope.model.entity);
+    return loadGroup(serializer, database, group, model);
+  });
   if (!planOf(serializer, scope.model).open && entities.length === instances.length) return loaded;
   checkDepth(serializer);
   return chain(loaded, loadNested);

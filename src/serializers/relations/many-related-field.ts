@@ -4,11 +4,10 @@ import type { MaybePromise } from '../../core/types.js';
 import { copyFor } from '../base/copy.js';
 import type { Choice, FieldDescription } from '../base/field-description.js';
 import { Field } from '../base/field.js';
-import { checkTotal, countItems, itemLimit } from '../base/list-input.js';
+import { checkChosenItems, checkTotal, chosenItemsOf, itemLimit } from '../base/list-input.js';
 import { printItems } from '../show/output.js';
 import type { HtmlInput } from '../support/html-input.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
-import { isPlainObject, typeName } from '../support/values.js';
 import type { RelatedField, RelatedFieldOptions } from './related-field.js';
 
 export interface ManyRelatedFieldOptions extends RelatedFieldOptions {
@@ -41,16 +40,11 @@ export class ManyRelatedField extends Field {
   }
 
   override toInternalValue(data: unknown): MaybePromise<unknown[]> {
-    const items = itemsOf(data) ?? this.fail('not_a_list', { input_type: typeName(data) });
-    if (items.length === 0 && !this.allowEmpty) this.fail('empty');
-    if (items.length > itemLimit(this)) this.fail('max_length', { max_length: itemLimit(this) });
-    countItems(this, items.length);
+    const items = checkChosenItems(this, data);
     const related: unknown[] = [];
     const convert = (item: unknown) => chain(this.childRelation.toInternalValue(item), (one) => related.push(one));
-    return chain(
-      chain(this.childRelation.prepareInput(items), () => inTurn(items, convert)),
-      () => related,
-    );
+    const done = chain(this.childRelation.prepareInput(items), () => inTurn(items, convert));
+    return chain(done, () => related);
   }
 
   override toRepresentation(related: unknown): MaybePromise<unknown[]> {
@@ -70,7 +64,7 @@ export class ManyRelatedField extends Field {
   /** @internal */
   override prepareInput(inputs: readonly unknown[]): MaybePromise<void> {
     if (inputs.length < 2) return;
-    const lists = inputs.map((input) => itemsOf(input) ?? []).filter(({ length }) => length <= itemLimit(this));
+    const lists = inputs.map((input) => chosenItemsOf(input) ?? []).filter(({ length }) => length <= itemLimit(this));
     const items = lists.flat();
     checkTotal(this, items.length);
     return this.childRelation.prepareInput(items);
@@ -89,9 +83,3 @@ export class ManyRelatedField extends Field {
   }
 }
 markBuiltIn(ManyRelatedField);
-
-/** DRF takes an object for the list of its keys. */
-function itemsOf(data: unknown): readonly unknown[] | undefined {
-  if (Array.isArray(data)) return data as unknown[];
-  return isPlainObject(data) ? Object.keys(data) : undefined;
-}

@@ -58,14 +58,8 @@ export function inferField(undeclared: Undeclared): Field {
   const options = presenceOf(undeclared);
   if (isNested(rules, named)) return undeclared.nest(nestedClass(undeclared, type), { ...options, many });
   if (!many) return scalarField(rules, type, options);
-  return new ListField({
-    ...options,
-    child: scalarField(
-      rules.filter(({ each }) => each),
-      type,
-      {},
-    ),
-  });
+  const itemRules = rules.filter(({ each }) => each);
+  return new ListField({ ...options, child: scalarField(itemRules, type, {}) });
 }
 
 /** Whether the property holds another DTO. */

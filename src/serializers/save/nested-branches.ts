@@ -80,12 +80,8 @@ export async function takeLevels(
   changes: readonly Change[],
 ): Promise<Level[]> {
   const instances = changes.flatMap(({ instance }) => instance ?? []);
-  const stored = await lockRows(
-    database,
-    model,
-    instances,
-    relations.map(({ relation }) => relation),
-  );
+  const locked = relations.map(({ relation }) => relation);
+  const stored = await lockRows(database, model, instances, locked);
   const keysOf = new Map(instances.map((instance, at) => [instance, stored[at] as object]));
   const levels = [];
   for (const nested of relations) {

@@ -52,12 +52,8 @@ async function saveItems(
   for (const branch of branches) {
     for (const item of branch.items) {
       if ('entity' in item) moved.push({ entity: item.entity, changes: link(branch) });
-      else
-        changes.push(
-          item.instance
-            ? item
-            : { instance: undefined, attrs: nested.child.addExtra(item.attrs, link(branch)) as Attrs },
-        );
+      else if (item.instance) changes.push(item);
+      else changes.push({ instance: undefined, attrs: nested.child.addExtra(item.attrs, link(branch)) as Attrs });
     }
   }
   if (nested.back && moved.length > 0) await updateMany(database, model, moved);
@@ -73,15 +69,12 @@ async function dropLeftOut(
   branches: readonly Branch[],
 ): Promise<void> {
   // Several parents may have left out the same shared row.
-  const rows = [
-    ...new Map(branches.flatMap(({ leftOut }) => leftOut).map((row) => [target.identify(row), row])).values(),
-  ];
+  const byKey = new Map(branches.flatMap(({ leftOut }) => leftOut).map((row) => [target.identify(row), row]));
+  const rows = [...byKey.values()];
   if (rows.length === 0) return;
   if (deletesMissing) await deleteMany(database, target, rows);
-  else if (back)
-    await updateMany(
-      database,
-      target,
-      rows.map((entity) => ({ entity, changes: { [back.name]: null } })),
-    );
+  else if (back) {
+    const detached = rows.map((entity) => ({ entity, changes: { [back.name]: null } }));
+    await updateMany(database, target, detached);
+  }
 }

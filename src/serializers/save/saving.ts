@@ -68,12 +68,8 @@ async function saveBatch(serializer: Serializer, changes: readonly Change[]): Pr
 }
 
 async function writeRows({ database, model }: ModelScope, changes: readonly Change[]): Promise<object[]> {
-  if (!changes[0]?.instance)
-    return insertMany(
-      database,
-      model,
-      changes.map(({ attrs }) => attrs),
-    );
+  const items = changes.map(({ attrs }) => attrs);
+  if (!changes[0]?.instance) return insertMany(database, model, items);
   const updates = changes.map(({ instance, attrs }) => ({ entity: instance as object, changes: attrs }));
   await updateMany(database, model, updates);
   return updates.map(({ entity }) => entity);

@@ -30,12 +30,8 @@ export function readFields(serializer: FieldOwner, data: object, skipped?: Reado
   // A class-validator rule of the user's may read the other fields, so all are converted before it runs.
   const done = chain(inTurn(readings, convert), () => {
     const subject = ruleSubject(serializer, readings);
-    return inTurn(readings, (reading) =>
-      chain(
-        advance(reading, () => runLateRules(reading.field, reading.value, subject)),
-        () => hook(reading),
-      ),
-    );
+    const check = (reading: Reading) => advance(reading, () => runLateRules(reading.field, reading.value, subject));
+    return inTurn(readings, (reading) => chain(check(reading), () => hook(reading)));
   });
   return chain(done, () => assemble(readings));
 }
