@@ -1,10 +1,11 @@
 import type { MaybePromise } from '../core/types.js';
 import type { Model } from '../orm/model.js';
-import type { BaseSerializer } from '../serializers/base-serializer.js';
-import type { Field } from '../serializers/fields/field.js';
-import { checkSerializer, layoutOf } from '../serializers/layout.js';
-import { scopeOf } from '../serializers/model/scope.js';
-import { type Representation, Serializer, type SerializerClass } from '../serializers/serializer.js';
+import type { BaseSerializer } from '../serializers/base/base-serializer.js';
+import type { Field } from '../serializers/base/field.js';
+import { checkSerializer, layoutOf } from '../serializers/declare/layout.js';
+import { scopeOf } from '../serializers/base/scope.js';
+import type { Representation } from '../serializers/show/output.js';
+import { Serializer, type SerializerClass } from '../serializers/classes/serializer.js';
 import type { APIView } from '../views/api-view.js';
 
 /** What a serializer class declares. All requests share these fields, so never change one. */

@@ -3,7 +3,7 @@ import type { Runtime } from '../core/runtime.js';
 import { translate as translateIn } from '../core/translate.js';
 import type { DrfRequest } from '../http/request.js';
 import { type HttpSettings, httpSettings } from '../http/settings.js';
-import type { Field } from '../serializers/fields/field.js';
+import type { Field } from '../serializers/base/field.js';
 import { type SerializerSettings, serializerSettings } from '../serializers/settings.js';
 import type { APIView } from '../views/api-view.js';
 import { type ExpansionSettings, expansionSettings } from '../views/expansion-settings.js';

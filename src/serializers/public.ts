@@ -1,7 +1,7 @@
-export { BaseSerializer, type SerializerOptions } from './base-serializer.js';
-export type { SerializerContext, SerializerView } from './context.js';
-export type { ListOptions } from './create-serializer.js';
-export type { FieldErrors, SerializerErrors } from './errors.js';
+export { BaseSerializer, type SerializerOptions } from './base/base-serializer.js';
+export type { SerializerContext, SerializerView } from './support/context.js';
+export type { ListOptions } from './classes/create-serializer.js';
+export type { FieldErrors, SerializerErrors } from './support/errors.js';
 export { BooleanField } from './fields/boolean-field.js';
 export { CharField, type CharFieldOptions } from './fields/char-field.js';
 export {
@@ -19,18 +19,18 @@ export { CreateOnlyDefault, CurrentUserDefault } from './fields/defaults.js';
 export { DictField } from './fields/dict-field.js';
 export { DurationField, type DurationFieldOptions } from './fields/duration-field.js';
 export { fieldDecorator, SerializerField, type DecoratorClass, type FieldDecorator } from './fields/field-decorator.js';
+export type { Choice, FieldDescription } from './base/field-description.js';
 export type {
-  Choice,
   DefaultProvider,
-  ErrorMessages,
   FieldDefault,
-  FieldDescription,
   FieldOptions,
   FieldStyle,
   Validator,
+  ValidatorFunction,
   ValidatorObject,
-} from './fields/field-options.js';
-export { Field } from './fields/field.js';
+} from './base/field-options.js';
+export type { ErrorMessages } from './support/messages.js';
+export { Field, type FieldParent, type Fields } from './base/field.js';
 export { FileField, ImageField, type FileFieldOptions } from './fields/file-fields.js';
 export { FloatField } from './fields/float-field.js';
 export { BigIntegerField, IntegerField, type BigIntegerFieldOptions } from './fields/integer-fields.js';
@@ -59,12 +59,39 @@ export { TimeField } from './fields/time-field.js';
 export { UUIDField, type UUIDFieldOptions } from './fields/uuid-field.js';
 export { FileStorage } from './files/file-storage.js';
 export { FileSystemStorage } from './files/file-system-storage.js';
-export { ListSerializer, type InstanceOf, type ListSerializerOptions } from './list-serializer.js';
-export { Meta, type MetaDecorator, type MetaOptions } from './meta.js';
-export { Nested, type NestedOptions } from './nested.js';
+export { ListSerializer, type InstanceOf, type ListSerializerOptions } from './classes/list-serializer.js';
+export { Meta, type MetaDecorator, type MetaOptions } from './base/meta.js';
+export { Nested, type NestedOptions } from './classes/nested.js';
 export type { ConstraintArguments } from './rules/run-rule.js';
-export { SerializerFactory } from './serializer-factory.js';
-export { serializerFor } from './serializer-for.js';
-export { Serializer, type DeclaredData, type Fields, type Representation, type SerializerClass } from './serializer.js';
-export type { SerializerSettings } from './settings.js';
+export { SerializerFactory } from './classes/serializer-factory.js';
+export { serializerFor } from './classes/serializer-for.js';
+export { Serializer, type DeclaredData, type SerializerClass } from './classes/serializer.js';
+export type { Representation } from './show/output.js';
+export type { SerializerSettings, ModelSerializerSettings } from './settings.js';
 export { Duration, type DurationParts } from './temporal/duration.js';
+export {
+  HyperlinkedIdentityField,
+  HyperlinkedRelatedField,
+  type HyperlinkedFieldOptions,
+} from './relations/hyperlinked-fields.js';
+export { ManyRelatedField, type ManyRelatedFieldOptions } from './relations/many-related-field.js';
+export { PrimaryKeyRelatedField, type PrimaryKeyRelatedFieldOptions } from './relations/primary-key-related-field.js';
+export type { QuerysetOption } from './relations/queryset-option.js';
+export { RelatedField, type RelatedFieldOptions } from './relations/related-field.js';
+export { SlugRelatedField, type SlugRelatedFieldOptions } from './relations/slug-related-field.js';
+export { StringRelatedField } from './relations/string-related-field.js';
+export {
+  BaseUniqueForValidator,
+  UniqueForDateValidator,
+  UniqueForMonthValidator,
+  type UniqueForPeriodOptions,
+  UniqueForYearValidator,
+} from './validators/unique-for-period.js';
+export {
+  UniqueTogetherValidator,
+  type UniqueTogetherValidatorOptions,
+} from './validators/unique-together-validator.js';
+export { UniqueValidator, type UniqueValidatorOptions } from './validators/unique-validator.js';
+export type { FieldMapping } from './derive/column-fields.js';
+export { ModelListSerializer } from './model/model-list-serializer.js';
+export { HyperlinkedModelSerializer, ModelSerializer } from './model/model-serializer.js';

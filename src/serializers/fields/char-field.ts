@@ -1,9 +1,10 @@
 import type { ErrorDetail } from '../../http/error-detail.js';
-import { messages } from '../messages.js';
-import { characterCount, isNumeric, strip } from '../values.js';
-import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription, FieldOptions } from './field-options.js';
-import { Field } from './field.js';
+import type { FieldDescription } from '../base/field-description.js';
+import type { FieldOptions } from '../base/field-options.js';
+import { Field } from '../base/field.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
+import { characterCount, isNumeric, strip } from '../support/values.js';
+import { builtInField } from './field-decorator.js';
 
 export interface CharFieldOptions extends FieldOptions {
   /** Whether `''` is valid. */
@@ -80,5 +81,5 @@ export class CharFieldClass extends Field {
 }
 
 /** Text. A number is accepted and becomes text. */
-export const CharField = stockField(CharFieldClass, { scalar: true });
+export const CharField = builtInField(CharFieldClass, { scalar: true });
 export type CharField = CharFieldClass;

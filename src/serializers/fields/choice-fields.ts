@@ -1,12 +1,13 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import type { HtmlInput } from '../html-input.js';
-import { countItems, itemLimit } from '../list-input.js';
-import { messages } from '../messages.js';
-import { display, isPlainObject, typeName } from '../values.js';
+import type { Choice, FieldDescription } from '../base/field-description.js';
+import type { FieldOptions } from '../base/field-options.js';
+import { Field } from '../base/field.js';
+import { checkChosenItems } from '../base/list-input.js';
+import type { HtmlInput } from '../support/html-input.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
+import { display } from '../support/values.js';
 import { listChoices, type Choices } from './choices.js';
-import { stockField } from './field-decorator.js';
-import type { Choice, ErrorMessages, FieldDescription, FieldOptions } from './field-options.js';
-import { Field } from './field.js';
+import { builtInField } from './field-decorator.js';
 
 export interface ChoiceFieldOptions extends FieldOptions {
   choices: Choices;
@@ -65,7 +66,7 @@ export class ChoiceFieldClass extends Field {
 }
 
 /** One of a set of values. They are matched as text, so that a form's `'1'` chooses `1`. */
-export const ChoiceField = stockField(ChoiceFieldClass, { scalar: true });
+export const ChoiceField = builtInField(ChoiceFieldClass, { scalar: true });
 export type ChoiceField = ChoiceFieldClass;
 
 export interface MultipleChoiceFieldOptions extends ChoiceFieldOptions {
@@ -83,13 +84,7 @@ export class MultipleChoiceFieldClass extends ChoiceField {
   }
 
   override toInternalValue(data: unknown): unknown[] {
-    // DRF takes the keys of an object.
-    const items: unknown = isPlainObject(data) ? Object.keys(data) : data;
-    if (!Array.isArray(items)) this.fail('not_a_list', { input_type: typeName(data) });
-    if (items.length === 0 && !this.allowEmpty) this.fail('empty');
-    if (items.length > itemLimit(this)) this.fail('max_length', { max_length: itemLimit(this) });
-    countItems(this, items.length);
-    return [...new Set(items.map((item) => super.toInternalValue(item)))];
+    return [...new Set(checkChosenItems(this, data).map((item) => super.toInternalValue(item)))];
   }
 
   override toRepresentation(values: Iterable<unknown>): unknown[] {
@@ -108,5 +103,5 @@ export class MultipleChoiceFieldClass extends ChoiceField {
 }
 
 /** Any number of a set of values. Its value is an array without repeats. */
-export const MultipleChoiceField = stockField(MultipleChoiceFieldClass, { scalar: true });
+export const MultipleChoiceField = builtInField(MultipleChoiceFieldClass, { scalar: true });
 export type MultipleChoiceField = MultipleChoiceFieldClass;

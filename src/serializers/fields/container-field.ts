@@ -1,11 +1,11 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { markBuiltIn } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
-import { checkTotal, itemLimit } from '../list-input.js';
-import { adopt } from './copy.js';
-import type { FieldOptions } from './field-options.js';
-import { Field } from './field.js';
+import { copyFor } from '../base/copy.js';
+import type { FieldOptions } from '../base/field-options.js';
+import { Field } from '../base/field.js';
+import { checkTotal, itemLimit } from '../base/list-input.js';
 import { JSONField } from './json-field.js';
-import { markStock } from './stock.js';
 
 export interface ContainerFieldOptions extends FieldOptions {
   /** The field of each item. By default, any JSON value is accepted. */
@@ -43,7 +43,7 @@ export abstract class ContainerField extends Field {
   /** @internal */
   override copyField(): this {
     const copy = super.copyField();
-    copy.child = adopt(this.child, copy);
+    copy.child = copyFor(this.child, copy);
     return copy;
   }
 
@@ -63,4 +63,4 @@ export abstract class ContainerField extends Field {
     if (items.length > 0) return this.child.prepareOutput(items);
   }
 }
-markStock(ContainerField);
+markBuiltIn(ContainerField);

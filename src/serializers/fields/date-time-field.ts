@@ -1,13 +1,14 @@
 import { types } from 'node:util';
+import { fastPaths } from '../../core/fast-paths.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import { messages } from '../messages.js';
+import type { FieldDescription } from '../base/field-description.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
 import { parseIsoDateTime } from '../temporal/iso.js';
 import { strftime } from '../temporal/strftime.js';
 import { isIso } from '../temporal/strptime.js';
 import { TimeZone } from '../temporal/time-zone.js';
 import { clockAt, isoDate, isoOffset, isoTime } from '../temporal/wall-clock.js';
-import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription } from './field-options.js';
+import { builtInField } from './field-decorator.js';
 import { TemporalField, type TemporalFieldOptions, type TemporalKind } from './temporal-field.js';
 
 export interface DateTimeFieldOptions extends TemporalFieldOptions {
@@ -51,14 +52,14 @@ export class DateTimeFieldClass extends TemporalField {
     const { zone } = this;
     const plain = zone.isUtc && format !== null && isIso(format);
     if (typeof value === 'string') {
-      // A list's rows hold a datetime as the text that is printed for it in UTC.
+      // A plain row holds a datetime as the text that is printed for it in UTC.
       if (plain) return value || null;
       const clock = parseIsoDateTime(value);
       return clock ? this.print(zone.instantOf(clock), format) : value || null;
     }
     const instant = Number(value);
     if (!Number.isFinite(instant)) return null;
-    if (!plain) return this.print(instant, format);
+    if (!plain || !fastPaths.utcDatetimeOutput) return this.print(instant, format);
     const text = new Date(instant).toISOString();
     return instant % 1000 === 0 ? `${text.slice(0, -5)}Z` : `${text.slice(0, -1)}000Z`;
   }
@@ -88,5 +89,5 @@ export class DateTimeFieldClass extends TemporalField {
 }
 
 /** A moment in time. Its value is a `Date`. */
-export const DateTimeField = stockField(DateTimeFieldClass, { scalar: true });
+export const DateTimeField = builtInField(DateTimeFieldClass, { scalar: true });
 export type DateTimeField = DateTimeFieldClass;

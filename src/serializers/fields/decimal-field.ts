@@ -1,10 +1,11 @@
 import { Decimal } from 'decimal.js';
+import { fastPaths } from '../../core/fast-paths.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import { messages } from '../messages.js';
+import type { FieldDescription } from '../base/field-description.js';
 import { serializerSettings } from '../settings.js';
-import { strip } from '../values.js';
-import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription } from './field-options.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
+import { strip } from '../support/values.js';
+import { builtInField } from './field-decorator.js';
 import { MAX_NUMBER_LENGTH, NumberField, type NumberFieldOptions } from './number-field.js';
 
 /** How a stored value with more than `decimalPlaces` is rounded for output. Input is never rounded. */
@@ -78,7 +79,7 @@ export class DecimalFieldClass extends NumberField {
   }
 
   override toInternalValue(data: unknown): string {
-    if (typeof data === 'string' && this.isInOwnForm(data)) return data;
+    if (fastPaths.decimalInputAsIs && typeof data === 'string' && this.isInOwnForm(data)) return data;
     const text = this.numberText(typeof data === 'string' ? strip(data) : data).replaceAll('_', '');
     if (text.length > MAX_NUMBER_LENGTH) this.fail('max_string_length');
     const [, sign, whole, fraction = '', exponent = 0] = DECIMAL.exec(text) ?? this.fail('invalid');
@@ -144,5 +145,5 @@ export class DecimalFieldClass extends NumberField {
 }
 
 /** An exact decimal number. Its value is text such as `'12.50'`, as in a TypeORM `decimal` column. */
-export const DecimalField = stockField(DecimalFieldClass, { scalar: true });
+export const DecimalField = builtInField(DecimalFieldClass, { scalar: true });
 export type DecimalField = DecimalFieldClass;

@@ -1,14 +1,14 @@
 import { types } from 'node:util';
 import { chain } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
-import { formObject, isHtmlInput, type HtmlInput } from '../html-input.js';
-import { validateItems } from '../list-input.js';
-import { messages } from '../messages.js';
-import { printItems } from '../output.js';
-import { isMapping, typeName } from '../values.js';
+import type { FieldDescription } from '../base/field-description.js';
+import { validateItems } from '../base/list-input.js';
+import { printItems } from '../show/output.js';
+import { formObject, isHtmlInput, type HtmlInput } from '../support/html-input.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
+import { isMapping, typeName } from '../support/values.js';
 import { ContainerField } from './container-field.js';
-import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription } from './field-options.js';
+import { builtInField } from './field-decorator.js';
 import { checkStorable } from './json-field.js';
 
 type Entries = [key: string, value: unknown][];
@@ -43,11 +43,8 @@ export class DictFieldClass extends ContainerField {
 
   override toRepresentation(value: object): MaybePromise<Record<string, unknown>> {
     const entries = entriesOf(value) ?? [];
-    const printed = printItems(
-      this.child,
-      entries.map(([, item]) => item),
-    );
-    return chain(printed, (values) => withValues(entries, values));
+    const items = entries.map(([, item]) => item);
+    return chain(printItems(this.child, items), (values) => withValues(entries, values));
   }
 
   override getInitial(): unknown {
@@ -70,5 +67,5 @@ export class DictFieldClass extends ContainerField {
 }
 
 /** An object with any keys, whose values are validated and written by its `child`. */
-export const DictField = stockField(DictFieldClass);
+export const DictField = builtInField(DictFieldClass);
 export type DictField = DictFieldClass;

@@ -3,17 +3,18 @@ import { chain } from '../../core/maybe-promise.js';
 import type { Runtime } from '../../core/runtime.js';
 import type { MaybePromise, Policy } from '../../core/types.js';
 import { UploadedFile } from '../../http/uploaded-file.js';
+import type { FieldDescription } from '../base/field-description.js';
+import type { FieldOptions } from '../base/field-options.js';
+import { Field } from '../base/field.js';
 import type { FileStorage } from '../files/file-storage.js';
 import { FileSystemStorage } from '../files/file-system-storage.js';
 import { storedName } from '../files/stored-name.js';
-import { messages } from '../messages.js';
 import { serializerSettings } from '../settings.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
+import { characterCount } from '../support/values.js';
 import { strftime } from '../temporal/strftime.js';
 import { clockAt } from '../temporal/wall-clock.js';
-import { characterCount } from '../values.js';
-import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription, FieldOptions } from './field-options.js';
-import { Field } from './field.js';
+import { builtInField } from './field-decorator.js';
 
 export interface FileFieldOptions extends FieldOptions {
   /** The most characters in the file's name. The stored name is cut to fit too. */
@@ -101,7 +102,7 @@ export class FileFieldClass extends Field {
 }
 
 /** An upload. Its validated value is an `UploadedFile`; on an instance it is the stored name, written as a link. */
-export const FileField = stockField(FileFieldClass);
+export const FileField = builtInField(FileFieldClass);
 export type FileField = FileFieldClass;
 
 /** SVG is left out because it can hold scripts. */
@@ -147,5 +148,5 @@ export class ImageFieldClass extends FileField {
 }
 
 /** An upload whose header and extension are those of a raster image. */
-export const ImageField = stockField(ImageFieldClass);
+export const ImageField = builtInField(ImageFieldClass);
 export type ImageField = ImageFieldClass;

@@ -3,21 +3,22 @@ import type { ErrorDetail } from '../../http/error-detail.js';
 import { ParseError } from '../../http/exceptions.js';
 import { readJson } from '../../http/parsers/json-reader.js';
 import { writeJson } from '../../http/renderers/json-writer.js';
-import { invalid } from '../errors.js';
-import type { HtmlInput } from '../html-input.js';
-import { messages } from '../messages.js';
-import { isNumeric, isPlainObject } from '../values.js';
+import type { FieldDescription } from '../base/field-description.js';
+import type { FieldOptions } from '../base/field-options.js';
+import { Field } from '../base/field.js';
+import { invalid } from '../support/errors.js';
+import type { HtmlInput } from '../support/html-input.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
+import { isNumeric, isPlainObject } from '../support/values.js';
 import { checkCharacters } from './char-field.js';
-import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription, FieldOptions } from './field-options.js';
-import { Field } from './field.js';
+import { builtInField } from './field-decorator.js';
 
 export interface JSONFieldOptions extends FieldOptions {
   /** Reads and writes the JSON as a string. */
   binary?: boolean;
 }
 
-/** A form's text, which holds JSON where a JSON body's string would be the value itself. */
+/** Marks text from a form, which has to be parsed as JSON. In a JSON body, a string is the value itself. */
 class FormText {
   constructor(readonly text: unknown) {}
 
@@ -95,5 +96,5 @@ function isJsonLeaf(value: unknown): boolean {
 }
 
 /** Any JSON value. A form sends it as JSON text. */
-export const JSONField = stockField(JSONFieldClass, { scalar: true });
+export const JSONField = builtInField(JSONFieldClass, { scalar: true });
 export type JSONField = JSONFieldClass;

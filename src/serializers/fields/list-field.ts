@@ -1,13 +1,13 @@
 import type { MaybePromise } from '../../core/types.js';
 import type { ErrorDetail } from '../../http/error-detail.js';
-import { formList, isHtmlInput, type HtmlInput } from '../html-input.js';
-import { validateItems } from '../list-input.js';
-import { messages } from '../messages.js';
-import { printItems } from '../output.js';
-import { typeName } from '../values.js';
+import type { FieldDescription } from '../base/field-description.js';
+import { validateItems } from '../base/list-input.js';
+import { printItems } from '../show/output.js';
+import { formList, listItemsOf, type HtmlInput } from '../support/html-input.js';
+import { messages, type ErrorMessages } from '../support/messages.js';
+import { typeName } from '../support/values.js';
 import { ContainerField, type ContainerFieldOptions } from './container-field.js';
-import { stockField } from './field-decorator.js';
-import type { ErrorMessages, FieldDescription } from './field-options.js';
+import { builtInField } from './field-decorator.js';
 
 export interface ListFieldOptions extends ContainerFieldOptions {
   minLength?: number;
@@ -52,8 +52,7 @@ export class ListFieldClass extends ContainerField {
 
   /** @internal */
   protected itemsIn(value: unknown): unknown[] | undefined {
-    if (isHtmlInput(value)) return formList(value, '') ?? [];
-    return Array.isArray(value) ? value : undefined;
+    return listItemsOf(value);
   }
 
   /** @internal */
@@ -65,5 +64,5 @@ export class ListFieldClass extends ContainerField {
 }
 
 /** An array whose items are validated and written by its `child`. */
-export const ListField = stockField(ListFieldClass);
+export const ListField = builtInField(ListFieldClass);
 export type ListField = ListFieldClass;

@@ -1,9 +1,9 @@
 import { Decimal } from 'decimal.js';
+import { markBuiltIn } from '../../core/overrides.js';
 import type { ErrorDetail } from '../../http/error-detail.js';
-import { isNumeric, strip } from '../values.js';
-import type { FieldOptions } from './field-options.js';
-import { Field } from './field.js';
-import { markStock } from './stock.js';
+import type { FieldOptions } from '../base/field-options.js';
+import { Field } from '../base/field.js';
+import { isNumeric, strip } from '../support/values.js';
 
 export interface NumberFieldOptions extends FieldOptions {
   /** Give a bigint or text for a limit that a `number` cannot hold exactly. */
@@ -33,8 +33,8 @@ export function compareNumbers(a: Numeric, b: Numeric): number {
 
 /** The limits and the reading of text that all numeric fields share. */
 export abstract class NumberField extends Field {
-  minValue: Numeric | undefined;
-  maxValue: Numeric | undefined;
+  minValue: number | bigint | string | undefined;
+  maxValue: number | bigint | string | undefined;
 
   constructor(options: NumberFieldOptions = {}) {
     super(options);
@@ -68,4 +68,4 @@ export abstract class NumberField extends Field {
     return negative ? this.fail('min_value', { min_value: -size }) : this.fail('max_value', { max_value: size });
   }
 }
-markStock(NumberField);
+markBuiltIn(NumberField);

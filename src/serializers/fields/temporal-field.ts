@@ -1,11 +1,11 @@
 import { coreSettings } from '../../core/core-settings.js';
+import { markBuiltIn } from '../../core/overrides.js';
+import type { FieldOptions } from '../base/field-options.js';
+import { Field } from '../base/field.js';
 import { serializerSettings } from '../settings.js';
 import { checkInputFormat, humanizeFormats, isIso, strptime } from '../temporal/strptime.js';
 import { TimeZone } from '../temporal/time-zone.js';
 import type { WallClock } from '../temporal/wall-clock.js';
-import type { FieldOptions } from './field-options.js';
-import { Field } from './field.js';
-import { markStock } from './stock.js';
 
 export interface TemporalFieldOptions extends FieldOptions {
   /** `'iso-8601'`, a strftime format, or `null` to leave the value as it is. By default, the setting's. */
@@ -75,4 +75,4 @@ export abstract class TemporalField extends Field {
     return this.fail('invalid', { format: humanizeFormats(formats, iso) });
   }
 }
-markStock(TemporalField);
+markBuiltIn(TemporalField);

@@ -1,36 +1,34 @@
 import { isOverridden } from '../../core/overrides.js';
-import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { urlResolverOf } from '../../http/url-resolver.js';
 import type { Model } from '../../orm/model.js';
-import { pathOf, type Field } from '../fields/field.js';
-import { serializerIn } from '../layout.js';
+import { misdeclared, type Field } from '../base/field.js';
+import { modelPathOf, scopeOf, type ModelScope } from '../base/scope.js';
+import { serializerIn, type Serializer } from '../classes/serializer.js';
+import { isWritableNested, requireKeyFields } from '../nested/nested-relations.js';
 import { planOf } from '../planner/output-plan.js';
 import { HyperlinkedRelatedField } from '../relations/hyperlinked-fields.js';
 import { ManyRelatedField } from '../relations/many-related-field.js';
 import { RelatedField } from '../relations/related-field.js';
-import type { Serializer } from '../serializer.js';
-import { isWritableNested, requireKeyFields } from './nested-relations.js';
-import { modelPathOf, scopeOf, type ModelScope } from './scope.js';
-import { writePlanOf } from './write-plan.js';
+import { writePlanOf } from '../save/write-plan.js';
 
-/** What can be checked only once the routes and all nested serializers are built. `blank` is the class's own object. */
-export function checkModelSerializer(blank: Serializer): void {
+/** Runs the checks that need the routes and all nested serializers. `owner` is that of the class's layout. */
+export function checkModelSerializer(owner: Serializer): void {
   // An override of `getFields()` may count on a request.
-  const varies = !blank.fieldSet.cacheKey;
-  const { model } = scopeOf(blank) as ModelScope;
-  for (const field of blank.fieldSet.layout.fields) {
+  const varies = !owner.fieldSet.cacheKey;
+  const { model } = scopeOf(owner) as ModelScope;
+  for (const field of owner.fieldSet.layout.fields) {
     const problem = misspeltSource(model, field) ?? wrongNumber(field) ?? unknownRoute(field);
-    if (problem) throw new ImproperlyConfigured(`${pathOf(field)}: ${problem}`);
+    if (problem) throw misdeclared(field, problem);
   }
   if (varies) return;
-  planOf(blank, model);
-  if (!blank.fieldSet.layout.fields.some(isWritableNested)) return;
-  for (const { child, relation, back } of writePlanOf(blank).nested) {
+  planOf(owner, model);
+  if (!owner.fieldSet.layout.fields.some(isWritableNested)) return;
+  for (const { child, relation, back } of writePlanOf(owner).nested) {
     if (relation.toMany) requireKeyFields(child, relation.target, child.fieldSet.all(), back);
   }
 }
 
-/** A first step that the entity lacks may be an annotation. One behind a relation is nearly always a mistake. */
+/** A source may start with an annotation, which the entity lacks. An unknown name after a relation is a mistake. */
 function misspeltSource(root: Model, field: Field): string | undefined {
   const { required, default: fallback } = field.fieldOptions;
   if (field.writeOnly || required === false || fallback !== undefined || isOverridden(field, 'getAttribute')) return;
@@ -49,7 +47,7 @@ function wrongNumber(field: Field): string | undefined {
   const path = modelPathOf(field);
   const relation = path && !path.column ? path.relations.at(-1) : undefined;
   const nested = serializerIn(field);
-  if (!relation || isOverridden(field, 'getAttribute') || isOverridden(field, 'toRepresentation')) return;
+  if (!relation || isOverridden(field, 'getAttribute', 'toRepresentation')) return;
   const one = field instanceof RelatedField || nested === field;
   const many = field instanceof ManyRelatedField || (nested !== undefined && nested !== field);
   if (one && relation.toMany) return `${relation.model.name}.${relation.name} is a list, so set many: true.`;

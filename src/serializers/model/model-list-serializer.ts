@@ -1,20 +1,19 @@
 import type { ObjectLiteral } from 'typeorm';
-import { chain } from '../../core/maybe-promise.js';
+import { markBuiltIn } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
 import { QuerySet } from '../../orm/query-set.js';
-import { misuse } from '../base-serializer.js';
-import { markStock } from '../fields/stock.js';
-import { ListSerializer, type InstanceOf } from '../list-serializer.js';
+import { misuse } from '../base/base-serializer.js';
+import type { Attrs } from '../base/changes.js';
+import { scopeOf, type ModelScope } from '../base/scope.js';
+import { ListSerializer, type InstanceOf } from '../classes/list-serializer.js';
+import type { Serializer } from '../classes/serializer.js';
+import { requireKeyFields } from '../nested/nested-relations.js';
 import { RowFinder } from '../relations/row-finder.js';
 import { RowKey } from '../relations/row-key.js';
-import type { Serializer } from '../serializer.js';
+import { saveAll } from '../save/saving.js';
+import { isMapping } from '../support/values.js';
+import { expectedMatcher, expectRows, matchChanges, Matcher, validateAs } from '../validate/matching.js';
 import { inputsOf } from '../validators/unique-inputs.js';
-import { isMapping } from '../values.js';
-import { matchChanges, type Attrs } from './changes.js';
-import { expectedMatcher, expectRows, Matcher, validateAs } from './matching.js';
-import { requireKeyFields } from './nested-relations.js';
-import { saveAll } from './saving.js';
-import { scopeOf, type ModelScope } from './scope.js';
 
 /**
  * What `many: true` makes of a `ModelSerializer`. It creates its items with batched statements. Given instances, as an
@@ -47,15 +46,17 @@ export class ModelListSerializer<Child extends Serializer = Serializer> extends 
   /** @internal */
   override prepareInput(inputs: readonly unknown[]): MaybePromise<void> {
     if (this.instance === undefined) return super.prepareInput(inputs);
-    const { child } = this;
-    const keyFields = requireKeyFields(child, (scopeOf(child) as ModelScope).model, child.fieldSet.all());
-    return chain(rowsToUpdate(this, new Matcher(keyFields, [])), (rows) => {
-      expectRows(child, new Matcher(keyFields, rows));
-      return super.prepareInput(inputs);
-    });
+    return expectRowsToUpdate(this).then(() => super.prepareInput(inputs));
   }
 }
-markStock(ModelListSerializer);
+markBuiltIn(ModelListSerializer);
+
+async function expectRowsToUpdate(list: ListSerializer): Promise<void> {
+  const { child } = list;
+  const keyFields = requireKeyFields(child, (scopeOf(child) as ModelScope).model, child.fieldSet.all());
+  const rows = await rowsToUpdate(list, new Matcher(keyFields, []));
+  expectRows(child, new Matcher(keyFields, rows));
+}
 
 /** Of a queryset, only the rows that the items name are read. */
 async function rowsToUpdate(list: ListSerializer, matcher: Matcher): Promise<object[]> {

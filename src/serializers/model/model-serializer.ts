@@ -1,38 +1,38 @@
-import { isOverridden } from '../../core/overrides.js';
+import { fastPaths } from '../../core/fast-paths.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain } from '../../core/maybe-promise.js';
+import { isOverridden, markBuiltIn } from '../../core/overrides.js';
 import type { AbstractClass, MaybePromise } from '../../core/types.js';
 import type { Model } from '../../orm/model.js';
 import type { EntityType } from '../../orm/types.js';
 import { changeAtomically, trackChanges } from '../../orm/writes/index.js';
-import { databaseOfSerializer } from '../database-access.js';
-import { attempt } from '../errors.js';
-import type { Validator } from '../fields/field-options.js';
-import type { Field } from '../fields/field.js';
-import { markStock } from '../fields/stock.js';
-import { Meta, metaOf } from '../meta.js';
+import type { Attrs as AnyAttrs } from '../base/changes.js';
+import { databaseOfSerializer } from '../base/database-access.js';
+import type { Validator } from '../base/field-options.js';
+import type { Field } from '../base/field.js';
+import { Meta, metaOf } from '../base/meta.js';
+import { instanceOf, namedField, scopeOf, spellingsOf, type ModelScope } from '../base/scope.js';
+import { rootErrors } from '../base/serializer-errors.js';
+import { Serializer } from '../classes/serializer.js';
+import { buildModelFields } from '../derive/build-fields.js';
+import type { FieldMapping } from '../derive/column-fields.js';
+import { keyNames } from '../derive/field-names.js';
+import type { FieldClass } from '../derive/field-recipe.js';
+import { isWritableNested } from '../nested/nested-relations.js';
+import { beginChildren, expectChildren, validateChild } from '../nested/nested-validation.js';
 import { HyperlinkedRelatedField } from '../relations/hyperlinked-fields.js';
 import { PrimaryKeyRelatedField } from '../relations/primary-key-related-field.js';
 import type { RelatedField } from '../relations/related-field.js';
-import { rootErrors } from '../serializer-errors.js';
-import { Serializer } from '../serializer.js';
-import { isMapping } from '../values.js';
-import { buildModelFields } from './build-fields.js';
-import type { Attrs as AnyAttrs } from './changes.js';
+import { saveOne } from '../save/saving.js';
+import { explainFailure } from '../save/write-failures.js';
+import { writePlanOf } from '../save/write-plan.js';
+import { modelSerializerSettings } from '../settings.js';
+import { attempt } from '../support/errors.js';
+import { isMapping } from '../support/values.js';
+import { reconcileIdColumns } from '../validate/id-columns.js';
+import { uniqueTogetherValidators } from '../validators/unique-groups.js';
 import { checkModelSerializer } from './check-model-serializer.js';
-import type { FieldMapping } from './column-fields.js';
-import { keyNames } from './field-names.js';
-import type { FieldClass } from './field-recipe.js';
-import { reconcileIdColumns } from './id-columns.js';
 import { ModelListSerializer } from './model-list-serializer.js';
-import { isWritableNested } from './nested-relations.js';
-import { beginChildren, expectChildren, validateChild } from './nested-validation.js';
-import { saveOne } from './saving.js';
-import { instanceOf, namedField, scopeOf, type ModelScope } from './scope.js';
-import { modelSerializerSettings } from './settings.js';
-import { spellingsOf, uniqueTogetherValidators } from './unique-groups.js';
-import { explainFailure } from './write-failures.js';
-import { writePlanOf } from './write-plan.js';
 
 /**
  * A serializer whose fields, uniqueness checks, `create()` and `update()` follow from an entity. Name the entity and
@@ -125,7 +125,7 @@ export class ModelSerializer<Entity extends object = object, Attrs = Partial<Ent
     return chain(expectChildren(this as Serializer, nested, inputs), () => super.prepareInput(inputs));
   }
 
-  /** @internal What `save()` is given for a relation also replaces the client's value for its id, and the reverse. */
+  /** @internal A relation passed to `save()` also replaces the client's value for its id column, and the reverse. */
   override addExtra(validated: unknown, extra: object | undefined): unknown {
     const attrs = { ...(validated as AnyAttrs) };
     for (const name of extra ? Object.keys(extra) : []) {
@@ -138,16 +138,17 @@ export class ModelSerializer<Entity extends object = object, Attrs = Partial<Ent
   /** @internal */
   override async wrapSave<T>(work: () => Promise<T>): Promise<T> {
     const { database } = this.modelScope();
-    // The stock methods open a transaction themselves when they need one. Inside one, a savepoint keeps it usable.
+    // The built-in methods open a transaction when they need one. Inside an open one, a savepoint keeps it usable.
     const custom = this.parent !== undefined || isOverridden(this, this.instance === undefined ? 'create' : 'update');
+    const direct = fastPaths.saveWithoutTransaction && !custom && !database.inTransaction;
     try {
-      return await (custom || database.inTransaction ? changeAtomically(database, work) : work());
+      return await (direct ? work() : changeAtomically(database, work));
     } catch (error) {
       throw await explainFailure(this as Serializer, error);
     }
   }
 }
-markStock(ModelSerializer);
+markBuiltIn(ModelSerializer);
 
 /** A `ModelSerializer` that shows a `url` in place of the key, and relations as links. */
 export class HyperlinkedModelSerializer<
@@ -156,7 +157,7 @@ export class HyperlinkedModelSerializer<
 > extends ModelSerializer<Entity, Attrs> {
   static override serializerRelatedField: new (options: never) => RelatedField<object> = HyperlinkedRelatedField;
 }
-markStock(HyperlinkedModelSerializer);
+markBuiltIn(HyperlinkedModelSerializer);
 
 /** The serializer that `depth` uses for a related model. */
 function nestedClassFor(
@@ -175,6 +176,6 @@ function nestedClassFor(
     }
   }
   Meta({ fields: '__all__', depth })(Nested);
-  markStock(Nested);
+  markBuiltIn(Nested);
   return Object.defineProperty(Nested, 'name', { value: `Nested${model.name}Serializer` });
 }

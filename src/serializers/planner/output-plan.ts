@@ -1,15 +1,15 @@
 import type { Model } from '../../orm/model.js';
 import type { Selection } from '../../orm/selection.js';
-import type { Serializer } from '../serializer.js';
-import { Needs } from './needs.js';
+import type { FieldOwner } from '../base/field-owner.js';
 import { NeedsCollector } from './needs-collector.js';
+import { Needs } from './needs.js';
 
 /** What a serializer's output needs from the rows of one model. */
 export interface OutputPlan {
-  /** For rows that no user code sees outside the serializer. */
-  readonly records: Selection;
+  /** The selection for rows that none of the app's code sees outside the serializer. */
+  readonly plainRows: Selection;
   readonly entities: Selection;
-  /** The sources that are not on the entity. Records do only if each is one of the queryset's annotations. */
+  /** The sources that the entity lacks. Plain rows can be used only if each is one of the queryset's annotations. */
   readonly extraSources: readonly string[];
   /** Whether some nested serializer's objects are not covered, as when it nests itself, and must load their own. */
   readonly open: boolean;
@@ -22,7 +22,7 @@ const byLayout = new WeakMap<object, Map<Model, OutputPlan>>();
 const byShape = new WeakMap<Model, Map<string, OutputPlan>>();
 
 /** Worked out once for each class. Fields that vary by request share a plan, and so its SQL, when they need the same. */
-export function planOf(serializer: Serializer, model: Model): OutputPlan {
+export function planOf(serializer: FieldOwner, model: Model): OutputPlan {
   const { cacheKey } = serializer.fieldSet;
   if (!cacheKey) return makePlan(serializer, model);
   let plans = byLayout.get(cacheKey);
@@ -32,7 +32,7 @@ export function planOf(serializer: Serializer, model: Model): OutputPlan {
   return plan;
 }
 
-function makePlan(serializer: Serializer, model: Model): OutputPlan {
+function makePlan(serializer: FieldOwner, model: Model): OutputPlan {
   const needs = new Needs(model);
   const collector = new NeedsCollector(needs);
   collector.addSerializer(serializer, needs, '');
@@ -46,7 +46,7 @@ function makePlan(serializer: Serializer, model: Model): OutputPlan {
     if (plans.size >= MAX_SHAPES) plans.delete(plans.keys().next().value as string);
     plans.set(
       shape,
-      (plan = { records: needs.toSelection(false), entities: needs.toSelection(true), extraSources, open }),
+      (plan = { plainRows: needs.toSelection(false), entities: needs.toSelection(true), extraSources, open }),
     );
   }
   return plan;

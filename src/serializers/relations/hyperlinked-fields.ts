@@ -1,17 +1,17 @@
-import { isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain } from '../../core/maybe-promise.js';
+import { isOverridden } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { DrfRequest } from '../../http/request.js';
 import { NoReverseMatch, reverse, urlResolverOf, type ResolvedUrl, type UrlArgument } from '../../http/url-resolver.js';
 import { DoesNotExist } from '../../orm/errors.js';
-import { followPath } from '../fields/attribute.js';
-import { stockField } from '../fields/field-decorator.js';
-import type { ErrorMessages, FieldDescription } from '../fields/field-options.js';
-import { pathOf } from '../fields/field.js';
-import { modelMessages } from '../model/messages.js';
-import { scopeOf } from '../model/scope.js';
-import { typeName } from '../values.js';
+import { followPath } from '../base/attribute.js';
+import type { FieldDescription } from '../base/field-description.js';
+import { misdeclared, pathOf } from '../base/field.js';
+import { scopeOf } from '../base/scope.js';
+import { builtInField } from '../fields/field-decorator.js';
+import { modelMessages, type ErrorMessages } from '../support/messages.js';
+import { typeName } from '../support/values.js';
 import { parseKey } from './key-values.js';
 import { RelatedField, type RelatedFieldOptions } from './related-field.js';
 import type { RowKey } from './row-key.js';
@@ -26,8 +26,6 @@ export interface HyperlinkedFieldOptions extends RelatedFieldOptions {
   /** The format suffix that links get, in place of the request's own, when the request has one. */
   format?: string;
 }
-
-type Kwargs = ResolvedUrl['kwargs'];
 
 export class HyperlinkedRelatedFieldClass extends RelatedField {
   static override defaultErrorMessages: ErrorMessages = modelMessages.hyperlink;
@@ -63,7 +61,7 @@ export class HyperlinkedRelatedFieldClass extends RelatedField {
   }
 
   /** The object that a link's parameters name. Return `undefined`, or throw `DoesNotExist`, if there is none. */
-  getObject(_viewName: string, kwargs: Kwargs): MaybePromise<object | undefined> {
+  getObject(_viewName: string, kwargs: ResolvedUrl['kwargs']): MaybePromise<object | undefined> {
     return chain(this.findRows(kwargs), (rows) => (rows.length === 1 ? rows[0] : undefined));
   }
 
@@ -96,7 +94,7 @@ export class HyperlinkedRelatedFieldClass extends RelatedField {
       );
     } catch (error) {
       if (!(error instanceof NoReverseMatch)) throw error;
-      throw new ImproperlyConfigured(`${pathOf(this)}: ${error.message} Correct its viewName or lookupField.`);
+      throw misdeclared(this, `${error.message} Correct its viewName or lookupField.`);
     }
   }
 
@@ -123,23 +121,25 @@ export class HyperlinkedRelatedFieldClass extends RelatedField {
 
   /** @internal */
   protected override keyIn(kwargs: unknown, { parts: [part] }: RowKey): unknown[] | undefined {
-    const value = part && parseKey(part.column, (kwargs as Kwargs)[this.lookupUrlKwarg]);
+    const value = part && parseKey(part.column, (kwargs as ResolvedUrl['kwargs'])[this.lookupUrlKwarg]);
     return value === undefined ? undefined : [value];
   }
 
   /** @internal */
   override checkField(): void {
-    const refuse = (advice: string) => new ImproperlyConfigured(`${pathOf(this)}: ${advice}`);
-    if (typeof this.viewName !== 'string') throw refuse("give it a viewName, such as 'book-detail'.");
+    if (typeof this.viewName !== 'string') throw misdeclared(this, "give it a viewName, such as 'book-detail'.");
     if (this.source === '*') this.relatedModel ??= scopeOf(this.parent)?.model;
     super.checkField();
     const { relatedModel: model, lookupField } = this;
     if (!model || isOverridden(this, 'getUrl')) return;
     if (lookupField === 'pk' && model.primaryKey.length > 1) {
-      throw refuse(`${model.name} has a composite key. Set a lookupField, or override getUrl() and getObject().`);
+      throw misdeclared(
+        this,
+        `${model.name} has a composite key. Set a lookupField, or override getUrl() and getObject().`,
+      );
     }
     if (!model.findPath(lookupField) && !(lookupField in model.sample)) {
-      throw refuse(`${model.name} has no '${lookupField}'. Correct the lookupField.`);
+      throw misdeclared(this, `${model.name} has no '${lookupField}'. Correct the lookupField.`);
     }
   }
 
@@ -157,7 +157,7 @@ export class HyperlinkedRelatedFieldClass extends RelatedField {
 }
 
 /** Shows a related object as a link to its route, and finds it by such a link. */
-export const HyperlinkedRelatedField = stockField(HyperlinkedRelatedFieldClass);
+export const HyperlinkedRelatedField = builtInField(HyperlinkedRelatedFieldClass);
 export type HyperlinkedRelatedField = HyperlinkedRelatedFieldClass;
 
 export class HyperlinkedIdentityFieldClass extends HyperlinkedRelatedField {
@@ -167,5 +167,5 @@ export class HyperlinkedIdentityFieldClass extends HyperlinkedRelatedField {
 }
 
 /** A link to the object itself. It is read-only. */
-export const HyperlinkedIdentityField = stockField(HyperlinkedIdentityFieldClass);
+export const HyperlinkedIdentityField = builtInField(HyperlinkedIdentityFieldClass);
 export type HyperlinkedIdentityField = HyperlinkedIdentityFieldClass;

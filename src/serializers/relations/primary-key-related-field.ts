@@ -1,11 +1,11 @@
 import { chain } from '../../core/maybe-promise.js';
 import type { Column } from '../../orm/model.js';
-import { invalid } from '../errors.js';
-import { stockField } from '../fields/field-decorator.js';
-import type { ErrorMessages, FieldDescription } from '../fields/field-options.js';
-import type { Field } from '../fields/field.js';
-import { modelMessages } from '../model/messages.js';
-import { typeName } from '../values.js';
+import type { FieldDescription } from '../base/field-description.js';
+import type { Field } from '../base/field.js';
+import { builtInField } from '../fields/field-decorator.js';
+import { invalid } from '../support/errors.js';
+import { modelMessages, type ErrorMessages } from '../support/messages.js';
+import { typeName } from '../support/values.js';
 import { displayKey, isWrongType, parseKey, printKey } from './key-values.js';
 import { RelatedField, type RelatedFieldOptions } from './related-field.js';
 import type { RowKey } from './row-key.js';
@@ -19,7 +19,7 @@ export class PrimaryKeyRelatedFieldClass extends RelatedField {
   static override defaultErrorMessages: ErrorMessages = modelMessages.primaryKey;
 
   declare pkField: Field | undefined;
-  /** @internal Where the INSERT will check the key, this gives an object that stands for its row. */
+  /** @internal Set if the INSERT will check the key. It gives an object with just that key, in place of the row. */
   declare presumeRow: ((data: unknown) => object | undefined) | undefined;
 
   constructor(options: PrimaryKeyRelatedFieldOptions = {}) {
@@ -92,7 +92,7 @@ export class PrimaryKeyRelatedFieldClass extends RelatedField {
 }
 
 /** Shows a related object as its primary key, and finds it by that key. */
-export const PrimaryKeyRelatedField = stockField(PrimaryKeyRelatedFieldClass, { scalar: true });
+export const PrimaryKeyRelatedField = builtInField(PrimaryKeyRelatedFieldClass, { scalar: true });
 export type PrimaryKeyRelatedField = PrimaryKeyRelatedFieldClass;
 
 /** What a schema says of a key that is held in this column. */

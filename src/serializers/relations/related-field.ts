@@ -1,20 +1,20 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ObjectLiteral } from 'typeorm';
-import { isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { isOverridden, markBuiltIn } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
 import { findDatabase } from '../../orm/databases.js';
 import type { Model } from '../../orm/model.js';
 import type { QuerySet } from '../../orm/query-set.js';
 import { mergeSelections } from '../../orm/selection.js';
 import type { EntityType } from '../../orm/types.js';
-import { makeField } from '../fields/copy.js';
-import type { Choice, FieldOptions } from '../fields/field-options.js';
-import { Field, pathOf } from '../fields/field.js';
-import { markStock } from '../fields/stock.js';
-import { modelPathOf, namedField } from '../model/scope.js';
-import { modelSerializerSettings } from '../model/settings.js';
-import { remembered } from '../model/validation-memory.js';
+import { makeField } from '../base/copy.js';
+import type { Choice } from '../base/field-description.js';
+import type { FieldOptions } from '../base/field-options.js';
+import { Field, misdeclared, pathOf } from '../base/field.js';
+import { modelPathOf, namedField } from '../base/scope.js';
+import { remembered } from '../base/validation-memory.js';
+import { modelSerializerSettings } from '../settings.js';
 import { ManyRelatedField } from './many-related-field.js';
 import { isChooser, resolveQueryset, type QuerysetOption, type Rows } from './queryset-option.js';
 import { RowFinder } from './row-finder.js';
@@ -33,7 +33,7 @@ export interface RelatedFieldOptions extends FieldOptions {
 
 type RelatedFieldClass = new (options: RelatedFieldOptions) => RelatedField;
 
-/** A subclass may pass `many` from its own constructor, and would pass it again for the list's item. */
+/** The class whose list item is being made. Its constructor may pass `many` again, which must then be ignored. */
 let makingItemOf: RelatedFieldClass | undefined;
 
 function listOf(type: RelatedFieldClass, options: RelatedFieldOptions): ManyRelatedField {
@@ -76,7 +76,7 @@ export class RelatedField<Entity extends object = ObjectLiteral> extends Field {
   async getChoices(
     cutoff = this.htmlCutoff ?? modelSerializerSettings.of(this.runtime).htmlSelectCutoff,
   ): Promise<Choice[]> {
-    if (!this.queryset && !isOverridden(this, 'getQueryset')) return [];
+    if (!hasQueryset(this)) return [];
     const rows = await this.shownRows(this.getQueryset() as Rows)
       .slice(0, cutoff)
       .toArray();
@@ -147,15 +147,15 @@ export class RelatedField<Entity extends object = ObjectLiteral> extends Field {
     const entity = instance.constructor as EntityType<ObjectLiteral>;
     const model = this.relatedModel ?? findDatabase(this.runtime, entity)?.findModel(entity);
     if (model) return model;
-    if (this.queryset || isOverridden(this, 'getQueryset')) return this.getQueryset().model;
+    if (hasQueryset(this)) return this.getQueryset().model;
     throw new ImproperlyConfigured(`${pathOf(this)} was given an object that is not an entity. Correct its source.`);
   }
 
   /** @internal */
   checkField(): void {
     const { readOnly } = namedField(this);
-    if (!readOnly && !this.queryset && !isOverridden(this, 'getQueryset')) {
-      throw new ImproperlyConfigured(`${pathOf(this)}: give it a queryset, or set readOnly: true.`);
+    if (!readOnly && !hasQueryset(this)) {
+      throw misdeclared(this, 'give it a queryset, or set readOnly: true.');
     }
     if (this.relatedModel) return;
     const path = modelPathOf(this);
@@ -164,15 +164,11 @@ export class RelatedField<Entity extends object = ObjectLiteral> extends Field {
     fixed?.check();
     this.relatedModel = fixed?.model ?? target;
     if (target && this.relatedModel && !target.sharesRowsWith(this.relatedModel)) {
-      throw new ImproperlyConfigured(
-        `${pathOf(this)}: give it a queryset of ${target.name}, not of ${this.relatedModel.name}.`,
-      );
+      throw misdeclared(this, `give it a queryset of ${target.name}, not of ${this.relatedModel.name}.`);
     }
     const name = readOnly ? undefined : this.lookupPath();
     if (name && name !== 'pk' && this.relatedModel && !this.relatedModel.findPath(name)) {
-      throw new ImproperlyConfigured(
-        `${pathOf(this)}: ${this.relatedModel.name} has no column '${name}' to look rows up by.`,
-      );
+      throw misdeclared(this, `${this.relatedModel.name} has no column '${name}' to look rows up by.`);
     }
   }
 
@@ -185,4 +181,8 @@ export class RelatedField<Entity extends object = ObjectLiteral> extends Field {
     return queryset.withSelection(mergeSelections(selection, { ...selection, entity: true }));
   }
 }
-markStock(RelatedField);
+markBuiltIn(RelatedField);
+
+function hasQueryset(field: RelatedField<object>): boolean {
+  return Boolean(field.queryset) || isOverridden(field, 'getQueryset');
+}

@@ -1,11 +1,11 @@
 import { chunks } from '../../core/chunks.js';
-import { chain, inTurn } from '../../core/maybe-promise.js';
+import { fastPaths } from '../../core/fast-paths.js';
 import type { MaybePromise } from '../../core/types.js';
 import { allOf, anyOf, lookup, type Condition, type Lookup } from '../../orm/conditions.js';
 import type { Rows } from './queryset-option.js';
 import type { RowKey } from './row-key.js';
 
-/** Below every database's limit on parameters, and below SQLite's on the depth of an `OR`. */
+/** These stay below every database's limit on parameters, and below SQLite's limit on the depth of an `OR`. */
 const MAX_IN_LIST = 10_000;
 const MAX_ALTERNATIVES = 500;
 
@@ -33,7 +33,7 @@ export class RowFinder {
   }
 
   load(wanted: readonly Values[]): MaybePromise<void> {
-    if (this.comparison !== 'exact' && this.comparison !== 'iexact') return;
+    if (!fastPaths.batchedLookups || (this.comparison !== 'exact' && this.comparison !== 'iexact')) return;
     const missing = new Map<string, Values>();
     for (const values of wanted) {
       const id = this.key.identify(values);
@@ -42,18 +42,18 @@ export class RowFinder {
     if (missing.size < 2) return;
     const simple =
       this.comparison === 'exact' && this.key.parts.length === 1 && !wanted.some(([only]) => only === null);
-    const batches = chunks([...missing], simple ? MAX_IN_LIST : MAX_ALTERNATIVES);
-    return inTurn(batches, (batch) => {
+    return this.loadBatches(chunks([...missing], simple ? MAX_IN_LIST : MAX_ALTERNATIVES), simple);
+  }
+
+  private async loadBatches(batches: Iterable<readonly [id: string, Values][]>, simple: boolean): Promise<void> {
+    for (const batch of batches) {
+      const [ids, wanted] = [batch.map(([id]) => id), batch.map(([, values]) => values)];
+      const firsts = wanted.map(([first]) => first);
       const condition = simple
-        ? lookup(
-            this.key.parts[0]?.path as string,
-            'in',
-            batch.map(([, [only]]) => only),
-          )
-        : anyOf(batch.map(([, values]) => this.conditionFor(values)));
-      const ids = batch.map(([id]) => id);
-      return chain(this.queryset.where(condition).toArray(), (rows) => this.distribute(ids, rows));
-    });
+        ? lookup(this.key.parts[0]?.path as string, 'in', firsts)
+        : anyOf(wanted.map((values) => this.conditionFor(values)));
+      this.distribute(ids, await this.queryset.where(condition).toArray());
+    }
   }
 
   private conditionFor(values: Values): Condition {
@@ -79,7 +79,7 @@ export class RowFinder {
   }
 }
 
-/** Without what a collation may ignore: case, accents and spaces. */
+/** Removes what a collation may ignore: case, accents and spaces. */
 function fold(text: string): string {
   return text
     .normalize('NFKD')

@@ -1,34 +1,32 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { AbstractClass } from '../../core/types.js';
-import { BaseSerializer } from '../base-serializer.js';
-import { createSerializer } from '../create-serializer.js';
+import type { SerializerOptions } from '../base/base-serializer.js';
+import type { FieldOptions } from '../base/field-options.js';
+import type { Field } from '../base/field.js';
 import { BooleanField } from '../fields/boolean-field.js';
 import { CharField } from '../fields/char-field.js';
 import { ChoiceField } from '../fields/choice-fields.js';
 import type { Choices } from '../fields/choices.js';
 import { DateTimeField } from '../fields/date-time-field.js';
 import { DictField } from '../fields/dict-field.js';
-import type { FieldOptions } from '../fields/field-options.js';
-import type { Field } from '../fields/field.js';
 import { FloatField } from '../fields/float-field.js';
 import { BigIntegerField, IntegerField } from '../fields/integer-fields.js';
 import { JSONField } from '../fields/json-field.js';
 import { ListField } from '../fields/list-field.js';
 import { ReadOnlyField } from '../fields/special-fields.js';
-import type { SerializerClass } from '../serializer.js';
-import { adoptMessage } from './absorb-rule.js';
+import { ancestry, sampleOf, transformerRegistry, type Rule } from '../registries/registries.js';
+import { useRuleMessage } from './absorb-rule.js';
 import { isCheck } from './apply-rules.js';
 import { isBuiltIn } from './counterparts.js';
-import { ancestry, transformerRegistry, type Rule } from './registries.js';
 import { argumentsFor, constraintOf } from './run-rule.js';
-import { sampleOf } from './sample.js';
 
 /** A property that has no field decorator. */
 export interface Undeclared {
   readonly owner: AbstractClass;
   readonly property: string;
   readonly rules: readonly Rule[];
-  readonly serializerFor: (dto: AbstractClass) => SerializerClass;
+  /** Makes the field for a nested serializer or DTO. */
+  readonly nest: (type: AbstractClass, options: SerializerOptions) => Field;
 }
 
 const NUMBER_RULES = ['isNumber', 'min', 'max', 'isPositive', 'isNegative', 'isDivisibleBy'];
@@ -58,16 +56,10 @@ export function inferField(undeclared: Undeclared): Field {
   const many = declared === Array || rules.some(({ each, name }) => each || /^(isArray$|array)/.test(name ?? ''));
   const type = named ?? (many ? undefined : declared);
   const options = presenceOf(undeclared);
-  if (isNested(rules, named)) return createSerializer(nestedClass(undeclared, type), { ...options, many });
+  if (isNested(rules, named)) return undeclared.nest(nestedClass(undeclared, type), { ...options, many });
   if (!many) return scalarField(rules, type, options);
-  return new ListField({
-    ...options,
-    child: scalarField(
-      rules.filter(({ each }) => each),
-      type,
-      {},
-    ),
-  });
+  const itemRules = rules.filter(({ each }) => each);
+  return new ListField({ ...options, child: scalarField(itemRules, type, {}) });
 }
 
 /** Whether the property holds another DTO. */
@@ -89,11 +81,11 @@ function presenceOf({ owner, property, rules }: Undeclared): FieldOptions {
   return unchecked ? { required: false, allowNull: true } : {};
 }
 
-function nestedClass({ owner, property, serializerFor }: Undeclared, type: unknown): SerializerClass {
+function nestedClass({ owner, property }: Undeclared, type: unknown): AbstractClass {
   if (typeof type !== 'function' || type === Object || type === Map || type === Set) {
     throw new ImproperlyConfigured(`${owner.name}.${property} has @ValidateNested(). Add @Type(() => YourDto) to it.`);
   }
-  return type.prototype instanceof BaseSerializer ? (type as SerializerClass) : serializerFor(type as AbstractClass);
+  return type as AbstractClass;
 }
 
 function scalarField(rules: readonly Rule[], type: unknown, options: FieldOptions): Field {
@@ -117,7 +109,7 @@ function textField(rules: readonly Rule[], options: FieldOptions): Field {
     (rule) => !rule.validateIf && !constraintOf(rule, () => field.runtime).validate('', argumentsFor(rule, field, '')),
   );
   field.allowBlank = refusing.length === 0;
-  const spokesman = refusing.find(({ name }) => name === 'isNotEmpty') ?? refusing[0];
-  if (spokesman) adoptMessage(field, spokesman, ['blank']);
+  const first = refusing.find(({ name }) => name === 'isNotEmpty') ?? refusing[0];
+  if (first) useRuleMessage(field, first, ['blank']);
   return field;
 }

@@ -5,16 +5,16 @@ import type { Runtime } from '../../core/runtime.js';
 import { translate } from '../../core/translate.js';
 import type { Class, MaybePromise } from '../../core/types.js';
 import { ErrorDetail } from '../../http/error-detail.js';
-import type { SerializerContext } from '../context.js';
-import { invalid } from '../errors.js';
+import type { Field } from '../base/field.js';
 import { DateField } from '../fields/date-field.js';
-import type { Field } from '../fields/field.js';
 import { NumberField } from '../fields/number-field.js';
-import { messages } from '../messages.js';
+import { hasPlainConstraint, type Rule } from '../registries/registries.js';
 import { RelatedField } from '../relations/related-field.js';
-import { display } from '../values.js';
+import type { SerializerContext } from '../support/context.js';
+import { detailFor, invalid } from '../support/errors.js';
+import { messages } from '../support/messages.js';
+import { display } from '../support/values.js';
 import { counterpartOf, isBuiltIn } from './counterparts.js';
-import { hasPlainConstraint, type Rule } from './registries.js';
 
 /** What a class-validator constraint gets as its second argument when a serializer runs it. */
 export interface ConstraintArguments extends ValidationArguments {
@@ -42,8 +42,8 @@ export function argumentsFor(rule: Rule, field: Field, value: unknown, object: o
 }
 
 /** Fills class-validator's `$property` and the like in one pass, so that a client's text is never read as one. */
-export function fillTokens(template: string, args: ValidationArguments, name: string): string {
-  return template.replace(/\$(?:constraint(\d+)|value|property|target)/g, (token, position?: string) => {
+export function fillTokens(text: string, args: ValidationArguments, name: string): string {
+  return text.replace(/\$(?:constraint(\d+)|value|property|target)/g, (token, position?: string) => {
     if (position) return [args.constraints[Number(position) - 1]].flat().map(String).join(', ');
     if (token === '$value') return display(args.value);
     return token === '$property' ? name : args.targetName;
@@ -53,13 +53,12 @@ export function fillTokens(template: string, args: ValidationArguments, name: st
 function complaint(rule: Rule, constraint: ValidatorConstraintInterface, args: ConstraintArguments): ErrorDetail {
   const { field } = args;
   const wording = counterpartOf(rule)?.word?.(args.constraints, args.value);
-  if (wording && !rule.message)
-    return new ErrorDetail(translate(field.runtime, wording.text, wording.params), wording.code);
+  if (wording && !rule.message) return detailFor(field, wording.text, wording.code, wording.params);
   const own = typeof rule.message === 'function' ? rule.message(args) : rule.message;
-  const template = translate(field.runtime, own || constraint.defaultMessage?.(args) || messages.rule.invalid);
+  const text = translate(field.runtime, own || constraint.defaultMessage?.(args) || messages.rule.invalid);
   const registered = getMetadataStorage().getTargetValidatorConstraints(rule.constraintCls as Class)[0]?.name;
   const code = wording?.code ?? snakeCase(registered ?? rule.name ?? 'invalid');
-  return new ErrorDetail(fillTokens(template, args, field.wireName || (field.parent?.wireName ?? '')), code);
+  return new ErrorDetail(fillTokens(text, args, field.wireName || (field.parent?.wireName ?? '')), code);
 }
 
 /** A value in the form that a built-in rule expects, where the field's own form differs. */

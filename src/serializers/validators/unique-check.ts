@@ -1,16 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
+import { fastPaths } from '../../core/fast-paths.js';
 import { chain } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { Lookup } from '../../orm/conditions.js';
-import type { Field } from '../fields/field.js';
-import { familyOf, standInNumber } from '../model/family.js';
-import { foreseenInstance } from '../model/matching.js';
-import { instanceOf, scopeOf } from '../model/scope.js';
-import { isAfterFailure, remembered } from '../model/validation-memory.js';
+import type { Field } from '../base/field.js';
+import { instanceOf, scopeOf } from '../base/scope.js';
+import { isAfterFailure, remembered } from '../base/validation-memory.js';
+import { parentStateOf, placeholderNumber } from '../nested/parent-state.js';
 import { isChooser, resolveQueryset, type QuerysetOption } from '../relations/queryset-option.js';
 import { RowFinder } from '../relations/row-finder.js';
 import { RowKey } from '../relations/row-key.js';
-import { isMapping } from '../values.js';
+import { isMapping } from '../support/values.js';
+import { foreseenInstance } from '../validate/matching.js';
 import { foreseeValues, inputsOf, isRepeated } from './unique-inputs.js';
 
 /** Which values must be unique, and among which rows. */
@@ -19,7 +20,7 @@ export interface Uniqueness {
   readonly lookup: Lookup;
   /** Whether the rule is one of the table's own constraints. */
   readonly enforced: boolean;
-  /** The field or serializer that the validator stands on. */
+  /** The field or serializer that has the validator. */
   readonly subject: Field;
   readonly serializer: Field;
   readonly fields: readonly Field[];
@@ -33,7 +34,7 @@ export class UniqueCheck {
   /** For each value that an earlier item has claimed: its row's key, or `null` for a new row. */
   private readonly claims = new Map<string, string | null>();
   private readonly repeated: boolean;
-  private primed = false;
+  private hasLoaded = false;
 
   private constructor(
     private readonly rule: Uniqueness,
@@ -53,8 +54,8 @@ export class UniqueCheck {
     const [latest] = checks;
     if (latest && isDeepStrictEqual(latest.chosen, chosen)) return latest;
     const check = new UniqueCheck(rule, chosen);
-    // A queryset that differs from item to item cannot serve them all.
-    check.primed = latest !== undefined;
+    // If the queryset differs from item to item, one query cannot serve them all.
+    check.hasLoaded = latest !== undefined;
     return (checks[0] = check);
   }
 
@@ -73,22 +74,24 @@ export class UniqueCheck {
     const { finder } = this;
     const { model } = finder.queryset;
     const values = finder.key.fromMembers(members);
-    const newParent = members.map(standInNumber).find((number) => number !== undefined);
+    const newParent = members.map(placeholderNumber).find((number) => number !== undefined);
     if (newParent !== undefined) return this.isTakenBySibling(members, newParent);
     if (values.includes(undefined)) return false;
     const instance = instanceOf(this.rule.serializer);
     const own = (instance && model.identify(instance)) ?? null;
     if (this.repeated && !this.claim(values, own)) return true;
-    const rows = chain(this.prime(), () => finder.find(values));
+    const loading = fastPaths.batchedLookups && this.repeated && !this.hasLoaded ? this.loadAllItems() : undefined;
+    const rows = chain(loading, () => finder.find(values));
     const { serializer } = this.rule;
-    const leaving = serializer.parent && scopeOf(serializer)?.model.name === model.name && familyOf(serializer).leaving;
+    const leaving =
+      serializer.parent && scopeOf(serializer)?.model.name === model.name && parentStateOf(serializer).leaving;
     const holds = (key: string | undefined) => key !== own && !(leaving && leaving.has(key));
     return chain(rows, (found) => found.some((row) => holds(model.identify(row))));
   }
 
-  /** No row can belong to a parent that has none yet. */
+  /** A new parent has no stored children, so only an earlier item of the same input can have the values. */
   private isTakenBySibling(members: readonly unknown[], parent: number): boolean {
-    const values = this.finder.key.fromMembers(members.map((value) => (standInNumber(value) ? null : value)));
+    const values = this.finder.key.fromMembers(members.map((value) => (placeholderNumber(value) ? null : value)));
     return !values.includes(undefined) && !this.claim(values, null, String(parent));
   }
 
@@ -100,20 +103,18 @@ export class UniqueCheck {
     return true;
   }
 
-  private prime(): MaybePromise<void> {
-    if (this.primed || !this.repeated) return;
-    this.primed = true;
+  /** Looks up the values of all the items in one query, when the first of them is checked. */
+  private async loadAllItems(): Promise<void> {
+    this.hasLoaded = true;
     const { serializer, fields } = this.rule;
     const { key } = this.finder;
     const items = inputsOf(serializer).filter(isMapping);
-    return chain(foreseeValues(items, fields), (foreseen) => {
-      const wanted = foreseen.map((members, index) => {
-        // The item's own row has the values that a partial update leaves out.
-        const instance = fields.length > 1 ? foreseenInstance(serializer, items[index] as object) : undefined;
-        const current = instance && key.read(instance);
-        return key.fromMembers(members).map((value, part) => (value === undefined ? current?.[part] : value));
-      });
-      return this.finder.load(wanted.filter((values) => !values.includes(undefined)));
+    const wanted = (await foreseeValues(items, fields)).map((members, index) => {
+      // The item's own row has the values that a partial update leaves out.
+      const instance = fields.length > 1 ? foreseenInstance(serializer, items[index] as object) : undefined;
+      const current = instance && key.read(instance);
+      return key.fromMembers(members).map((value, part) => (value === undefined ? current?.[part] : value));
     });
+    await this.finder.load(wanted.filter((values) => !values.includes(undefined)));
   }
 }

@@ -1,5 +1,5 @@
 import { iriToUri } from '../../http/urls.js';
-import { modelSerializerSettings } from '../../serializers/model/settings.js';
+import { modelSerializerSettings } from '../../serializers/settings.js';
 import type { APIView } from '../api-view.js';
 
 /** The link that an object's output has to itself, fit for a `Location` header. */

@@ -1,7 +1,7 @@
 import { isOverridden } from '../../core/overrides.js';
 import type { QuerySet } from '../../orm/query-set.js';
-import type { BaseSerializer } from '../../serializers/base-serializer.js';
-import { deferKeyChecks } from '../../serializers/model/deferred-keys.js';
+import type { BaseSerializer } from '../../serializers/base/base-serializer.js';
+import { deferKeyChecks } from '../../serializers/save/deferred-keys.js';
 import { planQueryset } from '../../serializers/planner/plan-queryset.js';
 import type { APIView } from '../api-view.js';
 import type { GenericAPIView } from './generic-api-view.js';
@@ -17,7 +17,7 @@ export function planRows<E extends object>(view: GenericAPIView<E>, rows: QueryS
   }
   const isSeen =
     entities || view.paginator?.keepsRowsUnseen === false || isOverridden(view, 'paginateQueryset', 'getSerializer');
-  return planQueryset(serializer, rows, { records: !isSeen });
+  return planQueryset(serializer, rows, { plainRows: !isSeen });
 }
 
 /**

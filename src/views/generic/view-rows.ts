@@ -9,7 +9,7 @@ import type { Selection } from '../../orm/selection.js';
 import { modelOfObject } from '../../orm/shortcuts.js';
 import type { EntityType, IsolationLevel } from '../../orm/types.js';
 import { deleteMany, forgetRelations, lockRows, restoreMany } from '../../orm/writes/index.js';
-import type { Field } from '../../serializers/fields/field.js';
+import type { Field } from '../../serializers/base/field.js';
 import { PrimaryKeyRelatedField } from '../../serializers/relations/primary-key-related-field.js';
 import { RowFinder } from '../../serializers/relations/row-finder.js';
 import { RowKey } from '../../serializers/relations/row-key.js';
