@@ -1,4 +1,5 @@
 import { isAscii, isUtf8 } from 'node:buffer';
+import iconv from 'iconv-lite';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 
 /** Bytes that are not text in the charset they are said to have. */
@@ -8,20 +9,17 @@ export class InvalidText extends Error {
   }
 }
 
-const BYTE_ORDER_MARKS: readonly [Buffer, string][] = [
-  [Buffer.from('efbbbf', 'hex'), 'utf-8'],
-  [Buffer.from('fffe0000', 'hex'), 'utf-32le'],
-  [Buffer.from('0000feff', 'hex'), 'utf-32be'],
-  [Buffer.from('fffe', 'hex'), 'utf-16le'],
-  [Buffer.from('feff', 'hex'), 'utf-16be'],
-];
+/** The charsets that a document can name by its first bytes. UTF-32LE comes first, since it begins like UTF-16LE. */
+const BYTE_ORDER_MARKS = (['utf-8', 'utf-32le', 'utf-32be', 'utf-16le', 'utf-16be'] as const).map(
+  (charset) => [iconv.encode('\ufeff', charset), charset] as const,
+);
 
-/** One spelling for each charset. As in Django, a name that nobody knows counts as UTF-8. */
+/** Gives the one name that this folder uses for a charset. As in Django, an unknown name counts as UTF-8. */
 export function canonicalCharset(label: string | undefined): string {
   if (label === undefined || label === 'utf-8') return 'utf-8';
   const name = label.toLowerCase().replace(/[-_ ]/g, '');
   if (/^utf(16|32)([bl]e)?$/.test(name)) return `utf-${name.slice(3)}`;
-  // The web's own table takes these for windows-1252.
+  // `TextDecoder` would take the next two for windows-1252, as browsers do.
   if (/^(iso88591|latin1|l1)$/.test(name)) return 'iso-8859-1';
   if (/^(us)?ascii$/.test(name)) return 'us-ascii';
   try {
@@ -35,22 +33,16 @@ export function isWideCharset(charset: string): boolean {
   return charset.startsWith('utf-16') || charset.startsWith('utf-32');
 }
 
-function decodeUtf32(bytes: Buffer, littleEndian: boolean): string | undefined {
-  if (bytes.length % 4 !== 0) return undefined;
-  let text = '';
-  for (let at = 0; at < bytes.length; at += 4) {
-    const point = littleEndian ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at);
-    if (point > 0x10ffff || (point >= 0xd800 && point <= 0xdfff)) return undefined;
-    text += String.fromCodePoint(point);
-  }
-  return text;
-}
-
 function tryDecode(bytes: Buffer, charset: string): string | undefined {
   if (charset === 'utf-8') return isUtf8(bytes) ? bytes.toString() : undefined;
   if (charset === 'iso-8859-1') return bytes.toString('latin1');
   if (charset === 'us-ascii') return isAscii(bytes) ? bytes.toString() : undefined;
-  if (charset.startsWith('utf-32')) return decodeUtf32(bytes, charset !== 'utf-32be');
+  if (charset.startsWith('utf-32')) {
+    // iconv-lite has no strict mode: it keeps lone surrogates, and replaces or drops other invalid bytes.
+    const exact = charset === 'utf-32' ? 'utf-32le' : charset;
+    const text = iconv.decode(bytes, exact, { stripBOM: false });
+    return iconv.encode(text, exact).equals(bytes) && !/\p{Surrogate}/u.test(text) ? text : undefined;
+  }
   try {
     // Without `stream`, some versions of Node read windows-1252 as ISO-8859-1.
     const decoder = new TextDecoder(charset, { fatal: true, ignoreBOM: true });
@@ -75,8 +67,8 @@ function charsetByZeros(bytes: Buffer): string | undefined {
 }
 
 /**
- * A whole document's text, and the charset it was in. A byte order mark wins over the declared charset. With `sniff`,
- * UTF-16 and UTF-32 are also recognised undeclared.
+ * Decodes a whole document, and says which charset it was in. A byte order mark wins over the declared charset. With
+ * `sniff`, UTF-16 and UTF-32 are recognised even if they have no mark and are not declared.
  */
 export function decodeDocument(bytes: Buffer, declared: string, sniff = false): { text: string; charset: string } {
   const first = bytes[0] ?? 1;
@@ -88,15 +80,13 @@ export function decodeDocument(bytes: Buffer, declared: string, sniff = false): 
   return { text: decodeStrictly(bytes, charset), charset };
 }
 
-/** A renderer's text in its charset. UTF-8 stays a string, which Node writes without a copy. */
+/** Encodes a renderer's text in its charset. UTF-8 stays a string, which Node writes without a copy. */
 export function encodeText(text: string, label: string): string | Buffer {
   if (/^utf-?8$/i.test(label)) return text;
   const charset = canonicalCharset(label);
-  if (charset === 'utf-16le') return Buffer.from(text, 'utf16le');
-  if (charset === 'utf-16') return Buffer.from(`\ufeff${text}`, 'utf16le');
-  if (charset === 'iso-8859-1' || charset === 'us-ascii') {
-    const bytes = Buffer.from(text, 'latin1');
-    if (tryDecode(bytes, charset) === text) return bytes;
+  if (charset === 'utf-16' || charset === 'utf-16le' || charset === 'iso-8859-1' || charset === 'us-ascii') {
+    const bytes = iconv.encode(text, charset);
+    if (isWideCharset(charset) || tryDecode(bytes, charset) === text) return bytes;
   }
   throw new ImproperlyConfigured(`This text cannot be written as ${label}. Have the renderer return a Buffer.`);
 }

@@ -1,11 +1,12 @@
+import { LRUCache } from 'lru-cache';
+
 /** A header such as `Content-Type` or `Content-Disposition`. The value and the parameters' names are in lower case. */
 export interface HeaderValue {
   readonly value: string;
   readonly params: ReadonlyMap<string, string>;
 }
 
-const MAX_REMEMBERED = 200;
-const remembered = new Map<string, HeaderValue>();
+const remembered = new LRUCache<string, HeaderValue>({ max: 200 });
 
 /** Splits at the semicolons that are outside quotes. */
 function splitParameters(header: string): string[] {
@@ -41,13 +42,10 @@ export function parseHeaderValue(header: string): HeaderValue {
   return { value: value.trim().toLowerCase(), params };
 }
 
-/** Like `parseHeaderValue()`, for the few texts that come with request after request. */
+/** Like `parseHeaderValue()`, but cached, because most requests repeat the same few media types. */
 export function parseMediaType(mediaType: string): HeaderValue {
   let parsed = remembered.get(mediaType);
-  if (!parsed) {
-    if (remembered.size >= MAX_REMEMBERED) remembered.clear();
-    remembered.set(mediaType, (parsed = parseHeaderValue(mediaType)));
-  }
+  if (!parsed) remembered.set(mediaType, (parsed = parseHeaderValue(mediaType)));
   return parsed;
 }
 

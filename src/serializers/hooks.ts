@@ -1,10 +1,12 @@
+import { LRUCache } from 'lru-cache';
 import { isOverridden } from '../core/overrides.js';
 import { camelCase, capitalize } from '../core/naming.js';
 import type { Field } from './fields/field.js';
 
 type Hook = (value: unknown) => unknown;
 
-const validateNames = new WeakMap<object, Map<string, string>>();
+/** The names are limited in number, because `getFields()` may name fields after data. */
+const validateNames = new WeakMap<object, LRUCache<string, string>>();
 
 /** The user's method for a field, such as `getIsLong`: named after the field, or else after its property. */
 export function hookName(prefix: string, serializer: object, field: Field): string {
@@ -23,13 +25,12 @@ export function isHook(serializer: object, name: string): boolean {
 /** The serializer's `validate<Field>()` method, if it has one. */
 export function validateHookOf(serializer: object, field: Field): Hook | undefined {
   let names = validateNames.get(serializer.constructor);
-  if (!names) validateNames.set(serializer.constructor, (names = new Map<string, string>()));
+  if (!names) validateNames.set(serializer.constructor, (names = new LRUCache({ max: 1000 })));
   let name = names.get(field.fieldName);
   if (name === undefined) {
     name = hookName('validate', serializer, field);
     if (!isHook(serializer, name)) name = '';
-    // Fields that `getFields()` names after data could otherwise grow this without end.
-    if (names.size < 1000) names.set(field.fieldName, name);
+    names.set(field.fieldName, name);
   }
   return name ? (serializer as Record<string, Hook>)[name] : undefined;
 }

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { isOverridden } from '../core/overrides.js';
 import { isPromise } from '../core/maybe-promise.js';
 import type { MaybePromise } from '../core/types.js';
@@ -13,8 +14,7 @@ export type Printer = (instance: unknown) => MaybePromise<Representation>;
 /** Makes the printer for one serializer object's readable fields. */
 export type PrinterFactory = (fields: readonly Field[]) => Printer;
 
-const MAX_COMPILED = 500;
-const compiled = new Map<string, PrinterFactory>();
+const compiled = new LRUCache<string, PrinterFactory>({ max: 500, memoMethod: evaluate });
 const helpers = {
   abandon,
   printField,
@@ -29,14 +29,7 @@ const helpers = {
  * Only field names and sources go into the code, as JSON strings.
  */
 export function compilePrinter(fields: readonly Field[]): PrinterFactory {
-  const source = sourceFor(fields);
-  let factory = compiled.get(source);
-  if (!factory) {
-    factory = evaluate(source);
-    if (compiled.size >= MAX_COMPILED) compiled.delete(compiled.keys().next().value as string);
-    compiled.set(source, factory);
-  }
-  return factory;
+  return compiled.memo(sourceFor(fields));
 }
 
 function evaluate(source: string): PrinterFactory {

@@ -1,3 +1,5 @@
+import type { LRUCache } from 'lru-cache';
+import { growingCache } from '../core/growing-cache.js';
 import type { ThrottleRate } from './rate.js';
 import type { ThrottleStore } from './throttle-store.js';
 
@@ -14,23 +16,21 @@ interface History {
 
 /** Counts in this process. With several processes each counts alone, so use `RedisThrottleStore` there. */
 export class MemoryThrottleStore implements ThrottleStore {
-  // Two generations give eviction by recency at no cost to a request.
-  private recent = new Map<string, History>();
-  private older = new Map<string, History>();
-  private readonly generationSize: number;
+  private readonly histories: LRUCache<string, History>;
 
   constructor({ maxKeys = 100_000 }: MemoryThrottleStoreOptions = {}) {
-    this.generationSize = Math.max(1, Math.floor(maxKeys / 2));
+    this.histories = growingCache(Math.min(Math.max(1, Math.floor(maxKeys)), Number.MAX_SAFE_INTEGER));
   }
 
   /** How many clients it remembers. */
   get size(): number {
-    return this.recent.size + this.older.size;
+    return this.histories.size;
   }
 
   consume(key: string, { requests, seconds }: ThrottleRate): number {
     const now = this.now();
-    const history = this.historyOf(key);
+    let history = this.histories.get(key);
+    if (!history) this.histories.set(key, (history = { times: [], start: 0 }));
     const { times } = history;
     const windowStart = now - seconds * 1000;
     while ((times[history.start] ?? Infinity) <= windowStart) history.start++;
@@ -45,22 +45,11 @@ export class MemoryThrottleStore implements ThrottleStore {
 
   /** Forgets every count. */
   clear(): void {
-    this.recent.clear();
-    this.older.clear();
+    this.histories.clear();
   }
 
   /** Whole milliseconds on a clock that never goes back. Override it in a test. */
   protected now(): number {
     return Math.floor(performance.now());
-  }
-
-  private historyOf(key: string): History {
-    let history = this.recent.get(key);
-    if (history) return history;
-    history = this.older.get(key) ?? { times: [], start: 0 };
-    this.older.delete(key);
-    if (this.recent.size >= this.generationSize) [this.older, this.recent] = [this.recent, new Map()];
-    this.recent.set(key, history);
-    return history;
   }
 }

@@ -4,7 +4,6 @@ import fc from 'fast-check';
 import { Runtime } from '../../src/core/runtime.js';
 import { MultipartReader, MalformedMultipart } from '../../src/http/parsers/multipart-reader.js';
 import { parseForm } from '../../src/http/parsers/form-parser.js';
-import { findSyntaxError } from '../../src/http/parsers/json-syntax.js';
 import {
   APIException,
   JSONParser,
@@ -78,9 +77,11 @@ describe('JSON', () => {
     ['1e-400', new Decimal('1e-400')],
   ])('reads %s', (literal, value) => expect(parse(literal)).toEqual(value));
 
-  it('finds a fault exactly where JSON.parse does not accept the text', () => {
-    const agrees = (json) =>
-      expect(findSyntaxError(json) === undefined).toBe('value' in outcome(() => JSON.parse(json)));
+  it('names a position whenever JSON.parse does not accept the text', () => {
+    const agrees = (json) => {
+      if (!outcome(() => JSON.parse(json)).error) return;
+      expect(() => parse(json)).toThrow(/^JSON parse error - .+: line \d+ column \d+ \(char \d+\)$/);
+    };
     fc.assert(fc.property(damagedJson, agrees), { ...SEEDED, numRuns: 2000 });
   });
 
@@ -101,8 +102,17 @@ describe('JSON', () => {
     ['[1]\n[2]', 'Extra data: line 2 column 1 (char 4)'],
     ['["a', 'Unterminated string starting at: line 1 column 2 (char 1)'],
     ['["\\x"]', 'Invalid \\escape: line 1 column 3 (char 2)'],
+    ['{"a:": "[,", "b": True}', 'Expecting value: line 1 column 19 (char 18)'],
+    ['{"a": ["b", "c"], "d", 1}', "Expecting ':' delimiter: line 1 column 22 (char 21)"],
+    ['[1.]', "Expecting ',' delimiter: line 1 column 3 (char 2)"],
     ['[1e99999]', 'Number has more than 4300 digits: line 1 column 2 (char 1)'],
   ])('says where %s is wrong', (json, why) => expect(() => parse(json)).toThrow(`JSON parse error - ${why}`));
+
+  it.each([
+    ['a lone surrogate', '2200000000d8000022000000'],
+    ['a code point that is too large', '220000000000110022000000'],
+    ['half a code point', '310000003100'],
+  ])('refuses UTF-32 with %s', (_, hex) => expect(() => parse(Buffer.from(hex, 'hex'))).toThrow('not valid utf-32le'));
 
   it('writes as JSON.stringify does when a bigint forces its own writer', () => {
     const same = (value, indent) =>

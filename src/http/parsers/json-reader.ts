@@ -4,7 +4,7 @@ import type { Runtime } from '../../core/runtime.js';
 import { translate } from '../../core/translate.js';
 import { ParseError } from '../exceptions.js';
 import { limitExceeded, limitOf } from '../limits.js';
-import { describePosition, findSyntaxError } from './json-syntax.js';
+import { describePosition, describeSyntaxError } from './json-syntax.js';
 
 type Span = [start: number, end: number];
 
@@ -126,7 +126,7 @@ export function readJson(runtime: Runtime, text: string): unknown {
   try {
     value = JSON.parse(text);
   } catch (error) {
-    throw parseError(runtime, findSyntaxError(text) ?? (error as Error).message);
+    throw parseError(runtime, describeSyntaxError(text, error as Error));
   }
   return doubtful.length === 0 ? value : restoreNumbers(runtime, text, doubtful, value);
 }

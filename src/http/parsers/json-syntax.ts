@@ -1,6 +1,17 @@
-const SPACE = /[ \t\r\n]*/y;
-const SCALAR = /true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
-const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
+/** The end of those messages of `JSON.parse` that have a position. Newer versions of Node add the line and column. */
+const POSITION = /(?: in JSON)? at position (\d+)(?: \(line \d+ column \d+\))?$/;
+
+/** A place where a value has to start, and none does. It is meant for a text whose strings have been masked. */
+const MISSING_VALUE = /(?:^|[:,]|\[(?![ \t\r\n]*\]))[ \t\r\n]*(?![ \t\r\n"[{]|-?\d|true|false|null)/;
+
+/** How messages of `JSON.parse` start, and DRF's words for the same faults. Any other keeps its own words. */
+const WORDING = [
+  ["Expected ','", "Expecting ',' delimiter"],
+  ['Expected property name', 'Expecting property name enclosed in double quotes'],
+  ['Expected double-quoted', 'Expecting property name enclosed in double quotes'],
+  ['Unexpected non-whitespace', 'Extra data'],
+  ['Bad control character', 'Invalid control character at'],
+] as const;
 
 export function describePosition(text: string, at: number): string {
   let line = 1;
@@ -12,68 +23,7 @@ export function describePosition(text: string, at: number): string {
   return `line ${line} column ${at - lineStart + 1} (char ${at})`;
 }
 
-/** Walks a text up to its first fault. Each method gives that fault, and leaves `at` on it. */
-class SyntaxChecker {
-  at = 0;
-  private readonly closers: string[] = [];
-
-  constructor(private readonly text: string) {}
-
-  check(): string | undefined {
-    do {
-      const depth = this.closers.length;
-      const fault = (this.closers.at(-1) === '}' ? this.name() : undefined) ?? this.value();
-      if (fault) return fault;
-      if (this.closers.length > depth) continue;
-      while (this.closers.length > 0 && this.take(this.closers.at(-1) as string)) this.closers.pop();
-      if (this.closers.length > 0 && !this.take(',')) return "Expecting ',' delimiter";
-    } while (this.closers.length > 0);
-    this.match(SPACE);
-    return this.at < this.text.length ? 'Extra data' : undefined;
-  }
-
-  private name(): string | undefined {
-    if (!this.take('"')) return 'Expecting property name enclosed in double quotes';
-    return this.restOfString() ?? (this.take(':') ? undefined : "Expecting ':' delimiter");
-  }
-
-  private value(): string | undefined {
-    if (this.take('"')) return this.restOfString();
-    const closer = this.take('{') ? '}' : this.take('[') ? ']' : undefined;
-    if (!closer) return this.match(SCALAR) ? undefined : 'Expecting value';
-    if (!this.take(closer)) this.closers.push(closer);
-    return undefined;
-  }
-
-  private restOfString(): string | undefined {
-    const start = this.at - 1;
-    while (this.at < this.text.length) {
-      const character = this.text[this.at] as string;
-      if (character < ' ') return 'Invalid control character at';
-      if (character !== '\\') this.at++;
-      else if (!this.match(ESCAPE)) return 'Invalid \\escape';
-      if (character === '"') return undefined;
-    }
-    this.at = start;
-    return 'Unterminated string starting at';
-  }
-
-  private take(character: string): boolean {
-    this.match(SPACE);
-    if (this.text[this.at] !== character) return false;
-    this.at++;
-    return true;
-  }
-
-  private match(pattern: RegExp): boolean {
-    pattern.lastIndex = this.at;
-    if (!pattern.test(this.text)) return false;
-    this.at = pattern.lastIndex;
-    return true;
-  }
-}
-
-/** The mistakes that people make most, in words that name them. */
+/** Names the mistake at this position, if it is one that people often make. */
 function commonMistake(text: string, at: number): string | undefined {
   const next = text.slice(at, at + 9);
   if (/^(NaN|-?Infinity)/.test(next)) return 'Out of range float values are not JSON compliant';
@@ -84,9 +34,38 @@ function commonMistake(text: string, at: number): string | undefined {
     : undefined;
 }
 
-/** What is wrong with a JSON text, and where. `JSON.parse` often does not say where, and quotes the text instead. */
-export function findSyntaxError(text: string): string | undefined {
-  const checker = new SyntaxChecker(text);
-  const fault = checker.check();
-  return fault && `${commonMistake(text, checker.at) ?? fault}: ${describePosition(text, checker.at)}`;
+/** Finds the first name of a member that no colon follows. */
+function missingColon(masked: string): number {
+  const open: string[] = [];
+  for (const { 0: token, 1: name, index } of masked.matchAll(/[[\]}]|[{,](\s*"_*"[ \t\r\n]*(?![ \t\r\n:]))?/g)) {
+    if (token === ']' || token === '}') open.pop();
+    else if (token[0] !== ',') open.push(token[0] as string);
+    if (name && open.at(-1) === '{') return index + token.length;
+  }
+  return Infinity;
+}
+
+function locateFault(text: string, message: string): [fault: string, at: number] {
+  const position = POSITION.exec(message);
+  const at = Number(position?.[1] ?? text.length);
+  const unescaped = text.replace(/\\./gs, '__');
+  if (message.startsWith('Unterminated string')) return ['Unterminated string starting at', unescaped.lastIndexOf('"')];
+  // Where a value or a colon is missing, `JSON.parse` often quotes the text and gives no position.
+  const masked = unescaped.replace(/"([^"]*)("?)/g, (_, inside: string, end) => `"${'_'.repeat(inside.length)}${end}`);
+  const missing = MISSING_VALUE.exec(masked);
+  const [valueAt, colonAt] = [missing ? missing.index + missing[0].length : Infinity, missingColon(masked)];
+  if (colonAt <= Math.min(at, valueAt)) return ["Expecting ':' delimiter", colonAt];
+  if (valueAt < at || (valueAt === at && !position)) return ['Expecting value', valueAt];
+  if (!position || /^Bad (escaped|Unicode)/.test(message)) return ['Invalid \\escape', text.lastIndexOf('\\', at - 1)];
+  if (/^(Exponent|Unterminated fraction|Unexpected number)/.test(message)) {
+    const unfinished = /[.e][+-]?$/i.exec(text.slice(Math.max(0, at - 2), at))?.[0] ?? '';
+    return [/^\s*[[{]/.test(text) ? "Expecting ',' delimiter" : 'Extra data', at - unfinished.length];
+  }
+  return [WORDING.find(([start]) => message.startsWith(start))?.[1] ?? message.slice(0, position.index), at];
+}
+
+/** Says what is wrong with a JSON text and where, given the error that `JSON.parse` threw for it. */
+export function describeSyntaxError(text: string, error: Error): string {
+  const [fault, at] = locateFault(text, error.message);
+  return `${commonMistake(text, at) ?? fault}: ${describePosition(text, at)}`;
 }

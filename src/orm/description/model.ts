@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import type { DataSource, EntityMetadata } from 'typeorm';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { verboseName } from '../../core/naming.js';
@@ -77,7 +78,8 @@ export class Model {
   /** @internal */
   readonly dialect: Dialect;
   private readonly byName: ReadonlyMap<string, Column | Relation>;
-  private readonly paths = new Map<string, ModelPath>();
+  /** Relations that lead in a circle allow any number of paths, so only so many are kept. */
+  private readonly paths = new LRUCache<string, ModelPath>({ max: 1000 });
   private cachedUniques: (Column | Relation)[][] | undefined;
   private cachedOrdering: OrderTerm[] | undefined;
   private cachedSample: object | undefined;
@@ -155,8 +157,7 @@ export class Model {
   /** Follows a path such as `publisher.address.city`. `pk` stands for a single-column key. */
   findPath(path: string): ModelPath | undefined {
     let found = this.paths.get(path);
-    // Relations that lead in a circle allow any number of paths, so only so many are kept.
-    if (!found && (found = this.followPath(path)) && this.paths.size < 1000) this.paths.set(path, found);
+    if (!found && (found = this.followPath(path))) this.paths.set(path, found);
     return found;
   }
 

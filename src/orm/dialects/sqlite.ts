@@ -1,8 +1,8 @@
 import { types } from 'node:util';
+import { LRUCache } from 'lru-cache';
 import { DateTime } from 'luxon';
 import { RE2JS } from 're2js';
 import type { DataSource } from 'typeorm';
-import { BoundedCache } from '../bounded-cache.js';
 import type { Transform } from '../conditions.js';
 import { parseStored, spellings } from './datetimes.js';
 import { likePattern, literal, type Dialect, type DriverError, type Failure, type FailureKind } from './dialect.js';
@@ -65,17 +65,14 @@ function classify({ code = '', message }: DriverError): Failure | undefined {
 
 /** SQLite has no regular expressions or time zones, and knows the case of ASCII letters only. */
 function addFunctions(connection: Connection): void {
-  const patterns = new BoundedCache<RE2JS>(50);
+  const patterns = new LRUCache<string, RE2JS>({ max: 50, memoMethod: (pattern) => RE2JS.compile(pattern) });
   const add = (name: string, implementation: (text: string, ...rest: never[]) => unknown) =>
     connection.function(name, { deterministic: true, varargs: true }, (value: unknown, ...rest: never[]) =>
       value === null ? null : implementation(String(value), ...rest),
     );
   add('drf_lower', (text) => text.toLowerCase().replaceAll('ς', 'σ'));
   // A pattern that backtracks would stop the whole process, so this engine takes linear time.
-  add('drf_regexp', (text, pattern: string) => {
-    const compiled = patterns.get(pattern) ?? patterns.set(pattern, RE2JS.compile(pattern));
-    return Number(compiled.matcher(text).find());
-  });
+  add('drf_regexp', (text, pattern: string) => Number(patterns.memo(pattern).matcher(text).find()));
   add('drf_in_zone', (text, zone: string) => {
     const date = parseStored(text, 0);
     return date ? DateTime.fromJSDate(date, { zone }).toISO({ includeOffset: false }) : null;
@@ -95,17 +92,18 @@ function jsonItem(value: unknown): string {
 }
 
 export function sqliteDialect({ driver }: DataSource): Dialect {
-  const statements = new WeakMap<Connection, BoundedCache<Prepared>>();
+  const statements = new WeakMap<Connection, LRUCache<string, Prepared>>();
   const prepare = (connection: Connection, sql: string): Prepared => {
     let cache = statements.get(connection);
     if (!cache) {
       addFunctions(connection);
-      statements.set(connection, (cache = new BoundedCache(500)));
+      statements.set(connection, (cache = new LRUCache({ max: 500 })));
     }
     const known = cache.get(sql);
     if (known) return known;
     const prepared = connection.prepare(sql);
-    return cache.set(sql, prepared.reader ? prepared.raw() : prepared);
+    cache.set(sql, prepared.reader ? prepared.raw() : prepared);
+    return prepared;
   };
   // Also now, since a builder from `toQueryBuilder()` may be the first to call them.
   const { databaseConnection } = driver as { databaseConnection?: Connection };

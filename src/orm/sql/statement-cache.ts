@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { BoundedCache } from '../bounded-cache.js';
+import { LRUCache } from 'lru-cache';
 import type { Dialect, Statement } from '../dialects/dialect.js';
 import { replaceMarks } from './binder.js';
 
@@ -10,7 +10,7 @@ const LONGEST_KEPT = 4000;
 
 /** SQL text, and whatever is prepared with it, by the shape of the query. Values are never part of a shape. */
 export class StatementCache {
-  private readonly entries = new BoundedCache<object>(2000);
+  private readonly entries = new LRUCache<string, object>({ max: 2000 });
   private readonly names = new Set<string>();
 
   constructor(
@@ -29,7 +29,9 @@ export class StatementCache {
     const built = build();
     const statement = this.compile(built.sql);
     if (shape.length > LONGEST_KEPT) return { ...built, ...statement };
-    return this.entries.set(shape, { ...built, ...statement, name: this.nameFor(statement.sql) }) as T & Statement;
+    const entry = { ...built, ...statement, name: this.nameFor(statement.sql) };
+    this.entries.set(shape, entry);
+    return entry;
   }
 
   /** Turns marks into the driver's placeholders, without keeping the result. */

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import type { Model } from '../../orm/model.js';
 import type { Selection } from '../../orm/selection.js';
 import type { Serializer } from '../serializer.js';
@@ -19,7 +20,7 @@ export interface OutputPlan {
 const MAX_SHAPES = 200;
 
 const byLayout = new WeakMap<object, Map<Model, OutputPlan>>();
-const byShape = new WeakMap<Model, Map<string, OutputPlan>>();
+const byShape = new WeakMap<Model, LRUCache<string, OutputPlan>>();
 
 /** Worked out once for each class. Fields that vary by request share a plan, and so its SQL, when they need the same. */
 export function planOf(serializer: Serializer, model: Model): OutputPlan {
@@ -40,14 +41,11 @@ function makePlan(serializer: Serializer, model: Model): OutputPlan {
   const extraSources = [...collector.extraSources];
   const shape = JSON.stringify([needs.shape(), extraSources, open]);
   let plans = byShape.get(model);
-  if (!plans) byShape.set(model, (plans = new Map<string, OutputPlan>()));
+  if (!plans) byShape.set(model, (plans = new LRUCache({ max: MAX_SHAPES })));
   let plan = plans.get(shape);
   if (!plan) {
-    if (plans.size >= MAX_SHAPES) plans.delete(plans.keys().next().value as string);
-    plans.set(
-      shape,
-      (plan = { records: needs.toSelection(false), entities: needs.toSelection(true), extraSources, open }),
-    );
+    plan = { records: needs.toSelection(false), entities: needs.toSelection(true), extraSources, open };
+    plans.set(shape, plan);
   }
   return plan;
 }

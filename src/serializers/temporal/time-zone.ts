@@ -1,4 +1,5 @@
 import { IANAZone } from 'luxon';
+import { growingCache } from '../../core/growing-cache.js';
 import { asUtc, DAY, type WallClock } from './wall-clock.js';
 
 const MAX_REMEMBERED_DAYS = 20_000;
@@ -8,7 +9,7 @@ export class TimeZone {
   private static readonly known = new Map<string, TimeZone>();
   readonly isUtc: boolean;
   private readonly zone: IANAZone;
-  private readonly midnights = new Map<number, number>();
+  private readonly midnights = growingCache<number, number>(MAX_REMEMBERED_DAYS);
 
   private constructor(name: string) {
     this.isUtc = name === 'UTC';
@@ -45,10 +46,7 @@ export class TimeZone {
 
   private offsetAtMidnight(day: number): number {
     let offset = this.midnights.get(day);
-    if (offset === undefined) {
-      if (this.midnights.size >= MAX_REMEMBERED_DAYS) this.midnights.clear();
-      this.midnights.set(day, (offset = this.lookUp(day * DAY)));
-    }
+    if (offset === undefined) this.midnights.set(day, (offset = this.lookUp(day * DAY)));
     return offset;
   }
 
