@@ -1,4 +1,5 @@
 import { ImproperlyConfigured } from './improperly-configured.js';
+import { requestCopy } from './request-copy.js';
 import type { Class, Policy } from './types.js';
 
 /** Finds the app's providers, as one Nest module sees them. */
@@ -77,7 +78,7 @@ export class Runtime {
   /** Like `policy()`, for a policy that keeps a request's state: what it sets on `this` never reaches a shared one. */
   ownPolicy<T extends object>(policy: Policy<T>): T {
     const shared = this.sharedPolicy(policy);
-    return shared ? (Object.create(shared) as T) : this.create(policy as Class<T>);
+    return shared ? requestCopy(shared) : this.create(policy as Class<T>);
   }
 
   /** A new instance, with its constructor's arguments and its `@Inject()` properties. */

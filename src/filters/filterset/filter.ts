@@ -1,5 +1,6 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain } from '../../core/maybe-promise.js';
+import { requestCopy } from '../../core/request-copy.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { DrfRequest } from '../../http/request.js';
 import { type Condition, not } from '../../orm/conditions.js';
@@ -49,7 +50,7 @@ export abstract class Filter<Value = unknown, Options extends FilterOptions = Fi
 
   /** @internal A copy that knows its place, so that one filter can serve many requests at once. */
   boundCopy(name: string, where: string, context: FilterContext): this {
-    return Object.assign(Object.create(this) as this, {
+    return Object.assign(requestCopy(this), {
       binding: new FilterBinding(this.options, name, where, context),
     });
   }
