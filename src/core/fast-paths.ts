@@ -7,6 +7,11 @@ const NAMES = [
   // Queries
 
   // HTTP
+  'expressHashTables',
+  'nativeJson',
+  'cachedMediaTypes',
+  'skippedErrorSearch',
+  'sentFiltersOnly',
 ] as const;
 
 const off = process.env.NESTJS_DRF_FAST_PATHS_OFF?.split(',') ?? [];

@@ -1,4 +1,5 @@
 import { ImproperlyConfigured } from './improperly-configured.js';
+import { NEST } from './nest-keys.js';
 import { requestCopy } from './request-copy.js';
 import type { Class, Policy } from './types.js';
 
@@ -14,15 +15,9 @@ interface Dependencies {
   readonly properties: Readonly<Record<PropertyKey, unknown>> | undefined;
 }
 
-/** Nest's metadata keys. Its own constants are not part of its public entry point. */
-const INJECTED_ARGS = 'self:paramtypes';
-const OPTIONAL_ARGS = 'optional:paramtypes';
-const INJECTED_PROPERTIES = 'self:properties_metadata';
-const OPTIONAL_PROPERTIES = 'optional:properties_metadata';
-
 const NO_PROVIDERS: ProviderSource = { find: () => undefined };
 
-function recorded<T>(key: string, target: object): T[] {
+function metadataList<T>(key: string, target: object): T[] {
   return (Reflect.getMetadata(key, target) as T[] | undefined) ?? [];
 }
 
@@ -94,9 +89,9 @@ export class Runtime {
 
   /** The values of a class's `@Inject()` properties, or `undefined` if it has none. */
   injectedProperties(type: { readonly name: string }): Record<PropertyKey, unknown> | undefined {
-    const properties = recorded<{ key: PropertyKey; type: unknown }>(INJECTED_PROPERTIES, type);
+    const properties = metadataList<{ key: PropertyKey; type: unknown }>(NEST.injectedProperties, type);
     if (properties.length === 0) return undefined;
-    const optional = recorded<PropertyKey>(OPTIONAL_PROPERTIES, type);
+    const optional = metadataList<PropertyKey>(NEST.optionalProperties, type);
     return Object.fromEntries(
       properties.map(({ key, type: token }) => [key, this.require(token, type.name, optional.includes(key))]),
     );
@@ -113,8 +108,8 @@ export class Runtime {
   }
 
   private constructorArguments(type: Class): unknown[] {
-    const tokens = [...recorded<unknown>('design:paramtypes', type)];
-    for (const { index, param } of recorded<{ index: number; param: unknown }>(INJECTED_ARGS, type)) {
+    const tokens = [...metadataList<unknown>(NEST.parameterTypes, type)];
+    for (const { index, param } of metadataList<{ index: number; param: unknown }>(NEST.injectedArguments, type)) {
       tokens[index] = param;
     }
     if (tokens.length < type.length) {
@@ -122,7 +117,7 @@ export class Runtime {
         `${type.name} has constructor arguments. Put @Injectable() on it to have them injected, or pass an instance.`,
       );
     }
-    const optional = recorded<number>(OPTIONAL_ARGS, type);
+    const optional = metadataList<number>(NEST.optionalArguments, type);
     return tokens.map((token, index) => this.require(token, type.name, optional.includes(index)));
   }
 

@@ -1,3 +1,4 @@
+import { fastPaths } from '../core/fast-paths.js';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
@@ -22,7 +23,7 @@ export class DjangoFilterBackend extends BaseFilterBackend {
   filterQueryset(request: DrfRequest, queryset: QuerySet, view: FilterView): MaybePromise<QuerySet> {
     const type = this.getFiltersetClass(view);
     // Generated filters do nothing without parameters. A class may require one, or narrow every result.
-    if (!type && request.queryParams.isEmpty()) return queryset;
+    if (fastPaths.sentFiltersOnly && !type && request.queryParams.isEmpty()) return queryset;
     return createFilterset(view, type)?.apply(request, queryset, { raiseException: this.raiseException }) ?? queryset;
   }
 

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { fastPaths } from '../core/fast-paths.js';
 
 /** A header such as `Content-Type` or `Content-Disposition`. The value and the parameters' names are in lower case. */
 export interface HeaderValue {
@@ -44,6 +45,7 @@ export function parseHeaderValue(header: string): HeaderValue {
 
 /** Like `parseHeaderValue()`, but cached, because most requests repeat the same few media types. */
 export function parseMediaType(mediaType: string): HeaderValue {
+  if (!fastPaths.cachedMediaTypes) return parseHeaderValue(mediaType);
   let parsed = remembered.get(mediaType);
   if (!parsed) remembered.set(mediaType, (parsed = parseHeaderValue(mediaType)));
   return parsed;

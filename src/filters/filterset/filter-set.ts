@@ -1,3 +1,4 @@
+import { fastPaths } from '../../core/fast-paths.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { MaybePromise } from '../../core/types.js';
 import { type ErrorInput, ValidationError } from '../../http/exceptions.js';
@@ -55,7 +56,7 @@ export class FilterSet<E extends object = object> {
     this.request = request;
     const { runtime, queryParams } = request;
     // A generated filter does nothing without its parameter, and most requests send few of them.
-    const isSent = (name: string) => queryParams.has(parameterName(runtime, name));
+    const isSent = (name: string) => !fastPaths.sentFiltersOnly || queryParams.has(parameterName(runtime, name));
     this.activeFilters = this.boundFilters({ runtime, request, scope: scopeOf(queryset.bind(runtime)) }, isSent);
     const errors = await this.cleanValues();
     if (errors.length > 0 && raiseException) throw new ValidationError(Object.fromEntries(errors));

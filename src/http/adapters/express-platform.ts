@@ -1,10 +1,9 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
-import { middlewareKinds } from './express-middleware.js';
-import { addHeader, isPlainOptions } from './headers.js';
+import type { ServerResponse } from 'node:http';
+import { fastPaths } from '../../core/fast-paths.js';
+import { type Middleware, patchMiddleware, useHashTable } from './express-patches.js';
+import { addHeader } from './headers.js';
 import type { NestAdapter, Platform, PlatformRoute, RequestClaims, ResponseBody, HeaderLines } from './platform.js';
 import { pipeToResponse } from './streams.js';
-
-type Middleware = (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void) => unknown;
 
 interface ExpressApp {
   use(middleware: Middleware): void;
@@ -13,40 +12,6 @@ interface ExpressApp {
 
 interface ExpressResponse extends ServerResponse {
   render(name: string, data: object, done: (error: Error | null, html: string) => void): void;
-}
-
-function skipParser(parser: Middleware, claims: RequestClaims): Middleware {
-  return (request, response, next) => (claims.isClaimed(request) ? next() : parser(request, response, next));
-}
-
-/** The middleware still adds its headers, as it does for any request that is no preflight. */
-function passPlainOptions(cors: Middleware, claims: RequestClaims): Middleware {
-  return (request, response, next) => {
-    if (!isPlainOptions(request) || !claims.isClaimed(request)) return cors(request, response, next);
-    request.method = 'GET';
-    return cors(request, response, (error) => {
-      request.method = 'OPTIONS';
-      next(error);
-    });
-  };
-}
-
-/** Keeps the two kinds of middleware that would answer in a view's place from doing so. */
-function adapt(value: unknown, claims: RequestClaims, kindOf: ReturnType<typeof middlewareKinds>): unknown {
-  if (typeof value !== 'function') return value;
-  const kind = kindOf(value);
-  const wrap = kind && (kind === 'parser' ? skipParser : passPlainOptions);
-  return wrap ? Object.defineProperty(wrap(value as Middleware, claims), 'name', { value: value.name }) : value;
-}
-
-/**
- * Express replaces the prototypes of the request and the response. V8 then makes a new hidden class for each property that
- * is added to either, in each request, and no access to them is ever cached. Deleting a property turns the object into a
- * hash table, which has one hidden class for good. The property is put back as it was.
- */
-function useHashTable(object: object, ownKey: string): void {
-  const value: unknown = Reflect.get(object, ownKey);
-  if (Reflect.deleteProperty(object, ownKey)) Reflect.set(object, ownKey, value);
 }
 
 export class ExpressPlatform implements Platform {
@@ -62,13 +27,13 @@ export class ExpressPlatform implements Platform {
     this.claims = claims;
     this.app.use(function drfRequests(request, response, next) {
       if (!claims.claim(request)) return next();
-      useHashTable(request, 'res');
-      useHashTable(response, 'req');
+      if (fastPaths.expressHashTables) {
+        useHashTable(request, 'res');
+        useHashTable(response, 'req');
+      }
       claims.prepare(request, request, response, next);
     });
-    const use = this.adapter.use.bind(this.adapter);
-    const kindOf = middlewareKinds(this.adapter);
-    this.adapter.use = (...args) => use(...args.map((arg) => adapt(arg, claims, kindOf)));
+    patchMiddleware(this.adapter, claims);
   }
 
   /** One layer for all verbs, since Express tries its layers one by one. */

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { Decimal } from 'decimal.js';
+import { fastPaths } from '../../core/fast-paths.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { isPromise } from '../../core/maybe-promise.js';
 import { isPlainObject } from '../../core/plain-object.js';
@@ -98,6 +99,6 @@ class JsonWriter {
  * promise is an error.
  */
 export function writeJson(value: unknown, layout: JsonLayout = {}): string {
-  const native = layout.compact !== false && isOrdinaryMember(value, 0);
+  const native = fastPaths.nativeJson && layout.compact !== false && isOrdinaryMember(value, 0);
   return (native ? JSON.stringify(value) : new JsonWriter(layout).write(value)) ?? 'null';
 }

@@ -18,6 +18,7 @@ import { ServedPath } from '../served-path.js';
 import type { PathMatch, UrlTable } from '../url-table.js';
 import { Exchange, exchangeOf, setExchange } from './exchange.js';
 import { exposeBody } from './expose-body.js';
+import { assertNestMetadata, interceptRoutes, patchAdapter } from './nest-internals.js';
 import { isSeparated, OtherRoute } from './other-routes.js';
 import { reply } from './route-steps.js';
 
@@ -41,21 +42,23 @@ export class Gateway implements RequestClaims {
     private readonly adapter: NestAdapter,
     private readonly table: UrlTable,
   ) {
+    assertNestMetadata();
     const platform = (this.platform = createPlatform(adapter));
     platform.install(this);
     setViewEngine(runtime, (name, data, request) =>
       platform.renderTemplate((exchangeOf(request.message) as Exchange).nativeResponse, name, data),
     );
-    const registerParsers = adapter.registerParserMiddleware.bind(adapter);
-    adapter.registerParserMiddleware = (prefix, rawBody) => registerParsers(prefix, (this.keepsRawBody = !!rawBody));
-    const nestReply = adapter.reply.bind(adapter);
-    adapter.reply = (response, body, status) => {
-      // An exception filter passes a status, or has set one.
-      const { req, statusCode } = platform.responseOf(response);
-      const exchange = status === undefined ? exchangeOf(req) : undefined;
-      if (!exchange?.view || (exchange.failure && statusCode >= 400)) return nestReply(response, body, status);
-      return reply(exchange, exchange.view, body);
-    };
+    patchAdapter(
+      adapter,
+      (isKept) => (this.keepsRawBody = isKept),
+      (nestReply) => (response, body, status) => {
+        // An exception filter passes a status, or has set one.
+        const { req, statusCode } = platform.responseOf(response);
+        const exchange = status === undefined ? exchangeOf(req) : undefined;
+        if (!exchange?.view || (exchange.failure && statusCode >= 400)) return nestReply(response, body, status);
+        return reply(exchange, exchange.view, body);
+      },
+    );
   }
 
   /** Takes over the registration of these routes, until `finish()`. */
@@ -70,18 +73,14 @@ export class Gateway implements RequestClaims {
       }
     }
     const served = new Map<BoundRoute, Map<string, ServedPath>>(routes.map((route) => [route, new Map()]));
-    const originals = Object.fromEntries([...VERBS, 'all' as const].map((verb) => [verb, adapter[verb]]));
-    for (const [verb, register] of Object.entries(originals)) {
-      adapter[verb as 'all'] = (...args) => {
-        const [path, handler] = args;
-        const candidates = typeof handler === 'function' && byHandler.get(Reflect.getMetadata(HANDLER, handler));
-        if (candidates) return this.addHandler(verb.toUpperCase(), path, handler, candidates, served);
-        if (typeof path === 'string' && handler)
-          this.others.push(new OtherRoute(verb.toUpperCase(), path, handler, this.count++));
-        return register.apply(adapter, args);
-      };
-    }
-    this.restoreAdapter = () => Object.assign(adapter, originals);
+    const restore = interceptRoutes(adapter, (method, path, handler) => {
+      const candidates = typeof handler === 'function' && byHandler.get(Reflect.getMetadata(HANDLER, handler));
+      if (candidates) this.addHandler(method, path, handler, candidates, served);
+      else if (typeof path === 'string' && handler)
+        this.others.push(new OtherRoute(method, path, handler, this.count++));
+      return Boolean(candidates);
+    });
+    this.restoreAdapter = () => restore(byHandler.size > 0);
   }
 
   finish(): void {

@@ -1,7 +1,7 @@
 import { type CanActivate, StreamableFile } from '@nestjs/common';
 import { Readable } from 'node:stream';
-import { chain, isPromise } from '../../core/maybe-promise.js';
-import type { MaybePromise } from '../../core/types.js';
+import { fastPaths } from '../../core/fast-paths.js';
+import { chain } from '../../core/maybe-promise.js';
 import type { Platform } from '../../http/adapters/platform.js';
 import { openStream, tieToResponse } from '../../http/adapters/streams.js';
 import type { RenderedBody } from '../../http/renderers/base-renderer.js';
@@ -28,11 +28,8 @@ function createView(exchange: Exchange, binding: ViewBinding): APIView {
   return (exchange.view = view);
 }
 
-export function viewOf(exchange: Exchange): MaybePromise<APIView> {
-  return (
-    exchange.view ??
-    chain(exchange.route.bindingFor(exchange.nativeRequest), (binding) => createView(exchange, binding))
-  );
+export async function viewOf(exchange: Exchange): Promise<APIView> {
+  return exchange.view ?? createView(exchange, await exchange.route.bindingFor(exchange.nativeRequest));
 }
 
 /** Lets the view decide on an error, and throws it on: interceptors see it as an error, and no cache keeps it. */
@@ -45,57 +42,45 @@ async function fail(exchange: Exchange, view: APIView, thrown: unknown): Promise
   throw error;
 }
 
-function attempt<T>(exchange: Exchange, view: APIView, step: (view: APIView, exchange: Exchange) => MaybePromise<T>) {
-  try {
-    const result = step(view, exchange);
-    return isPromise(result) ? result.catch((error: unknown) => fail(exchange, view, error)) : result;
-  } catch (error) {
-    return fail(exchange, view, error);
-  }
-}
-
-const pass = (): boolean => true;
-const admitView = (view: APIView) => chain(admit(view), pass);
-
-const admitWithBody = (view: APIView) =>
-  chain(
-    chain(admit(view), () => exposeParsedBody(view.request)),
-    pass,
-  );
-
 /** The route's last guard. Were `initial()` in the handler, an interceptor could answer before it had run. */
 export function createInitialGuard(readsBody: boolean): CanActivate {
-  const step = readsBody ? admitWithBody : admitView;
   return {
-    canActivate(context) {
+    async canActivate(context) {
       const exchange = exchangeOf(context.getArgByIndex<object>(0));
-      return exchange ? chain(viewOf(exchange), (view) => attempt(exchange, view, step)) : false;
+      if (!exchange) return false;
+      const view = await viewOf(exchange);
+      try {
+        await admit(view);
+        if (readsBody) exposeParsedBody(view.request);
+        return true;
+      } catch (error) {
+        return fail(exchange, view, error);
+      }
     },
   };
 }
 
-function handle(view: APIView, exchange: Exchange): MaybePromise<unknown> {
+/** The body of each generated handler. */
+export async function runHandler(nativeRequest: object, args?: (view: APIView) => unknown[]): Promise<unknown> {
+  const exchange = exchangeOf(nativeRequest) as Exchange;
+  const view = exchange.view as APIView;
   const target = exchange.route.platform.responseOf(exchange.nativeResponse);
-  return chain(answer(view), (answered) => {
+  if (args) view[STATE].args = args(view);
+  try {
+    const answered = await answer(view);
     if (isStreamed(answered.data)) tieToResponse(answered.data, target);
     // `@HttpCode()`, `@Res()` and interceptors set and read the status on the platform's response.
     if (answered.statusCode === 200) answered.statusCode = target.statusCode;
-    return chain(finalize(view, answered), (response) => {
-      if (!target.headersSent) target.statusCode = response.statusCode;
-      exchange.response = response;
-      // The stock actions throw their errors.
-      const isOwn = !isStock(Reflect.get(view, view[STATE].endpoint?.method ?? 'options'));
-      return (exchange.intercepted = interceptedData(response.data, isOwn));
-    });
-  });
-}
-
-/** The body of each generated handler. */
-export function runHandler(nativeRequest: object, args?: (view: APIView) => unknown[]): MaybePromise<unknown> {
-  const exchange = exchangeOf(nativeRequest) as Exchange;
-  const view = exchange.view as APIView;
-  if (args) view[STATE].args = args(view);
-  return attempt(exchange, view, handle);
+    const response = (exchange.response = await finalize(view, answered));
+    if (!target.headersSent) target.statusCode = response.statusCode;
+    // The built-in actions throw their errors, so their data need not be searched for any.
+    const isOwn = !isStock(Reflect.get(view, view[STATE].endpoint?.method ?? 'options'));
+    exchange.intercepted = interceptedData(response.data, isOwn || !fastPaths.skippedErrorSearch);
+    // The data may itself be a promise.
+    return await exchange.intercepted;
+  } catch (error) {
+    return fail(exchange, view, error);
+  }
 }
 
 function hasNoBody(status: number): boolean {
@@ -128,7 +113,10 @@ export function send(exchange: Exchange, response: DrfResponse): unknown {
   });
 }
 
-/** Sends what came out of the interceptors. One of them may have answered in the handler's place. */
+/**
+ * Sends what came out of the interceptors. One of them may have answered in the handler's place. It stays synchronous
+ * where it can, because an app's own filter may call the adapter's `reply()` without awaiting it.
+ */
 export function reply(exchange: Exchange, view: APIView, result: unknown): unknown {
   const { response } = exchange;
   const status = exchange.route.platform.responseOf(exchange.nativeResponse).statusCode;

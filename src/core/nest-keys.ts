@@ -1,0 +1,22 @@
+/** Nest's metadata keys. Its own constants are exported from different places in versions 11 and 12. */
+export const NEST = {
+  controller: '__controller__',
+  path: 'path',
+  method: 'method',
+  host: 'host',
+  version: '__version__',
+  httpCode: '__httpCode__',
+  sse: '__sse__',
+  guards: '__guards__',
+  interceptors: '__interceptors__',
+  filters: '__exceptionFilters__',
+  pipes: '__pipes__',
+  caught: '__filterCatchExceptions__',
+  routeArguments: '__routeArguments__',
+  passthrough: '__responsePassthrough__',
+  parameterTypes: 'design:paramtypes',
+  injectedArguments: 'self:paramtypes',
+  injectedProperties: 'self:properties_metadata',
+  optionalArguments: 'optional:paramtypes',
+  optionalProperties: 'optional:properties_metadata',
+} as const;
