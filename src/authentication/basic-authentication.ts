@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { isOverridden, markBuiltIn } from '../core/overrides.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
 import type { PolicyView } from '../policy/policy-view.js';
@@ -53,7 +54,8 @@ export class BasicAuthentication extends BaseAuthentication {
   }
 
   override checkConfiguration(view: PolicyView): void {
-    if (this.authenticateCredentials === BasicAuthentication.prototype.authenticateCredentials)
-      checkBackends(view.runtime);
+    if (!isOverridden(this, 'authenticateCredentials')) checkBackends(view.runtime);
   }
 }
+
+markBuiltIn(BasicAuthentication);

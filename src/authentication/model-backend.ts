@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { Logger } from '@nestjs/common';
 import { currentRuntime } from '../core/current-runtime.js';
+import { isOverridden, markBuiltIn } from '../core/overrides.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest, DrfUser } from '../http/request.js';
 import { userFlag } from '../policy/user-flags.js';
@@ -39,7 +40,7 @@ export class ModelBackend implements AuthenticationBackend {
    */
   upgradePassword(password: string, encoded: string, request?: DrfRequest): MaybePromise<string | undefined> {
     const { passwordIterations: iterations } = authenticationSettings.of(request?.runtime ?? currentRuntime());
-    const isReadable = this.checkPassword === ModelBackend.prototype.checkPassword;
+    const isReadable = !isOverridden(this, 'checkPassword');
     return isReadable && isOutdated(encoded, iterations) ? makePassword(password, { iterations }) : undefined;
   }
 
@@ -72,3 +73,5 @@ export class ModelBackend implements AuthenticationBackend {
     }
   }
 }
+
+markBuiltIn(ModelBackend);

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import { isOverridden, markBuiltIn } from '../core/overrides.js';
 import type { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest, DrfUser } from '../http/request.js';
@@ -64,8 +65,7 @@ export class TokenAuthentication extends BaseAuthentication {
 
   override checkConfiguration(view: PolicyView): void {
     // An override may find its tokens somewhere else.
-    if (this.authenticateCredentials === TokenAuthentication.prototype.authenticateCredentials)
-      this.tokens(view.runtime);
+    if (!isOverridden(this, 'authenticateCredentials')) this.tokens(view.runtime);
   }
 
   private tokens(runtime: Runtime): Tokens {
@@ -91,3 +91,5 @@ export class TokenAuthentication extends BaseAuthentication {
     return tokens.withSelection(selectionOfPaths(model, ['key', 'user', ...related]));
   }
 }
+
+markBuiltIn(TokenAuthentication);

@@ -1,3 +1,4 @@
+import { markBuiltIn } from '../core/overrides.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
 import type { QuerySet } from '../orm/query-set.js';
@@ -43,3 +44,5 @@ export abstract class BaseFilterBackend implements CheckedPolicy {
     return [];
   }
 }
+
+markBuiltIn(BaseFilterBackend);

@@ -1,5 +1,6 @@
 import { coreSettings } from '../core/core-settings.js';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import { isOverridden, markBuiltIn } from '../core/overrides.js';
 import type { Runtime } from '../core/runtime.js';
 import { translate } from '../core/translate.js';
 import type { DrfRequest } from '../http/request.js';
@@ -94,7 +95,7 @@ export class SearchFilter extends BaseFilterBackend {
   }
 
   override getSchemaOperationParameters(view: FilterView): SchemaParameter[] {
-    if (!view.searchFields?.length && this.getSearchFields === SearchFilter.prototype.getSearchFields) return [];
+    if (!view.searchFields?.length && !isOverridden(this, 'getSearchFields')) return [];
     const name = this.parameter(view.runtime);
     return [{ name, description: this.searchDescription, required: false, schema: { type: 'string' } }];
   }
@@ -103,6 +104,8 @@ export class SearchFilter extends BaseFilterBackend {
     return this.searchParam ?? filterSettings.of(runtime).searchParam;
   }
 }
+
+markBuiltIn(SearchFilter);
 
 function checkTerms(runtime: Runtime, terms: readonly string[], arePatterns: boolean): void {
   const limit = filterSettings.of(runtime).maxSearchTerms;

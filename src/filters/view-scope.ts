@@ -1,3 +1,4 @@
+import { sourceOf } from '../core/spelling.js';
 import type { AbstractClass, Policy } from '../core/types.js';
 import { DataAccess } from '../orm/data-access.js';
 import { QuerySet } from '../orm/query-set.js';
@@ -25,13 +26,16 @@ function tryGetQueryset(view: ListingView): QuerySet<object> | undefined {
   }
 }
 
-/** Annotations that depend on the request cannot be seen before one comes, but the code that adds them can. */
+/**
+ * Whether a method may add annotations that depend on the request, which start-up cannot see. It reads the source text,
+ * since trusting every override would end the check of names on most views.
+ */
 function callsAnnotate(owner: object | undefined): boolean {
   if (!owner) return false;
   if (typeof owner === 'function') return callsAnnotate(owner.prototype as object);
   const annotates = (name: string) => {
     const method: unknown = name !== 'constructor' && Object.getOwnPropertyDescriptor(owner, name)?.value;
-    return typeof method === 'function' && Function.prototype.toString.call(method).includes('.annotate(');
+    return typeof method === 'function' && sourceOf(method).includes('.annotate(');
   };
   return Object.getOwnPropertyNames(owner).some(annotates) || callsAnnotate(Object.getPrototypeOf(owner) as object);
 }

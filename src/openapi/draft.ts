@@ -1,3 +1,4 @@
+import { isOverridden } from '../core/overrides.js';
 import { NEST } from '../routing/nest/nest-internals.js';
 import { APIRootView } from '../routing/routers/api-root-view.js';
 import type { BaseSerializer, SerializerOptions } from '../serializers/base-serializer.js';
@@ -5,7 +6,7 @@ import { contextWithRuntime } from '../serializers/context.js';
 import { createSerializer } from '../serializers/create-serializer.js';
 import type { SerializerClass } from '../serializers/serializer.js';
 import type { APIView } from '../views/api-view.js';
-import { GenericAPIView } from '../views/generic/generic-api-view.js';
+import type { GenericAPIView } from '../views/generic/generic-api-view.js';
 import { ObtainAuthToken } from '../views/obtain-auth-token.js';
 import {
   type BodyShape,
@@ -44,9 +45,8 @@ export function isSuccess(status: string): boolean {
 /** `undefined` if the view says nothing of a serializer. */
 function serializerMaker(view: SerializingView, declaredOnly: boolean): Make | undefined {
   const { serializerClass } = view;
-  const generic = GenericAPIView.prototype;
-  const { getSerializer, getSerializerClass } = view as Partial<GenericAPIView>;
-  const chooses = getSerializer !== generic.getSerializer || getSerializerClass !== generic.getSerializerClass;
+  const { getSerializer } = view as Partial<GenericAPIView>;
+  const chooses = isOverridden(view, 'getSerializer', 'getSerializerClass');
   if (getSerializer && !declaredOnly && (chooses || serializerClass))
     return (options) => getSerializer.call(view, options);
   const context = contextWithRuntime(view.runtime, { request: view.request, view });

@@ -2,8 +2,9 @@ import { types } from 'node:util';
 import { isPromise } from '../core/maybe-promise.js';
 import type { Policy } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
-import { BasePermission } from '../permissions/base-permission.js';
+import type { BasePermission } from '../permissions/base-permission.js';
 import { Any, Opposite } from '../permissions/branches.js';
+import { checksView } from '../permissions/check-permission.js';
 import { IsAdminUser, IsAuthenticated, IsAuthenticatedOrReadOnly } from '../permissions/stock.js';
 import type { APIView } from '../views/api-view.js';
 import { permissionsOf } from '../views/policy-steps.js';
@@ -51,9 +52,7 @@ function verdictOf(permission: BasePermission, view: APIView): Verdict {
   if (STOCK_CHECKS.includes(hasPermission)) return permission.hasPermission(view.request, view) as boolean;
   // A check of a made-up user, or one that awaits, would go to the database.
   const isSafe = !view.request.user && !types.isAsyncFunction(hasPermission);
-  return isSafe && hasPermission !== BasePermission.prototype.hasPermission
-    ? askAboutNobody(permission, view)
-    : undefined;
+  return isSafe && checksView(permission) ? askAboutNobody(permission, view) : undefined;
 }
 
 /** Whether the view's permissions are sure to refuse this stand-in. */

@@ -1,3 +1,4 @@
+import { isOverridden } from '../core/overrides.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
 import type { DrfResponse } from '../http/response.js';
@@ -56,6 +57,6 @@ export abstract class BasePagination implements CheckedPolicy {
 
   /** @internal Whether the rows go straight to the view, unseen by user code, so that they need not be entities. */
   get keepsRowsUnseen(): boolean {
-    return false;
+    return !isOverridden(this, 'paginateQueryset');
   }
 }

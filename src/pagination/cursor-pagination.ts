@@ -1,4 +1,5 @@
 import { chain } from '../core/maybe-promise.js';
+import { markBuiltIn } from '../core/overrides.js';
 import { translate } from '../core/translate.js';
 import { dotted } from '../filters/field-target.js';
 import type { ViewOrdering } from '../filters/filter-view.js';
@@ -126,11 +127,6 @@ export class CursorPagination extends BasePagination {
     if (scope) checkOrdering(scope, this.ordering, `${propertyOf(this, 'ordering')}, on ${view.constructor.name},`);
   }
 
-  /** @internal */
-  override get keepsRowsUnseen(): boolean {
-    return this.paginateQueryset === CursorPagination.prototype.paginateQueryset;
-  }
-
   private urlOfCursor(cursor: string | undefined): string | null {
     return cursor ? replaceQueryParam(this.request.buildAbsoluteUri(), this.cursorQueryParam, cursor) : null;
   }
@@ -139,3 +135,5 @@ export class CursorPagination extends BasePagination {
     throw new NotFound(translate(this.request.runtime, this.invalidCursorMessage));
   }
 }
+
+markBuiltIn(CursorPagination);

@@ -1,3 +1,4 @@
+import { markBuiltIn } from '../core/overrides.js';
 import type { DrfRequest } from '../http/request.js';
 import { removeQueryParam, replaceQueryParam } from '../http/urls.js';
 import type { SchemaParameter } from '../policy/parameters.js';
@@ -67,11 +68,6 @@ export class LimitOffsetPagination extends CountedPagination {
   }
 
   /** @internal */
-  override get keepsRowsUnseen(): boolean {
-    return this.paginateQueryset === LimitOffsetPagination.prototype.paginateQueryset;
-  }
-
-  /** @internal */
   protected pageBar(): PageLink[] {
     const { limit, offset } = this;
     const current = Math.ceil(offset / limit) + 1;
@@ -86,3 +82,5 @@ export class LimitOffsetPagination extends CountedPagination {
     return offset > 0 ? replaceQueryParam(url, parameter, offset) : removeQueryParam(url, parameter);
   }
 }
+
+markBuiltIn(LimitOffsetPagination);

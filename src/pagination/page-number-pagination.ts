@@ -1,3 +1,4 @@
+import { markBuiltIn } from '../core/overrides.js';
 import { translate } from '../core/translate.js';
 import { NotFound } from '../http/exceptions.js';
 import type { DrfRequest } from '../http/request.js';
@@ -83,11 +84,6 @@ export class PageNumberPagination extends CountedPagination {
   }
 
   /** @internal */
-  override get keepsRowsUnseen(): boolean {
-    return this.paginateQueryset === PageNumberPagination.prototype.paginateQueryset;
-  }
-
-  /** @internal */
   protected pageBar(): PageLink[] {
     const last = this.hasNext ? Math.max(this.numPages ?? 0, this.pageNumber + 1) : this.pageNumber;
     return pageLinks(this.pageNumber, last, (page) => this.urlOfPage(page));
@@ -98,3 +94,5 @@ export class PageNumberPagination extends CountedPagination {
     return page === 1 ? removeQueryParam(url, this.pageQueryParam) : replaceQueryParam(url, this.pageQueryParam, page);
   }
 }
+
+markBuiltIn(PageNumberPagination);

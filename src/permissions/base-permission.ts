@@ -1,3 +1,4 @@
+import { markBuiltIn } from '../core/overrides.js';
 import type { MaybePromise } from '../core/types.js';
 import type { ErrorInput } from '../http/error-detail.js';
 import type { DrfRequest } from '../http/request.js';
@@ -34,3 +35,6 @@ export class BasePermission implements CheckedPolicy {
 
   checkConfiguration?(view: PolicyView): void;
 }
+
+// Subclasses such as `IsAuthenticated` stay unmarked, since an override is what shows that a permission has a check.
+markBuiltIn(BasePermission);

@@ -1,17 +1,16 @@
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import { isOverridden } from '../core/overrides.js';
 import { memberNames } from '../core/spelling.js';
 import { checkPolicySpelling } from '../policy/policy-spelling.js';
 import { BasePermission } from './base-permission.js';
 import { AllowAny } from './stock.js';
 
-const base = BasePermission.prototype;
-
 export function checksView(permission: BasePermission): boolean {
-  return permission.hasPermission !== base.hasPermission;
+  return isOverridden(permission, 'hasPermission');
 }
 
 export function checksObjects(permission: BasePermission): boolean {
-  return permission.hasObjectPermission !== base.hasObjectPermission;
+  return isOverridden(permission, 'hasObjectPermission');
 }
 
 /** A check that is left out passes, so a permission whose only check has a wrong name would pass everything. */
@@ -19,7 +18,7 @@ export function checkPermission(permission: BasePermission): void {
   checkPolicySpelling(permission);
   if (checksView(permission) || checksObjects(permission) || permission.filterQueryset) return;
   const own = memberNames(Object.getPrototypeOf(permission)).find(
-    (name) => !(name in base) && name !== 'checkConfiguration',
+    (name) => !(name in BasePermission.prototype) && name !== 'checkConfiguration',
   );
   if (!own || permission instanceof AllowAny) return;
   throw new ImproperlyConfigured(

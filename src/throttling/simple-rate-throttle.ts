@@ -1,5 +1,6 @@
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import { chain } from '../core/maybe-promise.js';
+import { isOverridden, markBuiltIn } from '../core/overrides.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
 import type { PolicyView } from '../policy/policy-view.js';
@@ -60,8 +61,10 @@ export abstract class SimpleRateThrottle extends BaseThrottle {
   override checkConfiguration(view: PolicyView): void {
     requestCounterOf(view.runtime);
     // An override may read the request, and there is none yet.
-    if (this.getRate !== SimpleRateThrottle.prototype.getRate) return;
+    if (isOverridden(this, 'getRate')) return;
     const rate = this.getRate(view);
     if (rate !== null) this.parseRate(rate);
   }
 }
+
+markBuiltIn(SimpleRateThrottle);

@@ -1,3 +1,4 @@
+import { isOverridden, markBuiltIn } from '../core/overrides.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
 import type { PolicyView } from '../policy/policy-view.js';
@@ -38,6 +39,8 @@ export class ScopedRateThrottle extends UserRateThrottle {
   }
 
   override checkConfiguration(view: PolicyView): void {
-    if (this.getScope === ScopedRateThrottle.prototype.getScope && this.getScope(view)) super.checkConfiguration(view);
+    if (!isOverridden(this, 'getScope') && this.getScope(view)) super.checkConfiguration(view);
   }
 }
+
+markBuiltIn(ScopedRateThrottle);

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { isOverridden } from '../../core/overrides.js';
 import { exchangeOf } from '../../routing/nest/exchange.js';
 import { accessKeysOf, NEST } from '../../routing/nest/nest-internals.js';
 import { APIView } from '../../views/api-view.js';
@@ -47,14 +48,10 @@ function passesSameGuards({ request }: Scene, method: string): boolean {
 function hasObject(scene: Scene, view: APIView, method: string): view is GenericAPIView {
   if (!(view instanceof GenericAPIView) || scene.isList) return false;
   const { detail } = view as { detail?: boolean };
-  const findsItsOwn = view.getObject !== GenericAPIView.prototype.getObject;
-  if (!findsItsOwn && view.queryset === undefined && !overridesQueryset(view)) return false;
+  const findsItsOwn = isOverridden(view, 'getObject');
+  if (!findsItsOwn && view.queryset === undefined && !isOverridden(view, 'getQueryset')) return false;
   if (detail !== undefined || method === 'POST') return detail === true;
   return findsItsOwn || lookupKwargOf(view) in view.kwargs;
-}
-
-function overridesQueryset(view: GenericAPIView): boolean {
-  return (view[STATE].binding.controller as GenericAPIView).getQueryset !== GenericAPIView.prototype.getQueryset;
 }
 
 /**
@@ -76,6 +73,7 @@ export async function grantFor(scene: Scene, site: Site, method: string): Promis
     else if (scene.status === 404 && !scene.isList) return undefined;
     await finishChecks(view);
     if (!(await site.showFormForMethod(view, method, view.request))) return undefined;
+    // `isOverridden()` would see through the built-in mixins, but their `initial()` has checks of its own too.
     const ranAllChecks = admitted || view.initial === APIView.prototype.initial;
     return { method, view, object, isCertain: ranAllChecks && passesSameGuards(scene, method) };
   });

@@ -1,7 +1,8 @@
+import { isOverridden } from '../../core/overrides.js';
 import type { BaseSerializer, SerializerOptions } from '../../serializers/base-serializer.js';
 import { createSerializer } from '../../serializers/create-serializer.js';
 import { Serializer, type SerializerClass } from '../../serializers/serializer.js';
-import { GenericAPIView } from '../../views/generic/generic-api-view.js';
+import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { describedBody } from '../described-operation.js';
 import type { Grant } from './access.js';
 
@@ -12,11 +13,8 @@ type SerializingView = Partial<
   getSerializer?(options: SerializerOptions): BaseSerializer;
 };
 
-function hasNoSerializer({ serializerClass, getSerializer, getSerializerClass }: SerializingView): boolean {
-  const stock = GenericAPIView.prototype;
-  const choosesOne =
-    getSerializer && (getSerializer !== stock.getSerializer || getSerializerClass !== stock.getSerializerClass);
-  return !serializerClass && !choosesOne;
+function hasNoSerializer(view: SerializingView): boolean {
+  return !view.serializerClass && !(view.getSerializer && isOverridden(view, 'getSerializer', 'getSerializerClass'));
 }
 
 /** The serializer that would read the method's input, if the view has one with fields. */

@@ -1,6 +1,9 @@
 import { capitalize, verboseName } from '../../core/naming.js';
-import { BaseFilterBackend, type FilterControl } from '../../filters/base-filter-backend.js';
+import { isOverridden } from '../../core/overrides.js';
+import type { FilterControl } from '../../filters/base-filter-backend.js';
+import { DjangoFilterBackend } from '../../filters/django-filter-backend.js';
 import { OrderingFilter } from '../../filters/ordering-filter.js';
+import { SearchFilter } from '../../filters/search-filter.js';
 import type { SchemaParameter } from '../../policy/parameters.js';
 import { readKey } from '../../serializers/html-input.js';
 import { isMapping } from '../../serializers/values.js';
@@ -12,6 +15,8 @@ import { fitsInput } from '../forms/input-types.js';
 import type { Scene } from '../scene.js';
 
 import { localPath } from './links.js';
+
+const BUILT_IN = [DjangoFilterBackend, OrderingFilter, SearchFilter];
 
 /** A paginator's properties that name its place in the list. A new search starts from the top. */
 const PLACE_PARAMETERS = ['pageQueryParam', 'offsetQueryParam', 'cursorQueryParam'];
@@ -59,7 +64,7 @@ async function controlsOf(scene: Scene): Promise<Placed[]> {
       controls.push(
         ...own.map((item) => ({ ...item, isMain: item.type === 'search' || backend instanceof OrderingFilter })),
       );
-      const drawsControls = backend.getControls !== BaseFilterBackend.prototype.getControls;
+      const drawsControls = BUILT_IN.some((type) => backend instanceof type) || isOverridden(backend, 'getControls');
       if (!drawsControls) described.push(...backend.getSchemaOperationParameters(view));
     }
     described.push(...(view.paginator?.getSchemaOperationParameters(view) ?? []));

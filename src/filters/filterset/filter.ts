@@ -1,5 +1,6 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain } from '../../core/maybe-promise.js';
+import { isOverridden, markBuiltIn } from '../../core/overrides.js';
 import { requestCopy } from '../../core/request-copy.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { DrfRequest } from '../../http/request.js';
@@ -67,7 +68,7 @@ export abstract class Filter<Value = unknown, Options extends FilterOptions = Fi
   /** @internal Finds the developer's mistakes. */
   checkDeclaration(): void {
     const { expression, context, where } = this.binding;
-    if (!context.scope || this.options.method || this.filter !== Filter.prototype.filter) return;
+    if (!context.scope || this.options.method || isOverridden(this, 'filter')) return;
     const { kind } = this.binding.target;
     if (expression.transform && !hasPart(kind, expression.transform)) {
       throw new ImproperlyConfigured(
@@ -100,6 +101,8 @@ export abstract class Filter<Value = unknown, Options extends FilterOptions = Fi
     return this.binding.compare(this.binding.expression.lookup, value);
   }
 }
+
+markBuiltIn(Filter);
 
 function readOne(filter: Filter, text: string): MaybePromise<unknown> {
   return chain(filter.toInternalValue(text), (value) => {
