@@ -17,7 +17,7 @@ export function checkBackends(runtime: Runtime): void {
 
 /** The active user with this name and password, or `undefined`. */
 export async function authenticate(credentials: Credentials): Promise<DrfUser | undefined> {
-  // They often come straight from a body, where an object would be read as a find condition.
+  // The credentials often come straight from a body, and an object among them would be read as a find condition.
   if (typeof credentials.username !== 'string' || typeof credentials.password !== 'string') return undefined;
   for (const backend of backendsOf(credentials.request?.runtime ?? currentRuntime())) {
     const user = await backend.authenticate(credentials);

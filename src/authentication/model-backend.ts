@@ -68,7 +68,7 @@ export class ModelBackend implements AuthenticationBackend {
     try {
       await userTableOf(request?.runtime ?? currentRuntime()).replaceHash(account, hash);
     } catch (error) {
-      // The password was right, also where the table may only be read.
+      // The sign-in succeeds even if the new hash cannot be stored, as with a read-only table.
       new Logger('DrfModule').warn(`An outdated password hash could not be replaced: ${String(error)}`);
     }
   }

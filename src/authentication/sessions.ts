@@ -26,7 +26,7 @@ async function renewSession(request: DrfRequest): Promise<void> {
   await new Promise<void>((resolve, reject) => session.regenerate?.((error) => (error ? reject(error) : resolve())));
 }
 
-/** The user whom `login()` signed in, if that still counts. */
+/** Gives the user whom `login()` signed in, if the session is still valid. */
 export async function restoreUser(request: DrfRequest): Promise<DrfUser | undefined> {
   const stored = sessionOf(request)?.drfUser;
   return (

@@ -7,7 +7,7 @@ import { QuerySet } from '../orm/query-set.js';
 import { selectionOfPaths } from '../orm/selection.js';
 import { authenticationSettings } from './settings.js';
 
-/** A user, and apart from it the password's hash, which a `select: false` column keeps off the entity. */
+/** A user with its password's hash. The hash is separate, since a `select: false` column keeps it off the entity. */
 export interface Account {
   user: DrfUser;
   hash: string | undefined;

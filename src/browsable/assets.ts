@@ -11,7 +11,7 @@ import { pageStyles } from './styles/page.js';
 
 /** A file of the pages. Every view serves it at its own path, so it needs no route and passes any proxy's rules. */
 export interface Asset {
-  /** Follows a view's path. It changes with the content. */
+  /** The query to put after a view's path. It changes with the content. */
   readonly query: string;
   readonly headers: [string, string][];
   readonly body: string;

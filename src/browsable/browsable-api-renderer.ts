@@ -8,7 +8,7 @@ import { nameOfUser } from './page/account.js';
 import { defaultRendererOf } from './page/content.js';
 import { buildPage } from './page/page.js';
 import { SEARCH_HEADER } from './protocol.js';
-import { Scene } from './scene.js';
+import { PageContext } from './page-context.js';
 import { renderTemplate } from './templates/engine.js';
 
 export interface BrowsableAPIOptions {
@@ -32,12 +32,12 @@ export class BrowsableAPIRenderer extends BaseRenderer {
   }
 
   async render(data: unknown, _acceptedMediaType: string, context: RendererContext): Promise<string> {
-    const scene = new Scene(context.view as APIView, context.request, context.response, data);
-    if (scene.status === 304) return '';
-    const search = scene.isRead && scene.request.headers[SEARCH_HEADER.toLowerCase()];
-    if (search) return answerSearch(scene, this, String(search));
-    const page = await buildPage(scene, this);
-    dressAsPage(scene);
+    const pageContext = new PageContext(context.view as APIView, context.request, context.response, data);
+    if (pageContext.status === 304) return '';
+    const search = pageContext.isRead && pageContext.request.headers[SEARCH_HEADER.toLowerCase()];
+    if (search) return answerSearch(pageContext, this, String(search));
+    const page = await buildPage(pageContext, this);
+    dressAsPage(pageContext);
     return renderTemplate('page', page);
   }
 

@@ -1,8 +1,11 @@
 import type { DrfResponse } from '../http/response.js';
 import { HOLDER_COOKIE, SCRIPT_HEADER, STATUS_HEADER } from './protocol.js';
-import type { Scene } from './scene.js';
+import type { PageContext } from './page-context.js';
 
-/** For an app that sets no policy. A stylesheet of the app's own may need fonts and images, so only code is bound. */
+/**
+ * The Content-Security-Policy for an app that sets none. It restricts only code, since an app's stylesheet may need
+ * fonts and images.
+ */
 const POLICY = "script-src 'self'; object-src 'none'; base-uri 'none'; frame-ancestors 'self'";
 
 /** These describe the data's own rendering, and would be wrong for the page. */
@@ -16,12 +19,12 @@ export function keepPrivate(response: DrfResponse): void {
 }
 
 /** Turns the view's response into a page's. Call it last: the page shows the status and headers as they were. */
-export function dressAsPage(scene: Scene): void {
-  const { request, response, status } = scene;
+export function dressAsPage(pageContext: PageContext): void {
+  const { request, response, status } = pageContext;
   const fromScript = request.headers[SCRIPT_HEADER.toLowerCase()] !== undefined;
   keepPrivate(response);
   response.headers.set(STATUS_HEADER, status);
-  if (!scene.header('Content-Security-Policy')) response.headers.set('Content-Security-Policy', POLICY);
+  if (!pageContext.header('Content-Security-Policy')) response.headers.set('Content-Security-Policy', POLICY);
   // A 204 cannot carry a page. A form that comes back with its errors is no failed load, which a browser would log.
   if (status === 204 || status === 205 || (status === 400 && fromScript)) response.statusCode = 200;
   // The browser would put its own password prompt over a page that is about to send the credentials it holds.

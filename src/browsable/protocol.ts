@@ -1,9 +1,9 @@
 // What the pages' script and the renderer say to each other. The script is text, so it gets these by interpolation.
 
-/** On each request that the script makes. */
+/** This header is on each request that the script makes. */
 export const SCRIPT_HEADER = 'X-Browsable-API';
 
-/** On each page: the view's own status. The script shows no answer that lacks it. */
+/** This header is on each page, and holds the view's own status. The script shows no answer that lacks it. */
 export const STATUS_HEADER = 'X-Browsable-API-Status';
 
 /** Asks for a picker's rows in place of a page. It holds `method`, `field` and `search`, spelt as in a query. */

@@ -9,7 +9,7 @@ import { redirect } from '../http/redirect.js';
 import { BaseRenderer, type RendererContext } from '../http/renderers/base-renderer.js';
 import type { DrfRequest } from '../http/request.js';
 import { DrfResponse } from '../http/response.js';
-import { AllowAny } from '../permissions/stock.js';
+import { AllowAny } from '../permissions/built-in.js';
 import { include, path, type UrlPatterns } from '../routing/urls.js';
 import { isMapping } from '../serializers/values.js';
 
@@ -31,7 +31,7 @@ import { dressAsPage } from './page-headers.js';
 import { AUTH_NAMESPACE } from './page/account.js';
 import { localPath } from './page/links.js';
 import { frameOf } from './page/site.js';
-import { Scene } from './scene.js';
+import { PageContext } from './page-context.js';
 import { renderTemplate } from './templates/engine.js';
 
 function posted(request: DrfRequest, name: string): string | undefined {
@@ -44,7 +44,7 @@ function posted(request: DrfRequest, name: string): string | undefined {
   }
 }
 
-/** Where to go afterwards. Only a path of this site counts, or the form would lend its name to any other. */
+/** Where to redirect afterwards. Only a path on this site is accepted, or the form would be an open redirect. */
 function nextOf(request: DrfRequest): string {
   const next = posted(request, 'next') ?? request.queryParams.get('next', '');
   return /^\/(?![/\\])/.test(next) ? localPath(next) : '/';
@@ -55,13 +55,13 @@ class SignInRenderer extends BaseRenderer {
   format = 'api';
 
   render(data: unknown, _acceptedMediaType: string, { view, request, response }: RendererContext): string {
-    const scene = new Scene(view as APIView, request, response, data);
+    const pageContext = new PageContext(view as APIView, request, response, data);
     const renderers = viewSettings
       .of(request.runtime)
       .defaultRendererClasses.map((item) => request.runtime.policy(item));
     const site = renderers.find((renderer) => renderer instanceof BrowsableAPIRenderer) ?? new BrowsableAPIRenderer();
     const page = {
-      ...frameOf(scene, site, scene.view.getViewName()),
+      ...frameOf(pageContext, site, pageContext.view.getViewName()),
       here: localPath(request.path),
       next: nextOf(request),
       asksPassword: view instanceof LoginView,
@@ -69,7 +69,7 @@ class SignInRenderer extends BaseRenderer {
       errors: messagesIn(isMapping(data) && 'detail' in data ? data.detail : data),
       csrfToken: getCsrfToken(request, response),
     };
-    dressAsPage(scene);
+    dressAsPage(pageContext);
     return renderTemplate('sign-in-page', page);
   }
 }

@@ -9,7 +9,7 @@ export interface ProviderSource {
   find(token: unknown, neededBy: string): unknown;
 }
 
-/** What `@Inject()`, `@Optional()` and the compiler recorded about a class, resolved to values. */
+/** The values to inject into a class, found from its `@Inject()` and `@Optional()` decorators and its types. */
 interface Dependencies {
   readonly args: readonly unknown[];
   readonly properties: Readonly<Record<PropertyKey, unknown>> | undefined;

@@ -1,7 +1,7 @@
 import { ImproperlyConfigured } from './improperly-configured.js';
 import { snakeCase } from './naming.js';
 
-/** `DEFAULT_PERMISSION_CLASSES`, `default_permission_class` and `defaultPermissionClasses` are all one here. */
+/** Gives the same text for `DEFAULT_PERMISSION_CLASSES`, `default_permission_class` and `defaultPermissionClasses`. */
 function essence(name: string): string {
   return name
     .replaceAll('_', '')
@@ -48,7 +48,7 @@ function looksFor(source: string, text: string): boolean {
 export function checkActionSpelling(type: { readonly name: string }, actions: readonly string[]): void {
   for (let item = type; Object.hasOwn(item, 'prototype'); item = Object.getPrototypeOf(item)) {
     const written = sourceOf(item);
-    // Spares most classes the removal of their comments, which is the slow part.
+    // Removing the comments is slow, and most classes do not need it.
     if (!written.includes('.action')) continue;
     const source = written.replace(STRING_OR_COMMENT, '$1');
     for (const action of actions) {

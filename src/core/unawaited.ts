@@ -1,7 +1,7 @@
 import { isPromise } from './maybe-promise.js';
 import type { MaybePromise } from './types.js';
 
-/** A promise that leaves its set once somebody waits for it. `await` calls `then()` on a subclass. */
+/** A promise that removes itself from `pending` once it is awaited. For a subclass, `await` calls `then()`. */
 class Watched<T> extends Promise<T> {
   declare pending: Set<Promise<unknown>>;
 
@@ -27,7 +27,7 @@ const ignore = (): void => {};
 export class Unawaited {
   private pending: Set<Promise<unknown>> | undefined;
 
-  /** Gives what to hand to the caller in place of the work. */
+  /** Tracks a promise, and returns the one that the caller must be given in its place. */
   watch<W extends MaybePromise<unknown>>(work: W): W {
     if (!isPromise(work)) return work;
     const watched = new Watched((resolve, reject) => void work.then(resolve, reject));
@@ -44,7 +44,7 @@ export class Unawaited {
   }
 }
 
-/** Outside a request, the work is the caller's own to await. */
+/** Tracks a promise for its request. Outside a request nothing is tracked, and the caller has to await it. */
 export function watch<W extends MaybePromise<unknown>>(request: { unawaited?: Unawaited } | undefined, work: W): W {
   return request?.unawaited ? request.unawaited.watch(work) : work;
 }

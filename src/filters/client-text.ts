@@ -7,7 +7,7 @@ import { ValidationError } from '../http/exceptions.js';
 const MAX_PATTERN_LENGTH = 200;
 const MAX_PATTERN_STEPS = 1000;
 
-/** The 400 for a value in a query string. */
+/** Makes the 400 error for a bad value in a query string. */
 export function refusal(runtime: Runtime, code: string, english: string, params?: MessageParams): ValidationError {
   return new ValidationError(translate(runtime, english, params), code);
 }

@@ -20,7 +20,7 @@ export type FiltersetFields = readonly string[] | Readonly<Record<string, readon
 /** A subclass of `FilterSet`. */
 export type FiltersetClass = Class<{ apply(request: DrfRequest, queryset: never): unknown }>;
 
-/** The properties of a view that the stock filters read. */
+/** The properties of a view that the built-in filters read. */
 export interface FilterView extends PolicyView {
   readonly searchFields?: SearchFields;
   readonly orderingFields?: OrderingFields;

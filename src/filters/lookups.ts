@@ -39,7 +39,7 @@ export function parseLookup(expression: string, where: string): LookupExpression
   );
 }
 
-/** Whether values of this kind have that part. Of an annotation's unknown kind, it is taken on trust. */
+/** Whether values of this kind have that part, such as a year. An annotation of unknown kind is assumed to have it. */
 export function hasPart(kind: ColumnKind | undefined, transform: Transform): boolean {
   if (kind === undefined || kind === 'datetime') return true;
   if (CLOCK_PARTS.includes(transform)) return kind === 'time';

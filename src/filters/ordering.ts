@@ -6,7 +6,7 @@ export function orderingList(ordering: ViewOrdering | undefined): string[] | und
   return typeof ordering === 'string' ? [ordering] : ordering && [...ordering];
 }
 
-/** Whether each row has one value there, and the databases can compare it. */
+/** Whether each row has one value for the target, and the databases can compare it. */
 export function isSortable(target: FieldTarget): boolean {
   return !target.toMany && isScalar(target);
 }

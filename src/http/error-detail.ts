@@ -21,7 +21,7 @@ export class ErrorDetail extends String {
 // Enumerating an instance restores it.
 for (const key in new ErrorDetail('')) void key;
 
-/** Leaves inside any nesting of lists and objects. */
+/** A tree of lists and objects, with values of one type at its ends. */
 export type ErrorTree<Leaf> = Leaf | ErrorTree<Leaf>[] | { [key: string]: ErrorTree<Leaf> };
 
 /** What an exception's `detail` holds. */

@@ -80,7 +80,7 @@ export class APIException extends HttpException {
     return typeof messages === 'string' ? { detail: messages } : messages;
   }
 
-  /** Nest's own would replace the message. @internal */
+  /** It does nothing, because Nest's version would replace the message. @internal */
   override initMessage(): void {}
 
   /** @internal */

@@ -51,7 +51,9 @@ export function parseMediaType(mediaType: string): HeaderValue {
   return parsed;
 }
 
-/** Whether the types agree, `*` standing for any, and the client's has each parameter that ours has. */
+/**
+ * Whether two media types match. `*` matches anything, and the client's type must have each parameter that ours has.
+ */
 export function mediaTypeMatches(ours: string, theirs: string): boolean {
   if (ours === theirs) return true;
   const [own, other] = [parseMediaType(ours), parseMediaType(theirs)];

@@ -25,7 +25,7 @@ import { iriToUri } from './urls.js';
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type
 export interface DrfUser {}
 
-/** What a request asks of its view, and only if it has a body. */
+/** The members of a view that a request uses to parse its body. */
 export interface ParsingView {
   readonly kwargs: Readonly<Record<string, string | number>>;
   getParsers(): readonly BaseParser[];
@@ -41,11 +41,11 @@ const NO_PARAMETERS = new QueryDict().freeze();
 
 /** The request that handlers, policies and serializers get. */
 export class DrfRequest {
-  /** In upper case. */
+  /** The HTTP method in capitals. */
   readonly method: string;
   /** The path as the client sent it: with the app's prefix, still escaped, and without the query. */
   readonly path: string;
-  /** What proved the user, such as the token. */
+  /** The credentials that authenticated the user, such as the token. */
   auth: unknown;
   /** The authenticator that gave the user. */
   successfulAuthenticator: object | undefined;
@@ -100,7 +100,7 @@ export class DrfRequest {
     this.currentUser = user;
   }
 
-  /** By lower-case name. */
+  /** The headers, by their lower-case names. */
   get headers(): IncomingHttpHeaders {
     return this.message.headers;
   }
@@ -165,7 +165,7 @@ export class DrfRequest {
     if (uri.startsWith('//')) return `${this.scheme}:${uri}`;
     if (uri.startsWith('/') && !uri.includes('/.')) return origin + uri;
     if (/^[a-z][a-z\d+.-]*:/i.test(uri)) return uri;
-    // Resolved against a stand-in, because `URL` throws for some hosts that clients may send.
+    // It is resolved against a placeholder host, because `URL` throws for some hosts that clients may send.
     const { pathname, search, hash } = new URL(uri, `http://host${this.path}`);
     return origin + pathname + search + hash;
   }

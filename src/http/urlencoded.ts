@@ -8,7 +8,7 @@ function hexDigit(code: number): number {
   return lower >= 0x61 && lower <= 0x66 ? lower - 0x57 : -1;
 }
 
-/** The bytes of a text that has one to a character, with its percent escapes undone. */
+/** Turns a Latin-1 string back into bytes, and undoes its percent escapes. */
 export function unescapeBytes(text: string): Buffer {
   const bytes = Buffer.allocUnsafe(text.length);
   let length = 0;

@@ -18,7 +18,7 @@ const STRUCTURED = /[/+.-](json|yaml|xml|msgpack|cbor)$/;
 
 const RANGES: Readonly<Record<string, string>> = { '2XX': 'Another success', default: 'Another error' };
 
-/** The browsable pages are for people. */
+/** The browsable pages are left out, since API clients do not ask for them. */
 export function documentedRenderers(view: APIView): readonly BaseRenderer[] {
   const renderers = view.getRenderers();
   const forPrograms = renderers.filter(({ format }) => format !== 'api');

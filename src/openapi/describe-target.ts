@@ -1,6 +1,6 @@
 import { Logger } from '@nestjs/common';
 import type { DrfUser } from '../http/request.js';
-import { NamespaceVersioning } from '../versioning/stock.js';
+import { NamespaceVersioning } from '../versioning/built-in.js';
 import type { APIView } from '../views/api-view.js';
 import { draftOperation, openOperation } from './draft.js';
 import { joinVariants } from './join-variants.js';
@@ -10,13 +10,13 @@ import { isRefused } from './permission-verdicts.js';
 import type { Components } from './schemas/components.js';
 import { Shapes } from './schemas/shapes.js';
 import { securityOf } from './security.js';
-import { createStandIn, versioningOf } from './stand-ins.js';
+import { createSampleView, versioningOf } from './sample-views.js';
 import type { OperationObject, ServedTarget } from './types.js';
 
 const logger = new Logger('OpenAPI');
 
 function versionsOf(target: ServedTarget): readonly (string | undefined)[] {
-  const versioning = versioningOf(createStandIn(target, { user: undefined }));
+  const versioning = versioningOf(createSampleView(target, { user: undefined }));
   if (!versioning) return [undefined];
   const { scheme, allowed, defaultVersion } = versioning;
   if (!(scheme instanceof NamespaceVersioning)) return allowed.length > 0 ? allowed : [defaultVersion];
@@ -25,16 +25,16 @@ function versionsOf(target: ServedTarget): readonly (string | undefined)[] {
 }
 
 /** The view for each user and version. Users whom its permissions refuse never see its serializers. */
-function standInsFor(target: ServedTarget, path: ViewPath, users: readonly DrfUser[]): APIView[] {
+function sampleViewsFor(target: ServedTarget, path: ViewPath, users: readonly DrfUser[]): APIView[] {
   const views = versionsOf(target).flatMap((version) =>
-    [undefined, ...users].map((user) => createStandIn(target, { user, version, kwargs: path.kwargs })),
+    [undefined, ...users].map((user) => createSampleView(target, { user, version, kwargs: path.kwargs })),
   );
   const admitted = views.filter((view) => !isRefused(view));
   const signedIn = views.filter(({ request }) => request.user);
   return [admitted, signedIn].find(({ length }) => length > 0) ?? views;
 }
 
-/** The results for the views whose own code can do with a stand-in. */
+/** Gives the results for the sample views whose code works without a real request. */
 function tryEach<T>(views: readonly APIView[], errors: unknown[], describe: (view: APIView) => T): T[] | undefined {
   const results = views.flatMap((view) => {
     try {
@@ -54,7 +54,7 @@ export function describeTarget(
   users: readonly DrfUser[],
   components: Components,
 ): OperationObject | undefined {
-  const views = standInsFor(target, path, users);
+  const views = sampleViewsFor(target, path, users);
   const errors: unknown[] = [];
   const describe = (draft: typeof draftOperation, declaredOnly: boolean) =>
     tryEach(views, errors, (view) => {

@@ -10,7 +10,7 @@ import { describeTarget } from './describe-target.js';
 import { assignOperationIds, defaultTag, type PlacedOperation } from './naming.js';
 import { ViewPath } from './paths.js';
 import { Components } from './schemas/components.js';
-import { USUAL_USERS } from './stand-ins.js';
+import { USUAL_USERS } from './sample-views.js';
 import { scanApp, scanModel, TARGET } from './swagger-scan.js';
 import type { OperationObject, ServedTarget, Target } from './types.js';
 
@@ -19,8 +19,8 @@ export type OpenApiConfig = Partial<Omit<OpenAPIObject, 'paths'>>;
 
 export interface OpenApiDocumentOptions extends SwaggerDocumentOptions {
   /**
-   * The users for whom each view is described, beside nobody. Where their serializers differ, the document has each.
-   * The default is one plain user and one who is staff and superuser.
+   * The users for whom each view is described, besides an anonymous one. Where their serializers differ, the document
+   * has each. The default is one plain user and one who is staff and superuser.
    */
   users?: readonly Partial<DrfUser>[];
 }

@@ -29,7 +29,7 @@ type Parts = Partial<Pick<Operation, 'request' | 'responses' | 'filtered'>>;
 
 const ANYTHING = Object.freeze({});
 
-const STOCK_ACTIONS: Readonly<Record<string, (make: Make) => Parts>> = {
+const BUILT_IN_ACTIONS: Readonly<Record<string, (make: Make) => Parts>> = {
   list: (make) => ({ responses: { 200: { body: make({ many: true }), paginated: true } }, filtered: true }),
   create: (make) => ({ request: make(), responses: { 201: { body: make() } } }),
   retrieve: (make) => ({ responses: { 200: { body: make() } } }),
@@ -53,7 +53,7 @@ function serializerMaker(view: SerializingView, declaredOnly: boolean): Make | u
   return serializerClass && ((options) => createSerializer(serializerClass, { ...options, context }));
 }
 
-/** The library's own views that are made of no stock action. */
+/** Describes the built-in views that do not use a mixin's action: the API root and the token view. */
 function ownViewParts(view: APIView, method: string, make: Make | undefined): Parts | undefined {
   const objectOf = (names: string[], value: object) => ({
     type: 'object',
@@ -70,8 +70,8 @@ function ownViewParts(view: APIView, method: string, make: Make | undefined): Pa
 /** A handler of the user's own may answer anything. Only a serializer named for it alone is taken to be its input. */
 function usualParts(view: APIView, { endpoint, method }: ServedTarget, make: Make | undefined): Parts | undefined {
   const { action = '', initkwargs } = endpoint;
-  if (Object.hasOwn(STOCK_ACTIONS, action) && (make || action === 'destroy'))
-    return STOCK_ACTIONS[action]?.(make as Make);
+  if (Object.hasOwn(BUILT_IN_ACTIONS, action) && (make || action === 'destroy'))
+    return BUILT_IN_ACTIONS[action]?.(make as Make);
   const isNamed = 'actionMap' in view ? 'serializerClass' in initkwargs : true;
   const takesBody = ['POST', 'PUT', 'PATCH'].includes(method);
   const parts = ownViewParts(view, method, make);
@@ -101,7 +101,7 @@ function isList(shape: BodyShape): boolean {
   );
 }
 
-/** The view's `schema`, then the decorators on each definition of the method, the most distant first. */
+/** Lists the view's `schema`, and then the decorators on each definition of the method, from the base class down. */
 function overridesFor(view: APIView, { route, endpoint }: ServedTarget): OperationOverrides[] {
   return [view.schema === null ? { exclude: true } : (view.schema ?? {}), ...overridesOn(route.owner.type, endpoint)];
 }

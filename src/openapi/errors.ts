@@ -1,4 +1,4 @@
-import { AllowAny } from '../permissions/stock.js';
+import { AllowAny } from '../permissions/built-in.js';
 import type { JsonSchema } from '../policy/parameters.js';
 import type { APIView } from '../views/api-view.js';
 import { exceptionHandler } from '../views/exception-handler.js';

@@ -1,6 +1,6 @@
 import { httpSettings } from '../http/settings.js';
 import type { SchemaParameter } from '../policy/parameters.js';
-import { QueryParameterVersioning, URLPathVersioning } from '../versioning/stock.js';
+import { QueryParameterVersioning, URLPathVersioning } from '../versioning/built-in.js';
 import type { APIView } from '../views/api-view.js';
 import type { GenericAPIView } from '../views/generic/generic-api-view.js';
 import type { Operation, OperationParameter } from '../views/operation.js';
@@ -9,7 +9,7 @@ import { usualErrors } from './errors.js';
 import { pageParameters } from './pages.js';
 import type { ViewPath } from './paths.js';
 import type { Shapes } from './schemas/shapes.js';
-import { versioningOf } from './stand-ins.js';
+import { versioningOf } from './sample-views.js';
 import type { OperationObject, ParameterObject } from './types.js';
 
 /** Where two parameters have one name and place, the later one is laid over the earlier. */

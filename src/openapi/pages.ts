@@ -7,7 +7,7 @@ import type { GenericAPIView } from '../views/generic/generic-api-view.js';
 import { nameIn } from './schemas/components.js';
 import type { Shapes } from './schemas/shapes.js';
 
-/** How the stock paginators, and their subclasses, choose a page's size. */
+/** How the built-in paginators, and their subclasses, choose a page's size. */
 interface SizedPagination extends BasePagination {
   getPageSize?(request: DrfRequest): number | undefined;
   getLimit?(request: DrfRequest): number | undefined;

@@ -9,7 +9,7 @@ import { lookupKwargOf, lookupTargetOf } from '../views/generic/find-object.js';
 import { GenericAPIView } from '../views/generic/generic-api-view.js';
 import { viewSettings } from '../views/settings.js';
 import { columnSchema } from './schemas/column-schema.js';
-import { createStandIn, USUAL_USERS } from './stand-ins.js';
+import { createSampleView, USUAL_USERS } from './sample-views.js';
 import type { ParameterObject, ServedTarget } from './types.js';
 
 const PLACEHOLDER = /\{([^}]+)\}/g;
@@ -53,7 +53,7 @@ export class ViewPath {
 
   constructor(target: ServedTarget, scanned: string, globalPrefix: string) {
     const { route } = target;
-    const lookup = lookupOf(createStandIn(target, { user: USUAL_USERS[0] }));
+    const lookup = lookupOf(createSampleView(target, { user: USUAL_USERS[0] }));
     const taken = Array.from(
       scanned.matchAll(PLACEHOLDER),
       ([, name]) => route.parameters.get(name as string)?.name ?? name,

@@ -5,7 +5,7 @@ import type { DrfRequest } from '../http/request.js';
 import type { BasePermission } from '../permissions/base-permission.js';
 import { Any, Opposite } from '../permissions/branches.js';
 import { checksView } from '../permissions/check-permission.js';
-import { IsAdminUser, IsAuthenticated, IsAuthenticatedOrReadOnly } from '../permissions/stock.js';
+import { IsAdminUser, IsAuthenticated, IsAuthenticatedOrReadOnly } from '../permissions/built-in.js';
 import type { APIView } from '../views/api-view.js';
 import { permissionsOf } from '../views/policy-steps.js';
 
@@ -18,7 +18,7 @@ interface Combined {
   readonly Combination: unknown;
 }
 
-const STOCK_CHECKS: readonly unknown[] = [IsAuthenticated, IsAdminUser, IsAuthenticatedOrReadOnly].map(
+const BUILT_IN_CHECKS: readonly unknown[] = [IsAuthenticated, IsAdminUser, IsAuthenticatedOrReadOnly].map(
   ({ prototype }) => prototype.hasPermission,
 );
 
@@ -30,7 +30,10 @@ function opposite(verdict: Verdict): Verdict {
   return verdict === undefined ? undefined : !verdict;
 }
 
-/** A refusal counts only if the check looked at the user: one that wants a header says nothing about signing in. */
+/**
+ * Asks a permission about an anonymous request. The result counts only if the check read the user, and not just a
+ * header.
+ */
 function askAboutNobody(permission: BasePermission, view: APIView): Verdict {
   let readsUser = false;
   const get = () => void (readsUser = true);
@@ -49,13 +52,13 @@ function verdictOf(permission: BasePermission, view: APIView): Verdict {
     return Combination === Any ? opposite(all(verdicts.map(opposite))) : all(verdicts);
   }
   const { hasPermission } = permission;
-  if (STOCK_CHECKS.includes(hasPermission)) return permission.hasPermission(view.request, view) as boolean;
+  if (BUILT_IN_CHECKS.includes(hasPermission)) return permission.hasPermission(view.request, view) as boolean;
   // A check of a made-up user, or one that awaits, would go to the database.
   const isSafe = !view.request.user && !types.isAsyncFunction(hasPermission);
   return isSafe && checksView(permission) ? askAboutNobody(permission, view) : undefined;
 }
 
-/** Whether the view's permissions are sure to refuse this stand-in. */
+/** Whether the permissions of a sample view are sure to refuse its user. */
 export function isRefused(view: APIView): boolean {
   try {
     return permissionsOf(view).some((permission) => verdictOf(permission, view) === false);

@@ -10,7 +10,10 @@ function schemeOf(authenticator: BaseAuthentication, view: APIView): SecuritySch
   return { name: 'bearerAuth', scheme: { type: 'http', scheme: 'bearer' } };
 }
 
-/** The ways in for this stand-in: none needed for nobody. `undefined` leaves it to the document's own `security`. */
+/**
+ * Lists the credentials that a sample view accepts. An anonymous user needs none. With `undefined`, the document's own
+ * `security` applies.
+ */
 export function securityOf(view: APIView, components: Components): OperationObject['security'] {
   const schemes = view.getAuthenticators().flatMap((authenticator) => schemeOf(authenticator, view) ?? []);
   if (schemes.length === 0) return undefined;

@@ -6,7 +6,7 @@ import type { Target } from './types.js';
 
 // All that the library knows of @nestjs/swagger beyond its public API. It holds for versions 11 and 12.
 
-/** The keys under which Swagger's decorators record. */
+/** The metadata keys of Swagger's decorators. */
 export const SWAGGER = {
   operation: 'swagger/apiOperation',
   responses: 'swagger/apiResponse',
@@ -25,13 +25,13 @@ export const TARGET = 'x-nestjs-drf-target';
 
 type Config = Omit<OpenAPIObject, 'paths'>;
 
-/** What one of Swagger's decorators has recorded on the class and on the method, in that order. */
+/** Reads what one of Swagger's decorators has stored on the class and on the method, in that order. */
 export function declaredOn<T>({ route, handler }: Target, key: string): T[] {
   return [route.owner.type, handler].flatMap((holder) => (Reflect.getMetadata(key, holder) ?? []) as T[]);
 }
 
 /** Sets metadata until the returned function is called. */
-function lend(key: string, handler: object, additions: object): () => void {
+function addMetadata(key: string, handler: object, additions: object): () => void {
   const own = Reflect.getOwnMetadata(key, handler) as object | undefined;
   Reflect.defineMetadata(key, { ...own, ...additions }, handler);
   return () => void (own ? Reflect.defineMetadata(key, own, handler) : Reflect.deleteMetadata(key, handler));
@@ -44,15 +44,15 @@ export function scanApp(
   options: SwaggerDocumentOptions,
   targets: readonly Target[],
 ): OpenAPIObject {
-  const loans = targets.flatMap(({ handler }, index) => [
-    lend(SWAGGER.extension, handler, { [TARGET]: index }),
-    // Swagger makes up a 200 for a handler that has no record of responses.
-    lend(SWAGGER.responses, handler, {}),
+  const restorers = targets.flatMap(({ handler }, index) => [
+    addMetadata(SWAGGER.extension, handler, { [TARGET]: index }),
+    // Swagger makes up a 200 for a handler that has no metadata about responses.
+    addMetadata(SWAGGER.responses, handler, {}),
   ]);
   try {
     return SwaggerModule.createDocument(app, config, options);
   } finally {
-    for (const restore of loans.reverse()) restore();
+    for (const restore of restorers.reverse()) restore();
   }
 }
 

@@ -36,7 +36,7 @@ export interface OperationObject {
 /** One verb of one view's route. */
 export interface Target {
   readonly route: BoundRoute;
-  /** In capitals. */
+  /** The HTTP method in capitals. */
   readonly method: string;
   /** The function that Nest routes to, which has the user's decorators. */
   readonly handler: object;

@@ -11,7 +11,10 @@ import { checksObjects, checksView } from './check-permission.js';
 
 export type Rows = QuerySet<object>;
 
-/** A view check's result. `undefined` is that of a rule about rows only, which passes under `not()` too. */
+/**
+ * The result of `hasPermission()`. It is `undefined` for a rule that is only about rows, which passes under `not()`
+ * too.
+ */
 type Verdict = boolean | undefined;
 
 interface RowsView extends PolicyView {
@@ -21,11 +24,11 @@ interface RowsView extends PolicyView {
 
 /** A permission's three checks for one request, in a form that can be combined. */
 export abstract class Branch {
-  /** Whether it has a scope. */
+  /** Whether a permission in it has a `filterQueryset()`, which is called its scope here. */
   abstract readonly narrows: boolean;
   /** The name of a permission in it that checks objects, if there is one. */
   abstract readonly objectChecker: string | undefined;
-  /** The verdict once it is in. Until then the branch counts as refused. */
+  /** The result of `verdict()`, once that has resolved. Until then the branch counts as refused. */
   known: Verdict = false;
   private asked: Promise<Verdict> | undefined;
 

@@ -3,7 +3,7 @@ import { isOverridden } from '../core/overrides.js';
 import { memberNames } from '../core/spelling.js';
 import { checkPolicySpelling } from '../policy/policy-spelling.js';
 import { BasePermission } from './base-permission.js';
-import { AllowAny } from './stock.js';
+import { AllowAny } from './built-in.js';
 
 export function checksView(permission: BasePermission): boolean {
   return isOverridden(permission, 'hasPermission');

@@ -6,4 +6,4 @@ export {
 } from './model-permissions.js';
 export { and, not, or } from './operators.js';
 export type { PermissionLookup, PermissionSettings } from './settings.js';
-export { AllowAny, IsAdminUser, IsAuthenticated, IsAuthenticatedOrReadOnly } from './stock.js';
+export { AllowAny, IsAdminUser, IsAuthenticated, IsAuthenticatedOrReadOnly } from './built-in.js';

@@ -1,14 +1,14 @@
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import { checkActionSpelling, meantName, memberNames } from '../core/spelling.js';
 
-/** What policies may have and their base classes only declare, so that no object has it to list. */
+/** The optional members of policies. Base classes only declare them, so they cannot be found on an object. */
 const DECLARED = [
   ...['filterQueryset', 'appLabel', 'message', 'code', 'relations', 'model', 'scope', 'rate'],
   ...['defaultVersion', 'allowedVersions', 'versionParam', 'mediaType'],
   ...['pageSize', 'maxPageSize', 'pageSizeQueryParam', 'pageQueryParam', 'defaultLimit', 'maxLimit', 'ordering'],
 ];
 
-/** Spelt as in Python, or like `filterQuerySet` and `hasPermissions`. */
+/** Matches names that are spelt as in Python, or like `filterQuerySet` and `hasPermissions`. */
 const SUSPECT = /^[a-z].*_|Set$|^has(Object)?Permissions$/;
 
 const checked = new WeakSet<object>();

@@ -14,11 +14,11 @@ import { DEFAULT_LOOKUP_REGEX } from './paths/path-tree.js';
 /** A view's controller in one module of one app. */
 export interface ViewController extends ControllerRoutes {
   readonly type: Class<APIView>;
-  /** With the providers of the controller's module. */
+  /** The app's runtime, with the providers of the controller's module. */
   readonly runtime: Runtime;
   readonly moduleRef: ModuleRef;
   readonly isRequestScoped: boolean;
-  /** The singleton, or for a request-scoped controller a stand-in that shows its properties. */
+  /** The controller's instance. For a request-scoped one, it is a sample instance whose properties can be read. */
   readonly instance: APIView;
 }
 
@@ -26,15 +26,17 @@ export interface ViewController extends ControllerRoutes {
 export class BoundRoute {
   readonly runtime: Runtime;
   readonly binding: ViewBinding;
-  /** With their namespace. */
+  /** The route's names, each with its namespace. */
   readonly names: readonly string[];
   readonly namespace: string | undefined;
   readonly trailingSlash: boolean;
   /** The value of the `Allow` header. */
   readonly allow: string;
-  /** By their names in Nest's path. A router's lookup is `pk` there, and has its own name here. */
+  /**
+   * The parameters, keyed by their names in Nest's path. A router's lookup is `pk` there, and has its own name here.
+   */
   readonly parameters: ReadonlyMap<string, Parameter>;
-  /** Set, with the next, when Nest registers the route. */
+  /** This property and the next are set when Nest registers the route. */
   platform!: Platform;
   adapter!: NestAdapter;
 

@@ -10,9 +10,9 @@ import { SimpleRouter } from './routers/simple-router.js';
 /** A route of a controller class, with the handlers that Nest finds on it. It is the same in every app. */
 export interface ControllerRoute {
   readonly spec: RouteSpec;
-  /** Below the controller's path, as Nest has it. */
+  /** The path below the controller's, in Nest's spelling. */
   readonly nestPath: string;
-  /** With the types and patterns that Nest's paths cannot hold. */
+  /** The parsed path, with the types and patterns that Nest's paths cannot hold. */
   readonly parameters: readonly Parameter[];
   readonly handlers: ReadonlyMap<HttpMethodName, Handler>;
 }

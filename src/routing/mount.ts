@@ -19,7 +19,7 @@ export interface FormatSuffixOptions {
 export interface RouteSpec {
   readonly path: string;
   readonly plan: ViewPlan;
-  /** They may hold `{basename}`, which is known only once the controller exists. */
+  /** The route's names. They may hold `{basename}`, which is known only once the controller exists. */
   readonly names: readonly string[];
   /** Whether `:pk` in the path stands for the viewset's lookup. */
   readonly hasLookup?: boolean;

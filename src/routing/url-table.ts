@@ -8,7 +8,7 @@ import { PathTree } from './paths/path-tree.js';
 import type { ServedPath } from './served-path.js';
 
 export interface PathMatch {
-  /** Several only if Nest tells them apart by host or version. */
+  /** There are several only if Nest tells them apart by host or version. */
   readonly paths: readonly ServedPath[];
   /** The decoded texts of the parameters, in order. */
   readonly texts: readonly string[];
@@ -90,7 +90,7 @@ export class UrlTable implements UrlResolver {
     );
   }
 
-  /** In any namespace, since a versioning class may add one. */
+  /** Whether a route has this name in any namespace, since a versioning class may add one. */
   has(name: string): boolean {
     return this.named.has(name) || [...this.named.keys()].some((known) => known.endsWith(`:${name}`));
   }

@@ -6,4 +6,4 @@ export {
   NamespaceVersioning,
   QueryParameterVersioning,
   URLPathVersioning,
-} from './stock.js';
+} from './built-in.js';

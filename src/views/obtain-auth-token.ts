@@ -11,7 +11,7 @@ import { JSONRenderer } from '../http/renderers/json-renderer.js';
 import type { DrfRequest, DrfUser } from '../http/request.js';
 import { DrfResponse } from '../http/response.js';
 import type { EntityType } from '../orm/types.js';
-import { AllowAny } from '../permissions/stock.js';
+import { AllowAny } from '../permissions/built-in.js';
 import type { SerializerOptions } from '../serializers/base-serializer.js';
 import { createSerializer } from '../serializers/create-serializer.js';
 import { CharField } from '../serializers/fields/char-field.js';

@@ -7,7 +7,7 @@ import { JSONParser } from '../http/parsers/json-parser.js';
 import { MultiPartParser } from '../http/parsers/multipart-parser.js';
 import { JSONRenderer } from '../http/renderers/json-renderer.js';
 import { SimpleMetadata } from '../metadata/simple-metadata.js';
-import { AllowAny } from '../permissions/stock.js';
+import { AllowAny } from '../permissions/built-in.js';
 import type { APIView } from './api-view.js';
 import { type ExceptionHandler, exceptionHandler } from './exception-handler.js';
 import type {

@@ -8,16 +8,18 @@ import { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { finishChecks } from '../../views/unawaited-checks.js';
 import { STATE } from '../../views/view-state.js';
 import type { Site } from '../page/site.js';
-import type { Scene } from '../scene.js';
+import type { PageContext } from '../page-context.js';
 
-/** Leave to show a method's form. */
+/** Says that the user may use a method here, so that the page shows its form. */
 export interface Grant {
   readonly method: string;
   /** The view as it would be for the method. */
   readonly view: APIView;
   /** What the method would change. */
   readonly object: object | undefined;
-  /** Whether the method has no check that the page could not make. If it has, its form shows nothing from the database. */
+  /**
+   * Whether the page could run all of the method's checks. If it could not, the form shows nothing from the database.
+   */
   readonly isCertain: boolean;
 }
 
@@ -33,7 +35,7 @@ function accessMetadataOf(handler: object | undefined): Map<unknown, unknown> {
 }
 
 /** Nest's guards cannot be asked without running them. They agree if both handlers have the same decorators. */
-function passesSameGuards({ request }: Scene, method: string): boolean {
+function passesSameGuards({ request }: PageContext, method: string): boolean {
   const route = exchangeOf(request.message)?.route;
   if (!route) return false;
   const handlerOf = (name: string) => {
@@ -45,8 +47,8 @@ function passesSameGuards({ request }: Scene, method: string): boolean {
 }
 
 /** Whether the method, at this URL, works on the object that `getObject()` finds. */
-function hasObject(scene: Scene, view: APIView, method: string): view is GenericAPIView {
-  if (!(view instanceof GenericAPIView) || scene.isList) return false;
+function hasObject(pageContext: PageContext, view: APIView, method: string): view is GenericAPIView {
+  if (!(view instanceof GenericAPIView) || pageContext.isList) return false;
   const { detail } = view as { detail?: boolean };
   const findsItsOwn = isOverridden(view, 'getObject');
   if (!findsItsOwn && view.queryset === undefined && !isOverridden(view, 'getQueryset')) return false;
@@ -58,23 +60,23 @@ function hasObject(scene: Scene, view: APIView, method: string): view is Generic
  * Asks the permissions, and for one object its permissions too, whether the user may use a method here. It runs no
  * authenticator, throttle or handler.
  */
-export async function grantFor(scene: Scene, site: Site, method: string): Promise<Grant | undefined> {
-  const { admitted, permissions, checkedObject } = scene.view[STATE];
+export async function grantFor(pageContext: PageContext, site: Site, method: string): Promise<Grant | undefined> {
+  const { admitted, permissions, checkedObject } = pageContext.view[STATE];
   // A request that was stopped before its permissions, by a guard or an authenticator, has proved nothing.
-  const isRefusedEarly = !admitted && (!permissions || scene.status === 429);
-  if (isRefusedEarly || scene.isOutage || !scene.view.allowedMethods.includes(method)) return undefined;
+  const isRefusedEarly = !admitted && (!permissions || pageContext.status === 429);
+  if (isRefusedEarly || pageContext.isOutage || !pageContext.view.allowedMethods.includes(method)) return undefined;
 
-  return scene.optional(`the ${method} form`, async () => {
-    const view = scene.view.withMethod(method);
+  return pageContext.optional(`the ${method} form`, async () => {
+    const view = pageContext.view.withMethod(method);
     await view.checkPermissions(view.request);
     let object: object | undefined;
-    if (hasObject(scene, view, method)) object = await view.getObject();
-    else if (checkedObject && !scene.isList) await view.checkObjectPermissions(view.request, checkedObject);
-    else if (scene.status === 404 && !scene.isList) return undefined;
+    if (hasObject(pageContext, view, method)) object = await view.getObject();
+    else if (checkedObject && !pageContext.isList) await view.checkObjectPermissions(view.request, checkedObject);
+    else if (pageContext.status === 404 && !pageContext.isList) return undefined;
     await finishChecks(view);
     if (!(await site.showFormForMethod(view, method, view.request))) return undefined;
     // `isOverridden()` would see through the built-in mixins, but their `initial()` has checks of its own too.
     const ranAllChecks = admitted || view.initial === APIView.prototype.initial;
-    return { method, view, object, isCertain: ranAllChecks && passesSameGuards(scene, method) };
+    return { method, view, object, isCertain: ranAllChecks && passesSameGuards(pageContext, method) };
   });
 }

@@ -4,7 +4,7 @@ import { serializerIn } from '../../serializers/layout.js';
 import type { RelatedField } from '../../serializers/relations/related-field.js';
 import { keepPrivate } from '../page-headers.js';
 import type { Site } from '../page/site.js';
-import type { Scene } from '../scene.js';
+import type { PageContext } from '../page-context.js';
 import { grantFor } from './access.js';
 import { relationIn, writableFields } from './field-kinds.js';
 import { serializerOf } from './form-serializer.js';
@@ -26,16 +26,16 @@ function relationAt(root: Field | undefined, path: string): RelatedField | undef
 }
 
 /** Answers a picker's search, as JSON. It gives no row that the form itself could not have listed. */
-export async function answerSearch(scene: Scene, site: Site, question: string): Promise<string> {
-  const { response, t } = scene;
+export async function answerSearch(pageContext: PageContext, site: Site, question: string): Promise<string> {
+  const { response, t } = pageContext;
   const asked = new QueryDict(question);
   const method = asked.get('method', '');
-  const grant = ['POST', 'PUT', 'PATCH'].includes(method) ? await grantFor(scene, site, method) : undefined;
+  const grant = ['POST', 'PUT', 'PATCH'].includes(method) ? await grantFor(pageContext, site, method) : undefined;
   const field = grant?.isCertain ? relationAt(serializerOf(grant), asked.get('field', '')) : undefined;
   keepPrivate(response);
   response.contentType = 'application/json';
   response.headers.delete('WWW-Authenticate').delete('ETag');
-  response.statusCode = field ? 200 : scene.status === 429 ? 429 : 403;
+  response.statusCode = field ? 200 : pageContext.status === 429 ? 429 : 403;
   if (!field) return JSON.stringify({ detail: t('You do not have permission to perform this action.') });
 
   const found = await searchChoices(field, asked.get('search', '').slice(0, MAX_SEARCH_LENGTH), SHORT_LIST + 1);

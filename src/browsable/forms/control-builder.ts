@@ -18,12 +18,12 @@ import { startingValue } from './raw-content.js';
 
 /** A longer list is edited as JSON. */
 const MAX_ITEMS = 100;
-/** So is any list once the form has this many controls and chosen values, since lists within lists multiply. */
+/** Once a form has this many controls and chosen values, every list is edited as JSON, since nested lists multiply. */
 const MAX_CONTROLS = 5000;
 
 /** Where a field stands in its form, and what it shows there. */
 interface Place {
-  /** In form data. */
+  /** The field's name in form data. */
   readonly name: string;
   /** The keys that lead to the field, without the indexes of lists. */
   readonly path: string;
@@ -76,7 +76,7 @@ export class ControlBuilder {
       if (!isCarried) return [];
       return [
         {
-          ...this.blank(field, place),
+          ...this.baseControl(field, place),
           kind: 'hidden' as const,
           text: textOf(place.value),
           original: writeJson(place.value),
@@ -93,7 +93,7 @@ export class ControlBuilder {
   private build(field: Field, given: Place): Control {
     const known = isSecret(field) ? undefined : given.value;
     const place = { ...given, value: given.isNew ? startingValue(field) : known };
-    const control = this.blank(field, place);
+    const control = this.baseControl(field, place);
     const relation = relationIn(field);
     if (relation) this.fillRelation(control, field, relation, place);
     else if (field instanceof Serializer) this.fillGroup(control, field, place);
@@ -104,7 +104,7 @@ export class ControlBuilder {
     return control;
   }
 
-  private blank(field: Field, { name, value, errors }: Place): Control {
+  private baseControl(field: Field, { name, value, errors }: Place): Control {
     return {
       kind: 'input',
       id: `${this.formId}-${this.count++}`,

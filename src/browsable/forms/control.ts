@@ -1,4 +1,4 @@
-/** One thing to choose. */
+/** One option of a select, or of a group of radio buttons or checkboxes. */
 export interface Option {
   /** The value as a form sends it, and as JSON does. */
   readonly text: string;
@@ -49,7 +49,7 @@ export interface Control {
   url?: string;
   options?: Option[];
   /** The label of the option for no value, if there is one. */
-  blank?: string;
+  emptyLabel?: string;
   /** For a picker with a search box. With a `path`, the server has more rows than the options. */
   search?: { readonly path?: string };
   children?: Control[];

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { shorten } from '../shorten.js';
 
-/** The most beside one control. The page shows the response too, which has the rest. */
+/** The most messages to show beside one control. The rest are in the response, which the page shows too. */
 const MAX_MESSAGES = 100;
 /** A dictionary's key is the client's, and is repeated for each message under it. */
 const MAX_KEY_LENGTH = 100;

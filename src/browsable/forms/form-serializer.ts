@@ -6,7 +6,7 @@ import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { describedBody } from '../described-operation.js';
 import type { Grant } from './access.js';
 
-/** What a plain view may have too, to get a form. */
+/** The members of a generic view that a plain view can also have, to get a form. */
 type SerializingView = Partial<
   Pick<GenericAPIView, 'serializerClass' | 'getSerializerClass' | 'getSerializerContext'>
 > & {

@@ -15,7 +15,7 @@ export function fillChooser(control: Control, field: Field, several: boolean, va
   control.kind = several ? 'checkboxes' : field.style?.baseTemplate === 'radio.html' ? 'radios' : 'select';
   const mayBeEmpty = field.allowNull || (field as { allowBlank?: boolean }).allowBlank;
   if (several) control.empty &&= '[]';
-  else if (mayBeEmpty || value == null || value === '') control.blank = '—';
+  else if (mayBeEmpty || value == null || value === '') control.emptyLabel = '—';
 }
 
 function fillChoices(control: Control, field: Field, { type, choices = [] }: FieldDescription, value: unknown): void {

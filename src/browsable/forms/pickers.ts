@@ -3,7 +3,7 @@ import { ValidationError } from '../../http/exceptions.js';
 import type { Choice } from '../../serializers/fields/field-options.js';
 import { modelSerializerSettings } from '../../serializers/model/settings.js';
 import type { RelatedField } from '../../serializers/relations/related-field.js';
-import type { Scene } from '../scene.js';
+import type { PageContext } from '../page-context.js';
 import type { Control } from './control.js';
 import { textOf } from './input-types.js';
 import { MANY_OPTIONS, optionsFor } from './options.js';
@@ -17,7 +17,7 @@ interface Picker {
   readonly chosen: readonly unknown[];
 }
 
-/** Code of the user's that finds a row may also create it, or may ask for each one separately. */
+/** Whether the field finds rows in the built-in way. An override might create a row, or run one query for each. */
 function findsRowsItself(field: RelatedField): boolean {
   const methods = ['toInternalValue', 'getObject'] as (keyof RelatedField)[];
   return methods.some((method) => method in field && isOverridden(field, method));
@@ -59,9 +59,9 @@ export class Pickers {
     this.byField.set(field, [...(this.byField.get(field) ?? []), picker]);
   }
 
-  async fill(scene: Scene): Promise<void> {
+  async fill(pageContext: PageContext): Promise<void> {
     for (const [field, pickers] of this.byField) {
-      await scene.optional(`the choices of ${pickers[0]?.path}`, async () => {
+      await pageContext.optional(`the choices of ${pickers[0]?.path}`, async () => {
         const { choices, hasMore } = await firstChoices(field, pickers.length > 1);
         const listed = new Set(choices.map(({ value }) => textOf(value)));
         const unlisted = pickers.flatMap(({ chosen }) => chosen).filter((value) => !listed.has(textOf(value)));

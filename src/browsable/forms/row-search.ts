@@ -6,7 +6,7 @@ import { textOf } from './input-types.js';
 
 const MAX_TERMS = 8;
 
-/** The same field with some methods replaced, so that an override of `getChoices()` still has its say. */
+/** Copies a field with some methods replaced, so that an override of `getChoices()` is still called. */
 function varied(field: RelatedField, methods: Partial<RelatedField>): RelatedField {
   return Object.assign(Object.create(field) as RelatedField, methods);
 }

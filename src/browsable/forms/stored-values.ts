@@ -3,7 +3,7 @@ import { serializerIn } from '../../serializers/layout.js';
 import type { Serializer } from '../../serializers/serializer.js';
 import { isMapping } from '../../serializers/values.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
-import type { Scene } from '../scene.js';
+import type { PageContext } from '../page-context.js';
 import type { Grant } from './access.js';
 
 /** The part of what `writing` wrote out that `answering` would show too. */
@@ -20,11 +20,11 @@ function visiblePart(value: unknown, writing: Serializer, answering: Serializer 
 }
 
 /**
- * What an edit form starts with: no more than the write's own answer would tell. A page that is not sure of its leave
- * shows no more than its response does.
+ * Gives the values that an edit form starts with: only those that the answer to the write would show. If the page could
+ * not run all of the write's checks, they are only those in the page's own response.
  */
 export async function storedValues(
-  scene: Scene,
+  pageContext: PageContext,
   { view, method, isCertain }: Grant,
   serializer?: Serializer,
 ): Promise<unknown> {
@@ -34,5 +34,7 @@ export async function storedValues(
     const answering = (view as GenericAPIView).getSerializer({ instance: serializer.instance });
     return visiblePart(await serializer.data, serializer, serializerIn(answering));
   }
-  return scene.status < 300 && scene.request.method !== 'OPTIONS' && isMapping(scene.data) ? scene.data : undefined;
+  return pageContext.status < 300 && pageContext.request.method !== 'OPTIONS' && isMapping(pageContext.data)
+    ? pageContext.data
+    : undefined;
 }

@@ -2,7 +2,7 @@ import { mediaTypeMatches } from '../../http/media-type.js';
 import type { Serializer } from '../../serializers/serializer.js';
 import { STATE } from '../../views/view-state.js';
 import type { Site } from '../page/site.js';
-import type { Scene } from '../scene.js';
+import type { PageContext } from '../page-context.js';
 import { grantFor, type Grant } from './access.js';
 import { ControlBuilder, valueIn } from './control-builder.js';
 import { writableFields } from './field-kinds.js';
@@ -18,14 +18,14 @@ const ENCODINGS = ['application/json', 'multipart/form-data', 'application/x-www
 interface FormPlan {
   readonly id: string;
   readonly title: string;
-  /** One for each button. The first decides the fields. */
+  /** There is one grant for each button. The first decides the fields. */
   readonly grants: readonly Grant[];
   /** A write to a whole list has no serializer's shape. */
   readonly isRawOnly?: boolean;
 }
 
 /** What was just sent to this form and refused, over the stored values that a PATCH leaves out. */
-function refusedValues({ request }: Scene, serializer: Serializer, stored: unknown): unknown {
+function refusedValues({ request }: PageContext, serializer: Serializer, stored: unknown): unknown {
   let sent: unknown;
   try {
     sent = request.data;
@@ -39,27 +39,27 @@ function refusedValues({ request }: Scene, serializer: Serializer, stored: unkno
   return Object.fromEntries(entries);
 }
 
-async function fieldsOf(scene: Scene, { id, grants }: FormPlan, serializer: Serializer, stored: unknown) {
-  const isRefused = scene.status >= 400 && grants.some(({ method }) => method === scene.request.method);
+async function fieldsOf(pageContext: PageContext, { id, grants }: FormPlan, serializer: Serializer, stored: unknown) {
+  const isRefused = pageContext.status >= 400 && grants.some(({ method }) => method === pageContext.request.method);
   // No value is ever cut, since the form would save it so. Refused input that is too long gives way to what is stored.
-  for (const value of isRefused ? [refusedValues(scene, serializer, stored), stored] : [stored]) {
+  for (const value of isRefused ? [refusedValues(pageContext, serializer, stored), stored] : [stored]) {
     const pickers = grants[0]?.isCertain ? new Pickers() : undefined;
-    const place = { name: '', path: '', value, errors: isRefused ? scene.data : undefined };
+    const place = { name: '', path: '', value, errors: isRefused ? pageContext.data : undefined };
     const fields = new ControlBuilder(id, pickers).members(serializer, place);
     if (textIn(fields.children) > MAX_FORM_TEXT) continue;
-    await pickers?.fill(scene);
+    await pickers?.fill(pageContext);
     return { ...fields, isRefused };
   }
 }
 
-async function buildForm(scene: Scene, plan: FormPlan) {
+async function buildForm(pageContext: PageContext, plan: FormPlan) {
   const grant = plan.grants[0] as Grant;
   const mediaTypes = grant.view.getParsers().map(({ mediaType }) => mediaType);
   const encodings = ENCODINGS.filter((encoding) =>
     mediaTypes.some((type) => !type.includes('*') && mediaTypeMatches(type, encoding)),
   );
-  const serializer = plan.isRawOnly ? undefined : await scene.optional('a form', () => serializerOf(grant));
-  const stored = plan.isRawOnly ? [] : await storedValues(scene, grant, serializer);
+  const serializer = plan.isRawOnly ? undefined : await pageContext.optional('a form', () => serializerOf(grant));
+  const stored = plan.isRawOnly ? [] : await storedValues(pageContext, grant, serializer);
   const example = serializer ? (stored ? resendable(serializer, stored) : outline(serializer)) : stored;
   const raw = example === undefined || !/json/.test(mediaTypes.join()) ? '' : editableJson(example);
   const hasFields = serializer && encodings.length > 0;
@@ -69,7 +69,9 @@ async function buildForm(scene: Scene, plan: FormPlan) {
     methods: plan.grants.map(({ method }) => method),
     isRawOnly: plan.isRawOnly,
 
-    fields: hasFields ? await scene.optional('a form', () => fieldsOf(scene, plan, serializer, stored)) : undefined,
+    fields: hasFields
+      ? await pageContext.optional('a form', () => fieldsOf(pageContext, plan, serializer, stored))
+      : undefined,
     encodings,
     mediaTypes: mediaTypes
       .map((type) => (type.includes('*') ? 'application/octet-stream' : type))
@@ -79,11 +81,11 @@ async function buildForm(scene: Scene, plan: FormPlan) {
 }
 
 /** The forms for the methods that this user may use at this URL. */
-export async function writingOf(scene: Scene, site: Site) {
-  const { t, isList } = scene;
+export async function writingOf(pageContext: PageContext, site: Site) {
+  const { t, isList } = pageContext;
   const grants: Grant[] = [];
   for (const method of ['POST', 'PATCH', 'PUT', 'DELETE']) {
-    const grant = await grantFor(scene, site, method);
+    const grant = await grantFor(pageContext, site, method);
     if (grant) grants.push(grant);
   }
   const of = (...methods: string[]) => grants.filter(({ method }) => methods.includes(method));
@@ -96,7 +98,7 @@ export async function writingOf(scene: Scene, site: Site) {
   ];
   const forms = [];
   for (const plan of plans.filter(({ grants: { length } }) => length > 0)) {
-    const form = await scene.optional('a form', () => buildForm(scene, plan));
+    const form = await pageContext.optional('a form', () => buildForm(pageContext, plan));
     if (form) forms.push(form);
   }
   return { forms, mayDelete: !isList && of('DELETE').length > 0 };

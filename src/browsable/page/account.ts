@@ -7,7 +7,7 @@ import { NoReverseMatch, reverse } from '../../http/url-resolver.js';
 import { replaceQueryParam } from '../../http/urls.js';
 import { appRoutesOf } from '../../routing/app-routes.js';
 import { ObtainAuthToken } from '../../views/obtain-auth-token.js';
-import type { Scene } from '../scene.js';
+import type { PageContext } from '../page-context.js';
 import { localPath } from './links.js';
 import type { Site } from './site.js';
 
@@ -27,7 +27,7 @@ export function nameOfUser(user: DrfUser, { runtime }: DrfRequest): string {
   return String(values.find((value) => value && typeof value !== 'object' && typeof value !== 'function') ?? '');
 }
 
-function schemeOf({ request, view }: Scene, authenticator: BaseAuthentication): HeaderScheme | undefined {
+function schemeOf({ request, view }: PageContext, authenticator: BaseAuthentication): HeaderScheme | undefined {
   const described = authenticator.getSecurityScheme(view)?.scheme;
   const header = described?.in === 'header' ? String(described.name) : 'Authorization';
   if (header.toLowerCase() !== 'authorization') return { header, prefix: '' };
@@ -35,7 +35,7 @@ function schemeOf({ request, view }: Scene, authenticator: BaseAuthentication): 
   return keyword ? { header, prefix: `${keyword} ` } : undefined;
 }
 
-function authUrl({ request }: Scene, name: string): string | undefined {
+function authUrl({ request }: PageContext, name: string): string | undefined {
   try {
     return reverse(`${AUTH_NAMESPACE}:${name}`, { request }).replace(/^https?:\/\/[^/]*|\?.*/g, '');
   } catch (error) {
@@ -45,7 +45,7 @@ function authUrl({ request }: Scene, name: string): string | undefined {
 }
 
 /** Where the app exchanges a password for a token, if it does. */
-function tokenUrl({ request }: Scene): string | undefined {
+function tokenUrl({ request }: PageContext): string | undefined {
   const served = appRoutesOf(request.runtime).table.paths.find(
     ({ route, parameters }) => parameters.length === 0 && route.owner.instance instanceof ObtainAuthToken,
   );
@@ -53,24 +53,25 @@ function tokenUrl({ request }: Scene): string | undefined {
 }
 
 /** Who is signed in, and the ways to sign in that this view's authenticators accept. */
-export function accountOf(scene: Scene, site: Site) {
-  const { request, view, status, t } = scene;
+export function accountOf(pageContext: PageContext, site: Site) {
+  const { request, view, status, t } = pageContext;
   const authenticators = view.getAuthenticators();
-  const schemes = authenticators.flatMap((authenticator) => schemeOf(scene, authenticator) ?? []);
+  const schemes = authenticators.flatMap((authenticator) => schemeOf(pageContext, authenticator) ?? []);
   const basic = schemes.find(({ prefix }) => /^basic $/i.test(prefix));
   const hasSession = authenticators.some((authenticator) => authenticator instanceof SessionAuthentication);
-  const loginUrl = hasSession ? authUrl(scene, 'login') : undefined;
+  const loginUrl = hasSession ? authUrl(pageContext, 'login') : undefined;
   // A 401 that no authenticator accounts for comes from a Nest guard, and most of those want a bearer token.
   const guessed = status === 401 && !loginUrl && !basic ? { header: 'Authorization', prefix: 'Bearer ' } : undefined;
   const token = schemes.find((scheme) => scheme !== basic) ?? guessed;
-  const stock = authenticators.find((authenticator) => authenticator instanceof TokenAuthentication);
-  const obtainUrl = stock && tokenUrl(scene);
-  const exchange = obtainUrl ? { ...schemeOf(scene, stock), url: obtainUrl } : undefined;
+  const tokenAuthenticator = authenticators.find((authenticator) => authenticator instanceof TokenAuthentication);
+  const obtainUrl = tokenAuthenticator && tokenUrl(pageContext);
+  const exchange = obtainUrl ? { ...schemeOf(pageContext, tokenAuthenticator), url: obtainUrl } : undefined;
   const next = localPath(request.getFullPath());
   return {
     userName: request.user && (site.getUserName(request.user, request) || t('Signed in')),
     loginUrl: loginUrl && replaceQueryParam(loginUrl, 'next', next),
-    logoutUrl: request.successfulAuthenticator instanceof SessionAuthentication ? authUrl(scene, 'logout') : undefined,
+    logoutUrl:
+      request.successfulAuthenticator instanceof SessionAuthentication ? authUrl(pageContext, 'logout') : undefined,
     next,
     password: loginUrl ? undefined : (exchange ?? basic),
     token,

@@ -3,7 +3,7 @@ import type { BaseRenderer } from '../../http/renderers/base-renderer.js';
 import { StaticHTMLRenderer } from '../../http/renderers/html-renderers.js';
 import { JSONRenderer } from '../../http/renderers/json-renderer.js';
 import { DrfResponse } from '../../http/response.js';
-import type { Scene } from '../scene.js';
+import type { PageContext } from '../page-context.js';
 import { jsonRuns, type Run } from './text-runs.js';
 
 /** A browser takes seconds to lay out more coloured text than this. */
@@ -28,17 +28,19 @@ export function defaultRendererOf(renderers: readonly BaseRenderer[]): BaseRende
   );
 }
 
-function headersOf(scene: Scene, copy: DrfResponse, contentType: string | undefined): Content['headers'] {
+function headersOf(pageContext: PageContext, copy: DrfResponse, contentType: string | undefined): Content['headers'] {
   const { headers } = copy;
-  const vary = [headers.get('Vary'), scene.view.rendererClasses.length > 1 && 'Accept'].filter(Boolean).join(', ');
+  const vary = [headers.get('Vary'), pageContext.view.rendererClasses.length > 1 && 'Accept']
+    .filter(Boolean)
+    .join(', ');
   // A script may not read an HttpOnly cookie, so it must not find one in the page.
-  headers.delete('Set-Cookie').set('Allow', scene.view.allowedMethods.join(', '));
+  headers.delete('Set-Cookie').set('Allow', pageContext.view.allowedMethods.join(', '));
   if (vary) headers.set('Vary', vary);
   if (contentType) headers.set('Content-Type', contentType);
   return [...headers].map(([name, value]) => [name, String(value)] as const).sort(([a], [b]) => a.localeCompare(b));
 }
 
-function shownPart({ t }: Scene, text: string, isJson: boolean): Pick<Content, 'runs' | 'note'> {
+function shownPart({ t }: PageContext, text: string, isJson: boolean): Pick<Content, 'runs' | 'note'> {
   if (text === '') return { runs: [], note: t('The response has no body.') };
   if (text.length <= MAX_CHARACTERS) return { runs: isJson ? jsonRuns(text) : [{ text }] };
   const lines = text.slice(0, text.lastIndexOf('\n', MAX_CHARACTERS) + 1);
@@ -49,10 +51,10 @@ function shownPart({ t }: Scene, text: string, isJson: boolean): Pick<Content, '
   };
 }
 
-export async function contentOf(scene: Scene, renderer: BaseRenderer): Promise<Content> {
-  const { view, request, response, data, t } = scene;
+export async function contentOf(pageContext: PageContext, renderer: BaseRenderer): Promise<Content> {
+  const { view, request, response, data, t } = pageContext;
   // The renderer may set headers, such as a file's name, that must not end up on the page's response.
-  const copy = new DrfResponse(data, { ...response, status: scene.status });
+  const copy = new DrfResponse(data, { ...response, status: pageContext.status });
   copy.exception = response.exception;
   const { mediaType, charset, format } = renderer;
   const isJson = /[/+]json$/.test(mediaType);
@@ -68,7 +70,7 @@ export async function contentOf(scene: Scene, renderer: BaseRenderer): Promise<C
   const common = {
     format: format.toUpperCase(),
     isJson,
-    headers: headersOf(scene, copy, isEmpty ? undefined : contentType),
+    headers: headersOf(pageContext, copy, isEmpty ? undefined : contentType),
   };
 
   if (body instanceof Readable) {
@@ -78,5 +80,5 @@ export async function contentOf(scene: Scene, renderer: BaseRenderer): Promise<C
   if (renderer.renderStyle === 'binary' && !isEmpty) {
     return { ...common, runs: [], note: t('{count} bytes of binary content.', { count: Buffer.byteLength(body) }) };
   }
-  return { ...common, ...shownPart(scene, body.toString(), isJson) };
+  return { ...common, ...shownPart(pageContext, body.toString(), isJson) };
 }

@@ -12,7 +12,7 @@ import { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { describedQuery } from '../described-operation.js';
 import { messagesIn } from '../forms/errors.js';
 import { fitsInput } from '../forms/input-types.js';
-import type { Scene } from '../scene.js';
+import type { PageContext } from '../page-context.js';
 
 import { localPath } from './links.js';
 
@@ -34,7 +34,7 @@ function placeParametersOf(view: APIView): unknown[] {
 }
 
 /** An input for a parameter that is described, but has no control of its own. */
-function controlFor({ request }: Scene, { name, description, schema, explode }: SchemaParameter): Placed {
+function controlFor({ request }: PageContext, { name, description, schema, explode }: SchemaParameter): Placed {
   const several = schema.type === 'array';
   const items = (schema.items as typeof schema | undefined)?.enum;
   const listed = several ? explode && items : schema.enum;
@@ -53,10 +53,10 @@ function controlFor({ request }: Scene, { name, description, schema, explode }: 
   };
 }
 
-async function controlsOf(scene: Scene): Promise<Placed[]> {
-  const { view, request } = scene;
+async function controlsOf(pageContext: PageContext): Promise<Placed[]> {
+  const { view, request } = pageContext;
   const controls: Placed[] = [];
-  const { filtered, parameters } = describedQuery(view, scene.isList);
+  const { filtered, parameters } = describedQuery(view, pageContext.isList);
   const described: SchemaParameter[] = [];
   if (filtered && view instanceof GenericAPIView) {
     for (const backend of view.getFilterBackends()) {
@@ -72,17 +72,20 @@ async function controlsOf(scene: Scene): Promise<Placed[]> {
   described.push(...parameters);
   const taken = new Set([...placeParametersOf(view), ...controls.map(({ parameter }) => parameter)]);
   for (const parameter of described) {
-    if (!taken.has(parameter.name)) controls.push(controlFor(scene, parameter));
+    if (!taken.has(parameter.name)) controls.push(controlFor(pageContext, parameter));
     taken.add(parameter.name);
   }
   return controls;
 }
 
 /** Whatever the URL says is in the form, so that submitting it unchanged loses nothing. */
-function withGivenValues(scene: Scene, control: Placed, index: number) {
+function withGivenValues(pageContext: PageContext, control: Placed, index: number) {
   const values = control.values.filter(Boolean);
   const unlisted = values.filter((value) => !control.choices?.some((choice) => choice.value === value));
-  const errors = scene.status === 400 && isMapping(scene.data) ? readKey(scene.data, control.parameter) : undefined;
+  const errors =
+    pageContext.status === 400 && isMapping(pageContext.data)
+      ? readKey(pageContext.data, control.parameter)
+      : undefined;
   return {
     ...control,
     id: `filter-${index}`,
@@ -94,9 +97,11 @@ function withGivenValues(scene: Scene, control: Placed, index: number) {
 }
 
 /** The search, filter and ordering controls, or `undefined` if the view has none. */
-export async function filterFormOf(scene: Scene) {
-  const { request, view } = scene;
-  const controls = (await controlsOf(scene)).map((control, index) => withGivenValues(scene, control, index));
+export async function filterFormOf(pageContext: PageContext) {
+  const { request, view } = pageContext;
+  const controls = (await controlsOf(pageContext)).map((control, index) =>
+    withGivenValues(pageContext, control, index),
+  );
   if (controls.length === 0) return undefined;
   const shown = new Set([...placeParametersOf(view), ...controls.map(({ parameter }) => parameter)]);
   const kept = request.queryParams

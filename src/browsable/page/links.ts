@@ -10,7 +10,7 @@ import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { declaredModelOf } from '../../views/generic/view-queryset.js';
 import type { ViewSetMembers } from '../../views/viewsets/view-set-mixin.js';
 import { describedQuery } from '../described-operation.js';
-import type { Scene } from '../scene.js';
+import type { PageContext } from '../page-context.js';
 
 export interface Link {
   readonly label: string;
@@ -28,14 +28,14 @@ export function localPath(path: string): string {
 }
 
 /** The request's path with neither its format suffix nor its last slash. */
-function barePath({ request, view }: Scene): string {
+function barePath({ request, view }: PageContext): string {
   const path = request.path.replace(/\/$/, '');
   const suffix = `.${view.formatKwarg}`;
   return (view.formatKwarg && path.endsWith(suffix) ? path.slice(0, -suffix.length) : path).replace(/\/$/, '');
 }
 
 /** A link to another view, with the parameters that chose this page's format and version. */
-function linkTo({ request }: Scene, path: string): string {
+function linkTo({ request }: PageContext, path: string): string {
   const { versionParam } = (request.versioningScheme ?? {}) as { versionParam?: string };
   let url = localPath(path);
   for (const name of [httpSettings.of(request.runtime).urlFormatOverride, versionParam]) {
@@ -46,16 +46,16 @@ function linkTo({ request }: Scene, path: string): string {
 }
 
 /** The views whose paths lead to this one. */
-export function breadcrumbsOf(scene: Scene): Link[] {
-  const own = barePath(scene);
-  const crumbs = appRoutesOf(scene.request.runtime).breadcrumbs(scene.request);
+export function breadcrumbsOf(pageContext: PageContext): Link[] {
+  const own = barePath(pageContext);
+  const crumbs = appRoutesOf(pageContext.request.runtime).breadcrumbs(pageContext.request);
   const above = crumbs.filter(({ url }) => url.replace(/\/$/, '').length < own.length);
-  return above.map(({ name, url }) => ({ label: name, url: linkTo(scene, url) }));
+  return above.map(({ name, url }) => ({ label: name, url: linkTo(pageContext, url) }));
 }
 
 /** The same answer in the view's other formats. */
-export function formatLinksOf(scene: Scene): Link[] {
-  const { request, view } = scene;
+export function formatLinksOf(pageContext: PageContext): Link[] {
+  const { request, view } = pageContext;
   const parameter = httpSettings.of(request.runtime).urlFormatOverride;
   if (!view.allowedMethods.includes('GET') || !(parameter ?? view.formatKwarg)) return [];
   const here = localPath(request.getFullPath());
@@ -69,28 +69,28 @@ export function formatLinksOf(scene: Scene): Link[] {
   }));
 }
 
-/** A missing object has them too, since one of them may bring it back. */
-export function extraActionLinksOf({ view, status }: Scene): Link[] {
+/** Lists the links to extra actions. A missing object has them too, since one of them may restore it. */
+export function extraActionLinksOf({ view, status }: PageContext): Link[] {
   if (status === 401 || status === 403) return [];
   const urls = (view as Partial<ViewSetMembers>).getExtraActionUrlMap?.() ?? {};
   return Object.entries(urls).map(([label, url]) => ({ label, url }));
 }
 
 /** The path of the list that the page's objects belong to. An action that applies the view's filters lists its rows too. */
-function listPathOf(scene: Scene): string | undefined {
-  if (scene.isList) return barePath(scene);
-  const view = scene.view as APIView & ViewSetMembers;
-  if (view.detail !== false || !scene.isRead || !describedQuery(view, false).filtered) return undefined;
-  return barePath(scene).replace(/\/[^/]*$/, '');
+function listPathOf(pageContext: PageContext): string | undefined {
+  if (pageContext.isList) return barePath(pageContext);
+  const view = pageContext.view as APIView & ViewSetMembers;
+  if (view.detail !== false || !pageContext.isRead || !describedQuery(view, false).filtered) return undefined;
+  return barePath(pageContext).replace(/\/[^/]*$/, '');
 }
 
 /** Finds the page of a listed object: the route below the list that retrieves it, or else its own `url`. */
-export function rowLinker(scene: Scene): (row: unknown) => string | undefined {
-  const { view, request } = scene;
+export function rowLinker(pageContext: PageContext): (row: unknown) => string | undefined {
+  const { view, request } = pageContext;
   const { lookupField = 'pk' } = view as Partial<GenericAPIView>;
   const property = lookupField === 'pk' ? (declaredModelOf(view)?.primaryKey[0]?.name ?? 'id') : lookupField;
   const key = wireName(request.runtime, property);
-  const list = listPathOf(scene);
+  const list = listPathOf(pageContext);
   return (row) => {
     if (!isMapping(row)) return undefined;
     const value = row[key];
@@ -98,7 +98,7 @@ export function rowLinker(scene: Scene): (row: unknown) => string | undefined {
       const path = `${list}/${encodeURIComponent(Buffer.from(String(value)).toString())}`;
       const route = appRoutesOf(request.runtime).table.match(path)?.paths[0]?.route;
       if (route?.binding.endpoints.get('GET')?.action === 'retrieve')
-        return linkTo(scene, route.trailingSlash ? `${path}/` : path);
+        return linkTo(pageContext, route.trailingSlash ? `${path}/` : path);
     }
     // A column that happens to be named `url` may lead anywhere.
     return isWebUrl(row.url) && row.url.startsWith(request.buildAbsoluteUri('/')) ? row.url : undefined;

@@ -3,7 +3,7 @@ import type { BaseRenderer } from '../../http/renderers/base-renderer.js';
 import type { DrfRequest, DrfUser } from '../../http/request.js';
 import type { APIView } from '../../views/api-view.js';
 import { SCRIPT, STYLES } from '../assets.js';
-import type { Scene } from '../scene.js';
+import type { PageContext } from '../page-context.js';
 import { localPath } from './links.js';
 
 /** What the renderer, or a subclass of it, decides for a page. */
@@ -28,7 +28,7 @@ const SCRIPT_TEXTS = {
 };
 
 /** What the layout of every page needs. */
-export function frameOf({ request, t }: Scene, site: Pick<Site, 'siteName' | 'stylesheets'>, title: string) {
+export function frameOf({ request, t }: PageContext, site: Pick<Site, 'siteName' | 'stylesheets'>, title: string) {
   const path = localPath(request.path);
   const texts = Object.fromEntries(Object.entries(SCRIPT_TEXTS).map(([key, english]) => [key, t(english)]));
   return {

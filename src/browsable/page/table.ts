@@ -3,7 +3,7 @@ import { writeJson } from '../../http/renderers/json-writer.js';
 import { readKey } from '../../serializers/html-input.js';
 import { isMapping, isNumeric } from '../../serializers/values.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
-import type { Scene } from '../scene.js';
+import type { PageContext } from '../page-context.js';
 import { shorten } from '../shorten.js';
 import { isWebUrl, rowLinker } from './links.js';
 import type { Run } from './text-runs.js';
@@ -48,17 +48,17 @@ function looksNumeric(value: unknown): boolean {
 }
 
 /** The objects that the response lists, or `undefined` if it is not a list of objects. */
-export function listedRows({ data, view, status }: Scene): Record<string, unknown>[] | undefined {
+export function listedRows({ data, view, status }: PageContext): Record<string, unknown>[] | undefined {
   if (status >= 400) return undefined;
   const { paginator } = view as Partial<GenericAPIView>;
   const rows = Array.isArray(data) ? data : isMapping(data) && (paginator ? paginator.getResults(data) : data.results);
   return Array.isArray(rows) && rows.every(isMapping) ? rows : undefined;
 }
 
-export function tableOf(scene: Scene, all: readonly Record<string, unknown>[]): Table {
+export function tableOf(pageContext: PageContext, all: readonly Record<string, unknown>[]): Table {
   const rows = all.slice(0, MAX_ROWS);
   const names = [...new Set(rows.flatMap(Object.keys))].slice(0, MAX_COLUMNS);
-  const urlOf = rowLinker(scene);
+  const urlOf = rowLinker(pageContext);
   return {
     columns: names.map((name) => {
       const values = rows.map((row) => readKey(row, name)).filter((value) => value != null);

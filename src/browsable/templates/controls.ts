@@ -8,7 +8,7 @@ const notes = `
 const select = `
 <% const { control } = it %>
 <% let group %>
-<% if (control.blank !== undefined) { %><option value=""><%= control.blank %></option><% } %>
+<% if (control.emptyLabel !== undefined) { %><option value=""><%= control.emptyLabel %></option><% } %>
 <% for (const option of control.options) { %>
   <% if (option.group !== group) { %>
     <% if (group !== undefined) { %></optgroup><% } %>
@@ -23,8 +23,8 @@ const boxes = `
 <% const { control } = it %>
 <% const type = control.kind === 'radios' ? 'radio' : 'checkbox' %>
 <div class="options">
-  <% if (control.blank !== undefined) { %>
-    <label><input type="radio" name="<%= control.name %>" value=""<% if (!control.options.some((option) => option.selected)) { %> checked<% } %>><%= control.blank %></label>
+  <% if (control.emptyLabel !== undefined) { %>
+    <label><input type="radio" name="<%= control.name %>" value=""<% if (!control.options.some((option) => option.selected)) { %> checked<% } %>><%= control.emptyLabel %></label>
   <% } %>
   <% for (const option of control.options) { %>
     <label><input type="<%= type %>" name="<%= control.name %>" value="<%= option.text %>" data-json="<%= option.json %>"<% if (option.selected) { %> checked<% } %>><%= option.label %></label>

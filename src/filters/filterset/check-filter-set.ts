@@ -3,7 +3,7 @@ import type { AbstractClass } from '../../core/types.js';
 import { metaOf } from '../../serializers/meta.js';
 import { Filter } from './filter.js';
 
-/** Refuses the ways of writing a filter set that would filter nothing, and say nothing. */
+/** Throws for the mistakes that would make a filter set silently filter nothing. */
 export function checkFilterSetClass(filterset: object): void {
   const type = filterset.constructor as AbstractClass;
   const refuse = (advice: string) => new ImproperlyConfigured(`${type.name}: ${advice}`);

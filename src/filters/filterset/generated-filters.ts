@@ -87,7 +87,7 @@ export function generateFilters(
 
 function generateFilter(scope: FieldScope, fieldName: string, lookupExpr: string, where: string): Filter {
   const target = requireTarget(scope, fieldName, where);
-  // What only a request annotates has no known kind at start-up, where the filter is merely checked and described.
+  // An annotation that a request adds has no known kind at start-up. Any filter will do there, since none is applied.
   const FilterType = classFor(target, lookupExpr, where) ?? (scope.open && !target.kind ? CharFilter : undefined);
   if (FilterType) return new FilterType({ fieldName, lookupExpr });
   throw new ImproperlyConfigured(

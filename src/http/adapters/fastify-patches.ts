@@ -69,7 +69,7 @@ class LongParameters {
     for (const segment of path.split('/')) this.literals.add(encodeURI(segment));
   }
 
-  /** Just before the router reads the URL. Its escapes must be valid. */
+  /** Call it just before the router reads the URL, whose escapes must be valid. */
   hide(message: Message): void {
     const { url = '' } = message;
     if (url.length <= this.limit || !url.startsWith('/')) return;
@@ -86,7 +86,7 @@ class LongParameters {
     message.url = path + url.slice(end);
   }
 
-  /** Before any middleware reads the URL or the parameters. */
+  /** Call it before any middleware reads the URL or the parameters. */
   restore(message: Message, params: Record<string, unknown> = {}): void {
     const hidden = message[HIDDEN];
     if (!hidden) return;
@@ -114,7 +114,7 @@ export class FastifyPatches {
   }
 
   install(claims: RequestClaims): void {
-    // A constraint is derived before the router reads the URL, under inject() and on every address. No hook is.
+    // Unlike any hook, a constraint runs before the router reads the URL, also under inject() and on every address.
     this.app.addConstraintStrategy({
       name: CONSTRAINT,
       mustMatchWhenDerived: true,

@@ -35,7 +35,7 @@ export class FastifyPlatform implements Platform {
     this.patches.longParameters.addPath(route.path);
   }
 
-  /** Fastify's router knows no types, so any of these routes may be given a request that is another one's. */
+  /** Fastify's router ignores the types of parameters, so a route may get a request that it must pass to another. */
   finishRoutes(): void {
     for (const route of this.routes) {
       for (const verb of REGISTRATION_ORDER) {

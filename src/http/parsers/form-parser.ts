@@ -5,7 +5,9 @@ import { QueryDict } from '../query-dict.js';
 import { hasMoreFieldsThan, parseUrlEncoded, unescapeBytes } from '../urlencoded.js';
 import { BaseParser, type ParserContext } from './base-parser.js';
 
-/** The form's bytes, one to a character, and their charset. In a UTF-16 document, escapes still stand for UTF-8. */
+/**
+ * Gives the form's bytes as a Latin-1 string, and their charset. In a UTF-16 document, escapes still stand for UTF-8.
+ */
 function toByteString(body: Buffer, declared: string): [bytes: string, charset: string] {
   const first = body[0] ?? 0;
   if (first < 0xef && first > 0 && !isWideCharset(declared)) return [body.toString('latin1'), declared];

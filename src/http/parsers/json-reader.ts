@@ -33,7 +33,7 @@ function endOfString(text: string, opening: number): number {
 
 function isOutOfRange(literal: string): boolean {
   const double = Number(literal);
-  // A malformed number is for the syntax check, and a zero is exact whatever its exponent.
+  // `JSON.parse` reports a malformed number later, and a zero is exact whatever its exponent.
   return !isInRange(double) && !Number.isNaN(double) && /^[-0.]*[1-9]/.test(literal);
 }
 
@@ -51,7 +51,7 @@ function survey(runtime: Runtime, text: string): Span[] {
     else if (folded(code) === 0x7d) depth--;
     else if (folded(code) === 0x7b) {
       if (++depth > maxDepth) throw limitExceeded(runtime, 'depth');
-      // Each takes three bytes to send, and twenty times that to keep.
+      // A list or an object takes three bytes to send, and twenty times that in memory.
       if (++containers > maxContainers) throw limitExceeded(runtime, 'containers');
     } else if (isDigit(code) || code === MINUS) {
       const start = at;

@@ -54,7 +54,7 @@ class Form {
     for await (const chunk of content) {
       const text = rest + chunk.toString('latin1').replace(/[\s=]+/g, '');
       if (/[^a-z\d+/]/i.test(text)) throw new MalformedMultipart('Could not decode base64 data.');
-      // Line ends are a small share of honest base64. Endless blanks would pass every other limit.
+      // Real base64 has little white space. Without this check, endless white space would pass every other limit.
       this.countBytes(Math.max(0, chunk.length - 2 * text.length));
       const whole = text.length - (text.length % 4);
       rest = text.slice(whole);

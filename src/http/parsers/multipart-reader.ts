@@ -2,7 +2,7 @@
 export class MalformedMultipart extends Error {}
 
 export interface Part {
-  /** By lower-case name, one byte to a character. */
+  /** The part's headers by their lower-case names, read as Latin-1. */
   readonly headers: ReadonlyMap<string, string>;
   /** Read it to its end before asking for the next part. */
   readonly content: AsyncIterable<Buffer>;

@@ -19,7 +19,10 @@ function indentAskedIn(mediaType: string | undefined): number | undefined {
   return asked && /^[+-]?\d+$/.test(asked) ? Math.max(0, Math.min(Number(asked), MAX_INDENT)) : undefined;
 }
 
-/** A write has happened by the time its answer is rendered, and an error matters more than its layout. */
+/**
+ * Only a successful read may be refused for its indentation: a write has already happened, and an error must get
+ * through.
+ */
 function mayRefuse({ request, response }: Partial<RendererContext> = {}): boolean {
   return (request?.method === 'GET' || request?.method === 'HEAD') && response?.statusCode === 200;
 }

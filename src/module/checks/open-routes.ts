@@ -2,7 +2,7 @@ import { Logger } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
 import { memberNames } from '../../core/spelling.js';
 import { SAFE_METHODS } from '../../permissions/base-permission.js';
-import { AllowAny } from '../../permissions/stock.js';
+import { AllowAny } from '../../permissions/built-in.js';
 import type { BoundRoute } from '../../routing/bound-route.js';
 import { HANDLER } from '../../routing/controller-routes.js';
 import { NEST } from '../../routing/nest/nest-internals.js';

@@ -6,12 +6,12 @@ import { modelPathOf } from '../../serializers/model/scope.js';
 import { SWAGGER } from '../swagger-scan.js';
 import { annotate, compact } from './keywords.js';
 
-/** The options of `@ApiProperty()`, as Swagger records them. */
+/** The options of `@ApiProperty()`, as Swagger stores them. */
 export interface ApiProperty extends JsonSchema {
   required?: boolean;
   nullable?: boolean;
   hidden?: boolean;
-  /** The property's type in TypeScript, which Swagger records as `type` if the user gives none. */
+  /** The property's type in TypeScript, which Swagger stores as `type` if the user gives none. */
   reflected?: unknown;
 }
 

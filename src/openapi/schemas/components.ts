@@ -87,7 +87,7 @@ export class Components {
     return (this.schemas.values.get(nameIn(schema) ?? '') as JsonSchema | undefined) ?? schema;
   }
 
-  /** For one of Swagger's schemas that a view's has replaced. */
+  /** Call it for a schema of Swagger's that a view's own schema has replaced. */
   discardUnlessUsed($ref: string): void {
     this.optional.add(nameIn({ $ref }));
   }

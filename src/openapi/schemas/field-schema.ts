@@ -11,7 +11,7 @@ import { compact } from './keywords.js';
 import { isInput, type Mode } from './mode.js';
 import type { Shapes } from './shapes.js';
 
-const BLANK = { type: 'string', maxLength: 0 };
+const EMPTY_TEXT = { type: 'string', maxLength: 0 };
 
 /** A limit that is only the edge of what a number can hold tells a client nothing. */
 function limitOf(limit: FieldDescription['minValue']): number | undefined {
@@ -47,7 +47,7 @@ function stringSchema(description: FieldDescription, input: boolean, field: Fiel
   const pattern = format === 'decimal' ? decimalPattern(description) : description.pattern;
   const masked = field.style?.inputType === 'password' ? 'password' : undefined;
   const schema = compact({ type: 'string', format: format ?? masked, pattern, minLength, maxLength });
-  return allowBlank && (format || pattern || minLength) ? { anyOf: [schema, BLANK] } : schema;
+  return allowBlank && (format || pattern || minLength) ? { anyOf: [schema, EMPTY_TEXT] } : schema;
 }
 
 function listSchema(field: Field, description: FieldDescription, mode: Mode, shapes: Shapes): JsonSchema {

@@ -24,7 +24,7 @@ export function matchingOf(serializer: Serializer, fields: readonly Field[]): Ma
   const inverse = updatesList ? undefined : modelPathOf(holder)?.relations.at(-1)?.inverse;
   const back = inverse?.hasForeignKey ? inverse : undefined;
   const keys = (keyFieldsOf(model, fields, back) ?? []).filter(({ field }) => updatesList || field.readOnly);
-  // The parent that a child is sent in is its parent.
+  // A nested child need not name its parent, since it is sent inside it.
   const toParent = fields.filter(({ source, readOnly }) => !readOnly && back && spellingsOf(back).includes(source));
   const required = new Map([...keys.map(({ field }) => field), ...toParent].map((field) => [field, updatesList]));
   return required.size > 0 ? { label: updatesList ? 'Existing' : 'Keyed', required } : undefined;

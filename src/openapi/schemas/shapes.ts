@@ -30,7 +30,7 @@ export class Shapes {
 
   constructor(
     readonly components: Components,
-    /** Whether to pass over `getFields()`, which may need a request that there is not. */
+    /** Whether to skip `getFields()`, which may need a real request. */
     private readonly declaredOnly: boolean,
   ) {}
 

@@ -9,17 +9,17 @@ const EXCHANGE = Symbol('exchange');
 
 /** A request that a view has claimed, on its way through Nest's guards, interceptors and filters. */
 export class Exchange {
-  /** Set, with the next three, when the platform hands the request to the route. */
+  /** This property and the next three are set when the platform hands the request to the route. */
   route!: BoundRoute;
   kwargs!: Record<string, string | number>;
   nativeRequest!: object;
   nativeResponse!: object;
-  /** What the platform and middleware see. */
+  /** The URL that the platform and middleware see. */
   readonly routedUrl: string | undefined;
   view: APIView | undefined;
   /** The handler's response, whose data the interceptors are looking at. */
   response: DrfResponse | undefined;
-  /** What they were given for it. */
+  /** The form of that data that the interceptors were given. */
   intercepted: unknown;
   /** An error that is passing the interceptors, and what the view answers it with, if anything. */
   failure: { error: unknown; response: DrfResponse | undefined } | undefined;
@@ -27,7 +27,7 @@ export class Exchange {
   constructor(
     readonly runtime: Runtime,
     readonly message: IncomingMessage,
-    /** As the client sent it. The message's own has lost its last slash and its format suffix. */
+    /** The URL as the client sent it. `message.url` has lost its last slash and its format suffix. */
     readonly url: string,
     readonly match: PathMatch,
   ) {

@@ -19,14 +19,14 @@ const GUARD = createInitialGuard(false);
 const GUARD_WITH_BODY = createInitialGuard(true);
 const FILTER = createExceptionFilter([]);
 
-/** Each definition of a method, the most distant first. */
+/** Lists each definition of a method, from the base class down to the controller. */
 export function definitionsOf(controller: AbstractClass, name: string): object[] {
   return prototypesOf(controller)
     .map((prototype) => Object.getOwnPropertyDescriptor(prototype, name)?.value as unknown)
     .filter((value) => typeof value === 'function');
 }
 
-/** What Swagger's decorators record. It decides nothing in a request, and is about one verb only. */
+/** Whether a metadata key is Swagger's. Such metadata decides nothing in a request, and is about one verb only. */
 const isDocumentation = (key: unknown): boolean => String(key).startsWith('swagger/');
 
 /** An override keeps the guards and other enhancers of the methods above it. Other metadata it may replace. */
@@ -45,12 +45,12 @@ function copyMetadata(definitions: readonly object[], handler: Handler, skip?: (
 function carryOverMetadata(controller: AbstractClass, { method, action = method }: Endpoint, handler: Handler): void {
   const own = [...new Set([action, method])].flatMap((name) => definitionsOf(controller, name));
   const isBare = own.every((definition) => Reflect.getOwnMetadataKeys(definition).every(isDocumentation));
-  // The stock partialUpdate() calls update(), so PATCH must not be a way around the guards there.
+  // The built-in partialUpdate() calls update(), so PATCH must not be a way around the guards there.
   if (action === 'partialUpdate' && isBare) copyMetadata(definitionsOf(controller, 'update'), handler, isDocumentation);
   copyMetadata(own, handler);
 }
 
-/** What Nest's parameter decorators have recorded for the method that runs. */
+/** Reads what Nest's parameter decorators have stored for the method that runs. */
 export function decoratedParameters(controller: AbstractClass, method: string) {
   const owner = prototypesOf(controller).findLast((prototype) => Object.hasOwn(prototype, method)) as object;
   return {

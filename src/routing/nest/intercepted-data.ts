@@ -3,7 +3,7 @@ import { Readable } from 'node:stream';
 import { isPlainObject } from '../../core/plain-object.js';
 import { ErrorDetail } from '../../http/error-detail.js';
 
-/** Deeper data contains itself, which the renderer reports. */
+/** Data that is deeper than this probably contains itself, which the renderer reports. */
 const MAX_DEPTH = 200;
 
 const isPlain = (value: object): boolean => Array.isArray(value) || isPlainObject(value);

@@ -32,7 +32,7 @@ export const ENHANCERS = {
   [NEST.filters]: 'filter',
 } as const;
 
-/** What a handler's metadata says without any bearing on who may call it. */
+/** The metadata keys that have no bearing on who may call a handler. */
 const HARMLESS = [NEST.path, NEST.method, NEST.httpCode, NEST.filters, NEST.pipes, NEST.interceptors, '__headers__'];
 
 /** The keys of a handler's guards, and of whatever else a guard may read from it, such as roles. */

@@ -12,7 +12,7 @@ export class OtherRoute {
   private readonly segments: readonly string[];
 
   constructor(
-    /** In capitals, or `ALL`. */
+    /** The HTTP method in capitals, or `ALL`. */
     readonly method: string,
     readonly path: string,
     readonly handler: NativeHandler,

@@ -16,7 +16,9 @@ import { type Exchange, exchangeOf } from './exchange.js';
 import { exposeParsedBody } from './expose-body.js';
 import { interceptedData } from './intercepted-data.js';
 
-/** Errors that a view has answered, or has declined to. Nest chooses a filter by the error alone. */
+/**
+ * Whether a view had a response for each error. It is kept by error, because Nest chooses a filter by the error alone.
+ */
 export const verdicts = new WeakMap<object, boolean>();
 
 function createView(exchange: Exchange, binding: ViewBinding): APIView {

@@ -9,8 +9,8 @@ import { STATE } from '../views/view-state.js';
 
 const logger = new Logger('BrowsableAPIRenderer');
 
-/** The answer that a page is about. */
-export class Scene {
+/** The request and the response that a page shows. */
+export class PageContext {
   /** The view's own status. The page may go out with another. */
   readonly status: number;
 
@@ -29,7 +29,7 @@ export class Scene {
     return this.request.method === 'GET' || this.request.method === 'HEAD';
   }
 
-  /** Each form and filter would wait for the database all over again. */
+  /** Whether the database is down. Forms and filters are then left out, since each would wait for it again. */
   get isOutage(): boolean {
     return this.status === 503;
   }

@@ -22,15 +22,18 @@ function userWith(isStaff: boolean): DrfUser {
 /** The users for whom views are described, unless the app names its own. */
 export const USUAL_USERS: readonly DrfUser[] = [userWith(false), userWith(true)];
 
-/** What a view's hooks may choose by. */
+/** The parts of a request that a view's hooks may depend on. */
 export interface Circumstances {
   readonly user: DrfUser | undefined;
   readonly version?: string;
   readonly kwargs?: Kwargs;
 }
 
-/** The view with a request that has this verb, user and version, and no query, header or body. `initial()` has not run. */
-export function createStandIn({ route, method }: Target, { user, version, kwargs = {} }: Circumstances): APIView {
+/**
+ * Makes a sample view, whose made-up request has this verb, user and version, and no query, header or body. `initial()`
+ * has not run.
+ */
+export function createSampleView({ route, method }: Target, { user, version, kwargs = {} }: Circumstances): APIView {
   const message = Object.assign(new IncomingMessage(new Socket()), {
     method,
     url: '/',
