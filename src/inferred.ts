@@ -1,7 +1,10 @@
 // The entry point nestjs-drf/inferred: types that public signatures mention, and that nobody needs to import.
 // With 'declaration: true' the compiler writes an app's inferred types out, and can only name what an entry point exports.
 export type { AbstractClass, Class } from './core/types.js';
+export type { SelectFilter } from './filters/filterset/choice-filters.js';
+export type { BoundsFilter } from './filters/filterset/range-filters.js';
 export type { PropertyName, RowOrKey, RowsOf, TypeAt, Values } from './orm/types.js';
+export type { CountedPagination } from './pagination/counted-pagination.js';
 export type { BooleanFieldClass } from './serializers/fields/boolean-field.js';
 export type { CharFieldClass } from './serializers/fields/char-field.js';
 export type { ChoiceFieldClass, MultipleChoiceFieldClass } from './serializers/fields/choice-fields.js';

@@ -15,6 +15,7 @@ export { SearchFilter } from './search-filter.js';
 export {
   ChoiceFilter,
   type ChoiceFilterOptions,
+  type ChoiceFilterValue,
   MultipleChoiceFilter,
   type SelectFilterOptions,
 } from './filterset/choice-filters.js';

@@ -12,7 +12,7 @@ export interface ControllerRoute {
   readonly spec: RouteSpec;
   /** The path below the controller's, in Nest's spelling. */
   readonly nestPath: string;
-  /** The parsed path, with the types and patterns that Nest's paths cannot hold. */
+  /** The parameters, with the types and patterns that Nest's paths cannot hold. */
   readonly parameters: readonly Parameter[];
   readonly handlers: ReadonlyMap<HttpMethodName, Handler>;
 }

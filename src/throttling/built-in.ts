@@ -5,13 +5,14 @@ import type { PolicyView } from '../policy/policy-view.js';
 import { SimpleRateThrottle } from './simple-rate-throttle.js';
 import { userKey } from './user-key.js';
 
-type CacheKey = MaybePromise<string | undefined | null>;
+/** What `getCacheKey()` returns. Without a key, the request is not counted. */
+export type ThrottleCacheKey = MaybePromise<string | undefined | null>;
 
 /** Limits anonymous clients, by their address. */
 export class AnonRateThrottle extends SimpleRateThrottle {
   override scope = 'anon';
 
-  getCacheKey(request: DrfRequest, _view: PolicyView): CacheKey {
+  getCacheKey(request: DrfRequest, _view: PolicyView): ThrottleCacheKey {
     return request.user ? undefined : `ip:${this.getIdent(request)}`;
   }
 }
@@ -20,7 +21,7 @@ export class AnonRateThrottle extends SimpleRateThrottle {
 export class UserRateThrottle extends SimpleRateThrottle {
   override scope = 'user';
 
-  getCacheKey(request: DrfRequest, _view: PolicyView): CacheKey {
+  getCacheKey(request: DrfRequest, _view: PolicyView): ThrottleCacheKey {
     return request.user ? `user:${userKey(request.runtime, request.user)}` : `ip:${this.getIdent(request)}`;
   }
 }

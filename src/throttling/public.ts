@@ -4,5 +4,5 @@ export type { ThrottleRate } from './rate.js';
 export { type RedisClient, RedisThrottleStore, type RedisThrottleStoreOptions } from './redis-throttle-store.js';
 export type { ThrottleSettings } from './settings.js';
 export { SimpleRateThrottle } from './simple-rate-throttle.js';
-export { AnonRateThrottle, ScopedRateThrottle, UserRateThrottle } from './built-in.js';
+export { AnonRateThrottle, ScopedRateThrottle, type ThrottleCacheKey, UserRateThrottle } from './built-in.js';
 export type { ThrottleStore } from './throttle-store.js';

@@ -7,7 +7,8 @@ import { replaceQueryParam } from '../http/urls.js';
 import type { PolicyView } from '../policy/policy-view.js';
 import { BaseVersioning } from './base-versioning.js';
 
-type Options = ReverseOptions & { request: DrfRequest };
+/** The options that a versioning class's `reverse()` gets. They always have the request. */
+export type VersionedReverseOptions = ReverseOptions & { request: DrfRequest };
 
 /** `GET /v2/books/`, for routes with a `:version` parameter. */
 export class URLPathVersioning extends BaseVersioning {
@@ -19,7 +20,7 @@ export class URLPathVersioning extends BaseVersioning {
     throw new NotFound(translate(request.runtime, this.invalidVersionMessage));
   }
 
-  override reverse(name: string, options: Options): string {
+  override reverse(name: string, options: VersionedReverseOptions): string {
     const { request, args, kwargs } = options;
     if (request.version === undefined) return super.reverse(name, options);
     if (args?.length) return super.reverse(name, { ...options, args: [request.version, ...args] });
@@ -37,7 +38,7 @@ export class QueryParameterVersioning extends BaseVersioning {
     throw new NotFound(translate(request.runtime, this.invalidVersionMessage));
   }
 
-  override reverse(name: string, options: Options): string {
+  override reverse(name: string, options: VersionedReverseOptions): string {
     const { request } = options;
     const url = super.reverse(name, options);
     return request.version === undefined ? url : replaceQueryParam(url, this.getVersionParam(request), request.version);
@@ -82,7 +83,7 @@ export class NamespaceVersioning extends BaseVersioning {
     throw new NotFound(translate(request.runtime, this.invalidVersionMessage));
   }
 
-  override reverse(name: string, options: Options): string {
+  override reverse(name: string, options: VersionedReverseOptions): string {
     const { version } = options.request;
     return super.reverse(version === undefined ? name : `${version}:${name}`, options);
   }

@@ -6,4 +6,5 @@ export {
   NamespaceVersioning,
   QueryParameterVersioning,
   URLPathVersioning,
+  type VersionedReverseOptions,
 } from './built-in.js';

@@ -86,11 +86,12 @@ export abstract class SelectFilter<Value, Options extends SelectFilterOptions> e
   }
 }
 
-type Choice = string | number | boolean;
+/** One of the values that a `ChoiceFilter` accepts. */
+export type ChoiceFilterValue = string | number | boolean;
 
 /** One of a fixed list of values. */
-export class ChoiceFilter extends SelectFilter<Choice, ChoiceFilterOptions> {
-  toInternalValue(text: string): Choice | null {
+export class ChoiceFilter extends SelectFilter<ChoiceFilterValue, ChoiceFilterOptions> {
+  toInternalValue(text: string): ChoiceFilterValue | null {
     if (text === this.nullText) return null;
     const choice = this.pairs().find(([value]) => String(value) === text);
     return choice ? choice[0] : this.fail('invalid_choice', INVALID_CHOICE, { value: text });
@@ -105,7 +106,7 @@ export class ChoiceFilter extends SelectFilter<Choice, ChoiceFilterOptions> {
   }
 
   /** @internal */
-  protected readMany(texts: readonly string[]): (Choice | null)[] {
+  protected readMany(texts: readonly string[]): (ChoiceFilterValue | null)[] {
     return texts.map((text) => this.toInternalValue(text));
   }
 
