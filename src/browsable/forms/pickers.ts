@@ -17,7 +17,7 @@ interface Picker {
   readonly chosen: readonly unknown[];
 }
 
-/** Whether the field finds rows in the built-in way. An override might create a row, or run one query for each. */
+/** Whether the app has overridden how the field finds a row. Its code may create the row, or run a query for each. */
 function findsRowsItself(field: RelatedField): boolean {
   const methods = ['toInternalValue', 'getObject'] as (keyof RelatedField)[];
   return methods.some((method) => method in field && isOverridden(field, method));
