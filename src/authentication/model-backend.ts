@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { Logger } from '@nestjs/common';
 import { currentRuntime } from '../core/current-runtime.js';
+import { isOverridden, markBuiltIn } from '../core/overrides.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest, DrfUser } from '../http/request.js';
 import { userFlag } from '../policy/user-flags.js';
@@ -39,7 +40,7 @@ export class ModelBackend implements AuthenticationBackend {
    */
   upgradePassword(password: string, encoded: string, request?: DrfRequest): MaybePromise<string | undefined> {
     const { passwordIterations: iterations } = authenticationSettings.of(request?.runtime ?? currentRuntime());
-    const isReadable = this.checkPassword === ModelBackend.prototype.checkPassword;
+    const isReadable = !isOverridden(this, 'checkPassword');
     return isReadable && isOutdated(encoded, iterations) ? makePassword(password, { iterations }) : undefined;
   }
 
@@ -67,8 +68,10 @@ export class ModelBackend implements AuthenticationBackend {
     try {
       await userTableOf(request?.runtime ?? currentRuntime()).replaceHash(account, hash);
     } catch (error) {
-      // The password was right, also where the table may only be read.
+      // The sign-in succeeds even if the new hash cannot be stored, as with a read-only table.
       new Logger('DrfModule').warn(`An outdated password hash could not be replaced: ${String(error)}`);
     }
   }
 }
+
+markBuiltIn(ModelBackend);

@@ -1,11 +1,13 @@
+import { LRUCache } from 'lru-cache';
+import { fastPaths } from '../core/fast-paths.js';
+
 /** A header such as `Content-Type` or `Content-Disposition`. The value and the parameters' names are in lower case. */
 export interface HeaderValue {
   readonly value: string;
   readonly params: ReadonlyMap<string, string>;
 }
 
-const MAX_REMEMBERED = 200;
-const remembered = new Map<string, HeaderValue>();
+const remembered = new LRUCache<string, HeaderValue>({ max: 200 });
 
 /** Splits at the semicolons that are outside quotes. */
 function splitParameters(header: string): string[] {
@@ -41,17 +43,17 @@ export function parseHeaderValue(header: string): HeaderValue {
   return { value: value.trim().toLowerCase(), params };
 }
 
-/** Like `parseHeaderValue()`, for the few texts that come with request after request. */
+/** Like `parseHeaderValue()`, but cached, because most requests repeat the same few media types. */
 export function parseMediaType(mediaType: string): HeaderValue {
+  if (!fastPaths.cachedMediaTypes) return parseHeaderValue(mediaType);
   let parsed = remembered.get(mediaType);
-  if (!parsed) {
-    if (remembered.size >= MAX_REMEMBERED) remembered.clear();
-    remembered.set(mediaType, (parsed = parseHeaderValue(mediaType)));
-  }
+  if (!parsed) remembered.set(mediaType, (parsed = parseHeaderValue(mediaType)));
   return parsed;
 }
 
-/** Whether the types agree, `*` standing for any, and the client's has each parameter that ours has. */
+/**
+ * Whether two media types match. `*` matches anything, and the client's type must have each parameter that ours has.
+ */
 export function mediaTypeMatches(ours: string, theirs: string): boolean {
   if (ours === theirs) return true;
   const [own, other] = [parseMediaType(ours), parseMediaType(theirs)];

@@ -1,3 +1,4 @@
+import { isOverridden } from '../core/overrides.js';
 import { NEST } from '../routing/nest/nest-internals.js';
 import { APIRootView } from '../routing/routers/api-root-view.js';
 import type { BaseSerializer, SerializerOptions } from '../serializers/base/base-serializer.js';
@@ -5,7 +6,7 @@ import { contextWithRuntime } from '../serializers/support/context.js';
 import { createSerializer } from '../serializers/classes/create-serializer.js';
 import type { SerializerClass } from '../serializers/classes/serializer.js';
 import type { APIView } from '../views/api-view.js';
-import { GenericAPIView } from '../views/generic/generic-api-view.js';
+import type { GenericAPIView } from '../views/generic/generic-api-view.js';
 import { ObtainAuthToken } from '../views/obtain-auth-token.js';
 import {
   type BodyShape,
@@ -28,7 +29,7 @@ type Parts = Partial<Pick<Operation, 'request' | 'responses' | 'filtered'>>;
 
 const ANYTHING = Object.freeze({});
 
-const STOCK_ACTIONS: Readonly<Record<string, (make: Make) => Parts>> = {
+const BUILT_IN_ACTIONS: Readonly<Record<string, (make: Make) => Parts>> = {
   list: (make) => ({ responses: { 200: { body: make({ many: true }), paginated: true } }, filtered: true }),
   create: (make) => ({ request: make(), responses: { 201: { body: make() } } }),
   retrieve: (make) => ({ responses: { 200: { body: make() } } }),
@@ -44,16 +45,15 @@ export function isSuccess(status: string): boolean {
 /** `undefined` if the view says nothing of a serializer. */
 function serializerMaker(view: SerializingView, declaredOnly: boolean): Make | undefined {
   const { serializerClass } = view;
-  const generic = GenericAPIView.prototype;
-  const { getSerializer, getSerializerClass } = view as Partial<GenericAPIView>;
-  const chooses = getSerializer !== generic.getSerializer || getSerializerClass !== generic.getSerializerClass;
+  const { getSerializer } = view as Partial<GenericAPIView>;
+  const chooses = isOverridden(view, 'getSerializer', 'getSerializerClass');
   if (getSerializer && !declaredOnly && (chooses || serializerClass))
     return (options) => getSerializer.call(view, options);
   const context = contextWithRuntime(view.runtime, { request: view.request, view });
   return serializerClass && ((options) => createSerializer(serializerClass, { ...options, context }));
 }
 
-/** The library's own views that are made of no stock action. */
+/** Describes the built-in views that do not use a mixin's action: the API root and the token view. */
 function ownViewParts(view: APIView, method: string, make: Make | undefined): Parts | undefined {
   const objectOf = (names: string[], value: object) => ({
     type: 'object',
@@ -70,8 +70,8 @@ function ownViewParts(view: APIView, method: string, make: Make | undefined): Pa
 /** A handler of the user's own may answer anything. Only a serializer named for it alone is taken to be its input. */
 function usualParts(view: APIView, { endpoint, method }: ServedTarget, make: Make | undefined): Parts | undefined {
   const { action = '', initkwargs } = endpoint;
-  if (Object.hasOwn(STOCK_ACTIONS, action) && (make || action === 'destroy'))
-    return STOCK_ACTIONS[action]?.(make as Make);
+  if (Object.hasOwn(BUILT_IN_ACTIONS, action) && (make || action === 'destroy'))
+    return BUILT_IN_ACTIONS[action]?.(make as Make);
   const isNamed = 'actionMap' in view ? 'serializerClass' in initkwargs : true;
   const takesBody = ['POST', 'PUT', 'PATCH'].includes(method);
   const parts = ownViewParts(view, method, make);
@@ -101,7 +101,7 @@ function isList(shape: BodyShape): boolean {
   );
 }
 
-/** The view's `schema`, then the decorators on each definition of the method, the most distant first. */
+/** Lists the view's `schema`, and then the decorators on each definition of the method, from the base class down. */
 function overridesFor(view: APIView, { route, endpoint }: ServedTarget): OperationOverrides[] {
   return [view.schema === null ? { exclude: true } : (view.schema ?? {}), ...overridesOn(route.owner.type, endpoint)];
 }

@@ -6,4 +6,5 @@ export {
   NamespaceVersioning,
   QueryParameterVersioning,
   URLPathVersioning,
-} from './stock.js';
+  type VersionedReverseOptions,
+} from './built-in.js';

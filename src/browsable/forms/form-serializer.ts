@@ -1,22 +1,20 @@
+import { isOverridden } from '../../core/overrides.js';
 import type { BaseSerializer, SerializerOptions } from '../../serializers/base/base-serializer.js';
 import { createSerializer } from '../../serializers/classes/create-serializer.js';
 import { Serializer, type SerializerClass } from '../../serializers/classes/serializer.js';
-import { GenericAPIView } from '../../views/generic/generic-api-view.js';
+import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { describedBody } from '../described-operation.js';
 import type { Grant } from './access.js';
 
-/** What a plain view may have too, to get a form. */
+/** The members of a generic view that a plain view can also have, to get a form. */
 type SerializingView = Partial<
   Pick<GenericAPIView, 'serializerClass' | 'getSerializerClass' | 'getSerializerContext'>
 > & {
   getSerializer?(options: SerializerOptions): BaseSerializer;
 };
 
-function hasNoSerializer({ serializerClass, getSerializer, getSerializerClass }: SerializingView): boolean {
-  const stock = GenericAPIView.prototype;
-  const choosesOne =
-    getSerializer && (getSerializer !== stock.getSerializer || getSerializerClass !== stock.getSerializerClass);
-  return !serializerClass && !choosesOne;
+function hasNoSerializer(view: SerializingView): boolean {
+  return !view.serializerClass && !(view.getSerializer && isOverridden(view, 'getSerializer', 'getSerializerClass'));
 }
 
 /** The serializer that would read the method's input, if the view has one with fields. */

@@ -4,7 +4,7 @@ import type { Runtime } from '../../core/runtime.js';
 import { translate } from '../../core/translate.js';
 import { ParseError } from '../exceptions.js';
 import { limitExceeded, limitOf } from '../limits.js';
-import { describePosition, findSyntaxError } from './json-syntax.js';
+import { describePosition, describeSyntaxError } from './json-syntax.js';
 
 type Span = [start: number, end: number];
 
@@ -33,7 +33,7 @@ function endOfString(text: string, opening: number): number {
 
 function isOutOfRange(literal: string): boolean {
   const double = Number(literal);
-  // A malformed number is for the syntax check, and a zero is exact whatever its exponent.
+  // `JSON.parse` reports a malformed number later, and a zero is exact whatever its exponent.
   return !isInRange(double) && !Number.isNaN(double) && /^[-0.]*[1-9]/.test(literal);
 }
 
@@ -51,7 +51,7 @@ function survey(runtime: Runtime, text: string): Span[] {
     else if (folded(code) === 0x7d) depth--;
     else if (folded(code) === 0x7b) {
       if (++depth > maxDepth) throw limitExceeded(runtime, 'depth');
-      // Each takes three bytes to send, and twenty times that to keep.
+      // A list or an object takes three bytes to send, and twenty times that in memory.
       if (++containers > maxContainers) throw limitExceeded(runtime, 'containers');
     } else if (isDigit(code) || code === MINUS) {
       const start = at;
@@ -126,7 +126,7 @@ export function readJson(runtime: Runtime, text: string): unknown {
   try {
     value = JSON.parse(text);
   } catch (error) {
-    throw parseError(runtime, findSyntaxError(text) ?? (error as Error).message);
+    throw parseError(runtime, describeSyntaxError(text, error as Error));
   }
   return doubtful.length === 0 ? value : restoreNumbers(runtime, text, doubtful, value);
 }

@@ -1,16 +1,18 @@
+import { isOverridden, markBuiltIn } from '../core/overrides.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
 import type { PolicyView } from '../policy/policy-view.js';
 import { SimpleRateThrottle } from './simple-rate-throttle.js';
 import { userKey } from './user-key.js';
 
-type CacheKey = MaybePromise<string | undefined | null>;
+/** What `getCacheKey()` returns. Without a key, the request is not counted. */
+export type ThrottleCacheKey = MaybePromise<string | undefined | null>;
 
 /** Limits anonymous clients, by their address. */
 export class AnonRateThrottle extends SimpleRateThrottle {
   override scope = 'anon';
 
-  getCacheKey(request: DrfRequest, _view: PolicyView): CacheKey {
+  getCacheKey(request: DrfRequest, _view: PolicyView): ThrottleCacheKey {
     return request.user ? undefined : `ip:${this.getIdent(request)}`;
   }
 }
@@ -19,7 +21,7 @@ export class AnonRateThrottle extends SimpleRateThrottle {
 export class UserRateThrottle extends SimpleRateThrottle {
   override scope = 'user';
 
-  getCacheKey(request: DrfRequest, _view: PolicyView): CacheKey {
+  getCacheKey(request: DrfRequest, _view: PolicyView): ThrottleCacheKey {
     return request.user ? `user:${userKey(request.runtime, request.user)}` : `ip:${this.getIdent(request)}`;
   }
 }
@@ -38,6 +40,8 @@ export class ScopedRateThrottle extends UserRateThrottle {
   }
 
   override checkConfiguration(view: PolicyView): void {
-    if (this.getScope === ScopedRateThrottle.prototype.getScope && this.getScope(view)) super.checkConfiguration(view);
+    if (!isOverridden(this, 'getScope') && this.getScope(view)) super.checkConfiguration(view);
   }
 }
+
+markBuiltIn(ScopedRateThrottle);
