@@ -1,4 +1,4 @@
-import type { ColumnKind } from './description/column-kind.js';
+import type { ColumnKind } from './values/column-kind.js';
 import { copyConditions } from './query-state.js';
 import type { FieldPath, RelationPath, TypeAt, Where } from './types.js';
 

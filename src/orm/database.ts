@@ -2,12 +2,12 @@ import type { DataSource, EntityManager, EntityTarget, ObjectLiteral, QueryRunne
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
-import type { Adopted } from './connection/adopt.js';
+import type { Adopted } from './patches/data-source.js';
 import { decidingBlock, runAtomic } from './connection/atomic.js';
 import { managedOf } from './connection/managed-runner.js';
 import { afterCommit, currentScope } from './connection/scope.js';
 import type { Model } from './description/model.js';
-import { StatementCache } from './sql/statement-cache.js';
+import { StatementCache } from './connection/statement-cache.js';
 import { ormSettings } from './settings.js';
 import type { EntityType, IsolationLevel } from './types.js';
 

@@ -3,7 +3,7 @@ import { DataSource } from 'typeorm';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
 import type { APIException } from '../http/exceptions.js';
-import { adopt, isDataSource, SUPPORTED_TYPES } from './connection/adopt.js';
+import { adopt, isDataSource, SUPPORTED_TYPES } from './patches/data-source.js';
 import { translateError } from './connection/failures.js';
 import { primaryOnly } from './connection/scope.js';
 import { Database, entityName } from './database.js';

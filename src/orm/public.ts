@@ -1,5 +1,5 @@
 export type { Computed, ComputedValues, Expressions, SqlOptions } from './annotations.js';
-export type { ColumnKind } from './description/column-kind.js';
+export type { ColumnKind } from './values/column-kind.js';
 export {
   DatabaseUnavailable,
   DoesNotExist,

@@ -4,7 +4,7 @@ import type { Runtime } from '../core/runtime.js';
 import { collectAnnotations, type Computed, type ComputedValues, type Expressions } from './annotations.js';
 import { not, type Condition } from './conditions.js';
 import type { Database } from './database.js';
-import { isTypeorm, type Row } from './description/typeorm-metadata.js';
+import { isTypeorm, type Row } from './values/typeorm-metadata.js';
 import type { Model } from './model.js';
 import { stateOfBuilder, stateOfRepository, toBuilder } from './query-builders.js';
 import { QuerySetBase } from './query-set-base.js';

@@ -5,7 +5,7 @@ import type { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
 import { databaseFor, findDatabaseOfClass } from './databases.js';
 import { origins, type Model } from './description/model.js';
-import type { Row } from './description/typeorm-metadata.js';
+import type { Row } from './values/typeorm-metadata.js';
 import { DoesNotExist } from './errors.js';
 import { QuerySet } from './query-set.js';
 import { loadSelection, noteAsked } from './reads/load-selection.js';

@@ -4,7 +4,7 @@ import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
 import type { DriverError, Failure } from '../dialects/dialect.js';
 import { DatabaseUnavailable, IntegrityError, TransactionConflict } from '../errors.js';
-import { connectionFailures } from './adopt.js';
+import { connectionFailures } from '../patches/data-source.js';
 
 /** The driver's own error, from inside TypeORM's or the library's. */
 export function driverErrorOf(error: unknown): DriverError {

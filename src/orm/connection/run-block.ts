@@ -4,7 +4,7 @@ import type { Block } from './block.js';
 import { manage, type ManagedRunner, type Source } from './managed-runner.js';
 import { Scope, scopes, type ScopeKind } from './scope.js';
 import type { Nesting } from './transaction.js';
-import { followTransactional } from './typeorm-transactional.js';
+import { followTransactional } from '../patches/typeorm-transactional.js';
 
 export interface BlockOptions extends Nesting {
   /** The runner to work on. Without it the block takes a connection of its own, where there is one to take. */

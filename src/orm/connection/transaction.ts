@@ -5,7 +5,7 @@ import { Block } from './block.js';
 import { ensureIsolation } from './isolation.js';
 import type { ManagedRunner } from './managed-runner.js';
 import { findScope, Scope } from './scope.js';
-import type { SqliteQueue } from './sqlite-queue.js';
+import type { SqliteQueue } from './queue.js';
 import { isControl, isRollback, onlyReads, savepointAt } from './statements.js';
 import { PATIENCE, Turns } from './turns.js';
 

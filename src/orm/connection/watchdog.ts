@@ -3,7 +3,7 @@ import { clearInterval, setInterval } from 'node:timers';
 import { Logger } from '@nestjs/common';
 import type { DataSource } from 'typeorm';
 import { isSocketError, type DriverError } from '../dialects/dialect.js';
-import { poolsOf, type Link, type Pool, type Probe } from './pools.js';
+import { poolsOf, type Link, type Pool, type Probe } from '../dialects/pools.js';
 
 // Time is counted in ticks and not by the clock, so that a process which was busy or frozen does not blame the server.
 const TICKS = 10;

@@ -1,11 +1,11 @@
-import { columnCodec, type Codec } from '../dialects/codec.js';
+import { columnCodec, type Codec } from './codec.js';
 import { labelChoices, type LabelledChoice } from './choices.js';
-import { integerRange, kindOf, typeName, type ColumnKind } from './column-kind.js';
+import { integerRange, kindOf, typeName, type ColumnKind } from '../values/column-kind.js';
 import type { Model } from './model.js';
-import { parseValue } from './parse-value.js';
+import { parseValue } from '../values/parse-value.js';
 import { Property } from './property.js';
 import type { Relation } from './relation.js';
-import type { ColumnMetadata, Row } from './typeorm-metadata.js';
+import type { ColumnMetadata, Row } from '../values/typeorm-metadata.js';
 
 /** A job that TypeORM gives a column. Clients never write these. */
 export type ColumnRole = 'createDate' | 'updateDate' | 'deleteDate' | 'version' | 'discriminator';

@@ -8,8 +8,8 @@ import type { EntityType } from '../types.js';
 import { Column } from './column.js';
 import { schemaOf } from './property.js';
 import { Relation } from './relation.js';
-import { guardPersistence } from './typeorm-guard.js';
-import type { ColumnMetadata, Row } from './typeorm-metadata.js';
+import { guardPersistence } from '../patches/entity-metadata.js';
+import type { ColumnMetadata, Row } from '../values/typeorm-metadata.js';
 
 /** Where a dotted path leads: through `relations`, to `column`. Without a column, it ends at the last relation. */
 export interface ModelPath {

@@ -8,7 +8,7 @@ import {
   type EmbeddedMetadata,
   type RelationMetadata,
   type Row,
-} from './typeorm-metadata.js';
+} from '../values/typeorm-metadata.js';
 
 /** What columns and relations share: a place on the entity, perhaps inside embedded objects. */
 export abstract class Property {

@@ -1,6 +1,6 @@
 import type { Transform } from '../conditions.js';
 import type { Column } from '../description/column.js';
-import type { SqlType } from './codec.js';
+import type { SqlType } from '../description/codec.js';
 
 export type DialectName = 'sqlite' | 'postgres' | 'mysql';
 

@@ -1,5 +1,5 @@
 import type { Database } from '../database.js';
-import { typeName } from '../description/column-kind.js';
+import { typeName } from '../values/column-kind.js';
 import type { Column } from '../description/column.js';
 import { initialState } from '../query-state.js';
 import { Binder } from '../sql/binder.js';

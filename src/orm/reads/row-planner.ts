@@ -3,7 +3,7 @@ import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
 import { noteSupplied } from '../description/supplied.js';
-import type { Row } from '../description/typeorm-metadata.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import { hasLoadListeners } from '../listeners.js';
 import { entitiesOf, type Selection } from '../selection.js';
 import { pathsUnder } from '../sight.js';

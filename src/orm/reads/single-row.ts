@@ -1,11 +1,11 @@
 import { primaryOnly } from '../connection/scope.js';
 import type { Database } from '../database.js';
-import { isTypeorm, type Row } from '../description/typeorm-metadata.js';
+import { isTypeorm, type Row } from '../values/typeorm-metadata.js';
 import { DoesNotExist, IntegrityError, MultipleObjectsReturned } from '../errors.js';
 import { sliced, subqueryOf, type QueryState } from '../query-state.js';
 import { Binder } from '../sql/binder.js';
 import { Query } from '../sql/query.js';
-import { trackChanges } from '../writes/changes.js';
+import { trackChanges } from '../description/changes.js';
 import { insertOne } from '../writes/insert.js';
 import { updateOne } from '../writes/update.js';
 import { readRows } from './read-rows.js';

@@ -2,8 +2,8 @@ import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { AnnotationSpec } from '../annotations.js';
 import { execute } from '../connection/execute.js';
 import type { Column } from '../description/column.js';
-import type { Row } from '../description/typeorm-metadata.js';
-import { computedType } from '../dialects/codec.js';
+import type { Row } from '../values/typeorm-metadata.js';
+import { computedType } from '../description/codec.js';
 import { isSliced } from '../query-state.js';
 import {
   aggregateFilter,

@@ -3,7 +3,7 @@ import type { AggregateFunction, AnnotationSpec } from '../annotations.js';
 import type { Column } from '../description/column.js';
 import type { Model, ModelPath } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
-import { computedType, type SqlType } from '../dialects/codec.js';
+import { computedType, type SqlType } from '../description/codec.js';
 import type { Dialect } from '../dialects/dialect.js';
 import { findTerm, type FindContext } from './find-conditions.js';
 import type { Table } from './table.js';

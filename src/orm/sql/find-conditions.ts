@@ -4,7 +4,7 @@ import { isPlainObject } from '../../core/plain-object.js';
 import { plainUsers } from '../../core/request-users.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
-import { isTypeorm, type Row } from '../description/typeorm-metadata.js';
+import { isTypeorm, type Row } from '../values/typeorm-metadata.js';
 import { isConditions, subqueryOf, type SubqueryState } from '../query-state.js';
 import { undefinedValue, type Binder } from './binder.js';
 import { compare, isNull, testText, within, withinTuples, type Operator } from './comparisons.js';

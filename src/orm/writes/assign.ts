@@ -1,7 +1,7 @@
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
-import type { Row } from '../description/typeorm-metadata.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import { keyValues } from '../sql/find-conditions.js';
 
 /** What putting values on an entity leaves to be written. */

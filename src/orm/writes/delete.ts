@@ -14,7 +14,7 @@ import { Binder } from '../sql/binder.js';
 import { withinTuples } from '../sql/comparisons.js';
 import { Query } from '../sql/query.js';
 import type { EntityType } from '../types.js';
-import { restartTracking, trackChanges, valueIn } from './changes.js';
+import { restartTracking, trackChanges, valueIn } from '../description/changes.js';
 import { announce, announceRefresh } from './events.js';
 import { refresh, selectReturned, writtenTable } from './refresh.js';
 import { formerEntity, rowChange, storedKey } from './row-change.js';

@@ -1,6 +1,6 @@
-export { trackChanges } from './changes.js';
+export { trackChanges } from '../description/changes.js';
 export { deleteMany, restoreMany } from './delete.js';
 export { insertMany, insertOne } from './insert.js';
 export { changeAtomically, isolationForWrites, lockRelated, lockRows } from './locks.js';
-export { canPresume, presumedRow } from './presumed-rows.js';
+export { canPresume, presumedRow } from './unchecked-rows.js';
 export { forgetRelations, updateMany, updateOne, type EntityChange } from './update.js';

@@ -2,7 +2,7 @@ import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
-import type { Row } from '../description/typeorm-metadata.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import { DoesNotExist } from '../errors.js';
 import { byKey, identityOfKey, selectReturned } from './refresh.js';
 

@@ -5,7 +5,7 @@ import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Link, Relation } from '../description/relation.js';
 import { noteSupplied, supplyOf } from '../description/supplied.js';
-import type { Row } from '../description/typeorm-metadata.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import { DoesNotExist, IntegrityError } from '../errors.js';
 import { loadSelection } from '../reads/load-selection.js';
 import { loadInSight } from '../reads/read-rows.js';

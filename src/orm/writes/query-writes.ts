@@ -2,7 +2,7 @@ import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
-import type { Row } from '../description/typeorm-metadata.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import { hasWriteListeners } from '../listeners.js';
 import { initialState, isSliced, type QueryState } from '../query-state.js';
 import { readRows } from '../reads/read-rows.js';

@@ -3,7 +3,7 @@ import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import { noteSupplied, supplyOf } from '../description/supplied.js';
-import type { Row } from '../description/typeorm-metadata.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import type { QueryState } from '../query-state.js';
 import { relationIdOf } from '../reads/row-planner.js';
 import { sights } from '../sight.js';

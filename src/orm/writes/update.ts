@@ -2,7 +2,14 @@ import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
 import { hasWriteListeners } from '../listeners.js';
 import { assign, type Assigned } from './assign.js';
-import { changedColumns, checkpoint, restartTracking, trackChanges, valueIn, type Snapshot } from './changes.js';
+import {
+  changedColumns,
+  checkpoint,
+  restartTracking,
+  trackChanges,
+  valueIn,
+  type Snapshot,
+} from '../description/changes.js';
 import { announce, announceRefresh } from './events.js';
 import { writeAssignedLinks } from './links.js';
 import { changeAtomically, lockRows } from './locks.js';

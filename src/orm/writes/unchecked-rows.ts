@@ -3,7 +3,7 @@ import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
-import type { Row } from '../description/typeorm-metadata.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import { hasLoadListeners, hasWriteListeners } from '../listeners.js';
 import { Binder } from '../sql/binder.js';
 import { columnName, hidesRows, tableName } from '../sql/table.js';

@@ -2,10 +2,10 @@ import { types } from 'node:util';
 import { DateTime } from 'luxon';
 import { RE2JS } from 're2js';
 import type { DataSource } from 'typeorm';
-import { BoundedCache } from '../bounded-cache.js';
-import type { Transform } from '../conditions.js';
-import { parseStored, spellings } from './datetimes.js';
-import { likePattern, literal, type Dialect, type DriverError, type Failure, type FailureKind } from './dialect.js';
+import { BoundedCache } from '../../bounded-cache.js';
+import type { Transform } from '../../conditions.js';
+import { parseStored, spellings } from '../../values/datetimes.js';
+import { likePattern, literal, type Dialect, type DriverError, type Failure, type FailureKind } from '../dialect.js';
 
 interface Prepared {
   readonly reader: boolean;

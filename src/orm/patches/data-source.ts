@@ -1,17 +1,17 @@
 import { Logger } from '@nestjs/common';
 import type { DataSource } from 'typeorm';
 import { Models } from '../description/model.js';
-import { isTypeorm } from '../description/typeorm-metadata.js';
+import { isTypeorm } from '../values/typeorm-metadata.js';
 import type { Dialect } from '../dialects/dialect.js';
-import { mysqlDialect } from '../dialects/mysql.js';
-import { postgresDialect } from '../dialects/postgres.js';
-import { sqliteDialect } from '../dialects/sqlite.js';
-import { manage } from './managed-runner.js';
-import { joinManagers } from './managers.js';
-import { keepFailedServers } from './pools.js';
-import { primaryOnly } from './scope.js';
-import { SqliteQueue } from './sqlite-queue.js';
-import { Watchdog } from './watchdog.js';
+import { mysqlDialect } from '../dialects/mysql/index.js';
+import { postgresDialect } from '../dialects/postgres/index.js';
+import { sqliteDialect } from '../dialects/sqlite/index.js';
+import { manage } from '../connection/managed-runner.js';
+import { joinManagers } from './entity-manager.js';
+import { keepFailedServers } from '../dialects/pools.js';
+import { primaryOnly } from '../connection/scope.js';
+import { SqliteQueue } from '../connection/queue.js';
+import { Watchdog } from '../connection/watchdog.js';
 
 /** What is kept for a data source, whichever apps use it. */
 export interface Adopted {

@@ -1,7 +1,7 @@
 import { currentRuntime } from '../../core/current-runtime.js';
 import { readJson } from '../../http/parsers/json-reader.js';
-import { typeName } from '../description/column-kind.js';
-import type { ColumnMetadata } from '../description/typeorm-metadata.js';
+import { typeName } from './column-kind.js';
+import type { ColumnMetadata } from './typeorm-metadata.js';
 
 /** Whether the column holds one JSON text. It is selected as text, since the drivers would round long numbers. */
 export function holdsJsonText(meta: ColumnMetadata | undefined): boolean {

@@ -1,10 +1,10 @@
 // Makes TypeORM's entity managers, and so all repositories, take part in blocks.
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import type { IsolationLevel } from '../types.js';
-import { managedOf, type Source } from './managed-runner.js';
-import { runBlock } from './run-block.js';
-import { currentScope, Scope, scopes, type ScopeKind } from './scope.js';
-import { besideBlock } from './second-connection.js';
+import { managedOf, type Source } from '../connection/managed-runner.js';
+import { runBlock } from '../connection/run-block.js';
+import { currentScope, Scope, scopes, type ScopeKind } from '../connection/scope.js';
+import { besideBlock } from '../connection/second-connection.js';
 import { takeRequiresNew } from './typeorm-transactional.js';
 
 type Method = (this: EntityManager, ...args: unknown[]) => unknown;

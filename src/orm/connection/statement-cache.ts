@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { BoundedCache } from '../bounded-cache.js';
 import type { Dialect, Statement } from '../dialects/dialect.js';
-import { replaceMarks } from './binder.js';
+import { replaceMarks } from '../sql/binder.js';
 
 /** The server keeps a named statement for as long as the connection lives. */
 const MOST_NAMED = 200;

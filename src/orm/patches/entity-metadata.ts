@@ -1,7 +1,7 @@
-import type { Model } from './model.js';
-import type { Relation } from './relation.js';
-import { isUnchanged, suppliesOf, supplyOf, type Supplies } from './supplied.js';
-import type { RelationMetadata } from './typeorm-metadata.js';
+import type { Model } from '../description/model.js';
+import type { Relation } from '../description/relation.js';
+import { isUnchanged, suppliesOf, supplyOf, type Supplies } from '../description/supplied.js';
+import type { RelationMetadata } from '../values/typeorm-metadata.js';
 
 const NO_REMOVAL = { isCascadeRemove: false, isCascadeSoftRemove: false, isCascadeRecover: false };
 

@@ -1,5 +1,5 @@
-import { typeName } from '../description/column-kind.js';
-import type { SqlType } from './codec.js';
+import { typeName } from '../../values/column-kind.js';
+import type { SqlType } from '../../description/codec.js';
 
 /*
  * MariaDB and MySQL compare whole values, but sort by the first `max_sort_length` bytes of a key, and how many

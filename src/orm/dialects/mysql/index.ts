@@ -1,8 +1,8 @@
 import { Decimal } from 'decimal.js';
 import type { DataSource } from 'typeorm';
-import type { Transform } from '../conditions.js';
-import type { SqlType } from './codec.js';
-import { localZone, type StoredZone } from './datetimes.js';
+import type { Transform } from '../../conditions.js';
+import type { SqlType } from '../../description/codec.js';
+import { localZone, type StoredZone } from '../../values/datetimes.js';
 import {
   isSocketError,
   likePattern,
@@ -10,9 +10,9 @@ import {
   type DriverError,
   type Failure,
   type FailureKind,
-} from './dialect.js';
-import { holdsJsonText } from './json.js';
-import { isLongText, sortedPart, sortKey, weightsOf, weightsOfParameter, withRoomToSort } from './mysql-sorting.js';
+} from '../dialect.js';
+import { holdsJsonText } from '../../values/json.js';
+import { isLongText, sortedPart, sortKey, weightsOf, weightsOfParameter, withRoomToSort } from './sorting.js';
 import { zoneShifts, type ZoneShifts } from './zone-shifts.js';
 
 type Answer = unknown[][] | { affectedRows: number; insertId: number | string };

@@ -1,5 +1,5 @@
-import type { DriverError, Result, Statement } from './dialect.js';
-import { senderFor, type PostgresClient, type Send } from './postgres-query.js';
+import type { DriverError, Result, Statement } from '../dialect.js';
+import { senderFor, type PostgresClient, type Send } from './query.js';
 
 /** Errors that a kept statement gets once a migration has changed its columns, or the server has dropped it. */
 const STALE = /^(0A000|26000|42...|22P02|22003)$/;

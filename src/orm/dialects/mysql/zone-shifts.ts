@@ -1,5 +1,5 @@
 import { FixedOffsetZone, IANAZone, SystemZone } from 'luxon';
-import type { StoredZone } from './datetimes.js';
+import type { StoredZone } from '../../values/datetimes.js';
 
 /** `minutes[i]` is added to a stored time that has passed `i` of the `starts`, which are seconds since 1970. */
 export interface ZoneShifts {

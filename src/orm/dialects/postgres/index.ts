@@ -1,8 +1,8 @@
-import type { Transform } from '../conditions.js';
-import { typeName } from '../description/column-kind.js';
-import type { Column } from '../description/column.js';
-import type { SqlType } from './codec.js';
-import { localZone, processZone } from './datetimes.js';
+import type { Transform } from '../../conditions.js';
+import { typeName } from '../../values/column-kind.js';
+import type { Column } from '../../description/column.js';
+import type { SqlType } from '../../description/codec.js';
+import { localZone, processZone } from '../../values/datetimes.js';
 import {
   isSocketError,
   likePattern,
@@ -11,10 +11,10 @@ import {
   type DriverError,
   type Failure,
   type FailureKind,
-} from './dialect.js';
-import { holdsJsonText } from './json.js';
-import type { PostgresClient } from './postgres-query.js';
-import { PostgresSession } from './postgres-session.js';
+} from '../dialect.js';
+import { holdsJsonText } from '../../values/json.js';
+import type { PostgresClient } from './query.js';
+import { PostgresSession } from './session.js';
 
 const FAILURES: Record<string, FailureKind> = {
   '23505': 'unique',

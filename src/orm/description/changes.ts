@@ -1,7 +1,7 @@
 import { types } from 'node:util';
-import type { Column } from '../description/column.js';
-import type { Model } from '../description/model.js';
-import { agrees, keyInRelation } from './assign.js';
+import type { Column } from './column.js';
+import type { Model } from './model.js';
+import { agrees, keyInRelation } from '../writes/assign.js';
 
 /** An entity as it was when it was read or last written. */
 export interface Snapshot {

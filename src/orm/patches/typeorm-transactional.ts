@@ -3,8 +3,8 @@
 import { setImmediate } from 'node:timers';
 import { Logger } from '@nestjs/common';
 import type { DataSource } from 'typeorm';
-import { runCallback, type Block } from './block.js';
-import { currentScope, undecidedBlock } from './scope.js';
+import { runCallback, type Block } from '../connection/block.js';
+import { currentScope, undecidedBlock } from '../connection/scope.js';
 
 const PACKAGE = 'typeorm-transactional';
 const NAME_KEY = '@transactional/data-source';

@@ -1,4 +1,4 @@
-import type { Result } from './dialect.js';
+import type { Result } from '../dialect.js';
 
 type Parser = (text: string) => unknown;
 type Done = (error: Error | null, result: { rows: unknown[][]; rowCount: number | null }) => void;

@@ -2,13 +2,13 @@ import { types } from 'node:util';
 import { Decimal } from 'decimal.js';
 import type { ValueTransformer } from 'typeorm';
 import { writeJson } from '../../http/renderers/json-writer.js';
-import { typeName } from '../description/column-kind.js';
-import type { Column } from '../description/column.js';
-import { parseValue, type ValueType } from '../description/parse-value.js';
-import type { ColumnMetadata } from '../description/typeorm-metadata.js';
-import { formatStored, formatWithOffset, parseStored, printStored } from './datetimes.js';
-import type { Dialect } from './dialect.js';
-import { holdsJsonText, parseStoredJson } from './json.js';
+import { typeName } from '../values/column-kind.js';
+import type { Column } from './column.js';
+import { parseValue, type ValueType } from '../values/parse-value.js';
+import type { ColumnMetadata } from '../values/typeorm-metadata.js';
+import { formatStored, formatWithOffset, parseStored, printStored } from '../values/datetimes.js';
+import type { Dialect } from '../dialects/dialect.js';
+import { holdsJsonText, parseStoredJson } from '../values/json.js';
 
 type Convert = (value: unknown) => unknown;
 
