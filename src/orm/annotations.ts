@@ -1,8 +1,7 @@
-import type { ColumnKind } from './values/column-kind.js';
-import { copyConditions } from './query-state.js';
+import type { AggregateFunction } from './dialects/dialect.js';
 import type { FieldPath, RelationPath, TypeAt, Where } from './types.js';
-
-export type AggregateFunction = 'COUNT' | 'SUM' | 'AVG' | 'MIN' | 'MAX';
+import type { ColumnKind } from './values/column-kind.js';
+import { copyConditions } from './where.js';
 
 /** What one of the functions of `Expressions` was asked for. */
 export type AnnotationSpec =

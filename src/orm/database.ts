@@ -2,12 +2,13 @@ import type { DataSource, EntityManager, EntityTarget, ObjectLiteral, QueryRunne
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
-import type { Adopted } from './patches/data-source.js';
 import { decidingBlock, runAtomic } from './connection/atomic.js';
-import { managedOf } from './connection/managed-runner.js';
+import { managedOf, type BoundSource, type ManagedSource } from './connection/managed-runner.js';
+import type { Mutex } from './connection/mutex.js';
 import { afterCommit, currentScope } from './connection/scope.js';
-import type { Model } from './description/model.js';
 import { StatementCache } from './connection/statement-cache.js';
+import type { Model, Models } from './description/model.js';
+import type { Dialect } from './dialects/dialect.js';
 import { ormSettings } from './settings.js';
 import type { EntityType, IsolationLevel } from './types.js';
 
@@ -17,10 +18,13 @@ export function entityName(entity: unknown): string {
 }
 
 /** One data source, as one app uses it. Get it from `databaseOf()`. */
-export class Database {
-  readonly dialect: Adopted['dialect'];
-  readonly models: Adopted['models'];
-  readonly queue: Adopted['queue'];
+export class Database implements BoundSource {
+  readonly dataSource: DataSource;
+  readonly dialect: Dialect;
+  readonly models: Models;
+  readonly queue: Mutex | undefined;
+  readonly manage: ManagedSource['manage'];
+  readonly followTransactional: ManagedSource['followTransactional'];
   readonly statements: StatementCache;
   /** The name that the app gave it. Undefined for one that is not a provider. */
   name: string | undefined;
@@ -28,13 +32,15 @@ export class Database {
   readonly boundRunner: QueryRunner | undefined = undefined;
 
   constructor(
-    readonly dataSource: DataSource,
-    adopted: Adopted,
+    source: ManagedSource,
     readonly runtime: Runtime,
   ) {
-    this.dialect = adopted.dialect;
-    this.models = adopted.models;
-    this.queue = adopted.queue;
+    this.dataSource = source.dataSource;
+    this.dialect = source.dialect;
+    this.models = source.models;
+    this.queue = source.queue;
+    this.manage = source.manage;
+    this.followTransactional = source.followTransactional;
     this.statements = new StatementCache(this.dialect, ormSettings.of(runtime).preparedStatements);
   }
 
@@ -54,6 +60,11 @@ export class Database {
   get inTransaction(): boolean {
     const { runner } = this;
     return runner !== undefined && (runner.isTransactionActive || managedOf(runner)?.block !== undefined);
+  }
+
+  /** Whether a transaction can be given an isolation level. SQLite's are all serializable. */
+  get hasIsolationLevels(): boolean {
+    return this.dialect.transactions.isolation !== undefined;
   }
 
   /** The entity classes, and the names of the schemas that have none. Each is fit for `model()`. */

@@ -3,12 +3,14 @@ import { DataSource } from 'typeorm';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
 import type { APIException } from '../http/exceptions.js';
-import { adopt, isDataSource, SUPPORTED_TYPES } from './patches/data-source.js';
 import { translateError } from './connection/failures.js';
 import { primaryOnly } from './connection/scope.js';
 import { Database, entityName } from './database.js';
+import { SUPPORTED_TYPES } from './dialects/index.js';
+import { patchTypeorm } from './patches/index.js';
 import { ormSettings } from './settings.js';
 import type { EntityType } from './types.js';
+import { isDataSource } from './values/typeorm-metadata.js';
 
 /** The data sources among an app's providers. */
 class Registry {
@@ -53,8 +55,8 @@ class Registry {
 
   wrap(dataSource: DataSource): Database | undefined {
     let db = this.wrapped.get(dataSource);
-    const adopted = db ? undefined : adopt(dataSource, ormSettings.of(this.runtime).databaseTimeout);
-    if (adopted) this.wrapped.set(dataSource, (db = new Database(dataSource, adopted, this.runtime)));
+    const source = db ? undefined : patchTypeorm(dataSource, ormSettings.of(this.runtime).databaseTimeout);
+    if (source) this.wrapped.set(dataSource, (db = new Database(source, this.runtime)));
     return db;
   }
 

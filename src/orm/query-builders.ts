@@ -1,27 +1,14 @@
-import type {
-  DataSource,
-  EntityManager,
-  EntityMetadata,
-  ObjectLiteral,
-  QueryRunner,
-  Repository,
-  SelectQueryBuilder,
-} from 'typeorm';
+import type { EntityMetadata, ObjectLiteral, QueryRunner, Repository, SelectQueryBuilder } from 'typeorm';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { OrderTerm } from './description/model.js';
+import { replaceMarks } from './dialects/sql-text.js';
 import { initialState, type QueryState } from './query-state.js';
-import { replaceMarks } from './sql/binder.js';
 import type { Query } from './sql/query.js';
 import { From, quote } from './sql/table.js';
 import type { EntityType } from './types.js';
+import { dataSourceOf } from './values/typeorm-metadata.js';
 
 type Builder = SelectQueryBuilder<ObjectLiteral>;
-
-/** TypeORM 0.3 calls it `connection`. */
-function dataSourceOf(holder: EntityManager | Builder): DataSource {
-  const { dataSource } = holder as { dataSource?: DataSource };
-  return dataSource ?? (holder as unknown as { connection: DataSource }).connection;
-}
 
 export function stateOfRepository({ manager, target }: Repository<ObjectLiteral>): QueryState {
   const using = dataSourceOf(manager);

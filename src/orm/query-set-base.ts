@@ -1,15 +1,17 @@
 import { currentRuntime } from '../core/current-runtime.js';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
-import { allOf, anyOf, type Condition } from './conditions.js';
+import { allOf, anyOf } from './conditions.js';
 import type { Database } from './database.js';
 import { databaseFor, databaseOf } from './databases.js';
-import type { ColumnKind, Model } from './model.js';
-import { isSliced, SUBQUERY, type QueryState, type SubqueryState } from './query-state.js';
+import type { Model } from './description/model.js';
+import { isSliced, type Condition, type QueryState, type SubqueryState } from './query-state.js';
 import { keysetPage, readBatches, type KeysetOptions, type KeysetPage } from './reads/keyset.js';
 import { planRead } from './reads/read-rows.js';
 import { Binder } from './sql/binder.js';
 import { Query } from './sql/query.js';
 import type { EntityType } from './types.js';
+import type { ColumnKind } from './values/column-kind.js';
+import { SUBQUERY } from './where.js';
 
 /** The members of a queryset that describe it, and those that only the library calls. */
 export abstract class QuerySetBase<out E> {

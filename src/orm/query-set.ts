@@ -2,15 +2,14 @@ import type { ObjectLiteral, Repository, SelectQueryBuilder } from 'typeorm';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
 import { collectAnnotations, type Computed, type ComputedValues, type Expressions } from './annotations.js';
-import { not, type Condition } from './conditions.js';
+import { findConditions, not } from './conditions.js';
 import type { Database } from './database.js';
-import { isTypeorm, type Row } from './values/typeorm-metadata.js';
-import type { Model } from './model.js';
+import type { Model } from './description/model.js';
 import { stateOfBuilder, stateOfRepository, toBuilder } from './query-builders.js';
 import { QuerySetBase } from './query-set-base.js';
-import { findConditions, initialState, isSliced, sliced, SUBQUERY, type QueryState } from './query-state.js';
+import { initialState, isSliced, sliced, type Condition, type QueryState } from './query-state.js';
 import { readRows } from './reads/read-rows.js';
-import { findOrCreate, readFirst, readOne } from './reads/single-row.js';
+import { readFirst, readOne } from './reads/single-row.js';
 import { aggregateRows, countRows, hasRows, readValues } from './reads/summaries.js';
 import type { Selection } from './selection.js';
 import type {
@@ -27,6 +26,9 @@ import type {
   Values,
   Where,
 } from './types.js';
+import { isTypeorm, type Row } from './values/typeorm-metadata.js';
+import { SUBQUERY } from './where.js';
+import { findOrCreate } from './writes/find-or-create.js';
 import { insertMany, insertOne } from './writes/insert.js';
 import { deleteRows, restoreRows, updateRows } from './writes/query-writes.js';
 

@@ -1,14 +1,35 @@
 import type { DataSource, QueryRunner } from 'typeorm';
-import { isPlainObject } from '../core/plain-object.js';
-import { plainUsers } from '../core/request-users.js';
 import type { Runtime } from '../core/runtime.js';
 import type { AnnotationSpec } from './annotations.js';
-import type { Condition } from './conditions.js';
 import type { OrderTerm } from './description/model.js';
-import { origins } from './description/model.js';
+import type { Relation } from './description/relation.js';
+import type { LockMode } from './dialects/dialect.js';
+import type { Lookup, Transform } from './lookups.js';
 import type { Selection } from './selection.js';
-import { undefinedValue } from './sql/binder.js';
 import type { EntityType } from './types.js';
+import { SUBQUERY } from './where.js';
+
+export interface LookupCondition {
+  readonly type: 'lookup';
+  /** Dotted property names that end in a column or in a relation (its key); or an annotation's name. */
+  readonly path: string;
+  readonly lookup: Lookup;
+  /** A list for `in`, a pair for `range`, a boolean for `isnull`. One that the column cannot hold matches nothing. */
+  readonly value: unknown;
+  readonly transform?: Transform | undefined;
+}
+
+/** What `queryset.where()` takes. A lookup through a to-many relation holds if any related row meets it. */
+export type Condition =
+  | LookupCondition
+  | { readonly type: 'and' | 'or'; readonly conditions: readonly Condition[] }
+  | { readonly type: 'not' | 'sameRow'; readonly condition: Condition }
+  /** TypeORM's find conditions, as `filter()` takes them. */
+  | { readonly type: 'find'; readonly where: object }
+  /** The rows of another queryset of the same entity. */
+  | { readonly type: 'rowsOf'; readonly state: QueryState }
+  /** The rows that an entity has in a relation whose target is the queryset's entity. */
+  | { readonly type: 'relatedTo'; readonly relation: Relation; readonly entity: object };
 
 /** The SQL of a user's query builder, which selects the key's columns under the names `keys`. */
 export interface BuilderSql {
@@ -36,11 +57,7 @@ export interface QueryState {
   readonly empty: boolean;
   readonly distinct: boolean;
   readonly deleted: 'hide' | 'include' | 'only';
-  /**
-   * The first three are `selectForUpdate()`'s. `write` keeps other writers out but lets rows refer to these, and `latest`
-   * only reads past a snapshot.
-   */
-  readonly lock: 'wait' | 'nowait' | 'skipLocked' | 'write' | 'latest' | undefined;
+  readonly lock: LockMode | undefined;
   /** The paths of the relations to load, and for some of them the rows to choose from. */
   readonly related: readonly string[];
   readonly prefetches: ReadonlyMap<string, QueryState>;
@@ -89,34 +106,6 @@ export interface SubqueryState {
   readonly path?: string | undefined;
 }
 
-/** A symbol, so that nothing parsed from a request can pass for a subquery. */
-export const SUBQUERY = Symbol('subquery');
-
 export function subqueryOf(value: unknown): SubqueryState | undefined {
   return typeof value === 'object' ? (value as { [SUBQUERY]?: SubqueryState } | null)?.[SUBQUERY] : undefined;
-}
-
-/** Whether a value is an object of conditions, and not a subquery, a request's user or an `EntitySchema`'s row. */
-export function isConditions(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  return isPlainObject(value) && !(SUBQUERY in value) && !origins.get(value) && !plainUsers.has(value);
-}
-
-/** A copy of find conditions that later changes to them do not reach. Throws for `undefined`, where the mistake is made. */
-export function copyConditions(value: unknown, name: string): unknown {
-  if (value === undefined) throw undefinedValue(name);
-  if (Array.isArray(value)) return value.map((item) => copyConditions(item, name));
-  if (!isConditions(value)) return value;
-  const copy = { ...value };
-  for (const key of Object.keys(copy)) {
-    if (typeof copy[key] === 'object' || copy[key] === undefined) copy[key] = copyConditions(copy[key], key);
-  }
-  return copy;
-}
-
-export function findConditions(where: unknown): Condition {
-  // Outside a relation, a user is no more than an object of conditions.
-  const copy = copyConditions(plainUsers.has(where as object) ? { ...(where as object) } : where, 'filter()');
-  if ([copy].flat().every(isConditions)) return { type: 'find', where: copy as object };
-  throw new TypeError('filter() takes an object of conditions, such as { id: 1 }, or a list of them.');
 }

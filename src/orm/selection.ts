@@ -1,5 +1,7 @@
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
-import type { Column, Model, Relation } from './model.js';
+import type { Column } from './description/column.js';
+import type { Model } from './description/model.js';
+import type { Relation } from './description/relation.js';
 
 /**
  * What an output needs from a model. Make one once and keep it unchanged: SQL and row readers are cached by its

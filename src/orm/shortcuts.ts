@@ -5,12 +5,12 @@ import type { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
 import { databaseFor, findDatabaseOfClass } from './databases.js';
 import { origins, type Model } from './description/model.js';
-import type { Row } from './values/typeorm-metadata.js';
 import { DoesNotExist } from './errors.js';
 import { QuerySet } from './query-set.js';
 import { loadSelection, noteAsked } from './reads/load-selection.js';
 import { selectionOfPaths } from './selection.js';
 import type { EntityType, PropertyName, RelationPath, RowOrKey, TypeAt, Where } from './types.js';
+import type { Row } from './values/typeorm-metadata.js';
 import { changeRelated, type LinkMode } from './writes/links.js';
 
 /** The one row that meets the conditions, or a 404. A key that the column cannot hold, such as `1x`, is a 404 too. */

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import type { DataSource } from 'typeorm';
 import { currentRuntime } from '../core/current-runtime.js';
 import type { MaybePromise } from '../core/types.js';
-import type { DataSource } from 'typeorm';
 import { afterCommit, undecidedBlock } from './connection/scope.js';
 import type { Database } from './database.js';
 import { databaseFor, databaseOf, findDatabase } from './databases.js';

@@ -60,7 +60,7 @@ export async function atomically(view: APIView, work: () => MaybePromise<DrfResp
     return response;
   };
   const isolationIn = (db: Database) => {
-    if (db.inTransaction || db.dialect.name === 'sqlite') return undefined;
+    if (db.inTransaction || !db.hasIsolationLevels) return undefined;
     return view[STATE].isolation ?? (UPDATES.includes(view.request.method) ? isolationForWrites(db) : undefined);
   };
   try {

@@ -99,7 +99,7 @@ describe.each([
 test("MySQL's way of inserting, without RETURNING, still gives each row its own key", async () => {
   const database = await emptyDatabase('mariadb');
   await start({ ...database.options, type: 'mysql' });
-  expect(notes.database.dialect.returns('insert')).toBe(false);
+  expect(notes.database.dialect.clauses.returns('insert')).toBe(false);
   await notes.create({ text: 'a' });
   await notes.bulkCreate([{ id: 10, text: 'b' }, { text: 'c' }]);
   const rows = await notes.bulkCreate([{ text: 'd' }, { text: 'e' }]);

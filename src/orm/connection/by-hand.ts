@@ -2,15 +2,8 @@
 import { TransactionNotStartedError } from 'typeorm';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { IsolationLevel } from '../types.js';
-import type { Block } from './block.js';
-import type { ManagedRunner } from './managed-runner.js';
+import type { HandBlock, ManagedRunner } from './managed-runner.js';
 import { currentScope, Scope, scopes } from './scope.js';
-
-/** A block that `startTransaction()` opened. */
-export interface HandBlock {
-  readonly block: Block;
-  readonly scope?: Scope;
-}
 
 const notYours = (method: string) =>
   new ImproperlyConfigured(

@@ -1,16 +1,15 @@
 import { QueryRunnerAlreadyReleasedError } from 'typeorm';
-import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
 import type { Result, Statement } from '../dialects/dialect.js';
 import { translateFailure } from './failures.js';
-import { managedOf } from './managed-runner.js';
+import { managedOf, type BoundSource } from './managed-runner.js';
 
 /**
  * Runs a statement on one of TypeORM's connections, with its logger and its subscribers, but straight through the
  * driver, so that rows come as arrays and datetimes as text. `written` is the model whose table it changes.
  */
 export async function execute(
-  db: Database,
+  db: BoundSource,
   statement: Statement,
   values: readonly unknown[],
   written?: Model,
@@ -39,8 +38,8 @@ export async function execute(
       if (observed) await runner.broadcaster.broadcast('BeforeQuery', sql, parameters);
       const start = observed || slow ? performance.now() : 0;
       const result = await (queue && !block
-        ? queue.inTurn(() => dialect.run(connection, statement, parameters, !joined))
-        : dialect.run(connection, statement, parameters, !joined));
+        ? queue.inTurn(() => dialect.driver.run(connection, statement, parameters, !joined))
+        : dialect.driver.run(connection, statement, parameters, !joined));
       const time = start && performance.now() - start;
       if (slow && time > slow) dataSource.logger.logQuerySlow(time, sql, parameters, runner);
       if (observed)

@@ -1,18 +1,14 @@
 import { QueryFailedError, QueryRunnerAlreadyReleasedError, QueryRunnerProviderAlreadyReleasedError } from 'typeorm';
 import type { APIException } from '../../http/exceptions.js';
-import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
 import type { DriverError, Failure } from '../dialects/dialect.js';
 import { DatabaseUnavailable, IntegrityError, TransactionConflict } from '../errors.js';
-import { connectionFailures } from '../patches/data-source.js';
+import type { ManagedSource } from './managed-runner.js';
 
-/** The driver's own error, from inside TypeORM's or the library's. */
-export function driverErrorOf(error: unknown): DriverError {
-  const { driverError, cause } = error as { driverError?: DriverError; cause?: unknown };
-  return driverError ?? (cause ? driverErrorOf(cause) : (error as DriverError));
-}
+/** TypeORM passes on a failure to connect as it is, and a refused socket alone does not say whose it was. */
+export const connectionFailures = new WeakSet<object>();
 
-function modelOfTable(db: Database, table: string | undefined): Model | undefined {
+function modelOfTable(db: ManagedSource, table: string | undefined): Model | undefined {
   const meta = db.dataSource.entityMetadatas.find(
     (entity) => entity.tableName === table && !entity.parentEntityMetadata,
   );
@@ -36,7 +32,7 @@ function fieldNames(model: Model, failure: Failure): string[] {
   return [...new Set(names)];
 }
 
-function toException(db: Database, failure: Failure, cause: object, sql: string, written?: Model): APIException {
+function toException(db: ManagedSource, failure: Failure, cause: object, sql: string, written?: Model): APIException {
   if (failure.kind === 'unavailable') return new DatabaseUnavailable(cause);
   if (failure.kind === 'conflict') return new TransactionConflict(cause);
   const kind = failure.kind === 'foreignKey' && /^\s*DELETE/i.test(sql) ? 'protected' : failure.kind;
@@ -48,7 +44,7 @@ function toException(db: Database, failure: Failure, cause: object, sql: string,
 
 /** What to throw for a driver's error. One that is not the client's or the connection's fault is TypeORM's usual error. */
 export function translateFailure(
-  db: Database,
+  db: ManagedSource,
   error: unknown,
   sql: string,
   parameters: unknown[],
@@ -56,7 +52,7 @@ export function translateFailure(
 ): unknown {
   if (connectionFailures.has(error as object)) return new DatabaseUnavailable(error);
   const cause = new QueryFailedError(sql, parameters, error as Error);
-  const failure = db.dialect.classify(error as DriverError);
+  const failure = db.dialect.driver.classify(error as DriverError);
   return failure ? toException(db, failure, cause, sql, written) : cause;
 }
 
@@ -70,11 +66,11 @@ const RELEASED = new Set<unknown>([
  * The same for an error that TypeORM threw. Undefined for any other error. It goes by what an error holds, since a
  * bundler may rename its class, and a linked package may have its own copy of TypeORM.
  */
-export function translateError(db: Database, error: unknown): APIException | undefined {
+export function translateError(db: ManagedSource, error: unknown): APIException | undefined {
   if (typeof error !== 'object' || error === null) return undefined;
   const { message, driverError, query } = error as { message?: unknown; driverError?: DriverError; query?: unknown };
   if (connectionFailures.has(error) || RELEASED.has(message)) return new DatabaseUnavailable(error);
   if (!driverError || typeof query !== 'string') return undefined;
-  const failure = db.dialect.classify(driverError);
+  const failure = db.dialect.driver.classify(driverError);
   return failure && toException(db, failure, error, query);
 }

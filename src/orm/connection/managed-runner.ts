@@ -1,49 +1,46 @@
 import { QueryRunnerAlreadyReleasedError, type DataSource, type QueryRunner } from 'typeorm';
+import type { Models } from '../description/model.js';
 import type { Dialect } from '../dialects/dialect.js';
 import type { IsolationLevel } from '../types.js';
 import type { Block } from './block.js';
-import { commitByHand, releaseByHand, rollbackByHand, startByHand, type HandBlock } from './by-hand.js';
-import { discard } from '../dialects/pools.js';
-import { currentScope, findScope } from './scope.js';
-import type { SqliteQueue } from './queue.js';
+import type { Mutex } from './mutex.js';
+import { findScope, joinedRunner, type Scope } from './scope.js';
+import type { Runner, SendQuery, Source, TransactionRunner } from './source.js';
 import { onlyReads } from './statements.js';
 import { Transaction } from './transaction.js';
 import { PATIENCE, settlesWithin } from './turns.js';
 
-/** TypeORM's query runner, with the members that its type hides. */
-export interface Runner extends QueryRunner {
-  isTransactionActive: boolean;
-  transactionDepth: number;
-  managed?: ManagedRunner;
+/** What is kept for a data source that has been patched, whichever apps use it. */
+export interface ManagedSource extends Source {
+  readonly models: Models;
+  /** Patches a query runner, unless that has been done. */
+  manage(runner: QueryRunner): ManagedRunner;
+  /** Makes typeorm-transactional cooperate with blocks, if the data source has been added to it. */
+  followTransactional(): Promise<void> | undefined;
 }
 
-/** What a transaction needs to know of its data source. */
-export interface Source {
-  readonly dataSource: DataSource;
-  readonly dialect: Dialect;
-  readonly queue: SqliteQueue | undefined;
+/** A data source, with the query runner that the running code must use on it. */
+export interface BoundSource extends ManagedSource {
+  readonly runner: QueryRunner | undefined;
+  readonly boundRunner: QueryRunner | undefined;
 }
 
-type Query = (sql: string, ...rest: unknown[]) => Promise<unknown>;
-type Native = Pick<QueryRunner, 'startTransaction' | 'release'> & {
-  query: Query;
-};
+/** A block that `startTransaction()` opened. */
+export interface HandBlock {
+  readonly block: Block;
+  readonly scope?: Scope;
+}
 
 export function managedOf(runner: QueryRunner | undefined): ManagedRunner | undefined {
-  return (runner as Runner | undefined)?.managed;
-}
-
-export function manage(source: Source, runner: QueryRunner): ManagedRunner {
-  return managedOf(runner) ?? new ManagedRunner(source, runner as Runner);
+  return (runner as { managed?: ManagedRunner } | undefined)?.managed;
 }
 
 /** Sends all that is asked of a query runner to the owner of its transaction. */
-export class ManagedRunner implements Source {
+export class ManagedRunner implements TransactionRunner {
   readonly dataSource: DataSource;
   readonly dialect: Dialect;
-  readonly queue: SqliteQueue | undefined;
-  /** TypeORM's own methods, which only the owner calls. */
-  readonly native: Native;
+  readonly queue: Mutex | undefined;
+
   /** The outermost block that was last opened on this runner. */
   home: Block | undefined;
   /** The open blocks that `startTransaction()` gave, outermost first. */
@@ -54,23 +51,11 @@ export class ManagedRunner implements Source {
   constructor(
     source: Source,
     readonly runner: Runner,
+    readonly native: TransactionRunner['native'],
   ) {
     this.dataSource = source.dataSource;
     this.dialect = source.dialect;
     this.queue = source.queue;
-    const { query, startTransaction, release } = runner;
-    this.native = {
-      query: (...args) => (query as Query).apply(runner, args),
-      startTransaction: (isolation) => startTransaction.call(runner, isolation),
-      release: () => release.call(runner),
-    };
-    runner.managed = this;
-    runner.query = ((sql: string, ...rest: unknown[]) => this.query(sql, rest)) as QueryRunner['query'];
-    runner.startTransaction = (isolation) => startByHand(this, isolation as IsolationLevel | undefined);
-    runner.commitTransaction = () => commitByHand(this);
-    runner.rollbackTransaction = () => rollbackByHand(this);
-    runner.release = () => (this.byHand.length > 0 ? releaseByHand(this) : this.release());
-    if (!this.queue) this.watchConnect();
     if (runner.transactionDepth > 0) {
       this.home = new Transaction(this).resume(runner.transactionDepth);
       this.byHand.push(...this.home.transaction.turns.stack.map((block) => ({ block })));
@@ -120,7 +105,7 @@ export class ManagedRunner implements Source {
     const { runner, native } = this;
     if (!runner.isTransactionActive || runner.isReleased || this.queue) return native.release();
     const discarded = runner.connect().then(
-      (connection) => discard(this.dataSource, connection),
+      (connection) => this.dialect.driver.pools?.discard(connection),
       () => {},
     );
     return discarded.then(native.release);
@@ -141,9 +126,10 @@ export class ManagedRunner implements Source {
     return this.byHand.some((each) => each.block === block);
   }
 
-  private query(text: string, rest: unknown[]): Promise<unknown> {
+  /** Sends a statement of TypeORM's or the app's in its block's turn. */
+  query(text: string, rest: unknown[]): Promise<unknown> {
     const { block, queue } = this;
-    const sql = queue ? queue.rewrite(text) : text;
+    const sql = this.dialect.driver.single?.rewrite(text) ?? text;
     const send = () => this.native.query(sql, ...rest);
     const outside = () => {
       if (this.spent) return this.queryAfresh(sql, rest);
@@ -155,23 +141,12 @@ export class ManagedRunner implements Source {
   /** A query builder, a lazy relation or a subscriber's manager may keep the runner for longer than its block. */
   private async queryAfresh(sql: string, rest: unknown[]): Promise<unknown> {
     if (!this.borrower?.committed && !onlyReads(sql)) throw new QueryRunnerAlreadyReleasedError();
-    const scope = currentScope(this.dataSource);
-    const joined = scope?.kind === 'all' ? scope.block?.transaction.managed.runner : undefined;
+    const joined = joinedRunner(this.dataSource);
     const runner = joined && joined !== this.runner ? joined : this.dataSource.createQueryRunner('master');
     try {
-      return await (runner.query as Query)(sql, ...rest);
+      return await (runner.query as SendQuery)(sql, ...rest);
     } finally {
       if (runner !== joined) await runner.release();
     }
-  }
-
-  /** Code that takes the driver's connection, as a stream does, uses the transaction with no statement to show for it. */
-  private watchConnect(): void {
-    const connect = this.runner.connect.bind(this.runner);
-    this.runner.connect = () => {
-      const transaction = this.home?.transaction;
-      if (transaction) transaction.used ||= !transaction.inTurn;
-      return connect();
-    };
   }
 }

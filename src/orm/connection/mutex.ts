@@ -1,3 +1,5 @@
+import type { MaybePromise } from '../../core/types.js';
+
 /** Lets callers through one at a time, in the order in which they came. */
 export class Mutex {
   private held = false;
@@ -14,5 +16,16 @@ export class Mutex {
     const next = this.waiting.shift();
     if (next) next();
     else this.held = false;
+  }
+
+  /** Runs the work once the callers before it are through. */
+  async inTurn<T>(work: () => MaybePromise<T>): Promise<T> {
+    const turn = this.acquire();
+    if (turn) await turn;
+    try {
+      return await work();
+    } finally {
+      this.release();
+    }
   }
 }

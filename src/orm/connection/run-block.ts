@@ -1,10 +1,9 @@
 import type { QueryRunner } from 'typeorm';
 import type { MaybePromise } from '../../core/types.js';
 import type { Block } from './block.js';
-import { manage, type ManagedRunner, type Source } from './managed-runner.js';
+import type { Nesting } from './isolation.js';
+import type { ManagedRunner, ManagedSource } from './managed-runner.js';
 import { Scope, scopes, type ScopeKind } from './scope.js';
-import type { Nesting } from './transaction.js';
-import { followTransactional } from '../patches/typeorm-transactional.js';
 
 export interface BlockOptions extends Nesting {
   /** The runner to work on. Without it the block takes a connection of its own, where there is one to take. */
@@ -24,9 +23,9 @@ async function beginAfresh(managed: ManagedRunner, { isolation }: BlockOptions):
 }
 
 /** The block asks for its turn before the first `await`, so that the block around it cannot end without it. */
-async function open(source: Source, options: BlockOptions): Promise<Block> {
-  const given = options.runner && manage(source, options.runner);
-  const managed = given && !given.outlived ? given : manage(source, source.dataSource.createQueryRunner('master'));
+async function open(source: ManagedSource, options: BlockOptions): Promise<Block> {
+  const given = options.runner && source.manage(options.runner);
+  const managed = given && !given.outlived ? given : source.manage(source.dataSource.createQueryRunner('master'));
   while (managed.occupied && (await managed.vacated()));
   const outer = managed.block;
   if (outer) return (await outer.transaction.nest(outer, options)) ?? open(source, options);
@@ -35,7 +34,7 @@ async function open(source: Source, options: BlockOptions): Promise<Block> {
 
 /** Runs the work in a transaction, or in a savepoint if the runner has one open. Every callback's block comes from here. */
 export async function runBlock<T>(
-  source: Source,
+  source: ManagedSource,
   options: BlockOptions,
   work: (block: Block) => MaybePromise<T>,
 ): Promise<T> {
@@ -43,7 +42,7 @@ export async function runBlock<T>(
   const { transaction } = block;
   let failure: unknown;
   try {
-    await followTransactional(source.dataSource);
+    await source.followTransactional();
     const result = await new Scope(source.dataSource, options.kind, block).run(() => work(block));
     await transaction.commit(block);
     return result;

@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { DataSource } from 'typeorm';
+import type { DataSource, QueryRunner } from 'typeorm';
 import { runCallback, type Block } from './block.js';
 
 export type ScopeKind =
@@ -76,4 +76,10 @@ export function afterCommit(
 ): void {
   if (block) block.afterCommit.push(callback);
   else void runCallback(callback);
+}
+
+/** The runner of the open block, if managers and repositories join it. */
+export function joinedRunner(dataSource: DataSource): QueryRunner | undefined {
+  const scope = currentScope(dataSource);
+  return scope?.kind === 'all' ? scope.block?.transaction.managed.runner : undefined;
 }

@@ -1,6 +1,6 @@
 import type { DataSource, QueryRunner } from 'typeorm';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import type { Source } from './managed-runner.js';
+import type { Source } from './source.js';
 
 const DEFAULT_POOL_SIZE = 10;
 

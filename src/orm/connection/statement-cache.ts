@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { BoundedCache } from '../bounded-cache.js';
 import type { Dialect, Statement } from '../dialects/dialect.js';
-import { replaceMarks } from '../sql/binder.js';
+import { replaceMarks } from '../dialects/sql-text.js';
 
 /** The server keeps a named statement for as long as the connection lives. */
 const MOST_NAMED = 200;
@@ -35,14 +35,13 @@ export class StatementCache {
   /** Turns marks into the driver's placeholders, without keeping the result. */
   compile(marked: string): Statement {
     const slots: number[] = [];
-    const numbered = this.dialect.name === 'postgres';
     // A value that is used twice is sent twice, so that PostgreSQL can give each place its own type.
-    const sql = replaceMarks(marked, (slot) => (slots.push(slot) && numbered ? `$${slots.length}` : '?'));
+    const sql = replaceMarks(marked, (slot) => this.dialect.driver.placeholder(slots.push(slot)));
     return { sql, slots };
   }
 
   private nameFor(sql: string): string | undefined {
-    if (!this.prepared || this.dialect.name !== 'postgres') return undefined;
+    if (!this.prepared || !this.dialect.driver.preparesByName) return undefined;
     const name = `drf_${createHash('sha256').update(sql).digest('hex').slice(0, 32)}`;
     if (this.names.size < MOST_NAMED) this.names.add(name);
     return this.names.has(name) ? name : undefined;

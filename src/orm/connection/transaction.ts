@@ -1,15 +1,13 @@
 import { QueryRunnerAlreadyReleasedError } from 'typeorm';
-import type { DriverError } from '../dialects/dialect.js';
+import { driverErrorOf } from '../dialects/dialect.js';
 import type { IsolationLevel } from '../types.js';
 import { Block } from './block.js';
-import { ensureIsolation } from './isolation.js';
-import type { ManagedRunner } from './managed-runner.js';
+import { ensureIsolation, type Nesting } from './isolation.js';
+import type { Mutex } from './mutex.js';
 import { findScope, Scope } from './scope.js';
-import type { SqliteQueue } from './queue.js';
+import type { TransactionRunner } from './source.js';
 import { isControl, isRollback, onlyReads, savepointAt } from './statements.js';
 import { PATIENCE, Turns } from './turns.js';
-
-const MYSQL_DEADLOCK = 1213;
 
 const ABANDONED =
   'This block was rolled back, because it was still open and idle long after the block around it had finished. ' +
@@ -21,15 +19,9 @@ const DISPLACED =
   'This block cannot commit: it wrote while a block beside it was open and idle, and that one has been rolled back. ' +
   'Await one before starting the other, or start it from onCommit().';
 
-export interface Nesting {
-  readonly isolation: IsolationLevel | undefined;
-  /** What to do if the open transaction has a weaker level, which can no longer be raised. The default is to throw. */
-  readonly ifWeaker?: 'warn';
-}
-
 /** The owner of one transaction. Nothing else begins, nests or ends it, and each of its statements passes through here. */
 export class Transaction {
-  readonly turns = new Turns();
+  readonly turns = new Turns<Block>();
   readonly root: Block = new Block(this, undefined);
   /** Resolves when it has committed or rolled back. */
   readonly over: Promise<void>;
@@ -41,12 +33,12 @@ export class Transaction {
   deleted = false;
   isolation: IsolationLevel | undefined;
   /** SQLite's queue, once this transaction has taken it. */
-  private held: SqliteQueue | undefined;
+  private held: Mutex | undefined;
   private markOver!: () => void;
 
   /** `borrows` says that the runner was made for it, and goes back to the pool after it. */
   constructor(
-    readonly managed: ManagedRunner,
+    readonly managed: TransactionRunner,
     readonly borrows = false,
   ) {
     this.over = new Promise((resolve) => (this.markOver = resolve));
@@ -191,7 +183,7 @@ export class Transaction {
   }
 
   private async send<T>(block: Block, sql: string, send: () => Promise<T>): Promise<T> {
-    const { dataSource } = this.managed;
+    const { dataSource, dialect } = this.managed;
     this.used ||= !(isControl(sql) && this.inTurn);
     if (block !== this.turns.stack.at(-1) && !this.inTurn && !onlyReads(sql)) {
       for (const host of this.above(block)) host.guests.add(block);
@@ -203,18 +195,9 @@ export class Transaction {
       if (isRollback(sql)) this.failure = undefined;
       return result;
     } catch (error) {
-      if (this.isGivenUpAt(error)) this.failure ??= error;
+      if (dialect.transactions.isAbortedBy(driverErrorOf(error))) this.failure ??= error;
       throw error;
     }
-  }
-
-  /** PostgreSQL gives up a transaction at any error, MySQL at a deadlock, and SQLite at a full disk or the like. */
-  private isGivenUpAt(error: unknown): boolean {
-    const { queue, dialect } = this.managed;
-    if (queue) return !queue.inTransaction;
-    const { driverError, cause } = Object(error) as { driverError?: DriverError; cause?: unknown };
-    if (!driverError) return cause !== undefined && this.isGivenUpAt(cause);
-    return dialect.name === 'postgres' || driverError.errno === MYSQL_DEADLOCK;
   }
 
   private savepointOf(block: Block): string {
@@ -286,7 +269,7 @@ export class Transaction {
     } catch (error) {
       // The block's rows may still be there, so nothing around it may commit.
       this.failure ??= error;
-      if (!block.parent) this.held?.rollBack();
+      if (!block.parent) this.managed.dialect.driver.single?.rollBack();
       throw error;
     } finally {
       this.close(block, 'undone');

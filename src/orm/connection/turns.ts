@@ -1,5 +1,4 @@
 import { clearTimeout, setTimeout } from 'node:timers';
-import type { Block } from './block.js';
 
 /**
  * For how many milliseconds an open savepoint may leave the connection unused before other work stops waiting for it.
@@ -16,11 +15,22 @@ export interface Waiter {
   readonly admit: () => void;
 }
 
+/** What is needed here of a block. */
+interface TurnTaker {
+  outcome: 'kept' | 'undone' | undefined;
+  readonly ended: boolean;
+  readonly survivor: TurnTaker | undefined;
+  readonly operations: number;
+  readonly lastActive: number;
+  readonly waiting: Waiter[];
+  readonly transaction: { readonly failure: unknown };
+}
+
 /**
  * Shares one connection among the blocks of a transaction. A rollback to a savepoint undoes all that was sent since,
  * whoever sent it, so the connection belongs to the innermost open block, one statement at a time.
  */
-export class Turns {
+export class Turns<Block extends TurnTaker> {
   /** The open blocks, in the order of their savepoints. */
   readonly stack: Block[] = [];
   private holders = 0;

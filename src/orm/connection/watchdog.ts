@@ -1,9 +1,8 @@
 import type { Socket } from 'node:net';
 import { clearInterval, setInterval } from 'node:timers';
 import { Logger } from '@nestjs/common';
-import type { DataSource } from 'typeorm';
 import { isSocketError, type DriverError } from '../dialects/dialect.js';
-import { poolsOf, type Link, type Pool, type Probe } from '../dialects/pools.js';
+import type { Link, Pool, Pools, Probe } from '../dialects/pools.js';
 
 // Time is counted in ticks and not by the clock, so that a process which was busy or frozen does not blame the server.
 const TICKS = 10;
@@ -121,7 +120,7 @@ export class Watchdog {
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
-    private readonly dataSource: DataSource,
+    private readonly pools: Pools,
     private readonly timeout: number,
   ) {}
 
@@ -132,7 +131,7 @@ export class Watchdog {
 
   private tick(): void {
     let connections = 0;
-    for (const pool of poolsOf(this.dataSource)) {
+    for (const pool of this.pools.list()) {
       // A stream of the app's own, such as a tunnel, may not count its bytes.
       const links = pool.links().filter(({ socket }) => typeof socket?.bytesRead === 'number');
       connections += links.length;

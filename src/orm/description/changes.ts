@@ -1,7 +1,6 @@
 import { types } from 'node:util';
 import type { Column } from './column.js';
 import type { Model } from './model.js';
-import { agrees, keyInRelation } from '../writes/assign.js';
 
 /** An entity as it was when it was read or last written. */
 export interface Snapshot {
@@ -14,6 +13,19 @@ export interface Snapshot {
 }
 
 const snapshots = new WeakMap<object, Snapshot>();
+
+/** The key that the column's relation holds, or `undefined` if that is not loaded. */
+export function keyInRelation(column: Column, entity: object): unknown {
+  const related = column.relation?.get(entity);
+  return related && column.references?.get(related);
+}
+
+/** Whether a foreign key's value and its loaded relation mean the same row. */
+export function agrees(column: Column, entity: object, value = column.get(entity)): boolean {
+  const key = keyInRelation(column, entity);
+  if (key === undefined || key === null || value === undefined || value === null) return key === value;
+  return (column.references as Column).codec.identity(key) === column.codec.identity(value);
+}
 
 /** A value that differs when the given one has changed, also in place. */
 function fingerprint(value: unknown): unknown {

@@ -1,9 +1,10 @@
 import { capitalize, verboseName } from '../../core/naming.js';
 import type { ModelChoices } from '../model-field.js';
-import type { Column } from './column.js';
+import type { ValueType } from '../values/parse-value.js';
 
 type Value = string | number | boolean;
 
+type Column = ValueType & { readonly default: unknown };
 export type LabelledChoice = readonly [value: Value, label: string];
 
 /** A TypeScript enum looks like an object from value to label. Its numbers, or a value in use, tell them apart. */

@@ -1,38 +1,14 @@
 import { types } from 'node:util';
 import { Decimal } from 'decimal.js';
-import type { ValueTransformer } from 'typeorm';
+import type { DataSource, ValueTransformer } from 'typeorm';
 import { writeJson } from '../../http/renderers/json-writer.js';
-import { typeName } from '../values/column-kind.js';
-import type { Column } from './column.js';
-import { parseValue, type ValueType } from '../values/parse-value.js';
-import type { ColumnMetadata } from '../values/typeorm-metadata.js';
-import { formatStored, formatWithOffset, parseStored, printStored } from '../values/datetimes.js';
 import type { Dialect } from '../dialects/dialect.js';
+import { SAFE_INTEGERS, typeName } from '../values/column-kind.js';
+import { parseStored, printStored } from '../values/datetimes.js';
 import { holdsJsonText, parseStoredJson } from '../values/json.js';
-
-type Convert = (value: unknown) => unknown;
-
-/** Converts one column's values. A reader is `undefined` where the driver's value is already right. */
-export interface Codec {
-  readonly read: Convert | undefined;
-  /** Like `read`, but a datetime stays text. */
-  readonly readForRecord: Convert | undefined;
-  /** The parameter for an entity's value, or `undefined` if the column cannot hold it. */
-  readonly write: Convert;
-  /** Like `write`, for a value that the column's transformer has already seen. */
-  readonly writeStored: Convert;
-  /** A text that is equal for equal values. */
-  identity(value: unknown): string;
-}
-
-/** A column, or the type of a computed value. */
-export interface SqlType extends ValueType {
-  readonly isArray: boolean;
-  readonly scale: number | undefined;
-  readonly codec: Codec;
-  /** Missing on computed values. */
-  readonly meta?: ColumnMetadata;
-}
+import { parseValue, type ValueType } from '../values/parse-value.js';
+import type { Codec, ColumnType, Convert, SqlType } from '../values/sql-type.js';
+import type { ColumnMetadata } from '../values/typeorm-metadata.js';
 
 interface Conversions {
   read?: Convert;
@@ -47,21 +23,23 @@ function readDecimal(value: unknown, scale: number | undefined): unknown {
   return scale === undefined ? new Decimal(value).toFixed() : new Decimal(value).toFixed(scale);
 }
 
-function datetimeConversions(dialect: Dialect, column: Column | undefined): Conversions {
-  const zone = dialect.storedZone(column);
-  // PostgreSQL ignores the offset for a column without a zone. The table may have one though the entity does not say so.
-  const format = dialect.name === 'postgres' ? formatWithOffset : formatStored;
+function datetimeConversions({ values }: Dialect, meta: ColumnMetadata | undefined): Conversions {
+  const zone = values.storedZone(meta);
   const unreadable = (text: string) => (text.startsWith('0000') ? null : text);
   return {
     read: (raw) => (typeof raw === 'string' ? (parseStored(raw, zone) ?? unreadable(raw)) : new Date(raw as number)),
     readForRecord: (raw) =>
       typeof raw === 'string' ? (printStored(raw, zone) ?? unreadable(raw)) : new Date(raw as number),
-    write: (date) => format(date as Date, zone),
+    write: (date) => values.formatDatetime(date as Date, zone),
   };
 }
 
-function scalarConversions(type: Omit<SqlType, 'codec'>, dialect: Dialect, column?: Column): Conversions | undefined {
-  const exact = (text: unknown) => dialect.exactNumber(text as string);
+function scalarConversions(
+  type: Omit<SqlType, 'codec'>,
+  dialect: Dialect,
+  column?: ColumnType,
+): Conversions | undefined {
+  const exact = (text: unknown) => dialect.values.exactNumber(text as string);
   switch (type.kind) {
     case 'string':
     case 'text':
@@ -78,9 +56,9 @@ function scalarConversions(type: Omit<SqlType, 'codec'>, dialect: Dialect, colum
     case 'decimal':
       return { read: (raw) => readDecimal(raw, type.scale), write: exact };
     case 'boolean':
-      return dialect.name === 'postgres' ? {} : { read: (raw) => Number(raw) !== 0, write: Number };
+      return dialect.values.hasBooleans ? {} : { read: (raw) => Number(raw) !== 0, write: Number };
     case 'datetime':
-      return datetimeConversions(dialect, column);
+      return datetimeConversions(dialect, type.meta);
     case 'uuid':
       if (column?.length !== 32) return {};
       return { read: (raw) => parseValue(type, raw) ?? raw, write: (uuid) => (uuid as string).replaceAll('-', '') };
@@ -90,16 +68,15 @@ function scalarConversions(type: Omit<SqlType, 'codec'>, dialect: Dialect, colum
 }
 
 /** TypeORM splits such an array at every comma, also inside a value, so it is selected as an array of text. */
-function enumArrayConversions(column: Column): Conversions {
+function enumArrayConversions(column: ColumnType): Conversions {
   return { read: (items) => (items as unknown[]).map((item) => parseValue(column, item) ?? item) };
 }
 
 /** Enums, lists and each database's own types are left to TypeORM's driver. */
-function driverConversions(column: Column): Conversions {
+function driverConversions(column: ColumnType, dialect: Dialect, { driver }: DataSource): Conversions {
   if (holdsJsonText(column.meta)) return { read: parseStoredJson, write: (value) => writeJson(value) };
-  const { driver } = column.model.models.dataSource;
   const plain = Object.create(column.meta, { transformer: { value: undefined } }) as ColumnMetadata;
-  if (column.meta.isArray && driver.options.type === 'postgres') {
+  if (column.meta.isArray && dialect.values.hasArrays) {
     if (column.kind === 'enum') return enumArrayConversions(column);
     if (!/cube|json/.test(typeName(plain))) return {};
   }
@@ -140,15 +117,12 @@ function buildCodec(type: Omit<SqlType, 'codec'>, conversions: Conversions, tran
   return { read: from, readForRecord: from, write: (value) => writeStored(to(value) ?? null), writeStored, identity };
 }
 
-export function columnCodec(column: Column): Codec {
-  const { references, meta } = column;
-  if (references && (meta.isVirtual || column.model.meta.isJunction)) return references.codec;
-  const scalar = column.isArray ? undefined : scalarConversions(column, column.model.dialect, column);
+export function columnCodec(column: ColumnType, dialect: Dialect, dataSource: DataSource): Codec {
+  const { meta } = column;
+  const scalar = column.isArray ? undefined : scalarConversions(column, dialect, column);
   const transformers = meta.transformer ? [meta.transformer].flat() : [];
-  return buildCodec(column, scalar ?? driverConversions(column), transformers);
+  return buildCodec(column, scalar ?? driverConversions(column, dialect, dataSource), transformers);
 }
-
-const SAFE_INTEGERS = [BigInt(Number.MIN_SAFE_INTEGER), BigInt(Number.MAX_SAFE_INTEGER)] as const;
 
 /** The type of a value that a query computes. With `other`, values pass as the driver gives and takes them. */
 export function computedType(dialect: Dialect, kind: ValueType['kind'], scale?: number): SqlType {

@@ -1,11 +1,12 @@
-import { columnCodec, type Codec } from './codec.js';
-import { labelChoices, type LabelledChoice } from './choices.js';
 import { integerRange, kindOf, typeName, type ColumnKind } from '../values/column-kind.js';
-import type { Model } from './model.js';
 import { parseValue } from '../values/parse-value.js';
+import type { Codec } from '../values/sql-type.js';
+import type { ColumnMetadata, Row } from '../values/typeorm-metadata.js';
+import { labelChoices, type LabelledChoice } from './choices.js';
+import { columnCodec } from './codec.js';
+import type { Model } from './model.js';
 import { Property } from './property.js';
 import type { Relation } from './relation.js';
-import type { ColumnMetadata, Row } from '../values/typeorm-metadata.js';
 
 /** A job that TypeORM gives a column. Clients never write these. */
 export type ColumnRole = 'createDate' | 'updateDate' | 'deleteDate' | 'version' | 'discriminator';
@@ -69,15 +70,15 @@ export class Column extends Property {
     while (typed.referencedColumn && typed.referencedColumn !== typed) typed = typed.referencedColumn;
     const type = typeName(typed);
     const computed = meta.isVirtualProperty || meta.asExpression !== undefined;
-    const dialect = model.dialect.name;
+
     this.kind = this.options.kind === 'uuid' ? 'uuid' : kindOf(typed);
+    const limits = model.dialect.values.limits?.(typed, this.kind);
     this.isArray = meta.isArray || type === 'simple-array' || type === 'set';
-    this.length = Number(typed.length) || (dialect === 'mysql' && /string|varchar/.test(type) ? 255 : undefined);
-    // MySQL makes a bare `decimal` one of ten whole digits, and rounds to that without an error.
-    this.precision = typed.precision ?? (dialect === 'mysql' && this.kind === 'decimal' ? 10 : undefined);
+    this.length = Number(typed.length) || limits?.length;
+    this.precision = typed.precision ?? limits?.precision;
     this.scale = typed.scale ?? (this.kind === 'decimal' && this.precision ? 0 : undefined);
     this.range =
-      this.kind === 'integer' || this.kind === 'bigint' ? integerRange(typed, this.kind, dialect) : undefined;
+      this.kind === 'integer' || this.kind === 'bigint' ? (limits?.range ?? integerRange(typed, this.kind)) : undefined;
     this.enumValues = typed.enum;
     this.nullable = meta.isNullable || meta.isVirtualProperty;
     this.primary = meta.isPrimary;
@@ -119,7 +120,10 @@ export class Column extends Property {
 
   /** @internal For orm/ only: converts between the entity's values and the driver's. */
   get codec(): Codec {
-    return (this.cachedCodec ??= columnCodec(this));
+    if (this.cachedCodec) return this.cachedCodec;
+    const { references, meta, model } = this;
+    const borrowed = meta.isVirtual || model.meta.isJunction ? references?.codec : undefined;
+    return (this.cachedCodec = borrowed ?? columnCodec(this, model.dialect, model.models.dataSource));
   }
 
   /** Its value on an entity or a record. `undefined` means that it is not loaded. */

@@ -5,11 +5,10 @@ import { createSlot } from '../../core/slot.js';
 import type { AbstractClass } from '../../core/types.js';
 import type { Dialect } from '../dialects/dialect.js';
 import type { EntityType } from '../types.js';
+import type { ColumnMetadata, Row } from '../values/typeorm-metadata.js';
 import { Column } from './column.js';
 import { schemaOf } from './property.js';
 import { Relation } from './relation.js';
-import { guardPersistence } from '../patches/entity-metadata.js';
-import type { ColumnMetadata, Row } from '../values/typeorm-metadata.js';
 
 /** Where a dotted path leads: through `relations`, to `column`. Without a column, it ends at the last relation. */
 export interface ModelPath {
@@ -40,6 +39,8 @@ export class Models {
   constructor(
     readonly dataSource: DataSource,
     readonly dialect: Dialect,
+    /** Called once with each new model. */
+    private readonly onDescribed: (model: Model) => void,
   ) {}
 
   of(meta: EntityMetadata): Model {
@@ -47,7 +48,7 @@ export class Models {
     if (!model) {
       this.described.set(meta, (model = new Model(meta, this, this.count++)));
       model.linkForeignKeys();
-      guardPersistence(model);
+      this.onDescribed(model);
     }
     return model;
   }

@@ -1,7 +1,6 @@
 import { instanceToPlain } from 'class-transformer';
 import type { AbstractClass } from '../../core/types.js';
 import { modelFieldOptions, type ModelFieldOptions } from '../model-field.js';
-import type { Model } from './model.js';
 import {
   isTypeorm,
   type ColumnMetadata,
@@ -9,6 +8,7 @@ import {
   type RelationMetadata,
   type Row,
 } from '../values/typeorm-metadata.js';
+import type { Model } from './model.js';
 
 /** What columns and relations share: a place on the entity, perhaps inside embedded objects. */
 export abstract class Property {

@@ -1,7 +1,7 @@
+import type { ColumnMetadata, RelationMetadata, Row } from '../values/typeorm-metadata.js';
 import type { Column } from './column.js';
 import type { Model } from './model.js';
 import { Property } from './property.js';
-import type { ColumnMetadata, RelationMetadata, Row } from '../values/typeorm-metadata.js';
 
 export type RelationKind = 'many-to-one' | 'one-to-one' | 'one-to-many' | 'many-to-many';
 

@@ -1,8 +1,10 @@
-import type { Transform } from '../conditions.js';
-import type { Column } from '../description/column.js';
-import type { SqlType } from '../description/codec.js';
-
-export type DialectName = 'sqlite' | 'postgres' | 'mysql';
+import type { Transform } from '../lookups.js';
+import type { IsolationLevel } from '../types.js';
+import type { ColumnKind } from '../values/column-kind.js';
+import type { StoredZone } from '../values/datetimes.js';
+import type { ColumnType, SqlType } from '../values/sql-type.js';
+import type { ColumnMetadata, Row } from '../values/typeorm-metadata.js';
+import type { Pools } from './pools.js';
 
 /** SQL that is ready to run, with the driver's placeholders. */
 export interface Statement {
@@ -66,36 +68,47 @@ export interface PositionSql {
   readonly parameter?: (parameter: string) => string;
 }
 
+/** The locks of `selectForUpdate()`, and two more: `write` lets other rows refer to these, and `latest` only reads past a snapshot. */
+export type LockMode = 'wait' | 'nowait' | 'skipLocked' | 'write' | 'latest';
+export type AggregateFunction = 'COUNT' | 'SUM' | 'AVG' | 'MIN' | 'MAX';
+
 /** All that differs between the databases. Arguments named `sql` and `parameter` are SQL text. */
 export interface Dialect {
-  readonly name: DialectName;
-  /** The most parameters to put in one statement. */
-  readonly maxParameters: number;
-  /** Whether NULL sorts after every value. */
-  readonly nullsAreLargest: boolean;
-  /** Whether an INSERT, and an UPDATE, can give rows back. */
-  returns(statement: 'insert' | 'update'): boolean;
-  /** `mayRetry` says that no transaction is open, so a statement that fails has changed nothing. */
-  run(connection: unknown, statement: Statement, parameters: unknown[], mayRetry: boolean): Result | Promise<Result>;
-  classify(error: DriverError): Failure | undefined;
+  readonly values: ValueRules;
+  readonly expressions: ExpressionWriter;
+  readonly clauses: ClauseWriter;
+  readonly transactions: TransactionRules;
+  readonly driver: Driver;
+}
 
-  /** The zone of a stored datetime that has no offset: minutes east of UTC, or the process's zone. */
-  storedZone(column: Column | undefined): number | 'local';
+/** How the database holds values, and how its driver takes them. */
+export interface ValueRules {
+  readonly hasBooleans?: boolean;
+  readonly hasArrays?: boolean;
+  /** Whether it keeps a decimal as a double and checks no precision, so that the library must. */
+  readonly lacksDecimals?: boolean;
+  /** The limits that it sets on a column, where they are not those of the column's type in standard SQL. */
+  limits?(meta: ColumnMetadata, kind: ColumnKind): Partial<Pick<ColumnType, 'length' | 'precision' | 'range'>>;
+  /** The zone of a stored datetime that has no offset. A computed value has no `meta`. */
+  storedZone(meta: ColumnMetadata | undefined): StoredZone;
+  formatDatetime(date: Date, zone: StoredZone): string;
+  /** Set if datetimes are compared as text. It gives the first and the last text that stand for one instant. */
+  spellings?(stored: string): { shortest: string; longest: string };
   /** A parameter for a big integer or a decimal that reaches the database unrounded. */
   exactNumber(text: string): unknown;
   /** A parameter for a list of values, which `inList()` reads. The SQL is the same for any length. */
   list(values: unknown[], type: SqlType): unknown;
+  /** A parameter for a sort value from a client's cursor, or `undefined` if no row could have given that value. */
+  fromCursor(value: unknown, type: SqlType): unknown;
+}
 
+export interface ExpressionWriter {
   /** A value as it is selected, so that the driver gives it unrounded. */
   select(sql: string, type: SqlType): string;
   /** A parameter as it is written to a column. */
-  store(parameter: string, column: Column): string;
-  /** What stands in a multi-row INSERT for a value that one row lacks. */
-  missingValue(column: Column): string;
+  store(parameter: string, column: ColumnType): string;
   /** A value in a form that can be compared and sorted. */
   comparable(sql: string, type: SqlType): string;
-  /** What ORDER BY takes for a value, if that is not what `comparable()` gives. */
-  sortKey?(sql: string, type: SqlType): string;
   /** A value in a form whose comparison agrees with ORDER BY, and which survives a trip through a cursor. */
   position(sql: string, type: SqlType): PositionSql;
   inList(sql: string, parameter: string, type: SqlType): string;
@@ -104,21 +117,81 @@ export interface Dialect {
   asText(sql: string, type: SqlType): string;
   matchText(value: string, match: TextMatch): TextTest;
   matchRegex(pattern: string, ignoreCase: boolean): TextTest;
+  /** TypeORM's `ILike()`, whose pattern the developer writes. */
+  ilike(sql: string, parameter: string): string;
+  /** TypeORM's find operators on arrays and JSON, such as `arrayContains`. Missing if the database has none. */
+  containment?(operator: string, sql: string, parameter: string): string;
   /** A stored datetime as the wall clock of a zone shows it. */
-  inZone(sql: string, column: Column | undefined, zone: string): string;
+  inZone(sql: string, meta: ColumnMetadata | undefined, zone: string): string;
   datePart(sql: string, part: Transform): string;
+  aggregate(fn: AggregateFunction, sql: string, type: SqlType, distinct: boolean): string;
+  /** Set if reading a relation's rows into one cell of JSON is faster than a second query. */
+  readonly jsonRows?: {
+    /** A column as an item of a row, or `undefined` if JSON would not give the value that the driver gives. */
+    item(sql: string, column: ColumnType): string | undefined;
+    /** The text of an array of rows, or `undefined` for too many items. `rest` is the SELECT from its FROM on. */
+    array(items: readonly string[], rest: string): string | undefined;
+  };
+  /** Whether the table that the parameter names has a trigger. Set if an INSERT may check its own foreign keys. */
+  hasTrigger?(parameter: string): string;
+}
+
+export interface ClauseWriter {
+  /** Whether NULL sorts after every value. */
+  readonly nullsAreLargest: boolean;
   /** The LIMIT that allows every row, for an OFFSET to follow. */
   readonly noLimit: string;
+  /** Whether it reads an OR of ranges from an index. Otherwise a keyset page needs a row comparison or a UNION. */
+  readonly indexesOr?: boolean;
+  /** Whether a subquery can read the table that is being written only through a derived table. */
+  readonly hidesWrittenTable?: boolean;
+  /** Whether an INSERT, and an UPDATE, can give rows back. */
+  returns(statement: 'insert' | 'update'): boolean;
+  /** Where an INSERT cannot, the query for the distance between the keys that one statement generates. */
+  readonly keyStepQuery?: string;
+  /** A term of ORDER BY. `nulls` is given only if they must not come where the database would put them. */
+  sortTerm(sql: string, type: SqlType, descending: boolean, nulls: 'FIRST' | 'LAST' | undefined): string;
+  /** The end of a SELECT that locks the rows of the table with this alias. */
+  lock(mode: LockMode, alias: string): string;
+  /** What stands in a multi-row INSERT for a value that one row lacks. */
+  missingValue(column: ColumnType): string;
+  /** The end of an INSERT that skips the rows that exist. `column` is any one of the table's. */
+  skipDuplicates(column: string): string;
 }
 
-/** A LIKE pattern for `ESCAPE '!'`. A backslash would mean something else in each database. */
-export function likePattern(value: string, { before, after }: TextMatch): string {
-  return `${before ? '%' : ''}${value.replace(/[!%_]/g, '!$&')}${after ? '%' : ''}`;
+export interface TransactionRules {
+  /** Whether the database has given up the open transaction at this error. Other errors come as `undefined`. */
+  isAbortedBy(error: DriverError | undefined): boolean;
+  /** Missing if every transaction is serializable. */
+  readonly isolation?: {
+    /** The level for a transaction that reads after it has waited for a lock, if the default will not do. */
+    readonly forWrites?: IsolationLevel;
+    /** The open transaction's level, in the database's spelling. `ask` gives the first row of a query. */
+    current(ask: (sql: string) => Promise<Row | undefined>, declared: IsolationLevel | undefined): Promise<unknown>;
+    begin(level: IsolationLevel): string[];
+  };
 }
 
-/** A string literal, for text from the entities or the settings. Values from requests are always parameters. */
-export function literal(text: string): string {
-  return `'${text.replaceAll("'", "''")}'`;
+/** What is used of pg, mysql2 or better-sqlite3. Each has either `pools` or a `single` connection. */
+export interface Driver {
+  /** The most parameters to put in one statement. */
+  readonly maxParameters: number;
+  /** Whether the server can keep a statement prepared under its `name`. */
+  readonly preparesByName?: boolean;
+  /** The placeholder of a statement's parameter, counted from 1. */
+  placeholder(position: number): string;
+  /** `mayRetry` says that no transaction is open, so a statement that fails has changed nothing. */
+  run(connection: unknown, statement: Statement, parameters: unknown[], mayRetry: boolean): Result | Promise<Result>;
+  classify(error: DriverError): Failure | undefined;
+  readonly pools?: Pools;
+  readonly single?: SingleConnection;
+}
+
+export interface SingleConnection {
+  /** Rolls back the open transaction, if there is one, without TypeORM and its subscribers. */
+  rollBack(): void;
+  /** What to send in place of one of TypeORM's statements. */
+  rewrite(sql: string): string;
 }
 
 const SOCKET_ERRORS =
@@ -126,4 +199,10 @@ const SOCKET_ERRORS =
 
 export function isSocketError({ code }: DriverError): boolean {
   return SOCKET_ERRORS.test(code ?? '');
+}
+
+/** The driver's own error from inside TypeORM's or the library's, or `undefined` for any other error. */
+export function driverErrorOf(error: unknown): DriverError | undefined {
+  const { driverError, cause } = Object(error) as { driverError?: DriverError; cause?: unknown };
+  return driverError ?? (cause === undefined ? undefined : driverErrorOf(cause));
 }

@@ -1,58 +1,54 @@
 import { Logger } from '@nestjs/common';
-import type { DataSource } from 'typeorm';
-import { Models } from '../description/model.js';
-import { isTypeorm } from '../values/typeorm-metadata.js';
-import type { Dialect } from '../dialects/dialect.js';
-import { mysqlDialect } from '../dialects/mysql/index.js';
-import { postgresDialect } from '../dialects/postgres/index.js';
-import { sqliteDialect } from '../dialects/sqlite/index.js';
-import { manage } from '../connection/managed-runner.js';
-import { joinManagers } from './entity-manager.js';
-import { keepFailedServers } from '../dialects/pools.js';
-import { primaryOnly } from '../connection/scope.js';
-import { SqliteQueue } from '../connection/queue.js';
+import type { DataSource, QueryRunner } from 'typeorm';
+import { connectionFailures } from '../connection/failures.js';
+import { managedOf } from '../connection/managed-runner.js';
+import { joinedRunner, primaryOnly } from '../connection/scope.js';
+import type { Source } from '../connection/source.js';
 import { Watchdog } from '../connection/watchdog.js';
+import { requireMembers } from '../internals.js';
 
-/** What is kept for a data source, whichever apps use it. */
-export interface Adopted {
-  readonly dialect: Dialect;
-  readonly models: Models;
-  readonly queue: SqliteQueue | undefined;
+export function checkDataSource(dataSource: DataSource): void {
+  requireMembers('TypeORM', 'dataSource', dataSource, {
+    query: 'function',
+    createQueryBuilder: 'function',
+    defaultReplicationModeForReads: 'function',
+  });
+  requireMembers('TypeORM', 'driver', dataSource.driver, {
+    createQueryRunner: 'function',
+    obtainMasterConnection: 'function',
+    obtainSlaveConnection: 'function',
+  });
+  // `toQueryBuilder()` puts a queryset's conditions there. If TypeORM ignored them, the builder would find every row.
+  requireMembers('TypeORM', 'queryBuilder.expressionMap', dataSource.createQueryBuilder().expressionMap, {
+    extraAppendedAndWhereCondition: 'string',
+  });
 }
 
-const DIALECTS: Record<string, (dataSource: DataSource) => Dialect> = {
-  postgres: postgresDialect,
-  mysql: mysqlDialect,
-  mariadb: mysqlDialect,
-  'better-sqlite3': sqliteDialect,
-};
+export function patchDataSource({ dataSource, dialect }: Source, timeout: number): void {
+  const { pools } = dialect.driver;
+  joinBlocks(dataSource);
+  if (pools) watchConnections(dataSource, new Watchdog(pools, timeout));
+  if (!dataSource.driver.isReplicated) return;
+  preferPrimary(dataSource);
+  fallBackOnPrimary(dataSource);
+}
 
-export const SUPPORTED_TYPES = Object.keys(DIALECTS);
-
-/** TypeORM passes on a failure to connect as it is, and a refused socket alone does not say whose it was. */
-export const connectionFailures = new WeakSet<object>();
-
-const adopted = new WeakMap<DataSource, Adopted>();
-
-/** Makes a data source's own repositories share transactions with the library. Undefined for another kind of database. */
-export function adopt(dataSource: DataSource, timeout: number): Adopted | undefined {
-  let known = adopted.get(dataSource);
-  const dialect = known ? undefined : DIALECTS[dataSource.options.type]?.(dataSource);
-  if (dialect) {
-    const queue: SqliteQueue | undefined =
-      dialect.name === 'sqlite' ? new SqliteQueue(dataSource, (runner) => manage(source, runner)) : undefined;
-    const source = { dataSource, dialect, queue };
-    adopted.set(dataSource, (known = { dialect, queue, models: new Models(dataSource, dialect) }));
-    joinManagers(source);
-    preferPrimary(dataSource);
-    if (!queue) watchConnections(dataSource, new Watchdog(dataSource, timeout));
-    if (dataSource.driver.isReplicated) fallBackOnPrimary(dataSource);
-  }
-  return known;
+/** Makes raw queries and query builders run in the open block. */
+function joinBlocks(dataSource: DataSource): void {
+  const query = dataSource.query.bind(dataSource);
+  dataSource.query = (sql, parameters, runner) =>
+    query(sql, parameters, runner && !managedOf(runner)?.outlived ? runner : joinedRunner(dataSource));
+  const build = dataSource.createQueryBuilder.bind(dataSource) as (...args: unknown[]) => unknown;
+  const createQueryBuilder = (first?: unknown, alias?: string, given?: QueryRunner) => {
+    const runner = (alias ? given : first) ?? joinedRunner(dataSource);
+    if (alias) return build(first, alias, runner);
+    // typeorm-transactional counts the arguments.
+    return runner ? build(runner) : build();
+  };
+  Object.assign(dataSource, { createQueryBuilder });
 }
 
 function preferPrimary(dataSource: DataSource): void {
-  if (!dataSource.driver.isReplicated) return;
   const usual = dataSource.defaultReplicationModeForReads.bind(dataSource);
   dataSource.defaultReplicationModeForReads = () => (primaryOnly.getStore() ? 'master' : usual());
 }
@@ -73,7 +69,6 @@ function fallBackOnPrimary(dataSource: DataSource): void {
   const { driver } = dataSource;
   const obtain = driver.obtainSlaveConnection.bind(driver);
   let lastWarning = -Infinity;
-  keepFailedServers(dataSource);
   driver.obtainSlaveConnection = () =>
     obtain().catch((error: unknown) => {
       if (performance.now() - lastWarning > 60_000) {
@@ -82,11 +77,4 @@ function fallBackOnPrimary(dataSource: DataSource): void {
       }
       return driver.obtainMasterConnection();
     });
-}
-
-export function isDataSource(value: unknown): value is DataSource {
-  // A provider may be a proxy that answers or throws for any property.
-  return (
-    typeof value === 'object' && value !== null && Object.hasOwn(value, '@instanceof') && isTypeorm(value, 'DataSource')
-  );
 }

@@ -1,10 +1,13 @@
 // Makes TypeORM's entity managers, and so all repositories, take part in blocks.
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
-import type { IsolationLevel } from '../types.js';
-import { managedOf, type Source } from '../connection/managed-runner.js';
+import { managedOf, type ManagedSource } from '../connection/managed-runner.js';
 import { runBlock } from '../connection/run-block.js';
-import { currentScope, Scope, scopes, type ScopeKind } from '../connection/scope.js';
+import { currentScope, joinedRunner, Scope, scopes, type ScopeKind } from '../connection/scope.js';
 import { besideBlock } from '../connection/second-connection.js';
+import type { Source } from '../connection/source.js';
+import { requireMembers, unsupportedVersion } from '../internals.js';
+import type { IsolationLevel } from '../types.js';
+import { dataSourceOf } from '../values/typeorm-metadata.js';
 import { takeRequiresNew } from './typeorm-transactional.js';
 
 type Method = (this: EntityManager, ...args: unknown[]) => unknown;
@@ -13,41 +16,31 @@ type Work = (manager: EntityManager) => Promise<unknown>;
 /** Each of these takes several steps with a runner, and opens no savepoint for them in a transaction. */
 const OPERATIONS = ['save', 'remove', 'softRemove', 'recover', 'clear'] as const;
 
-const sources = new WeakMap<DataSource, Source>();
+const sources = new WeakMap<DataSource, ManagedSource>();
 const changedClasses = new WeakSet<object>();
 
-/** TypeORM 0.3 calls the data source `connection`. */
-function sourceOf(manager: EntityManager): Source | undefined {
-  const { dataSource } = manager as { dataSource?: DataSource };
-  return sources.get(dataSource ?? (manager as unknown as { connection: DataSource }).connection);
-}
-
-/** The runner of the open block, if managers and repositories join it. */
-function joinedRunner(dataSource: DataSource): QueryRunner | undefined {
-  const scope = currentScope(dataSource);
-  return scope?.kind === 'all' ? scope.block?.transaction.managed.runner : undefined;
+export function checkManagers(dataSource: DataSource): void {
+  const manager = dataSource.createEntityManager();
+  const methods = [...OPERATIONS, 'getRepository', 'getTreeRepository', 'transaction'];
+  requireMembers(
+    'TypeORM',
+    'EntityManager.prototype',
+    Object.getPrototypeOf(manager),
+    Object.fromEntries(methods.map((name) => [name, 'function'])),
+  );
+  // Such a property would hide the getter on the prototype, and repositories would write outside the transaction.
+  if (Object.hasOwn(manager, 'queryRunner'))
+    throw unsupportedVersion('TypeORM', 'a manager without a query runner to have no property queryRunner');
 }
 
 /** Without this, a repository used inside `atomic()` would wait for a second connection, and could empty the pool. */
-export function joinManagers(source: Source): void {
+export function patchManagers(source: ManagedSource): void {
   const { dataSource } = source;
   sources.set(dataSource, source);
   // Custom repositories call `createEntityManager()` before the library sees the data source, so the class is changed.
   const prototype = Object.getPrototypeOf(dataSource.manager) as EntityManager;
   if (!changedClasses.has(prototype)) changeManagers(prototype);
   changedClasses.add(prototype);
-
-  const query = dataSource.query.bind(dataSource);
-  dataSource.query = (sql, parameters, runner) =>
-    query(sql, parameters, runner && !managedOf(runner)?.outlived ? runner : joinedRunner(dataSource));
-  const build = dataSource.createQueryBuilder.bind(dataSource) as (...args: unknown[]) => unknown;
-  const createQueryBuilder = (first?: unknown, alias?: string, given?: QueryRunner) => {
-    const runner = (alias ? given : first) ?? joinedRunner(dataSource);
-    if (alias) return build(first, alias, runner);
-    // typeorm-transactional counts the arguments.
-    return runner ? build(runner) : build();
-  };
-  Object.assign(dataSource, { createQueryBuilder });
 }
 
 /** The managers of data sources that the library does not use behave as they did. */
@@ -55,7 +48,7 @@ function changeManagers(prototype: EntityManager): void {
   Object.defineProperty(prototype, 'queryRunner', {
     configurable: true,
     get(this: EntityManager) {
-      const source = scopes.getStore() ? sourceOf(this) : undefined;
+      const source = scopes.getStore() ? sources.get(dataSourceOf(this)) : undefined;
       return source && joinedRunner(source.dataSource);
     },
     set(this: EntityManager, value: unknown) {
@@ -103,7 +96,7 @@ function kindOf({ dataSource, queue }: Source, runner: QueryRunner | undefined):
 function asBlock(original: Method): Method {
   return function (...args) {
     const requiresNew = takeRequiresNew();
-    const source = sourceOf(this);
+    const source = sources.get(dataSourceOf(this));
     const work = args.find((arg) => typeof arg === 'function') as Work | undefined;
     if (!source || !work) return original.apply(this, args);
     const isolation = typeof args[0] === 'string' ? (args[0] as IsolationLevel) : undefined;

@@ -1,6 +1,8 @@
+import type { DataSource } from 'typeorm';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
 import { isUnchanged, suppliesOf, supplyOf, type Supplies } from '../description/supplied.js';
+import { requireMembers } from '../internals.js';
 import type { RelationMetadata } from '../values/typeorm-metadata.js';
 
 const NO_REMOVAL = { isCascadeRemove: false, isCascadeSoftRemove: false, isCascadeRecover: false };
@@ -34,12 +36,20 @@ function hideUnchanged(relation: Relation): void {
       : (read(entity, lazily) as unknown);
 }
 
+export function checkEntityMetadata({ entityMetadatas }: DataSource): void {
+  for (const meta of entityMetadatas) {
+    requireMembers('TypeORM', 'entityMetadata', meta, { extractRelationValuesFromEntity: 'function' });
+    for (const relation of meta.relations)
+      requireMembers('TypeORM', 'relationMetadata', relation, { getEntityValue: 'function' });
+  }
+}
+
 /**
  * TypeORM takes every relation that an entity holds for the app's wish: `save()` writes it, and `remove()` cascades
  * along it. The library's entities also hold relations that nobody asked for, and lists and nulls that leave hidden
  * rows out. This makes TypeORM treat them as it would an entity from `findOne()`.
  */
-export function guardPersistence(model: Model): void {
+export function patchEntityMetadata(model: Model): void {
   const { meta } = model;
   model.relations.forEach(hideUnchanged);
   const extract = meta.extractRelationValuesFromEntity.bind(meta);

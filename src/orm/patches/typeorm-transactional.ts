@@ -3,8 +3,10 @@
 import { setImmediate } from 'node:timers';
 import { Logger } from '@nestjs/common';
 import type { DataSource } from 'typeorm';
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { runCallback, type Block } from '../connection/block.js';
 import { currentScope, undecidedBlock } from '../connection/scope.js';
+import { requireMembers } from '../internals.js';
 
 const PACKAGE = 'typeorm-transactional';
 const NAME_KEY = '@transactional/data-source';
@@ -26,7 +28,7 @@ const changedContexts = new WeakSet<Context>();
 /** The member of `Propagation` that was read last, until the running code next yields. */
 let propagation: string | undefined;
 
-/** Call it before a block's work. It loads the package, if the data source has been added to that. */
+/** Loads, checks and patches the package, if the data source has been added to it. A block waits for this. */
 export function followTransactional(dataSource: DataSource): Promise<void> | undefined {
   if (!(NAME_KEY in dataSource)) return undefined;
   if (!followed.has(dataSource)) followed.set(dataSource, follow(dataSource).catch(warnOfAbsence));
@@ -50,17 +52,24 @@ async function load<T>(path: string): Promise<T> {
 async function follow(dataSource: DataSource): Promise<void> {
   const common = await load<Common>('dist/common/index.js');
   const { Propagation } = await load<{ Propagation: Record<string, string> }>('dist/enums/propagation.js');
+  requireMembers(PACKAGE, 'dist/common', common, {
+    getDataSourceByName: 'function',
+    getTransactionalContext: 'function',
+  });
+  requireMembers(PACKAGE, 'Propagation', Propagation, { REQUIRES_NEW: 'string' });
   if (common.getDataSourceByName(Reflect.get(dataSource, NAME_KEY)) !== dataSource) {
     throw new Error('The app uses another copy of it.');
   }
   const context = common.getTransactionalContext();
   if (changedContexts.has(context)) return;
+  requireMembers(PACKAGE, 'context', context, { get: 'function' });
   changedContexts.add(context);
   watchPropagation(Propagation);
   deferHooks(context);
 }
 
 function warnOfAbsence(error: unknown): void {
+  if (error instanceof ImproperlyConfigured) throw error;
   logger.warn(
     `${PACKAGE} cannot be loaded, so within a block REQUIRES_NEW is a savepoint, and commit hooks do not wait for the ` +
       `commit. Install one copy of it, and leave it out of any bundle. ${String(error)}`,

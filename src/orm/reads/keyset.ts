@@ -2,9 +2,6 @@ import { types } from 'node:util';
 import { TooMuchData } from '../../http/too-much-data.js';
 import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
-import { numberText } from '../values/parse-value.js';
-import type { Row } from '../values/typeorm-metadata.js';
-import { parseStored } from '../values/datetimes.js';
 import type { PositionSql } from '../dialects/dialect.js';
 import { IntegrityError, InvalidPosition } from '../errors.js';
 import { isSliced, sliced, type QueryState } from '../query-state.js';
@@ -14,6 +11,7 @@ import { Query, type SortKey } from '../sql/query.js';
 import { From, type Table } from '../sql/table.js';
 import { ALWAYS, columnExpression, combine, tuple, whereClause, type Term } from '../sql/term.js';
 import type { Position } from '../types.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import { abridgesTo, isDigest } from './abridged-position.js';
 import { readRows } from './read-rows.js';
 import { RowAllowance } from './row-allowance.js';
@@ -47,19 +45,9 @@ interface BoundKey extends SortKey {
 function toParameter({ dialect }: Binder, { value: { type } }: SortKey, value: unknown): unknown {
   const scalar =
     typeof value === 'string' ? !value.includes('\0') : typeof value === 'boolean' || Number.isFinite(value);
-  if (!scalar) throw new InvalidPosition();
-  if (type.isArray) return value;
-  if (/^(integer|bigint|decimal|float)$/.test(type.kind)) {
-    const text = numberText(value);
-    // PostgreSQL also has NaN and Infinity, and refuses what is not a number by itself.
-    if (dialect.name === 'postgres') return value;
-    if (text === undefined) throw new InvalidPosition();
-    return typeof value === 'number' && dialect.name === 'sqlite' ? value : dialect.exactNumber(text);
-  }
-  const dated = type.kind === 'datetime' || type.kind === 'date';
-  if (dated && dialect.name !== 'postgres' && typeof value === 'string' && !parseStored(value, 0))
-    throw new InvalidPosition();
-  return type.kind === 'binary' && dialect.name !== 'postgres' ? Buffer.from(String(value), 'hex') : value;
+  const parameter = scalar ? dialect.values.fromCursor(value, type) : undefined;
+  if (parameter === undefined) throw new InvalidPosition();
+  return parameter;
 }
 
 function comparison(key: BoundKey, operator: string): Term {
@@ -123,7 +111,9 @@ function bindKeys(query: Query, position: readonly unknown[]): BoundKey[] {
     if (isDigest(position[index])) return [];
     if (position[index] === null && !key.value.nullable) throw new InvalidPosition();
     const mark = position[index] === null ? undefined : binder.add(toParameter(binder, key, position[index]));
-    return [{ ...key, mark, compared: (table) => binder.dialect.position(key.value.sql(table), key.value.type) }];
+    return [
+      { ...key, mark, compared: (table) => binder.dialect.expressions.position(key.value.sql(table), key.value.type) },
+    ];
   });
 }
 
@@ -134,13 +124,14 @@ function at(query: Query, position: readonly unknown[]): Term {
 function after(query: Query, position: readonly unknown[]): Term {
   const { binder, model } = query;
   const keys = bindKeys(query, position);
+  if (binder.dialect.clauses.indexesOr) return combine('OR', stretchesAfter(keys));
   const uniform = keys.every(({ value, descending }) => !value.nullable && descending === keys[0]?.descending);
-  if (uniform && binder.dialect.name !== 'mysql') return rowComparison(keys);
+  if (uniform) return rowComparison(keys);
   const stretches = stretchesAfter(keys);
   const indexable = keys.every(
     ({ value: { column, shape } }) => column?.model === model && shape === columnExpression(column).shape,
   );
-  return indexable && !query.state.lock && stretches.length > 1 && binder.dialect.name !== 'mysql'
+  return indexable && !query.state.lock && stretches.length > 1
     ? firstOfEach(query, stretches)
     : combine('OR', stretches);
 }

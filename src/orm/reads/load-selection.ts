@@ -1,15 +1,15 @@
 import { chain, inTurn } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { Database } from '../database.js';
+import { noteLoaded } from '../description/changes.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
 import { noteSupplied, supplyOf } from '../description/supplied.js';
-import type { Row } from '../values/typeorm-metadata.js';
 import { concreteMetadata } from '../listeners.js';
 import { entitiesOf, type SelectedRelation, type Selection } from '../selection.js';
 import { groupBySight, lendSight, sights } from '../sight.js';
-import { noteLoaded } from '../description/changes.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import { loadInSight, readByKeys } from './read-rows.js';
 
 /** Real entities for the objects that held only a key. */

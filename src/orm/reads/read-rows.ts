@@ -3,7 +3,6 @@ import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
 import { noteSupplied } from '../description/supplied.js';
-import type { Row } from '../values/typeorm-metadata.js';
 import { announceLoad } from '../listeners.js';
 import { initialState, type QueryState } from '../query-state.js';
 import { entitiesOf, type Selection } from '../selection.js';
@@ -14,6 +13,7 @@ import { Query } from '../sql/query.js';
 import { From, relatedFrom, type Table } from '../sql/table.js';
 import { whereClause, type Term } from '../sql/term.js';
 import type { EntityType } from '../types.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import { relationInliner } from './inline-relation.js';
 import { RowAllowance } from './row-allowance.js';
 import { relationIdOf, RowPlanner, type Batch, type Sink, type Wanted } from './row-planner.js';
@@ -65,28 +65,23 @@ export function wantedBy(model: Model, { selection, related }: QueryState): Want
 function lockClause({ binder: { dialect, db }, state: { lock } }: Query, alias: string): string {
   if (lock && !db.inTransaction)
     throw new TypeError('selectForUpdate() holds its locks until a transaction ends. Use it inside atomic().');
-  // An SQLite transaction already has the whole database to itself.
-  if (!lock || dialect.name === 'sqlite') return '';
-  const postgres = dialect.name === 'postgres';
-  // In PostgreSQL, each statement of an ordinary transaction sees the latest rows.
-  if (lock === 'latest') return postgres ? '' : ' LOCK IN SHARE MODE';
-  if (lock === 'write') return postgres ? ` FOR NO KEY UPDATE OF ${alias}` : ' FOR UPDATE';
-  const manner = { wait: '', nowait: ' NOWAIT', skipLocked: ' SKIP LOCKED' }[lock];
-  return ` FOR UPDATE${postgres ? ` OF ${alias}` : ''}${manner}`;
+  return lock ? dialect.clauses.lock(lock, alias) : '';
 }
 
 function extraCells(planner: RowPlanner, query: Query, first: Table, { via, positions }: ReadOptions): number[] {
   if (via) return via.relation.link.pairs.map(({ far }) => planner.columnCell(first, far));
   const { dialect } = query.binder;
   return positions
-    ? query.order().keys.map(({ value }) => planner.cell(dialect.position(value.sql(first), value.type).select))
+    ? query
+        .order()
+        .keys.map(({ value }) => planner.cell(dialect.expressions.position(value.sql(first), value.type).select))
     : [];
 }
 
 /** After waiting for a lock, only a new statement sees what the lock's last holder did to the related rows. */
 function inlinesRelations({ binder, state }: Query, { single }: ReadOptions): boolean {
   const isPlain = state.prefetches.size === 0 && !state.lock && state.offset === 0;
-  return single === true && isPlain && binder.dialect.name === 'postgres' && !RowAllowance.current();
+  return single === true && isPlain && !!binder.dialect.expressions.jsonRows && !RowAllowance.current();
 }
 
 function buildPlan(query: Query, wanted: Wanted, options: ReadOptions, slice: string) {
@@ -100,7 +95,7 @@ function buildPlan(query: Query, wanted: Wanted, options: ReadOptions, slice: st
   const read = planner.reader(target, wanted);
   const annotations = [...query.annotations].map(([name, value]) => ({
     name,
-    cell: planner.cell(binder.dialect.select(value.sql(target), value.type)),
+    cell: planner.cell(binder.dialect.expressions.select(value.sql(target), value.type)),
     convert: value.type.codec.read,
   }));
   const extra = extraCells(planner, query, first, options);

@@ -3,11 +3,11 @@ import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
 import { noteSupplied } from '../description/supplied.js';
-import type { Row } from '../values/typeorm-metadata.js';
 import { hasLoadListeners } from '../listeners.js';
 import { entitiesOf, type Selection } from '../selection.js';
 import { pathsUnder } from '../sight.js';
 import type { Table } from '../sql/table.js';
+import type { Row } from '../values/typeorm-metadata.js';
 
 /** For each collector of a plan, the objects read so far. */
 export type Sink = Row[][];
@@ -79,7 +79,7 @@ export class RowPlanner {
   }
 
   columnCell(table: Table, column: Column): number {
-    const index = this.cell(table.model.dialect.select(table.column(column), column));
+    const index = this.cell(table.model.dialect.expressions.select(table.column(column), column));
     this.columns[index] = column;
     return index;
   }

@@ -4,9 +4,9 @@ import { createSlot } from '../../core/slot.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
 import { supplyOf } from '../description/supplied.js';
-import type { Row } from '../values/typeorm-metadata.js';
 import type { SelectedRelation, Selection } from '../selection.js';
 import { sights } from '../sight.js';
+import type { Row } from '../values/typeorm-metadata.js';
 
 /** The entities that a request has written and has not shown since. */
 export const unshown = createSlot<'created' | 'changed'>();

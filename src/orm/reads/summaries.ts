@@ -1,9 +1,8 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { AnnotationSpec } from '../annotations.js';
 import { execute } from '../connection/execute.js';
-import type { Column } from '../description/column.js';
-import type { Row } from '../values/typeorm-metadata.js';
 import { computedType } from '../description/codec.js';
+import type { Column } from '../description/column.js';
 import { isSliced } from '../query-state.js';
 import {
   aggregateFilter,
@@ -16,6 +15,7 @@ import {
 import type { Query, SortKey } from '../sql/query.js';
 import { From, type Table } from '../sql/table.js';
 import { ALWAYS, whereClause, type Expression } from '../sql/term.js';
+import type { Row } from '../values/typeorm-metadata.js';
 
 function toRow(names: readonly string[], values: readonly Expression[], cells: unknown[]): Row {
   const read = ({ type: { codec } }: Expression, cell: unknown) => (codec.read ? codec.read(cell) : cell);
@@ -52,21 +52,29 @@ export async function hasRows(query: Query): Promise<boolean> {
 function distinctSql(query: Query, values: readonly Expression[]): string {
   const { dialect } = query.binder;
   const from = new From(query.model);
-  const inner = values.map((value, index) => `${dialect.comparable(value.sql(from.root), value.type)} AS v${index}`);
+  const inner = values.map(
+    (value, index) => `${dialect.expressions.comparable(value.sql(from.root), value.type)} AS v${index}`,
+  );
   const where = whereClause(query.conditions(from.root));
   const outer = values.map((value, index): Expression => ({ ...value, sql: () => `v${index}` }));
   // Sorting by anything else would make equal values distinct again.
   const asked = query
     .order()
     .keys.flatMap((key) => outer.filter(({ shape }) => shape === key.value.shape).map((value) => ({ ...key, value })));
-  const rest = outer.map((value): SortKey => ({ value, descending: false, nullsFirst: !dialect.nullsAreLargest }));
-  const list = outer.map((value) => dialect.select(value.sql(from.root), value.type)).join(', ');
+  const rest = outer.map((value): SortKey => ({
+    value,
+    descending: false,
+    nullsFirst: !dialect.clauses.nullsAreLargest,
+  }));
+  const list = outer.map((value) => dialect.expressions.select(value.sql(from.root), value.type)).join(', ');
   return `SELECT ${list} FROM (SELECT DISTINCT ${inner.join(', ')} ${from}${where}) chosen${query.orderBy(from.root, [...asked, ...rest])}`;
 }
 
 function valuesSql(query: Query, values: readonly Expression[]): string {
   const from = new From(query.model);
-  const list = values.map((value) => query.binder.dialect.select(value.sql(from.root), value.type)).join(', ');
+  const list = values
+    .map((value) => query.binder.dialect.expressions.select(value.sql(from.root), value.type))
+    .join(', ');
   const rest = whereClause(query.conditions(from.root)) + query.orderBy(from.root);
   return `SELECT ${list} ${from}${rest}`;
 }
@@ -135,7 +143,9 @@ export async function aggregateRows(query: Query, specs: [string, AnnotationSpec
   const aggregates = specs.map(([name, spec]) => toAggregate(query, name, spec));
   const select = (group: Aggregate[]) => {
     const from = new From(model);
-    const list = group.map(({ value }) => binder.dialect.select(value.sql(from.root), value.type)).join(', ');
+    const list = group
+      .map(({ value }) => binder.dialect.expressions.select(value.sql(from.root), value.type))
+      .join(', ');
     const rows = members ? [members.sql(from.root)] : query.conditions(from.root);
     const where = whereClause([...rows, ...group.map(({ filter }) => filter(from.root))]);
     return `SELECT ${list} ${from}${where}`;

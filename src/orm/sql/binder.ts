@@ -1,8 +1,7 @@
 import type { Database } from '../database.js';
 import type { Dialect } from '../dialects/dialect.js';
-
-const MARK = '\0';
-const FIRST_MARKS = Array.from({ length: 64 }, (_, slot) => `${MARK}${slot}${MARK}`);
+import { markOf } from '../dialects/sql-text.js';
+import { undefinedValue } from '../where.js';
 
 /** Collects the values of one statement. SQL refers to them by marks, so text and values never meet. */
 export class Binder {
@@ -15,8 +14,7 @@ export class Binder {
 
   /** The mark that stands for the value in SQL. */
   add(value: unknown): string {
-    const slot = this.values.push(value) - 1;
-    return FIRST_MARKS[slot] ?? `${MARK}${slot}${MARK}`;
+    return markOf(this.values.push(value) - 1);
   }
 
   /** Binds TypeORM's `:name` and `:...names` in a developer's SQL. */
@@ -28,17 +26,4 @@ export class Binder {
       return values.map((value) => this.add(value)).join(', ') || 'NULL';
     });
   }
-}
-
-export function undefinedValue(name: string): TypeError {
-  return new TypeError(
-    `The condition on '${name}' is undefined. Leaving it out could match every row: pass null for IS NULL, or do not name it.`,
-  );
-}
-
-export function replaceMarks(marked: string, placeholder: (slot: number) => string): string {
-  return marked
-    .split(MARK)
-    .map((part, index) => (index % 2 === 0 ? part : placeholder(Number(part))))
-    .join('');
 }

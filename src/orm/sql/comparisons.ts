@@ -1,12 +1,12 @@
-import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { coreSettings } from '../../core/core-settings.js';
-import type { Lookup, Transform } from '../conditions.js';
-import type { Column } from '../description/column.js';
-import { numberText } from '../values/parse-value.js';
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { computedType } from '../description/codec.js';
-import { spellings } from '../values/datetimes.js';
+import type { Column } from '../description/column.js';
 import type { TextTest } from '../dialects/dialect.js';
-import { undefinedValue, type Binder } from './binder.js';
+import type { Lookup, Transform } from '../lookups.js';
+import { numberText } from '../values/parse-value.js';
+import { undefinedValue } from '../where.js';
+import type { Binder } from './binder.js';
 import { columnExpression, combine, negate, NEVER, type Expression, type Term } from './term.js';
 
 export type Operator = '=' | '<' | '<=' | '>' | '>=';
@@ -31,13 +31,17 @@ function against(binder: Binder, left: Expression, operator: string, stored: unk
   const mark = binder.add(stored);
   return {
     shape: left.shape + operator,
-    sql: (table) => `${binder.dialect.comparable(left.sql(table), left.type)} ${operator} ${mark}`,
+    sql: (table) => `${binder.dialect.expressions.comparable(left.sql(table), left.type)} ${operator} ${mark}`,
   };
 }
 
-/** SQLite compares datetimes as text, in which one instant has several spellings. */
-function compareDatetimeText(binder: Binder, left: Expression, operator: Operator, stored: string): Term {
-  const { shortest, longest } = spellings(stored);
+/** For a database that compares datetimes as text, in which one instant has several spellings. */
+function compareDatetimeText(
+  binder: Binder,
+  left: Expression,
+  operator: Operator,
+  { shortest, longest }: Record<string, string>,
+): Term {
   if (operator === '=')
     return combine('AND', [against(binder, left, '>=', shortest), against(binder, left, '<=', longest)]);
   return against(binder, left, operator, operator === '>' || operator === '<=' ? longest : shortest);
@@ -50,18 +54,16 @@ export function compare(binder: Binder, left: Expression, operator: Operator, va
   const stored = encode(left, value);
   if (stored === null) return operator === '=' ? isNull(left) : NEVER;
   if (stored !== undefined) {
-    const asText = left.type.kind === 'datetime' && dialect.name === 'sqlite';
-    return asText
-      ? compareDatetimeText(binder, left, operator, stored as string)
-      : against(binder, left, operator, stored);
+    const spellings = left.type.kind === 'datetime' && dialect.values.spellings?.(stored as string);
+    return spellings ? compareDatetimeText(binder, left, operator, spellings) : against(binder, left, operator, stored);
   }
   // A fraction or a huge number still has its place among integers.
   const number = operator !== '=' && NUMERIC.has(left.type.kind) ? numberText(value) : undefined;
   if (number === undefined) return NEVER;
-  const mark = binder.add(dialect.exactNumber(number));
+  const mark = binder.add(dialect.values.exactNumber(number));
   return {
     shape: `${left.shape}${operator}#`,
-    sql: (table) => `${left.sql(table)} ${operator} ${dialect.anyNumber(mark)}`,
+    sql: (table) => `${left.sql(table)} ${operator} ${dialect.expressions.anyNumber(mark)}`,
   };
 }
 
@@ -79,10 +81,11 @@ export function within(binder: Binder, left: Expression, values: readonly unknow
     if (item !== undefined && item !== null) stored.push(item);
   }
   if (stored.length === 0) return NEVER;
-  const mark = binder.add(dialect.list(stored, left.type));
+  const mark = binder.add(dialect.values.list(stored, left.type));
   return {
     shape: `${left.shape} in`,
-    sql: (table) => dialect.inList(dialect.comparable(left.sql(table), left.type), mark, left.type),
+    sql: (table) =>
+      dialect.expressions.inList(dialect.expressions.comparable(left.sql(table), left.type), mark, left.type),
   };
 }
 
@@ -113,7 +116,7 @@ export function testText(binder: Binder, left: Expression, name: string, test: T
   const mark = binder.add(test.value);
   return {
     shape: `${left.shape} ${name}${test.variant ?? ''}`,
-    sql: (table) => test.sql(binder.dialect.asText(left.sql(table), left.type), mark),
+    sql: (table) => test.sql(binder.dialect.expressions.asText(left.sql(table), left.type), mark),
   };
 }
 
@@ -122,7 +125,8 @@ function textLookup(binder: Binder, left: Expression, lookup: Lookup, value: unk
   const given = typeof value === 'string' ? value : numberText(value);
   if (given === undefined) return NEVER;
   const ignoreCase = lookup.startsWith('i');
-  if (lookup.endsWith('regex')) return testText(binder, left, lookup, dialect.matchRegex(given, ignoreCase));
+  if (lookup.endsWith('regex'))
+    return testText(binder, left, lookup, dialect.expressions.matchRegex(given, ignoreCase));
   const text = left.type.kind === 'uuid' && left.column?.length === 32 ? given.replaceAll('-', '') : given;
   const contains = lookup.endsWith('contains');
   const match = {
@@ -130,7 +134,7 @@ function textLookup(binder: Binder, left: Expression, lookup: Lookup, value: unk
     before: contains || lookup.endsWith('endswith'),
     after: contains || lookup.endsWith('startswith'),
   };
-  return testText(binder, left, lookup, dialect.matchText(text, match));
+  return testText(binder, left, lookup, dialect.expressions.matchText(text, match));
 }
 
 /** One of Django's lookups on a value. */
@@ -154,11 +158,12 @@ export function transformed({ dialect, db }: Binder, value: Expression, part: Tr
     throw new ImproperlyConfigured(`'${value.shape}' has no ${part}, since it holds ${kind} values.`);
   }
   const { timeZone } = coreSettings.of(db.runtime);
-  const local = (sql: string) => (kind === 'datetime' ? dialect.inZone(sql, value.column, timeZone) : sql);
+  const local = (sql: string) =>
+    kind === 'datetime' ? dialect.expressions.inZone(sql, value.column?.meta, timeZone) : sql;
   return {
     shape: `${part}(${value.shape})`,
     type: computedType(dialect, part === 'date' || part === 'time' ? part : 'integer'),
     nullable: value.nullable,
-    sql: (table) => dialect.datePart(local(value.sql(table)), part),
+    sql: (table) => dialect.expressions.datePart(local(value.sql(table)), part),
   };
 }

@@ -1,10 +1,11 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import type { AggregateFunction, AnnotationSpec } from '../annotations.js';
+import type { AnnotationSpec } from '../annotations.js';
+import { computedType } from '../description/codec.js';
 import type { Column } from '../description/column.js';
 import type { Model, ModelPath } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
-import { computedType, type SqlType } from '../description/codec.js';
-import type { Dialect } from '../dialects/dialect.js';
+import type { AggregateFunction, Dialect } from '../dialects/dialect.js';
+import type { SqlType } from '../values/sql-type.js';
 import { findTerm, type FindContext } from './find-conditions.js';
 import type { Table } from './table.js';
 import { ALWAYS, columnExpression, whereClause, type Expression, type Term } from './term.js';
@@ -37,23 +38,12 @@ function aggregateType(dialect: Dialect, fn: AggregateFunction, { type }: Expres
 
 /** An aggregate over the rows of the query that it is selected in. */
 export function aggregateOf(dialect: Dialect, fn: AggregateFunction, value: Expression, distinct = false): Expression {
-  const { kind } = value.type;
-  const extreme = fn === 'MIN' || fn === 'MAX';
-  const call = (sql: string) => {
-    // PostgreSQL has no sum, least or greatest of booleans or UUIDs.
-    const detour =
-      dialect.name === 'postgres' && fn !== 'COUNT' && { boolean: 'integer', uuid: 'text' }[kind as string];
-    const result = `${fn}(${distinct ? 'DISTINCT ' : ''}${detour ? `CAST(${sql} AS ${detour})` : sql})`;
-    if (detour && extreme) return `CAST(${result} AS ${kind})`;
-    // MariaDB rounds the average of integers and decimals to four more places.
-    return fn === 'AVG' && dialect.name === 'mysql' ? `AVG(${sql} + 0e0)` : result;
-  };
   return {
     shape: `${fn}(${distinct ? 'distinct ' : ''}${value.shape})`,
     type: aggregateType(dialect, fn, value),
-    column: extreme ? value.column : undefined,
+    column: fn === 'MIN' || fn === 'MAX' ? value.column : undefined,
     nullable: fn !== 'COUNT',
-    sql: (table) => call(value.sql(table)),
+    sql: (table) => dialect.expressions.aggregate(fn, value.sql(table), value.type, distinct),
   };
 }
 

@@ -4,9 +4,10 @@ import { isPlainObject } from '../../core/plain-object.js';
 import { plainUsers } from '../../core/request-users.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
+import { subqueryOf, type SubqueryState } from '../query-state.js';
 import { isTypeorm, type Row } from '../values/typeorm-metadata.js';
-import { isConditions, subqueryOf, type SubqueryState } from '../query-state.js';
-import { undefinedValue, type Binder } from './binder.js';
+import { isConditions, undefinedValue } from '../where.js';
+import type { Binder } from './binder.js';
 import { compare, isNull, testText, within, withinTuples, type Operator } from './comparisons.js';
 import { From } from './table.js';
 import {
@@ -38,12 +39,7 @@ const COMPARISONS: Record<string, Operator> = {
   moreThan: '>',
   moreThanOrEqual: '>=',
 };
-const POSTGRES_OPERATORS: Record<string, string> = {
-  arrayContains: '@>',
-  arrayContainedBy: '<@',
-  arrayOverlap: '&&',
-  jsonContains: '@>',
-};
+
 /** Stands for the column in a `Raw()` operator's SQL until the alias is known. */
 const COLUMN = '\u0001';
 
@@ -60,22 +56,16 @@ function rawTerm({ binder }: FindContext, left: Expression, operator: AnyOperato
   };
 }
 
-function postgresTerm({ binder }: FindContext, left: Expression, { type, value }: AnyOperator): Term {
-  if (binder.dialect.name !== 'postgres') throw new ImproperlyConfigured(`The find operator ${type} needs PostgreSQL.`);
-  const json = type === 'jsonContains';
-  const mark = binder.add(json ? JSON.stringify(value) : left.type.codec.write(value));
-  const operand = (sql: string) => (json ? `CAST(${sql} AS jsonb)` : sql);
-  return {
-    shape: `${left.shape} ${type}`,
-    sql: (table) => `${operand(left.sql(table))} ${POSTGRES_OPERATORS[type]} ${mark}`,
-  };
+function containmentTerm({ binder }: FindContext, left: Expression, { type, value }: AnyOperator): Term {
+  const { containment } = binder.dialect.expressions;
+  if (!containment) throw new ImproperlyConfigured(`The find operator ${type} needs PostgreSQL.`);
+  const mark = binder.add(type === 'jsonContains' ? JSON.stringify(value) : left.type.codec.write(value));
+  return { shape: `${left.shape} ${type}`, sql: (table) => containment(type, left.sql(table), mark) };
 }
 
 function likeTerm({ binder }: FindContext, left: Expression, { type, value }: AnyOperator): Term {
-  const sql = (text: string, pattern: string) => {
-    if (type === 'like') return `${text} LIKE ${pattern}`;
-    return binder.dialect.name === 'postgres' ? `${text} ILIKE ${pattern}` : `UPPER(${text}) LIKE UPPER(${pattern})`;
-  };
+  const like = (text: string, pattern: string) => `${text} LIKE ${pattern}`;
+  const sql = type === 'like' ? like : binder.dialect.expressions.ilike;
   return testText(binder, left, type, { value: String(value), sql });
 }
 
@@ -109,7 +99,7 @@ function valueTerm(context: FindContext, left: Expression, given: unknown): Term
     case 'ilike':
       return likeTerm(context, left, given);
     default:
-      return postgresTerm(context, left, given);
+      return containmentTerm(context, left, given);
   }
 }
 

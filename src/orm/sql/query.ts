@@ -1,8 +1,14 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import type { Condition, LookupCondition } from '../conditions.js';
 import type { Column } from '../description/column.js';
 import type { Model, OrderTerm } from '../description/model.js';
-import { isSliced, type BuilderSql, type QueryState, type SubqueryState } from '../query-state.js';
+import {
+  isSliced,
+  type BuilderSql,
+  type Condition,
+  type LookupCondition,
+  type QueryState,
+  type SubqueryState,
+} from '../query-state.js';
 import type { Binder } from './binder.js';
 import { applyLookup, transformed, withinTuples } from './comparisons.js';
 import { annotationExpression, endColumns, fieldExpression, joinedColumn, relatedAggregate } from './expressions.js';
@@ -92,12 +98,9 @@ export class Query {
   orderBy(table: Table, keys: readonly SortKey[] = this.order().keys): string {
     const { dialect } = this.binder;
     const terms = keys.map(({ value, descending, nullsFirst }) => {
-      const sql = (dialect.sortKey ?? dialect.comparable)(value.sql(table), value.type);
-      const term = descending ? `${sql} DESC` : sql;
-      if (!value.nullable || nullsFirst === (descending === dialect.nullsAreLargest)) return term;
-      return dialect.name === 'mysql'
-        ? `${sql} IS NULL${nullsFirst ? ' DESC' : ''}, ${term}`
-        : `${term} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
+      const usual = !value.nullable || nullsFirst === (descending === dialect.clauses.nullsAreLargest);
+      const nulls = nullsFirst ? 'FIRST' : 'LAST';
+      return dialect.clauses.sortTerm(value.sql(table), value.type, descending, usual ? undefined : nulls);
     });
     return terms.length > 0 ? ` ORDER BY ${terms.join(', ')}` : '';
   }
@@ -108,7 +111,7 @@ export class Query {
     if (offset === 0 && limit === undefined) return { shape: '', sql: '' };
     // As literals, the limits of `get()` and `first()` let a prepared statement keep its plan.
     const most =
-      limit === undefined ? this.binder.dialect.noLimit : limit <= 2 ? String(limit) : this.binder.add(limit);
+      limit === undefined ? this.binder.dialect.clauses.noLimit : limit <= 2 ? String(limit) : this.binder.add(limit);
     const sql = offset > 0 ? ` LIMIT ${most} OFFSET ${this.binder.add(offset)}` : ` LIMIT ${most}`;
     return { shape: sql, sql };
   }
@@ -145,7 +148,7 @@ export class Query {
     const { dialect } = this.binder;
     const keys = new Map<string, SortKey>();
     const add = (value: Expression, { descending, nulls }: Omit<OrderTerm, 'path'>) => {
-      const nullsFirst = nulls ? nulls === 'first' : descending === dialect.nullsAreLargest;
+      const nullsFirst = nulls ? nulls === 'first' : descending === dialect.clauses.nullsAreLargest;
       const { reversed } = this.state;
       if (!keys.has(value.shape))
         keys.set(value.shape, { value, descending: descending !== reversed, nullsFirst: nullsFirst !== reversed });

@@ -1,7 +1,7 @@
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { JoinPair, Relation } from '../description/relation.js';
-import { literal } from '../dialects/dialect.js';
+import { literal } from '../dialects/sql-text.js';
 
 export function quote(model: Model, name: string): string {
   return model.models.dataSource.driver.escape(name);

@@ -1,6 +1,6 @@
 import type { Column } from '../description/column.js';
 import type { Relation } from '../description/relation.js';
-import type { SqlType } from '../description/codec.js';
+import type { SqlType } from '../values/sql-type.js';
 import { From, type Table } from './table.js';
 
 /**

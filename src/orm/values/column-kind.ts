@@ -1,4 +1,3 @@
-import type { DialectName } from '../dialects/dialect.js';
 import type { ColumnMetadata } from './typeorm-metadata.js';
 
 /** What a column holds, whatever the database calls it. `string` has a length, and `text` has none. */
@@ -77,13 +76,14 @@ export function kindOf(meta: ColumnMetadata): ColumnKind {
   return meta.enum && (kind === 'string' || kind === 'text') && type !== 'simple-array' ? 'enum' : kind;
 }
 
-/** The least and the greatest value of an integer column. */
-export function integerRange(meta: ColumnMetadata, kind: ColumnKind, dialect: DialectName): [bigint, bigint] {
-  if (dialect === 'sqlite' && kind === 'integer') {
-    // Every SQLite integer has 64 bits, of which a JavaScript number holds 53.
-    return [meta.unsigned ? 0n : BigInt(Number.MIN_SAFE_INTEGER), BigInt(Number.MAX_SAFE_INTEGER)];
-  }
-  const bits = BigInt(kind === 'bigint' ? 64 : (INTEGER_BITS[typeName(meta)] ?? 32));
-  if (meta.unsigned && dialect === 'mysql') return [0n, 2n ** bits - 1n];
-  return [meta.unsigned ? 0n : -(2n ** (bits - 1n)), 2n ** (bits - 1n) - 1n];
+export const SAFE_INTEGERS = [BigInt(Number.MIN_SAFE_INTEGER), BigInt(Number.MAX_SAFE_INTEGER)] as const;
+
+export function integerBits(meta: ColumnMetadata, kind: ColumnKind): bigint {
+  return BigInt(kind === 'bigint' ? 64 : (INTEGER_BITS[typeName(meta)] ?? 32));
+}
+
+/** The least and the greatest value of an integer column in standard SQL. */
+export function integerRange(meta: ColumnMetadata, kind: ColumnKind): [bigint, bigint] {
+  const half = 2n ** (integerBits(meta, kind) - 1n);
+  return [meta.unsigned ? 0n : -half, half - 1n];
 }

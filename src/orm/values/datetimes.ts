@@ -69,8 +69,3 @@ function localOffset(date: Date): number {
   clock.setUTCHours(date.getHours(), date.getMinutes(), date.getSeconds());
   return (clock.getTime() - date.getTime()) / 60_000;
 }
-
-/** The first and the last way, in text order, in which SQLite may hold one instant: with no, 3 or 6 decimals. */
-export function spellings(stored: string): { shortest: string; longest: string } {
-  return { shortest: stored.replace(/\.?0{0,3}$/, ''), longest: `${stored}000` };
-}

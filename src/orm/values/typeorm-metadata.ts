@@ -1,4 +1,4 @@
-import type { EntityMetadata } from 'typeorm';
+import type { DataSource, EntityMetadata } from 'typeorm';
 
 export type ColumnMetadata = EntityMetadata['columns'][number];
 export type RelationMetadata = EntityMetadata['relations'][number];
@@ -11,4 +11,16 @@ export type Row = Record<string, unknown>;
 export function isTypeorm(value: unknown, ...names: string[]): boolean {
   const mark = (value as Row | null | undefined)?.['@instanceof'];
   return typeof mark === 'symbol' && names.includes(mark.description as string);
+}
+
+export function isDataSource(value: unknown): value is DataSource {
+  // A provider may be a proxy that answers or throws for any property.
+  return (
+    typeof value === 'object' && value !== null && Object.hasOwn(value, '@instanceof') && isTypeorm(value, 'DataSource')
+  );
+}
+
+/** The data source of a manager or a query builder. TypeORM 0.3 calls it `connection`. */
+export function dataSourceOf(holder: object): DataSource {
+  return (holder as { dataSource?: DataSource }).dataSource ?? (holder as { connection: DataSource }).connection;
 }

@@ -1,8 +1,9 @@
+import { agrees } from '../description/changes.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
-import type { Row } from '../values/typeorm-metadata.js';
 import { keyValues } from '../sql/find-conditions.js';
+import type { Row } from '../values/typeorm-metadata.js';
 
 /** What putting values on an entity leaves to be written. */
 export interface Assigned {
@@ -68,19 +69,6 @@ function assignEmbedded(model: Model, entity: object, value: unknown, name: stri
   if (value !== null) return assignAll(model, entity, value as Row, `${name}.`, assigned);
   const inside = [...model.columns, ...model.relations].filter((field) => field.name.startsWith(`${name}.`));
   assignAll(model, entity, Object.fromEntries(inside.map((field) => [field.name, null])), '', assigned);
-}
-
-/** The key that the column's relation holds, or `undefined` if that is not loaded. */
-export function keyInRelation(column: Column, entity: object): unknown {
-  const related = column.relation?.get(entity);
-  return related && column.references?.get(related);
-}
-
-/** Whether a foreign key's value and its loaded relation mean the same row. */
-export function agrees(column: Column, entity: object, value = column.get(entity)): boolean {
-  const key = keyInRelation(column, entity);
-  if (key === undefined || key === null || value === undefined || value === null) return key === value;
-  return (column.references as Column).codec.identity(key) === column.codec.identity(value);
 }
 
 /** Puts values on an entity. `undefined` leaves a property as it is, and an embedded object is merged. */

@@ -1,6 +1,7 @@
 import { chunks } from '../../core/chunks.js';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
+import { restartTracking, trackChanges, valueIn } from '../description/changes.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
@@ -14,7 +15,6 @@ import { Binder } from '../sql/binder.js';
 import { withinTuples } from '../sql/comparisons.js';
 import { Query } from '../sql/query.js';
 import type { EntityType } from '../types.js';
-import { restartTracking, trackChanges, valueIn } from '../description/changes.js';
 import { announce, announceRefresh } from './events.js';
 import { refresh, selectReturned, writtenTable } from './refresh.js';
 import { formerEntity, rowChange, storedKey } from './row-change.js';

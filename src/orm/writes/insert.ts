@@ -2,23 +2,23 @@ import { randomUUID } from 'node:crypto';
 import { chunks } from '../../core/chunks.js';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
+import { keyInRelation, takeSnapshot } from '../description/changes.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
-import type { Row } from '../values/typeorm-metadata.js';
 import { IntegrityError } from '../errors.js';
 import { hasWriteListeners } from '../listeners.js';
 import { Binder } from '../sql/binder.js';
 import { columnName, tableName } from '../sql/table.js';
-import { assign, keyInRelation, type Assigned } from './assign.js';
-import { takeSnapshot } from '../description/changes.js';
+import type { Row } from '../values/typeorm-metadata.js';
+import { assign, type Assigned } from './assign.js';
 import { announce, announceRefresh } from './events.js';
 import { matchReturned, readInserted } from './inserted-rows.js';
 import { writeAssignedLinks } from './links.js';
-import { existsSql, mayHaveInserted, presumedKey, presumedRelations } from './unchecked-rows.js';
 import { refresh, returnedList } from './refresh.js';
 import { formerEntity } from './row-change.js';
 import { storedValue } from './stored-value.js';
 import { insertNode, isManagedTree } from './trees.js';
+import { existsSql, mayHaveInserted, presumedKey, presumedRelations } from './unchecked-rows.js';
 import { dateValue } from './update-statement.js';
 
 interface NewRow extends Assigned {
@@ -63,11 +63,13 @@ function insertSql(
   conditions: readonly string[],
 ): string {
   const cell = (mark: string | undefined, index: number) =>
-    mark === undefined ? dialect.missingValue(columns[index] as Column) : dialect.store(mark, columns[index] as Column);
+    mark === undefined
+      ? dialect.clauses.missingValue(columns[index] as Column)
+      : dialect.expressions.store(mark, columns[index] as Column);
   const rows = marks.map((row) => row.map(cell).join(', '));
   const source =
     conditions.length > 0 ? `SELECT ${rows[0]} WHERE ${conditions.join(' AND ')}` : `VALUES (${rows.join('), (')})`;
-  const returning = dialect.returns('insert') ? ` RETURNING ${returnedList(model)}` : '';
+  const returning = dialect.clauses.returns('insert') ? ` RETURNING ${returnedList(model)}` : '';
   return `INSERT INTO ${tableName(model)} (${columns.map(columnName).join(', ')}) ${source}${returning}`;
 }
 
@@ -97,7 +99,7 @@ async function insertChunk(db: Database, model: Model, entities: readonly Row[])
   const { rows, insertId } = await execute(db, statement, binder.values, model);
   if (names.length > 0 && rows.length === 0 && !(await mayHaveInserted(db, model, entities[0] as Row)))
     throw new IntegrityError('foreignKey', { columns: names, entity: model.name });
-  const inserted = db.dialect.returns('insert')
+  const inserted = db.dialect.clauses.returns('insert')
     ? matchReturned(model, entities, rows)
     : await readInserted(db, model, entities, insertId);
   entities.forEach((entity, index) => inserted[index] && refresh(model, entity, inserted[index]));
@@ -115,8 +117,8 @@ async function insertNodes(db: Database, model: Model, entities: readonly Row[])
 function rowsPerInsert({ dialect }: Database, model: Model, entities: readonly Row[]): number {
   const keyed = (entity: Row) => model.identify(entity) !== undefined;
   // Among given keys, the generated ones cannot be worked out.
-  const mixed = !dialect.returns('insert') && entities.some(keyed) && !entities.every(keyed);
-  return mixed ? 1 : Math.min(1000, dialect.maxParameters / model.tableColumns.length);
+  const mixed = !dialect.clauses.returns('insert') && entities.some(keyed) && !entities.every(keyed);
+  return mixed ? 1 : Math.min(1000, dialect.driver.maxParameters / model.tableColumns.length);
 }
 
 async function insertInTransaction(

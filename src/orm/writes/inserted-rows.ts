@@ -2,8 +2,8 @@ import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
-import type { Row } from '../values/typeorm-metadata.js';
 import { DoesNotExist } from '../errors.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import { byKey, identityOfKey, selectReturned } from './refresh.js';
 
 /** The row that an INSERT returned for each entity. A trigger can divert or drop some, and then their order says nothing. */
@@ -28,7 +28,7 @@ export async function readInserted(
 ): Promise<unknown[][]> {
   const counter = model.primaryKey.find(({ meta }) => meta.generationStrategy === 'increment');
   const unkeyed = entities.filter((entity) => counter && (counter.get(entity) ?? undefined) === undefined);
-  const setting = db.statements.compile('SELECT @@auto_increment_increment');
+  const setting = db.statements.compile(db.dialect.clauses.keyStepQuery as string);
   const step = unkeyed.length > 1 ? BigInt(String((await execute(db, setting, [], model)).rows[0]?.[0])) : 1n;
   unkeyed.forEach((entity, index) =>
     counter?.set(entity, counter.parseKey(BigInt(String(firstId)) + BigInt(index) * step)),

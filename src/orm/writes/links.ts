@@ -5,7 +5,6 @@ import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Link, Relation } from '../description/relation.js';
 import { noteSupplied, supplyOf } from '../description/supplied.js';
-import type { Row } from '../values/typeorm-metadata.js';
 import { DoesNotExist, IntegrityError } from '../errors.js';
 import { loadSelection } from '../reads/load-selection.js';
 import { loadInSight } from '../reads/read-rows.js';
@@ -13,6 +12,7 @@ import { KEY_ONLY } from '../reads/row-planner.js';
 import { entitiesOf } from '../selection.js';
 import { Binder } from '../sql/binder.js';
 import { columnName, tableName } from '../sql/table.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import { asRelated } from './assign.js';
 import { deleteMany, deleteWhere } from './delete.js';
 import { changeAtomically, lockRelated, lockRows } from './locks.js';
@@ -69,9 +69,8 @@ async function insertLinks(
 ): Promise<void> {
   const names = columns.map(columnName);
   // A parallel request may have made the same link.
-  const ignore =
-    db.dialect.name === 'mysql' ? `ON DUPLICATE KEY UPDATE ${names[0]} = ${names[0]}` : 'ON CONFLICT DO NOTHING';
-  for (const chunk of chunks(rows, db.dialect.maxParameters / columns.length)) {
+  const ignore = db.dialect.clauses.skipDuplicates(names[0] as string);
+  for (const chunk of chunks(rows, db.dialect.driver.maxParameters / columns.length)) {
     const binder = new Binder(db);
     const list = chunk.map(
       (row) => `(${columns.map((column, index) => binder.add(storedValue(column, row[index]))).join(', ')})`,

@@ -8,13 +8,10 @@ import { KEY_ONLY, type Wanted } from '../reads/row-planner.js';
 import { groupBySight, Sight } from '../sight.js';
 import type { IsolationLevel } from '../types.js';
 
-/**
- * The level for a new transaction that reads after it has waited for a lock. At MySQL's default level it would read an
- * older snapshot, and its locks on the gaps between rows would make writes to different parents deadlock.
- */
+/** The level for a new transaction that reads after it has waited for a lock, unless the app has chosen one. */
 export function isolationForWrites(db: Database): IsolationLevel | undefined {
   const { isolationLevel } = db.dataSource.options as { isolationLevel?: IsolationLevel };
-  return db.dialect.name === 'mysql' && !isolationLevel && !db.inTransaction ? 'READ COMMITTED' : undefined;
+  return isolationLevel || db.inTransaction ? undefined : db.dialect.transactions.isolation?.forWrites;
 }
 
 /** Runs work that changes links, or the children of rows, all or nothing. */

@@ -2,7 +2,6 @@ import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
-import type { Row } from '../values/typeorm-metadata.js';
 import { hasWriteListeners } from '../listeners.js';
 import { initialState, isSliced, type QueryState } from '../query-state.js';
 import { readRows } from '../reads/read-rows.js';
@@ -10,6 +9,7 @@ import { Binder } from '../sql/binder.js';
 import { among, Query } from '../sql/query.js';
 import { columnName, tableName } from '../sql/table.js';
 import { columnExpression, whereClause } from '../sql/term.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import { assign } from './assign.js';
 import { deleteMany, deletesPlainly, restoreMany } from './delete.js';
 import { writtenTable } from './refresh.js';
@@ -23,8 +23,8 @@ function writeConditions(query: Query): string {
   const table = writtenTable(model);
   const conditions = query.conditions(table);
   const { joins, aliases } = table.from;
-  // MySQL does not let a subquery read the table that is being written, unless through a derived table.
-  const direct = joins.length === 0 && !isSliced(state) && (aliases.count === 0 || binder.dialect.name !== 'mysql');
+  const needsDerivedTable = aliases.count > 0 && binder.dialect.clauses.hidesWrittenTable;
+  const direct = joins.length === 0 && !isSliced(state) && !needsDerivedTable;
   if (direct) return whereClause(conditions);
   const key = model.primaryKey.map(columnExpression);
   const rows = query.subselect(key);
@@ -55,7 +55,7 @@ export async function updateRows(db: Database, model: Model, state: QueryState, 
     const value = column.get(holder);
     return typeof value === 'function'
       ? `(${(value as () => string)()})`
-      : db.dialect.store(binder.add(storedValue(column, value)), column);
+      : db.dialect.expressions.store(binder.add(storedValue(column, value)), column);
   };
   const assignments = [...columns].map((column) => `${columnName(column)} = ${valueOf(column)}`);
   return run(

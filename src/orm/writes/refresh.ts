@@ -1,9 +1,9 @@
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
+import { agrees } from '../description/changes.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import { noteSupplied, supplyOf } from '../description/supplied.js';
-import type { Row } from '../values/typeorm-metadata.js';
 import type { QueryState } from '../query-state.js';
 import { relationIdOf } from '../reads/row-planner.js';
 import { sights } from '../sight.js';
@@ -11,7 +11,7 @@ import { Binder } from '../sql/binder.js';
 import { withinTuples } from '../sql/comparisons.js';
 import { columnName, From, hidesRows, tableName, type Table } from '../sql/table.js';
 import { whereClause } from '../sql/term.js';
-import { agrees } from './assign.js';
+import type { Row } from '../values/typeorm-metadata.js';
 
 const returned = new WeakMap<Model, Column[]>();
 
@@ -30,7 +30,7 @@ function returnedColumns(model: Model): Column[] {
 
 export function returnedList(model: Model): string {
   return returnedColumns(model)
-    .map((column) => model.dialect.select(columnName(column), column))
+    .map((column) => model.dialect.expressions.select(columnName(column), column))
     .join(', ');
 }
 

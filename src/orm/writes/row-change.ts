@@ -1,6 +1,6 @@
+import { valueIn, type Snapshot } from '../description/changes.js';
 import type { Column } from '../description/column.js';
 import type { Row } from '../values/typeorm-metadata.js';
-import { valueIn, type Snapshot } from '../description/changes.js';
 import { dateValue, nextUpdateDate, type RowChange } from './update-statement.js';
 
 export function storedKey(before: Snapshot): unknown[] {

@@ -11,14 +11,14 @@ function refusal(column: Column): IntegrityError {
 }
 
 /** SQLite checks no precision, and keeps as a double whatever is not a 64-bit integer. */
-function sqliteDecimal(column: Column, given: unknown): unknown {
+function checkedDecimal(column: Column, given: unknown): unknown {
   const { precision, scale } = column;
   const rounded =
     scale === undefined
       ? new Decimal(String(given))
       : new Decimal(String(given)).toDecimalPlaces(scale, Decimal.ROUND_HALF_UP);
   if (precision && rounded.abs().gte(`1e${precision - (scale ?? 0)}`)) throw refusal(column);
-  const stored = column.model.dialect.exactNumber(rounded.toFixed());
+  const stored = column.model.dialect.values.exactNumber(rounded.toFixed());
   if (!rounded.eq(String(stored))) throw refusal(column);
   return stored;
 }
@@ -38,7 +38,7 @@ export function storedValue(column: Column, value: unknown): unknown {
   const { kind, length } = column;
   if (kind === 'string' && length && (stored as string).length > length && [...(stored as string)].length > length)
     throw refusal(column);
-  if (kind === 'decimal' && column.model.dialect.name === 'sqlite')
-    return sqliteDecimal(column, column.hasTransformer ? stored : value);
+  if (kind === 'decimal' && column.model.dialect.values.lacksDecimals)
+    return checkedDecimal(column, column.hasTransformer ? stored : value);
   return stored;
 }

@@ -3,10 +3,10 @@ import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
-import type { Row } from '../values/typeorm-metadata.js';
 import { hasLoadListeners, hasWriteListeners } from '../listeners.js';
 import { Binder } from '../sql/binder.js';
 import { columnName, hidesRows, tableName } from '../sql/table.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import { isManagedTree } from './trees.js';
 
 const PRESUMED = Symbol('presumed');
@@ -20,7 +20,7 @@ const EXACT_KINDS = /^(integer|bigint|uuid)$/;
  */
 export function canPresume({ model, target, name, lazy, foreignKey }: Relation): boolean {
   const [key, ...others] = target.primaryKey;
-  if (model.dialect.name !== 'postgres' || !key || others.length > 0) return false;
+  if (!model.dialect.expressions.hasTrigger || !key || others.length > 0) return false;
   if (foreignKey.length !== 1 || !foreignKey[0]?.references?.primary) return false;
   if (!EXACT_KINDS.test(key.kind) || key.implicit || key.hasTransformer) return false;
   // Where the key is known beforehand, a row that a trigger diverts is a success, and would look like a failed check.
@@ -60,8 +60,7 @@ export async function mayHaveInserted(db: Database, model: Model, entity: object
   const checks = presumedRelations(model, entity).map((relation) =>
     existsSql(relation, binder.add(presumedKey(relation, entity))),
   );
-  const table = binder.add(tableName(model));
-  const hasTrigger = `EXISTS (SELECT 1 FROM pg_trigger WHERE tgrelid = ${table}::regclass AND NOT tgisinternal)`;
+  const hasTrigger = db.dialect.expressions.hasTrigger?.(binder.add(tableName(model)));
   const statement = db.statements.compile(`SELECT 1 WHERE ${[hasTrigger, ...checks].join(' AND ')}`);
   return (await execute(db, statement, binder.values, model)).rows.length > 0;
 }

@@ -54,7 +54,7 @@ function assignment(
   const cases = rows
     .filter(({ values }) => values.has(column))
     .map(({ key, values }) => ({
-      value: binder.dialect.store(binder.add(storedValue(column, values.get(column))), column),
+      value: binder.dialect.expressions.store(binder.add(storedValue(column, values.get(column))), column),
       when: rows.length > 1 ? withinTuples(binder, column.model.primaryKey, [key]) : undefined,
     }));
   const whens = (table: Table) => cases.map(({ when, value }) => `WHEN ${when?.sql(table)} THEN ${value}`).join(' ');
@@ -81,7 +81,7 @@ async function updateChunk(db: Database, model: Model, rows: readonly RowChange[
     model.primaryKey,
     rows.map(({ key }) => key),
   );
-  const returns = db.dialect.returns('update');
+  const returns = db.dialect.clauses.returns('update');
   const shape = `update ${model.id} ${reach} ${assignments.map((entry) => entry.shape).join()}|${condition.shape}`;
   const statement = db.statements.get(shape, () => {
     const table = writtenTable(model);
@@ -113,7 +113,7 @@ export async function writeChanges(
   const written: unknown[][] = [];
   for (const chunk of chunks(
     rows,
-    movesKeys ? 1 : Math.min(ROWS_PER_UPDATE, db.dialect.maxParameters / parametersPerRow),
+    movesKeys ? 1 : Math.min(ROWS_PER_UPDATE, db.dialect.driver.maxParameters / parametersPerRow),
   )) {
     const returned = await updateChunk(db, model, chunk, reach);
     const found = chunk.length > 1 ? byKey(model, returned) : undefined;

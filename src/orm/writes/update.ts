@@ -1,7 +1,4 @@
 import type { Database } from '../database.js';
-import type { Model } from '../description/model.js';
-import { hasWriteListeners } from '../listeners.js';
-import { assign, type Assigned } from './assign.js';
 import {
   changedColumns,
   checkpoint,
@@ -10,6 +7,9 @@ import {
   valueIn,
   type Snapshot,
 } from '../description/changes.js';
+import type { Model } from '../description/model.js';
+import { hasWriteListeners } from '../listeners.js';
+import { assign, type Assigned } from './assign.js';
 import { announce, announceRefresh } from './events.js';
 import { writeAssignedLinks } from './links.js';
 import { changeAtomically, lockRows } from './locks.js';

@@ -1,5 +1,5 @@
 import { typeName } from '../../values/column-kind.js';
-import type { SqlType } from '../../description/codec.js';
+import type { SqlType } from '../../values/sql-type.js';
 
 /*
  * MariaDB and MySQL compare whole values, but sort by the first `max_sort_length` bytes of a key, and how many

@@ -1,18 +1,21 @@
-import type { Transform } from '../../conditions.js';
+import type { DataSource } from 'typeorm';
+import type { Transform } from '../../lookups.js';
 import { typeName } from '../../values/column-kind.js';
-import type { Column } from '../../description/column.js';
-import type { SqlType } from '../../description/codec.js';
-import { localZone, processZone } from '../../values/datetimes.js';
+import { formatWithOffset, localZone, processZone } from '../../values/datetimes.js';
+import { holdsJsonText } from '../../values/json.js';
+import type { SqlType } from '../../values/sql-type.js';
+import type { ColumnMetadata } from '../../values/typeorm-metadata.js';
 import {
   isSocketError,
-  likePattern,
-  literal,
   type Dialect,
   type DriverError,
+  type ExpressionWriter,
   type Failure,
   type FailureKind,
 } from '../dialect.js';
-import { holdsJsonText } from '../../values/json.js';
+import { likePattern, literal } from '../sql-text.js';
+import { sortTerm, standardExpressions, WAITING } from '../standard.js';
+import { postgresPools } from './pools.js';
 import type { PostgresClient } from './query.js';
 import { PostgresSession } from './session.js';
 
@@ -37,6 +40,12 @@ const CLASSES: Record<string, FailureKind> = {
 };
 const LOST = /^(Connection terminated|Client has encountered a connection error|Client was closed|Query read timeout)/;
 
+const CONTAINMENT: Record<string, string> = {
+  arrayContains: '@>',
+  arrayContainedBy: '<@',
+  arrayOverlap: '&&',
+  jsonContains: '@>',
+};
 const PARTS: Partial<Record<Transform, string>> = { iso_year: 'ISOYEAR', week_day: 'DOW', iso_week_day: 'ISODOW' };
 
 function classify(error: DriverError): Failure | undefined {
@@ -52,8 +61,8 @@ function classify(error: DriverError): Failure | undefined {
   return { kind, table, columns, constraint };
 }
 
-function hasZone(column: Column | undefined): boolean {
-  return !column || /^(timestamptz|timestamp with time zone)$/.test(typeName(column.meta));
+function hasZone(meta: ColumnMetadata | undefined): boolean {
+  return !meta || /^(timestamptz|timestamp with time zone)$/.test(typeName(meta));
 }
 
 function sqlTypeName({ meta }: SqlType): string {
@@ -68,67 +77,129 @@ function comparable(sql: string, type: SqlType): string {
   return sqlTypeName(type) === 'json' && !type.isArray ? `CAST(${sql} AS jsonb)` : sql;
 }
 
-export function postgresDialect(): Dialect {
+/** In JSON, these come out as the driver would give them. */
+const SAME_IN_JSON = /^(boolean|integer|float|string|text|uuid|enum|time|ip)$/;
+/** The driver gives these as the server prints them, which JSON would not. */
+const PRINTED = /^(decimal|date|datetime)$/;
+/** A PostgreSQL function takes no more arguments. */
+const MOST_CELLS = 100;
+
+const jsonRows: ExpressionWriter['jsonRows'] = {
+  // The other types go through the driver's parsers, which an app can replace.
+  item(sql, { kind, isArray, meta }) {
+    if (isArray || meta.isVirtualProperty || !meta.type || typeName(meta) === 'hstore') return undefined;
+    if (PRINTED.test(kind)) return `CAST(${sql} AS text)`;
+    return SAME_IN_JSON.test(kind) ? sql : undefined;
+  },
+  array: (items, rest) =>
+    items.length > MOST_CELLS
+      ? undefined
+      : `CAST(array_to_json(ARRAY(SELECT json_build_array(${items.join(', ')}) ${rest})) AS text)`,
+};
+
+export function postgresDialect(dataSource: DataSource): Dialect {
   const sessions = new WeakMap<object, PostgresSession>();
   return {
-    name: 'postgres',
-    maxParameters: 32_000,
-    nullsAreLargest: true,
-    noLimit: 'ALL',
-    returns: () => true,
-    run(connection, statement, values, mayRetry) {
-      const client = connection as PostgresClient;
-      let session = sessions.get(client);
-      if (!session) sessions.set(client, (session = new PostgresSession(client)));
-      return session.run(statement, values, mayRetry);
+    values: {
+      hasBooleans: true,
+      hasArrays: true,
+      // Like pg, and so like TypeORM's repositories, this takes a timestamp without a zone for the process's local time.
+      storedZone: (meta) => (hasZone(meta) ? 0 : localZone()),
+      // PostgreSQL ignores the offset for a column without a zone. The table may have one though the entity does not say so.
+      formatDatetime: formatWithOffset,
+      exactNumber: (text) => text,
+      list: (values) => values,
+      // PostgreSQL refuses a bad value by itself, and its numbers include NaN and Infinity.
+      fromCursor: (value) => value,
     },
-    classify,
-    // Like pg, and so like TypeORM's repositories, this takes a timestamp without a zone for the process's local time.
-    storedZone: (column) => (hasZone(column) ? 0 : localZone()),
-    exactNumber: (text) => text,
-    list: (values) => values,
-    select(sql, type) {
-      if (isSpatial(type)) return `CAST(ST_AsGeoJSON(${sql}) AS json)`;
-      if (holdsJsonText(type.meta)) return `CAST(${sql} AS text)`;
-      const lossy = type.meta?.isArray && /^(decimal|date|enum)$/.test(type.kind);
-      return lossy ? `CAST(${sql} AS text[])` : sql;
+    expressions: {
+      select(sql, type) {
+        if (isSpatial(type)) return `CAST(ST_AsGeoJSON(${sql}) AS json)`;
+        if (holdsJsonText(type.meta)) return `CAST(${sql} AS text)`;
+        const lossy = type.meta?.isArray && /^(decimal|date|enum)$/.test(type.kind);
+        return lossy ? `CAST(${sql} AS text[])` : sql;
+      },
+      store(parameter, column) {
+        if (!isSpatial(column)) return parameter;
+        const shape = `ST_GeomFromGeoJSON(${parameter})`;
+        const { srid } = column.meta;
+        return `CAST(${srid === undefined ? shape : `ST_SetSRID(${shape}, ${srid})`} AS ${sqlTypeName(column)})`;
+      },
+      comparable,
+      position(sql, type) {
+        const parsed = type.isArray || /^(json|other|duration|binary|float)$/.test(type.kind);
+        return { select: parsed ? `CAST(${sql} AS text)` : sql, compare: comparable(sql, type) };
+      },
+      inList: (sql, parameter) => `${sql} = ANY(${parameter})`,
+      asText(sql, type) {
+        if (type.kind === 'ip' && !type.isArray) return `HOST(${sql})`;
+        return /^(string|text|varchar|character varying)$/.test(sqlTypeName(type)) && !type.isArray
+          ? sql
+          : `CAST(${sql} AS text)`;
+      },
+      matchText: (value, match) => ({
+        value: likePattern(value, match),
+        sql: (text, parameter) => `${text} ${match.ignoreCase ? 'ILIKE' : 'LIKE'} ${parameter} ESCAPE '!'`,
+      }),
+      matchRegex: (value, ignoreCase) => ({
+        value,
+        sql: (text, parameter) => `${text} ${ignoreCase ? '~*' : '~'} ${parameter}`,
+      }),
+      inZone(sql, meta, zone) {
+        const instant = hasZone(meta) ? sql : `(${sql} AT TIME ZONE ${literal(processZone())})`;
+        return `(${instant} AT TIME ZONE ${literal(zone)})`;
+      },
+      datePart(sql, part) {
+        if (part === 'date' || part === 'time') return `CAST(${sql} AS ${part})`;
+        const number = `CAST(FLOOR(EXTRACT(${PARTS[part] ?? part.toUpperCase()} FROM ${sql})) AS bigint)`;
+        return part === 'week_day' ? `(${number} + 1)` : number;
+      },
+      anyNumber: (parameter) => `CAST(${parameter} AS numeric)`,
+      ilike: (sql, parameter) => `${sql} ILIKE ${parameter}`,
+      containment: (operator, sql, parameter) =>
+        `${operator === 'jsonContains' ? `CAST(${sql} AS jsonb)` : sql} ${CONTAINMENT[operator]} ${parameter}`,
+      aggregate(fn, sql, type, distinct) {
+        // PostgreSQL has no sum, least or greatest of booleans or UUIDs.
+        const detour = fn !== 'COUNT' && { boolean: 'integer', uuid: 'text' }[type.kind as string];
+        const result = standardExpressions.aggregate(fn, detour ? `CAST(${sql} AS ${detour})` : sql, type, distinct);
+        return detour && (fn === 'MIN' || fn === 'MAX') ? `CAST(${result} AS ${type.kind})` : result;
+      },
+      jsonRows,
+      hasTrigger: (table) =>
+        `EXISTS (SELECT 1 FROM pg_trigger WHERE tgrelid = ${table}::regclass AND NOT tgisinternal)`,
     },
-    store(parameter, column) {
-      if (!isSpatial(column)) return parameter;
-      const shape = `ST_GeomFromGeoJSON(${parameter})`;
-      const { srid } = column.meta;
-      return `CAST(${srid === undefined ? shape : `ST_SetSRID(${shape}, ${srid})`} AS ${sqlTypeName(column)})`;
+    clauses: {
+      nullsAreLargest: true,
+      noLimit: 'ALL',
+      returns: () => true,
+      sortTerm: (sql, type, descending, nulls) => sortTerm(comparable(sql, type), descending, nulls),
+      lock(mode, alias) {
+        // Each statement of an ordinary transaction sees the latest rows.
+        if (mode === 'latest') return '';
+        return mode === 'write' ? ` FOR NO KEY UPDATE OF ${alias}` : ` FOR UPDATE OF ${alias}${WAITING[mode]}`;
+      },
+      missingValue: () => 'DEFAULT',
+      skipDuplicates: () => 'ON CONFLICT DO NOTHING',
     },
-    missingValue: () => 'DEFAULT',
-    comparable,
-    position(sql, type) {
-      const parsed = type.isArray || /^(json|other|duration|binary|float)$/.test(type.kind);
-      return { select: parsed ? `CAST(${sql} AS text)` : sql, compare: comparable(sql, type) };
+    transactions: {
+      isAbortedBy: (error) => error !== undefined,
+      isolation: {
+        current: async (ask) => (await ask('SHOW transaction_isolation'))?.transaction_isolation,
+        begin: (level) => ['START TRANSACTION', `SET TRANSACTION ISOLATION LEVEL ${level}`],
+      },
     },
-    inList: (sql, parameter) => `${sql} = ANY(${parameter})`,
-    anyNumber: (parameter) => `CAST(${parameter} AS numeric)`,
-    asText(sql, type) {
-      if (type.kind === 'ip' && !type.isArray) return `HOST(${sql})`;
-      return /^(string|text|varchar|character varying)$/.test(sqlTypeName(type)) && !type.isArray
-        ? sql
-        : `CAST(${sql} AS text)`;
-    },
-    matchText: (value, match) => ({
-      value: likePattern(value, match),
-      sql: (text, parameter) => `${text} ${match.ignoreCase ? 'ILIKE' : 'LIKE'} ${parameter} ESCAPE '!'`,
-    }),
-    matchRegex: (value, ignoreCase) => ({
-      value,
-      sql: (text, parameter) => `${text} ${ignoreCase ? '~*' : '~'} ${parameter}`,
-    }),
-    inZone(sql, column, zone) {
-      const instant = hasZone(column) ? sql : `(${sql} AT TIME ZONE ${literal(processZone())})`;
-      return `(${instant} AT TIME ZONE ${literal(zone)})`;
-    },
-    datePart(sql, part) {
-      if (part === 'date' || part === 'time') return `CAST(${sql} AS ${part})`;
-      const number = `CAST(FLOOR(EXTRACT(${PARTS[part] ?? part.toUpperCase()} FROM ${sql})) AS bigint)`;
-      return part === 'week_day' ? `(${number} + 1)` : number;
+    driver: {
+      maxParameters: 32_000,
+      preparesByName: true,
+      placeholder: (position) => `$${position}`,
+      run(connection, statement, values, mayRetry) {
+        const client = connection as PostgresClient;
+        let session = sessions.get(client);
+        if (!session) sessions.set(client, (session = new PostgresSession(client)));
+        return session.run(statement, values, mayRetry);
+      },
+      classify,
+      pools: postgresPools(dataSource),
     },
   };
 }

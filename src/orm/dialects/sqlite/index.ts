@@ -3,9 +3,14 @@ import { DateTime } from 'luxon';
 import { RE2JS } from 're2js';
 import type { DataSource } from 'typeorm';
 import { BoundedCache } from '../../bounded-cache.js';
-import type { Transform } from '../../conditions.js';
-import { parseStored, spellings } from '../../values/datetimes.js';
-import { likePattern, literal, type Dialect, type DriverError, type Failure, type FailureKind } from '../dialect.js';
+import { requireMembers } from '../../internals.js';
+import type { Transform } from '../../lookups.js';
+import { SAFE_INTEGERS } from '../../values/column-kind.js';
+import { formatStored, parseStored } from '../../values/datetimes.js';
+import type { SqlType } from '../../values/sql-type.js';
+import type { Dialect, DriverError, ExpressionWriter, Failure, FailureKind } from '../dialect.js';
+import { likePattern, literal } from '../sql-text.js';
+import { checkCursorValue, sortTerm, standardExpressions } from '../standard.js';
 
 interface Prepared {
   readonly reader: boolean;
@@ -15,6 +20,8 @@ interface Prepared {
 }
 
 interface Connection {
+  readonly inTransaction: boolean;
+  exec(sql: string): void;
   prepare(sql: string): Prepared;
   function(name: string, options: object, implementation: (...args: never[]) => unknown): void;
 }
@@ -94,7 +101,25 @@ function jsonItem(value: unknown): string {
   return JSON.stringify(types.isUint8Array(value) ? Buffer.from(value).toString('hex') : value);
 }
 
-export function sqliteDialect({ driver }: DataSource): Dialect {
+function exactNumber(text: string): number | bigint {
+  const number = Number(text);
+  const whole = /^([+-]?\d+)(\.0*)?$/.exec(text)?.[1];
+  if (Number.isSafeInteger(number) || whole === undefined) return number;
+  return BigInt.asIntN(64, BigInt(whole)) === BigInt(whole) ? BigInt(whole) : number;
+}
+
+function comparable(sql: string, { meta }: SqlType): string {
+  return meta?.type === 'jsonb' ? `json(${sql})` : sql;
+}
+
+/** The first and the last way, in text order, in which SQLite may hold one instant: with no, 3 or 6 decimals. */
+function spellings(stored: string): { shortest: string; longest: string } {
+  return { shortest: stored.replace(/\.?0{0,3}$/, ''), longest: `${stored}000` };
+}
+
+export function sqliteDialect({ driver, options, isInitialized }: DataSource): Dialect {
+  if (isInitialized) requireMembers('TypeORM', 'driver', driver, { databaseConnection: 'object' });
+  const opened = () => (driver as unknown as { databaseConnection: Connection }).databaseConnection;
   const statements = new WeakMap<Connection, BoundedCache<Prepared>>();
   const prepare = (connection: Connection, sql: string): Prepared => {
     let cache = statements.get(connection);
@@ -107,75 +132,101 @@ export function sqliteDialect({ driver }: DataSource): Dialect {
     const prepared = connection.prepare(sql);
     return cache.set(sql, prepared.reader ? prepared.raw() : prepared);
   };
-  // Also now, since a builder from `toQueryBuilder()` may be the first to call them.
-  const { databaseConnection } = driver as { databaseConnection?: Connection };
-  if (databaseConnection) prepare(databaseConnection, 'SELECT 1');
-  const select: Dialect['select'] = (sql, { kind, meta }) =>
+  // This adds the functions now, since a builder from `toQueryBuilder()` may be the first to call them.
+  if (opened()) prepare(opened(), 'SELECT 1');
+  const select: ExpressionWriter['select'] = (sql, { kind, meta }) =>
     kind === 'bigint' ? `CAST(${sql} AS TEXT)` : meta?.type === 'jsonb' ? `json(${sql})` : sql;
   return {
-    name: 'sqlite',
-    maxParameters: 32_000,
-    nullsAreLargest: false,
-    noLimit: '-1',
-    returns: () => true,
-    run(connection, { sql }, values) {
-      const prepared = prepare(connection as Connection, sql);
-      if (!prepared.reader) return { rows: [], affected: prepared.run(values.map(bindable)).changes };
-      const rows = prepared.all(values.map(bindable));
-      return { rows, affected: rows.length };
+    values: {
+      lacksDecimals: true,
+      // Every SQLite integer has 64 bits, of which a JavaScript number holds 53.
+      limits: ({ unsigned }, kind) =>
+        kind === 'integer' ? { range: [unsigned ? 0n : SAFE_INTEGERS[0], SAFE_INTEGERS[1]] } : {},
+      storedZone: () => 0,
+      formatDatetime: formatStored,
+      spellings,
+      exactNumber,
+      list(values, { kind }) {
+        const spelt = (stored: unknown) => [stored, ...Object.values(spellings(stored as string))];
+        return `[${(kind === 'datetime' ? values.flatMap(spelt) : values).map(jsonItem).join()}]`;
+      },
+      fromCursor: (value, type) => checkCursorValue(value, type, typeof value === 'number' ? Number : exactNumber),
     },
-    classify,
-    storedZone: () => 0,
-    exactNumber(text) {
-      const number = Number(text);
-      const whole = /^([+-]?\d+)(\.0*)?$/.exec(text)?.[1];
-      if (Number.isSafeInteger(number) || whole === undefined) return number;
-      return BigInt.asIntN(64, BigInt(whole)) === BigInt(whole) ? BigInt(whole) : number;
+    expressions: {
+      ...standardExpressions,
+      select,
+      store(parameter, { meta, kind, precision }) {
+        // Django compares datetimes as text, and finds only its own spelling: six decimals, or none.
+        if (kind === 'datetime' && precision === 6) return `replace(${parameter} || '000', '.000000', '')`;
+        return meta.type === 'jsonb' ? `jsonb(${parameter})` : parameter;
+      },
+      comparable,
+      position: (sql, type) => ({
+        select: select(sql, type),
+        compare: type.kind === 'bigint' ? sql : select(sql, type),
+      }),
+      inList: (sql, parameter, { kind }) =>
+        `${sql} IN (SELECT ${kind === 'binary' ? 'unhex(value)' : 'value'} FROM json_each(${parameter}))`,
+      asText: (sql, { kind, scale }) =>
+        kind === 'decimal' && scale ? `IIF(${sql} IS NULL, NULL, printf('%.${scale}f', ${sql}))` : sql,
+      matchText(value, match) {
+        if (!match.ignoreCase) {
+          const glob = `${match.before ? '*' : ''}${value.replace(/[*?[]/g, '[$&]')}${match.after ? '*' : ''}`;
+          return { value: glob, sql: (text, parameter) => `${text} GLOB ${parameter}` };
+        }
+        const pattern = likePattern(value, match);
+        if (/^[ -~]*$/.test(value))
+          return { value: pattern, sql: (text, parameter) => `${text} LIKE ${parameter} ESCAPE '!'` };
+        return {
+          variant: 'unicode',
+          value: pattern.toLowerCase().replaceAll('ς', 'σ'),
+          sql: (text, parameter) => `drf_lower(${text}) LIKE ${parameter} ESCAPE '!'`,
+        };
+      },
+      matchRegex: (pattern, ignoreCase) => ({
+        value: ignoreCase ? `(?i)${pattern}` : pattern,
+        sql: (text, parameter) => `drf_regexp(${text}, ${parameter})`,
+      }),
+      inZone: (sql, _meta, zone) => (zone === 'UTC' ? sql : `drf_in_zone(${sql}, ${literal(zone)})`),
+      datePart(sql, part) {
+        if (part === 'date') return `date(${sql})`;
+        // Without a fraction of zero, as a time parameter is written.
+        if (part === 'time') return `replace(strftime('%H:%M:%f', ${sql}), '.000', '')`;
+        const number = (format?: string) => `CAST(strftime('%${format}', ${sql}) AS INTEGER)`;
+        if (part === 'quarter') return `((${number('m')} + 2) / 3)`;
+        return part === 'week_day' ? `(${number('w')} + 1)` : number(FORMATS[part]);
+      },
     },
-    list(values, { kind }) {
-      const spelt = (stored: unknown) => [stored, ...Object.values(spellings(stored as string))];
-      return `[${(kind === 'datetime' ? values.flatMap(spelt) : values).map(jsonItem).join()}]`;
+    clauses: {
+      nullsAreLargest: false,
+      noLimit: '-1',
+      returns: () => true,
+      sortTerm: (sql, type, descending, nulls) => sortTerm(comparable(sql, type), descending, nulls),
+      // A transaction already has the whole database to itself.
+      lock: () => '',
+      missingValue: ({ meta }) => (meta.default === undefined ? 'NULL' : (driver.normalizeDefault(meta) ?? 'NULL')),
+      skipDuplicates: () => 'ON CONFLICT DO NOTHING',
     },
-    select,
-    store(parameter, { meta, kind, precision }) {
-      // Django compares datetimes as text, and finds only its own spelling: six decimals, or none.
-      if (kind === 'datetime' && precision === 6) return `replace(${parameter} || '000', '.000000', '')`;
-      return meta.type === 'jsonb' ? `jsonb(${parameter})` : parameter;
+    transactions: {
+      // SQLite rolls back by itself at a full disk or the like.
+      isAbortedBy: () => !opened().inTransaction,
     },
-    missingValue: ({ meta }) => (meta.default === undefined ? 'NULL' : (driver.normalizeDefault(meta) ?? 'NULL')),
-    comparable: (sql, { meta }) => (meta?.type === 'jsonb' ? `json(${sql})` : sql),
-    position: (sql, type) => ({ select: select(sql, type), compare: type.kind === 'bigint' ? sql : select(sql, type) }),
-    inList: (sql, parameter, { kind }) =>
-      `${sql} IN (SELECT ${kind === 'binary' ? 'unhex(value)' : 'value'} FROM json_each(${parameter}))`,
-    anyNumber: (parameter) => parameter,
-    asText: (sql, { kind, scale }) =>
-      kind === 'decimal' && scale ? `IIF(${sql} IS NULL, NULL, printf('%.${scale}f', ${sql}))` : sql,
-    matchText(value, match) {
-      if (!match.ignoreCase) {
-        const glob = `${match.before ? '*' : ''}${value.replace(/[*?[]/g, '[$&]')}${match.after ? '*' : ''}`;
-        return { value: glob, sql: (text, parameter) => `${text} GLOB ${parameter}` };
-      }
-      const pattern = likePattern(value, match);
-      if (/^[ -~]*$/.test(value))
-        return { value: pattern, sql: (text, parameter) => `${text} LIKE ${parameter} ESCAPE '!'` };
-      return {
-        variant: 'unicode',
-        value: pattern.toLowerCase().replaceAll('ς', 'σ'),
-        sql: (text, parameter) => `drf_lower(${text}) LIKE ${parameter} ESCAPE '!'`,
-      };
-    },
-    matchRegex: (pattern, ignoreCase) => ({
-      value: ignoreCase ? `(?i)${pattern}` : pattern,
-      sql: (text, parameter) => `drf_regexp(${text}, ${parameter})`,
-    }),
-    inZone: (sql, _column, zone) => (zone === 'UTC' ? sql : `drf_in_zone(${sql}, ${literal(zone)})`),
-    datePart(sql, part) {
-      if (part === 'date') return `date(${sql})`;
-      // Without a fraction of zero, as a time parameter is written.
-      if (part === 'time') return `replace(strftime('%H:%M:%f', ${sql}), '.000', '')`;
-      const number = (format?: string) => `CAST(strftime('%${format}', ${sql}) AS INTEGER)`;
-      if (part === 'quarter') return `((${number('m')} + 2) / 3)`;
-      return part === 'week_day' ? `(${number('w')} + 1)` : number(FORMATS[part]);
+    driver: {
+      maxParameters: 32_000,
+      placeholder: () => '?',
+      run(connection, { sql }, values) {
+        const prepared = prepare(connection as Connection, sql);
+        if (!prepared.reader) return { rows: [], affected: prepared.run(values.map(bindable)).changes };
+        const rows = prepared.all(values.map(bindable));
+        return { rows, affected: rows.length };
+      },
+      classify,
+      single: {
+        rollBack: () => void (opened().inTransaction && opened().exec('ROLLBACK')),
+        // A transaction that reads first cannot wait for another process's write lock later, so it takes the lock at once.
+        rewrite: (sql) =>
+          sql === 'BEGIN TRANSACTION' && !(options as { readonly?: boolean }).readonly ? 'BEGIN IMMEDIATE' : sql,
+      },
     },
   };
 }
