@@ -5,6 +5,21 @@ const NAMES = [
   'deferredKeyChecks',
 
   // Queries
+  'cachedStatements',
+  'cachedSortKeys',
+  'cachedMarks',
+  'preparedStatements',
+  'preparedSqliteStatements',
+  'postgresQueryClass',
+  'inlinedRelations',
+  'keysetRanges',
+  'literalLimits',
+  'datetimeText',
+  'fixedUtcZone',
+  'decimalToFixed',
+  'returningRows',
+  'singleStatementWrites',
+  'emptyNewLinks',
 
   // HTTP
 ] as const;

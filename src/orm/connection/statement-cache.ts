@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { fastPaths } from '../../core/fast-paths.js';
 import { BoundedCache } from '../bounded-cache.js';
 import type { Dialect, Statement } from '../dialects/dialect.js';
 import { replaceMarks } from '../dialects/sql-text.js';
@@ -24,7 +25,7 @@ export class StatementCache {
 
   /** `build` gives SQL with a binder's marks in it, and anything to keep beside it. */
   get<T extends { sql: string }>(shape: string, build: () => T): T & Statement {
-    const known = this.entries.get(shape);
+    const known = fastPaths.cachedStatements && this.entries.get(shape);
     if (known) return known as T & Statement;
     const built = build();
     const statement = this.compile(built.sql);
@@ -41,7 +42,7 @@ export class StatementCache {
   }
 
   private nameFor(sql: string): string | undefined {
-    if (!this.prepared || !this.dialect.driver.preparesByName) return undefined;
+    if (!this.prepared || !fastPaths.preparedStatements || !this.dialect.driver.preparesByName) return undefined;
     const name = `drf_${createHash('sha256').update(sql).digest('hex').slice(0, 32)}`;
     if (this.names.size < MOST_NAMED) this.names.add(name);
     return this.names.has(name) ? name : undefined;

@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { Decimal } from 'decimal.js';
 import type { DataSource, ValueTransformer } from 'typeorm';
+import { fastPaths } from '../../core/fast-paths.js';
 import { writeJson } from '../../http/renderers/json-writer.js';
 import type { Dialect } from '../dialects/dialect.js';
 import { SAFE_INTEGERS, typeName } from '../values/column-kind.js';
@@ -19,7 +20,8 @@ interface Conversions {
 /** SQLite keeps a decimal as a double, and the drivers of the others give text. */
 function readDecimal(value: unknown, scale: number | undefined): unknown {
   if (typeof value !== 'number') return value;
-  if (scale !== undefined && scale <= 6 && Math.abs(value) < 1e9) return value.toFixed(scale);
+  const isSmall = scale !== undefined && scale <= 6 && Math.abs(value) < 1e9;
+  if (isSmall && fastPaths.decimalToFixed) return value.toFixed(scale);
   return scale === undefined ? new Decimal(value).toFixed() : new Decimal(value).toFixed(scale);
 }
 

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { fastPaths } from '../../core/fast-paths.js';
 import { TooMuchData } from '../../http/too-much-data.js';
 import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
@@ -124,7 +125,7 @@ function at(query: Query, position: readonly unknown[]): Term {
 function after(query: Query, position: readonly unknown[]): Term {
   const { binder, model } = query;
   const keys = bindKeys(query, position);
-  if (binder.dialect.clauses.indexesOr) return combine('OR', stretchesAfter(keys));
+  if (binder.dialect.clauses.indexesOr || !fastPaths.keysetRanges) return combine('OR', stretchesAfter(keys));
   const uniform = keys.every(({ value, descending }) => !value.nullable && descending === keys[0]?.descending);
   if (uniform) return rowComparison(keys);
   const stretches = stretchesAfter(keys);

@@ -1,3 +1,4 @@
+import { fastPaths } from '../../core/fast-paths.js';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
@@ -81,7 +82,8 @@ function extraCells(planner: RowPlanner, query: Query, first: Table, { via, posi
 /** After waiting for a lock, only a new statement sees what the lock's last holder did to the related rows. */
 function inlinesRelations({ binder, state }: Query, { single }: ReadOptions): boolean {
   const isPlain = state.prefetches.size === 0 && !state.lock && state.offset === 0;
-  return single === true && isPlain && !!binder.dialect.expressions.jsonRows && !RowAllowance.current();
+  const canInline = fastPaths.inlinedRelations && binder.dialect.expressions.jsonRows !== undefined;
+  return single === true && isPlain && canInline && !RowAllowance.current();
 }
 
 function buildPlan(query: Query, wanted: Wanted, options: ReadOptions, slice: string) {

@@ -1,3 +1,4 @@
+import { fastPaths } from '../../core/fast-paths.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { Column } from '../description/column.js';
 import type { Model, OrderTerm } from '../description/model.js';
@@ -78,7 +79,7 @@ export class Query {
   order(): { keys: readonly SortKey[]; shape: string } {
     const { model, state } = this;
     const terms = state.ordering ?? (model.ordering.length > 0 ? model.ordering : KEY_ORDER);
-    const cacheable = state.annotations.size === 0 && !state.reversed;
+    const cacheable = fastPaths.cachedSortKeys && state.annotations.size === 0 && !state.reversed;
     const identity = terms === KEY_ORDER ? model.ordering : terms;
     const known = cacheable ? sortKeyCache.get(identity) : undefined;
     if (known?.model === model) return known;
@@ -110,8 +111,9 @@ export class Query {
     const { offset, limit } = this.state;
     if (offset === 0 && limit === undefined) return { shape: '', sql: '' };
     // As literals, the limits of `get()` and `first()` let a prepared statement keep its plan.
+    const asLiteral = fastPaths.literalLimits && limit !== undefined && limit <= 2;
     const most =
-      limit === undefined ? this.binder.dialect.clauses.noLimit : limit <= 2 ? String(limit) : this.binder.add(limit);
+      limit === undefined ? this.binder.dialect.clauses.noLimit : asLiteral ? String(limit) : this.binder.add(limit);
     const sql = offset > 0 ? ` LIMIT ${most} OFFSET ${this.binder.add(offset)}` : ` LIMIT ${most}`;
     return { shape: sql, sql };
   }

@@ -1,3 +1,5 @@
+import { fastPaths } from '../../core/fast-paths.js';
+
 /** Minutes east of UTC, or the process's own zone. */
 export type StoredZone = number | 'local';
 
@@ -11,7 +13,7 @@ export function processZone(): string {
 
 /** A process at UTC gets the faster code for a fixed zone. */
 export function localZone(): StoredZone {
-  return /^(Etc\/)?UTC$/.test(processZone()) ? 0 : 'local';
+  return fastPaths.fixedUtcZone && /^(Etc\/)?UTC$/.test(processZone()) ? 0 : 'local';
 }
 
 /** Reads a datetime as any of the databases prints it, or as Django stores it in SQLite. */
@@ -32,7 +34,8 @@ function valid(date: Date): Date | undefined {
 
 /** The text that DRF prints for a stored datetime in UTC. Text that is already in UTC needs no `Date` for it. */
 export function printStored(text: string, zone: StoredZone): string | undefined {
-  const end = text.endsWith('+00') ? text.length - 3 : zone === 0 ? text.length : 0;
+  const utcLength = text.endsWith('+00') ? text.length - 3 : zone === 0 ? text.length : 0;
+  const end = fastPaths.datetimeText ? utcLength : 0;
   if (end === 19 && text[16] === ':' && !text.startsWith('0000')) return `${text.slice(0, 10)}T${text.slice(11, 19)}Z`;
   if (end > 20 && text.charCodeAt(19) === DOT && allDigits(text, 20, end) && !text.startsWith('0000')) {
     const millis = end >= 23 ? text.slice(20, 23) : text.slice(20, end).padEnd(3, '0');

@@ -1,4 +1,5 @@
 import { chunks } from '../../core/chunks.js';
+import { fastPaths } from '../../core/fast-paths.js';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
 import { restartTracking, trackChanges, valueIn } from '../description/changes.js';
@@ -178,7 +179,7 @@ async function markRows(
     entities.forEach((entity, index) => refresh(model, entity, written[index] as unknown[]));
     if (listened) await announce(db, `After${event}`, model, entities, details);
   };
-  await (entities.length > 1 || listened ? db.atomic(write) : write());
+  await (entities.length > 1 || listened || !fastPaths.singleStatementWrites ? db.atomic(write) : write());
   await announceRefresh(db, model, entities);
   for (const entity of entities) restartTracking(model, entity);
   return entities.length;
@@ -197,7 +198,8 @@ export async function deleteMany(
   if (entities.length === 0) return 0;
   if (model.deleteDate && !hard) return markRows(db, model, entities, 'SoftRemove');
   const remove = () => removeRows(db, model, entities, new Set(), mustExist);
-  return entities.length === 1 && deletesPlainly(db, model) ? remove() : db.atomic(remove);
+  const oneStatement = entities.length === 1 && deletesPlainly(db, model);
+  return oneStatement && fastPaths.singleStatementWrites ? remove() : db.atomic(remove);
 }
 
 /** Undoes a soft deletion. */

@@ -1,4 +1,5 @@
 import { chunks } from '../../core/chunks.js';
+import { fastPaths } from '../../core/fast-paths.js';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
@@ -179,7 +180,7 @@ export async function writeAssignedLinks(
       .filter(({ links }) => links.has(relation))
       .map(({ entity, links }) => ({ entity, related: links.get(relation) ?? [] }));
     await writeLinks(db, relation, changes, 'set', isNew);
-    if (isNew && changes.every(({ related }) => related.length === 0)) {
+    if (isNew && fastPaths.emptyNewLinks && changes.every(({ related }) => related.length === 0)) {
       for (const { entity } of changes) {
         relation.set(entity, relation.toMany ? [] : null);
         noteSupplied(entity, relation);

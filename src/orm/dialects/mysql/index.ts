@@ -1,5 +1,6 @@
 import { Decimal } from 'decimal.js';
 import type { DataSource } from 'typeorm';
+import { fastPaths } from '../../../core/fast-paths.js';
 import type { Transform } from '../../lookups.js';
 import { integerBits, typeName } from '../../values/column-kind.js';
 import { formatStored, localZone, type StoredZone } from '../../values/datetimes.js';
@@ -170,7 +171,8 @@ export function mysqlDialect(dataSource: DataSource): Dialect {
       noLimit: '18446744073709551615',
       indexesOr: true,
       hidesWrittenTable: true,
-      returns: (statement) => statement === 'insert' && driver.isReturningSqlSupported('insert'),
+      returns: (statement) =>
+        statement === 'insert' && fastPaths.returningRows && driver.isReturningSqlSupported('insert'),
       keyStepQuery: 'SELECT @@auto_increment_increment',
       sortTerm(sql, type, descending, nulls) {
         const key = sortKey(sql, type);

@@ -1,4 +1,5 @@
 import type { DataSource } from 'typeorm';
+import { fastPaths } from '../../../core/fast-paths.js';
 import type { Transform } from '../../lookups.js';
 import { typeName } from '../../values/column-kind.js';
 import { formatWithOffset, localZone, processZone } from '../../values/datetimes.js';
@@ -171,7 +172,7 @@ export function postgresDialect(dataSource: DataSource): Dialect {
     clauses: {
       nullsAreLargest: true,
       noLimit: 'ALL',
-      returns: () => true,
+      returns: (statement) => statement === 'insert' || fastPaths.returningRows,
       sortTerm: (sql, type, descending, nulls) => sortTerm(comparable(sql, type), descending, nulls),
       lock(mode, alias) {
         // Each statement of an ordinary transaction sees the latest rows.

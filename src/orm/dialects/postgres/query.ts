@@ -1,3 +1,4 @@
+import { fastPaths } from '../../../core/fast-paths.js';
 import type { Result } from '../dialect.js';
 
 type Parser = (text: string) => unknown;
@@ -81,5 +82,6 @@ function plainSender(client: PostgresClient): Send {
 /** Runs statements on a client, and gives rows as arrays. `pg-native` and other stand-ins get only pg's public call. */
 export function senderFor(client: PostgresClient): Send {
   const { Query } = client.constructor as { Query?: QueryClass };
-  return Query && 'handleDataRow' in (Query.prototype as object) ? leanSender(client, Query) : plainSender(client);
+  const canExtend = fastPaths.postgresQueryClass && Query && 'handleDataRow' in (Query.prototype as object);
+  return canExtend ? leanSender(client, Query) : plainSender(client);
 }

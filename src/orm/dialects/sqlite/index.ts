@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { DateTime } from 'luxon';
 import { RE2JS } from 're2js';
 import type { DataSource } from 'typeorm';
+import { fastPaths } from '../../../core/fast-paths.js';
 import { BoundedCache } from '../../bounded-cache.js';
 import { requireMembers } from '../../internals.js';
 import type { Transform } from '../../lookups.js';
@@ -128,7 +129,7 @@ export function sqliteDialect({ driver, options, isInitialized }: DataSource): D
       statements.set(connection, (cache = new BoundedCache(500)));
     }
     const known = cache.get(sql);
-    if (known) return known;
+    if (known && fastPaths.preparedSqliteStatements) return known;
     const prepared = connection.prepare(sql);
     return cache.set(sql, prepared.reader ? prepared.raw() : prepared);
   };
@@ -200,7 +201,7 @@ export function sqliteDialect({ driver, options, isInitialized }: DataSource): D
     clauses: {
       nullsAreLargest: false,
       noLimit: '-1',
-      returns: () => true,
+      returns: (statement) => statement === 'insert' || fastPaths.returningRows,
       sortTerm: (sql, type, descending, nulls) => sortTerm(comparable(sql, type), descending, nulls),
       // A transaction already has the whole database to itself.
       lock: () => '',
