@@ -43,7 +43,7 @@ export class DataAccess {
     return database.dataSource === this.chosen?.dataSource ? this : new DataAccess(this.runtime, database, this.rows);
   }
 
-  /** An entity is read further and written where it came from. For any other value, this same access. */
+  /** The access for the data source that an entity was read from. For any other value, this same access. */
   following(value: unknown): DataAccess {
     const origin = typeof value === 'object' && value ? origins.get(value) : undefined;
     const dataSource = origin?.models.dataSource;
@@ -84,7 +84,7 @@ export class DataAccess {
   }
 }
 
-/** An object of no class may be the row of an `EntitySchema`, also one that TypeORM made. */
+/** Whether an object is a row of the queryset's entity. The rows of an `EntitySchema` have no class to tell by. */
 function isRowOf({ model }: QuerySet<object>, entity: object): boolean {
   const root = model.meta.parentEntityMetadata?.target ?? model.entityClass;
   if (typeof root === 'function') return entity instanceof root;

@@ -23,12 +23,12 @@ class Registry {
   all: Database[] = [];
   replicated = false;
   /** Whether a data source that is not a provider has been used, such as a tenant's. */
-  hasOutsiders = false;
+  hasUnregistered = false;
   scanned = false;
 
   constructor(private readonly runtime: Runtime) {}
 
-  /** Providers are made one after another, so a data source that is missing now may be there later. */
+  /** Looks for data sources. It can run again, since Nest may not have made all the providers yet. */
   scan(): this {
     const found: [token: unknown, instance: unknown][] = [[DataSource, this.runtime.provider(DataSource, 'QuerySet')]];
     for (const module of this.runtime.provider<ModulesContainer>(ModulesContainer, 'QuerySet')?.values() ?? []) {
@@ -44,13 +44,13 @@ class Registry {
     const preferred = this.byName.get(ormSettings.of(this.runtime).dataSource ?? 'default');
     this.all = [...new Set([...(preferred ? [preferred] : []), ...this.byName.values()])];
     this.replicated = this.all.some(({ dataSource }) => dataSource.driver.isReplicated);
-    this.noteCompany();
+    this.noteWhetherAlone();
     this.scanned = true;
     return this;
   }
 
-  noteCompany(): void {
-    for (const db of this.all) db.models.alone = this.all.length === 1 && !this.hasOutsiders;
+  noteWhetherAlone(): void {
+    for (const db of this.all) db.models.alone = this.all.length === 1 && !this.hasUnregistered;
   }
 
   wrap(dataSource: DataSource): Database | undefined {
@@ -90,7 +90,7 @@ export function findDatabase(runtime: Runtime, entity?: EntityType, name?: strin
   return registry.find(entity, name) ?? registry.scan().find(entity, name);
 }
 
-/** For the class of any object, such as a request's user. One that is not an entity is looked for only once. */
+/** Like `findDatabase()`, for a class that may not be an entity, such as a user's. A failed search is remembered. */
 export function findDatabaseOfClass(runtime: Runtime, type: EntityType): Database | undefined {
   const registry = runtime.shared(createRegistry);
   if (registry.others.has(type)) return registry.find(type, undefined);
@@ -120,9 +120,9 @@ export function databaseOf(runtime: Runtime, entity?: EntityType, name?: string)
 export function databaseFor(runtime: Runtime, dataSource: DataSource): Database {
   const registry = runtime.shared(createRegistry);
   const db = registry.wrap(dataSource);
-  if (db && db.name === undefined && !registry.hasOutsiders && !registry.scan().all.includes(db)) {
-    registry.hasOutsiders = true;
-    registry.noteCompany();
+  if (db && db.name === undefined && !registry.hasUnregistered && !registry.scan().all.includes(db)) {
+    registry.hasUnregistered = true;
+    registry.noteWhetherAlone();
   }
   if (db) return db;
   throw new ImproperlyConfigured(
@@ -132,8 +132,8 @@ export function databaseFor(runtime: Runtime, dataSource: DataSource): Database 
 
 /** Whether more than one of the app's data sources may have this entity, or without one, whether the app has several. */
 export function hasSeveralDatabases(runtime: Runtime, entity?: EntityType): boolean {
-  const { all, hasOutsiders } = scannedRegistry(runtime);
-  return hasOutsiders || (entity ? all.filter((db) => db.findModel(entity)) : all).length > 1;
+  const { all, hasUnregistered } = scannedRegistry(runtime);
+  return hasUnregistered || (entity ? all.filter((db) => db.findModel(entity)) : all).length > 1;
 }
 
 /** Runs work whose reads, also those of injected repositories, must not come from a replica. */

@@ -47,7 +47,7 @@ export function concreteMetadata({ meta }: Model, entity: object): EntityMetadat
   return meta.childEntityMetadatas.find(({ target }) => target === entity.constructor) ?? meta;
 }
 
-/** TypeORM's own broadcast would also call the listeners of related objects that hold only a key. */
+/** Calls the load listeners. TypeORM's own broadcast would also call those of related objects that hold only a key. */
 export async function announceLoad(db: Database, model: Model, entities: readonly object[]): Promise<void> {
   const { dataSource } = db;
   const joined = db.runner;

@@ -22,7 +22,7 @@ export abstract class QuerySetBase<out E> {
     this.state = state as QueryState;
   }
 
-  /** @internal Known without an app. */
+  /** @internal The class or the schema. Unlike `model`, it needs no running app. */
   get entity(): EntityType {
     return this.state.entity;
   }

@@ -11,7 +11,7 @@ export interface Selection {
   readonly model: Model;
   /**
    * Whether user code will see the rows. They are then real entities, here and below, with every column that TypeORM
-   * selects and each owning to-one relation at least by key. Otherwise they may be records: plain objects with the
+   * selects and each owning to-one relation at least by key. Otherwise they may be plain rows: objects with the
    * key and what is listed, where a datetime is a `Date` or the text that DRF prints for it in UTC.
    */
   readonly entity: boolean;
@@ -26,7 +26,7 @@ export interface SelectedRelation {
   readonly selection?: Selection | undefined;
 }
 
-/** Real entities, with nothing more than they always have. */
+/** A selection of real entities, with only the columns and relations that they always have. */
 export function entitiesOf(model: Model): Selection {
   return { model, entity: true, columns: [], relations: [] };
 }

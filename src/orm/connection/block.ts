@@ -16,8 +16,8 @@ export class Block {
   lastActive = performance.now();
   /** Its statements and blocks that wait for the connection, oldest first. */
   readonly waiting: Waiter[] = [];
-  /** Other blocks that could wait no longer, and wrote while this savepoint was open. */
-  readonly guests = new Set<Block>();
+  /** Other blocks that stopped waiting and wrote while this savepoint was open. Its rollback undoes their writes too. */
+  readonly outsideWriters = new Set<Block>();
   readonly afterCommit: (() => unknown)[] = [];
   readonly afterRollback: ((error: unknown) => unknown)[] = [];
 
@@ -31,8 +31,8 @@ export class Block {
   }
 
   /** This block, or after its end the nearest one around it that is still open. */
-  get survivor(): Block | undefined {
-    return this.ended ? this.parent?.survivor : this;
+  get nearestOpen(): Block | undefined {
+    return this.ended ? this.parent?.nearestOpen : this;
   }
 
   /** The block that a statement of this one's code belongs to. */
@@ -44,13 +44,13 @@ export class Block {
     return this === other || (this.parent?.isWithin(other) ?? false);
   }
 
-  /** Records a use of the connection. */
+  /** Notes a use of the connection. */
   touch(now = performance.now()): void {
     this.lastActive = now;
     this.parent?.touch(now);
   }
 
-  /** Leaves its callbacks to the block whose outcome decides its own. */
+  /** Moves its callbacks to an outer block, whose outcome now decides which of them run. */
   handOver(outer: Block): void {
     for (const callback of this.afterCommit.splice(0)) outer.afterCommit.push(callback);
     for (const callback of this.afterRollback.splice(0)) outer.afterRollback.push(callback);
@@ -68,7 +68,7 @@ export async function runCallback(callback: () => unknown): Promise<void> {
   try {
     await callback();
   } catch (error) {
-    // The write stands, so its answer must not turn into an error.
+    // The write is committed, so the request must not fail.
     new Logger('onCommit').error(error);
   }
 }

@@ -11,7 +11,7 @@ const notYours = (method: string) =>
       'or throw to roll back.',
   );
 
-/** On SQLite the caller's later code must join the block, whichever repository it uses, or it would wait for itself. */
+/** With one connection, the code after `startTransaction()` must join the block, or it would wait for itself. */
 function markCaller({ dataSource }: ManagedRunner): Scope {
   const scope = new Scope(dataSource, currentScope(dataSource)?.kind ?? 'library');
   scope.open = false;

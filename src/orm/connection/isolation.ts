@@ -40,7 +40,7 @@ async function beginAgain(transaction: Transaction, level: IsolationLevel, begin
   }
 }
 
-/** Sees to it that an open transaction has at least the level that a block within it asks for. Call it in a turn. */
+/** Makes sure that an open transaction has at least the level that a block asks for. Call it in the block's turn. */
 export async function ensureIsolation(
   transaction: Transaction,
   wanted: IsolationLevel,

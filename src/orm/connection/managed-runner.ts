@@ -35,7 +35,7 @@ export function managedOf(runner: QueryRunner | undefined): ManagedRunner | unde
   return (runner as { managed?: ManagedRunner } | undefined)?.managed;
 }
 
-/** Sends all that is asked of a query runner to the owner of its transaction. */
+/** The state of a patched query runner. It passes each statement to the transaction that the statement belongs to. */
 export class ManagedRunner implements TransactionRunner {
   readonly dataSource: DataSource;
   readonly dialect: Dialect;
@@ -65,7 +65,7 @@ export class ManagedRunner implements TransactionRunner {
   /** The block that the running code's statements on this runner belong to. */
   get block(): Block | undefined {
     const { home } = this;
-    // A block that was ended over its code's head still takes that code's statements, to refuse them.
+    // If a block was rolled back while its code still ran, that code's statements go to it and are refused.
     const takes = home && (!home.ended || (home.refusal && this.isByHand(home)));
     return (this.blockInScope ?? (takes ? home : undefined))?.target;
   }
@@ -76,17 +76,20 @@ export class ManagedRunner implements TransactionRunner {
     return !this.borrower && home?.ended === false && !this.isByHand(home) && !this.blockInScope;
   }
 
-  /** Resolves to false if the wait is too long. The block's code may be waiting for the caller, through a queue. */
+  /**
+   * Waits until the open transaction ends. It gives up with false, since that transaction may be waiting for the
+   * caller.
+   */
   async vacated(): Promise<boolean> {
     return !this.home || settlesWithin(this.home.transaction.over, PATIENCE.block);
   }
 
-  /** Whether its one transaction is over. A subscriber that is told of the end may still use the connection. */
+  /** Whether the transaction that it was made for is over, and no subscriber is still being told of the end. */
   get spent(): boolean {
     return this.borrower?.root.ended === true && !this.borrower.inTurn;
   }
 
-  /** Whether code that still holds it starts afresh. After a rollback, the rest of that code's writes must not be stored. */
+  /** Whether its transaction has committed, so that code which still holds this runner may use another one. */
   get outlived(): boolean {
     return this.spent && this.borrower?.committed === true && !this.block;
   }
@@ -100,7 +103,10 @@ export class ManagedRunner implements TransactionRunner {
     return transaction.begin(isolation);
   }
 
-  /** A transaction that could not be ended, as after a driver's timeout, would take in the next request's writes and lose them. */
+  /**
+   * Gives the connection back to the pool. If its transaction could not be ended, as after a driver's timeout, the
+   * connection is closed, or the next request's writes would be lost in that transaction.
+   */
   release(): Promise<void> {
     const { runner, native } = this;
     if (!runner.isTransactionActive || runner.isReleased || this.queue) return native.release();
@@ -138,7 +144,7 @@ export class ManagedRunner implements TransactionRunner {
     return block ? block.transaction.statement(block, sql, send, outside) : outside();
   }
 
-  /** A query builder, a lazy relation or a subscriber's manager may keep the runner for longer than its block. */
+  /** Runs a statement on another runner. A builder, a lazy relation or a subscriber may keep this one after its block. */
   private async queryAfresh(sql: string, rest: unknown[]): Promise<unknown> {
     if (!this.borrower?.committed && !onlyReads(sql)) throw new QueryRunnerAlreadyReleasedError();
     const joined = joinedRunner(this.dataSource);

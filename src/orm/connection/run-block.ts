@@ -22,7 +22,7 @@ async function beginAfresh(managed: ManagedRunner, { isolation }: BlockOptions):
   }
 }
 
-/** The block asks for its turn before the first `await`, so that the block around it cannot end without it. */
+/** Opens a block. It asks for its turn before the first `await`, so that the outer block cannot end first. */
 async function open(source: ManagedSource, options: BlockOptions): Promise<Block> {
   const given = options.runner && source.manage(options.runner);
   const managed = given && !given.outlived ? given : source.manage(source.dataSource.createQueryRunner('master'));

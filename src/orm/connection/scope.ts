@@ -19,7 +19,7 @@ export const primaryOnly = new AsyncLocalStorage<true>();
 
 /** Ties running code, and all that it starts, to a block. */
 export class Scope {
-  /** Work that is left running inherits the scope, but is no longer part of it. */
+  /** False once the callback has returned. Work that it left running still inherits the scope. */
   open = true;
   readonly enclosing: Scope | undefined = withoutSpent(scopes.getStore() ?? undefined);
 
@@ -38,7 +38,7 @@ export class Scope {
   }
 }
 
-/** Work that starts its own successor again and again would otherwise keep every scope that it has had. */
+/** Skips the scopes that have ended. Work that keeps starting more work would otherwise hold on to all of them. */
 function withoutSpent(innermost: Scope | undefined): Scope | undefined {
   let scope = innermost;
   while (scope && !scope.open && scope.block?.ended) scope = scope.enclosing;

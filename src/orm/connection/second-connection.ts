@@ -5,7 +5,7 @@ import type { Source } from './source.js';
 const DEFAULT_POOL_SIZE = 10;
 
 /** For each data source, the runners that hold a connection and need another. One may be listed several times. */
-const needy = new WeakMap<DataSource, QueryRunner[]>();
+const waitingForSecond = new WeakMap<DataSource, QueryRunner[]>();
 
 function poolSizeOf({ options }: DataSource): number {
   const { poolSize, extra } = options as { poolSize?: number; extra?: { max?: number; connectionLimit?: number } };
@@ -22,7 +22,7 @@ export async function besideBlock<T>(source: Source, holder: QueryRunner, run: (
         'Call the method before or after the block, or use NESTED to make it a savepoint.',
     );
   }
-  const holders = needy.get(dataSource) ?? [];
+  const holders = waitingForSecond.get(dataSource) ?? [];
   const size = poolSizeOf(dataSource);
   if (new Set(holders).add(holder).size >= size) {
     throw new ImproperlyConfigured(
@@ -31,7 +31,7 @@ export async function besideBlock<T>(source: Source, holder: QueryRunner, run: (
     );
   }
   holders.push(holder);
-  needy.set(dataSource, holders);
+  waitingForSecond.set(dataSource, holders);
   try {
     return await run();
   } finally {

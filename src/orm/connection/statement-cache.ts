@@ -4,7 +4,7 @@ import { BoundedCache } from '../bounded-cache.js';
 import type { Dialect, Statement } from '../dialects/dialect.js';
 import { replaceMarks } from '../dialects/sql-text.js';
 
-/** The server keeps a named statement for as long as the connection lives. */
+/** How many statements get a name. The server keeps each for as long as the connection lives. */
 const MOST_NAMED = 200;
 /** Shapes longer than this come from large batches, and are seldom seen twice. */
 const LONGEST_KEPT = 4000;

@@ -170,9 +170,9 @@ export class Transaction {
     });
   }
 
-  /** The open block that takes the work of this one. Throws if that work cannot be committed. */
+  /** The open block in which this one's statements run. Throws if they could never be committed. */
   private admitted(owner: Block): Block | undefined {
-    const block = owner.survivor;
+    const block = owner.nearestOpen;
     const error = owner.refusal ?? (block && (block.refusal ?? this.failure));
     if (error) throw error;
     return block;
@@ -186,7 +186,7 @@ export class Transaction {
     const { dataSource, dialect } = this.managed;
     this.used ||= !(isControl(sql) && this.inTurn);
     if (block !== this.turns.stack.at(-1) && !this.inTurn && !onlyReads(sql)) {
-      for (const host of this.above(block)) host.guests.add(block);
+      for (const host of this.above(block)) host.outsideWriters.add(block);
     }
     try {
       const result = await (dataSource.subscribers.length > 0
@@ -204,7 +204,7 @@ export class Transaction {
     return savepointAt(this.turns.stack.indexOf(block));
   }
 
-  /** TypeORM's own methods choose the statement by a counter, which says nothing of whose block is meant. */
+  /** Sends a control statement. TypeORM's own methods pick the savepoint by depth, which may be another block's. */
   private async command(block: Block, sql: string): Promise<void> {
     const { native, runner } = this.managed;
     await this.send(block, sql, () => native.query(sql));
@@ -263,7 +263,7 @@ export class Transaction {
       inner.refusal ??= new Error(inner.isWithin(block) ? ABANDONED : DISPLACED);
       inner.handOver(block);
     }
-    for (const { survivor } of block.guests) if (survivor) survivor.refusal ??= new Error(DISPLACED);
+    for (const { nearestOpen } of block.outsideWriters) if (nearestOpen) nearestOpen.refusal ??= new Error(DISPLACED);
     try {
       await this.command(block, block.parent ? `ROLLBACK TO ${this.savepointOf(block)}` : 'ROLLBACK');
     } catch (error) {
@@ -277,11 +277,11 @@ export class Transaction {
   }
 
   private settle(block: Block): void {
-    const outer = block.parent?.survivor;
+    const outer = block.parent?.nearestOpen;
     this.close(block, 'kept');
     if (!outer) return;
     block.handOver(outer);
-    for (const host of this.above(outer)) host.guests.add(outer);
+    for (const host of this.above(outer)) host.outsideWriters.add(outer);
   }
 
   private close(block: Block, outcome: 'kept' | 'undone'): void {

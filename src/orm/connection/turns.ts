@@ -19,7 +19,7 @@ export interface Waiter {
 interface TurnTaker {
   outcome: 'kept' | 'undone' | undefined;
   readonly ended: boolean;
-  readonly survivor: TurnTaker | undefined;
+  readonly nearestOpen: TurnTaker | undefined;
   readonly operations: number;
   readonly lastActive: number;
   readonly waiting: Waiter[];
@@ -51,7 +51,9 @@ export class Turns<Block extends TurnTaker> {
     });
   }
 
-  /** Takes the connection for code that its holder waits for. */
+  /**
+   * Takes the connection without waiting. It is for code, such as a subscriber, that the current holder is waiting for.
+   */
   share(): void {
     this.holders++;
   }
@@ -66,9 +68,9 @@ export class Turns<Block extends TurnTaker> {
     const index = this.stack.indexOf(block);
     const closed = index < 0 ? [] : this.stack.splice(index);
     for (const each of closed) each.outcome = outcome;
-    for (const { waiting, survivor } of closed) {
+    for (const { waiting, nearestOpen } of closed) {
       for (const waiter of waiting.splice(0)) {
-        if (survivor && !waiter.ends) survivor.waiting.push(waiter);
+        if (nearestOpen && !waiter.ends) nearestOpen.waiting.push(waiter);
         else this.admit(waiter);
       }
     }

@@ -29,7 +29,7 @@ interface Inquiry {
 
 const timedOut = () => Object.assign(new Error('The database does not answer.'), { code: 'ETIMEDOUT' });
 
-/** A connection that reads slowly, or is still sending a large statement, says nothing about the server. */
+/** Whether the app is the cause of the silence, because it reads slowly or is still sending a large statement. */
 const isHeldUp = (socket: Socket) => socket.isPaused() || socket.writableLength > 0;
 
 /** Watches the connections to one server. */
@@ -88,12 +88,12 @@ class PoolWatch {
     );
   }
 
-  /** The server is there, but after a failover or a dropped route one connection may lead nowhere. */
+  /** Whether one connection is dead although the server answers, as after a failover or a dropped route. */
   private isLost({ socket, id }: Link, suspects: readonly Trace[], busy: ReadonlySet<number> | undefined): boolean {
     const trace = this.traces.get(socket);
     if (!trace || !suspects.includes(trace) || socket.bytesRead !== trace.read) return false;
     const idle = id == null || (busy !== undefined && !busy.has(id) && !isHeldUp(socket));
-    // Once is not enough, since the answer may be on its way.
+    // One probe is not enough, since the answer may be on its way.
     trace.missed = idle ? trace.missed + 1 : 0;
     return trace.missed >= 2;
   }

@@ -5,9 +5,9 @@ import type { Model } from './model.js';
 /** An entity as it was when it was read or last written. */
 export interface Snapshot {
   readonly model: Model;
-  /** Both by the model's `tableColumns`. */
+  /** This and `fingerprints` are in the order of the model's `tableColumns`. */
   readonly values: readonly unknown[];
-  readonly prints: readonly unknown[];
+  readonly fingerprints: readonly unknown[];
   /** For each id column beside a relation, the key that the relation held. */
   readonly relationKeys: ReadonlyMap<Column, unknown> | undefined;
 }
@@ -44,7 +44,7 @@ export function takeSnapshot(model: Model, entity: object): Snapshot {
   for (const column of model.columns) {
     if (column.relation) (relationKeys ??= new Map()).set(column, fingerprint(keyInRelation(column, entity)));
   }
-  return { model, values, prints: values.map(fingerprint), relationKeys };
+  return { model, values, fingerprints: values.map(fingerprint), relationKeys };
 }
 
 /** From now on, an update of the entity also writes what code changes on it directly. Calling it again does nothing. */
@@ -56,7 +56,7 @@ export function trackChanges(model: Model, entity: object): Snapshot {
   return snapshot;
 }
 
-/** After a write, or after more of the entity was loaded. */
+/** Takes a new snapshot. Call it after a write. */
 export function restartTracking(model: Model, entity: object): void {
   snapshots.set(entity, takeSnapshot(model, entity));
 }
@@ -72,20 +72,25 @@ export function checkpoint(model: Model, entity: object): () => void {
   };
 }
 
-/** Takes values that were loaded later for the stored ones, so that they do not count as changes. */
+/** Runs `load`, and adds the values that it loads to the snapshot, so that they do not count as changes. */
 export function noteLoaded(entity: object, load: () => void): void {
   const known = snapshots.get(entity);
   const before = known && takeSnapshot(known.model, entity);
   load();
   if (!known || !before) return;
   const after = takeSnapshot(known.model, entity);
-  const merge = (part: 'values' | 'prints') =>
+  const merge = (part: 'values' | 'fingerprints') =>
     known[part].map((old, index) => (before.values[index] === undefined ? after[part][index] : old));
   const relationKeys = new Map(known.relationKeys);
   for (const [column, key] of after.relationKeys ?? []) {
     if (before.relationKeys?.get(column) === undefined) relationKeys.set(column, key);
   }
-  snapshots.set(entity, { model: known.model, values: merge('values'), prints: merge('prints'), relationKeys });
+  snapshots.set(entity, {
+    model: known.model,
+    values: merge('values'),
+    fingerprints: merge('fingerprints'),
+    relationKeys,
+  });
 }
 
 export function valueIn({ model, values }: Snapshot, column: Column): unknown {
@@ -93,13 +98,13 @@ export function valueIn({ model, values }: Snapshot, column: Column): unknown {
 }
 
 /** The columns whose values differ from the snapshot's. Of a relation and its id column, the changed one counts. */
-export function changedColumns({ model, prints, relationKeys }: Snapshot, entity: object): Column[] {
+export function changedColumns({ model, fingerprints, relationKeys }: Snapshot, entity: object): Column[] {
   for (const [column, before] of relationKeys ?? []) {
     const key = keyInRelation(column, entity);
     if (key !== undefined && fingerprint(key) !== before && !agrees(column, entity)) column.set(entity, key);
   }
   return model.tableColumns.filter((column, index) => {
     const value = column.get(entity);
-    return value !== undefined && !Object.is(fingerprint(value), prints[index]);
+    return value !== undefined && !Object.is(fingerprint(value), fingerprints[index]);
   });
 }

@@ -7,7 +7,10 @@ type Value = string | number | boolean;
 type Column = ValueType & { readonly default: unknown };
 export type LabelledChoice = readonly [value: Value, label: string];
 
-/** A TypeScript enum looks like an object from value to label. Its numbers, or a value in use, tell them apart. */
+/**
+ * A TypeScript enum looks like an object from value to label. It is one if it has numbers, or the column uses a value
+ * of it.
+ */
 function isEnum(choices: Readonly<Record<string, unknown>>, column: Column | undefined): boolean {
   const values = Object.values(choices);
   const held: unknown = column?.enumValues?.[0] ?? column?.default;

@@ -13,7 +13,7 @@ import type { ColumnMetadata } from '../values/typeorm-metadata.js';
 
 interface Conversions {
   read?: Convert;
-  readForRecord?: Convert;
+  readForPlainRow?: Convert;
   write?: Convert;
 }
 
@@ -30,7 +30,7 @@ function datetimeConversions({ values }: Dialect, meta: ColumnMetadata | undefin
   const unreadable = (text: string) => (text.startsWith('0000') ? null : text);
   return {
     read: (raw) => (typeof raw === 'string' ? (parseStored(raw, zone) ?? unreadable(raw)) : new Date(raw as number)),
-    readForRecord: (raw) =>
+    readForPlainRow: (raw) =>
       typeof raw === 'string' ? (printStored(raw, zone) ?? unreadable(raw)) : new Date(raw as number),
     write: (date) => values.formatDatetime(date as Date, zone),
   };
@@ -74,7 +74,7 @@ function enumArrayConversions(column: ColumnType): Conversions {
   return { read: (items) => (items as unknown[]).map((item) => parseValue(column, item) ?? item) };
 }
 
-/** Enums, lists and each database's own types are left to TypeORM's driver. */
+/** Enums, lists and each database's own types are converted by TypeORM's driver. */
 function driverConversions(column: ColumnType, dialect: Dialect, { driver }: DataSource): Conversions {
   if (holdsJsonText(column.meta)) return { read: parseStoredJson, write: (value) => writeJson(value) };
   const plain = Object.create(column.meta, { transformer: { value: undefined } }) as ColumnMetadata;
@@ -92,7 +92,7 @@ function driverConversions(column: ColumnType, dialect: Dialect, { driver }: Dat
 }
 
 function buildCodec(type: Omit<SqlType, 'codec'>, conversions: Conversions, transformers: ValueTransformer[]): Codec {
-  const { read, readForRecord = read, write = (value) => value } = conversions;
+  const { read, readForPlainRow = read, write = (value) => value } = conversions;
   const parse: Convert = type.isArray
     ? (value) => (Array.isArray(value) ? value : undefined)
     : (value) => parseValue(type, value);
@@ -111,12 +111,18 @@ function buildCodec(type: Omit<SqlType, 'codec'>, conversions: Conversions, tran
     return types.isUint8Array(parsed) ? Buffer.from(parsed).toString('hex') : JSON.stringify(parsed);
   };
   if (transformers.length === 0) {
-    return { read: skipNull(read), readForRecord: skipNull(readForRecord), write: writeStored, writeStored, identity };
+    return {
+      read: skipNull(read),
+      readForPlainRow: skipNull(readForPlainRow),
+      write: writeStored,
+      writeStored,
+      identity,
+    };
   }
   const readStored = skipNull(read) ?? ((raw) => raw);
   const from: Convert = (raw) =>
     transformers.reduceRight((result, transformer) => transformer.from(result), readStored(raw));
-  return { read: from, readForRecord: from, write: (value) => writeStored(to(value) ?? null), writeStored, identity };
+  return { read: from, readForPlainRow: from, write: (value) => writeStored(to(value) ?? null), writeStored, identity };
 }
 
 export function columnCodec(column: ColumnType, dialect: Dialect, dataSource: DataSource): Codec {

@@ -97,7 +97,7 @@ export class Column extends Property {
     return this.meta.default !== undefined || this.default !== undefined;
   }
 
-  /** @internal The default, unless it is SQL. An initializer's is a sample, since each new entity runs it again. */
+  /** @internal The default, unless it is SQL. An initializer may give another value for each new entity. */
   get default(): unknown {
     const declared: unknown = this.meta.default;
     if (declared !== undefined && typeof declared !== 'function') return declared;
@@ -118,7 +118,7 @@ export class Column extends Property {
     );
   }
 
-  /** @internal For orm/ only: converts between the entity's values and the driver's. */
+  /** @internal Converts between the entity's values and the driver's. */
   get codec(): Codec {
     if (this.cachedCodec) return this.cachedCodec;
     const { references, meta, model } = this;
@@ -126,7 +126,7 @@ export class Column extends Property {
     return (this.cachedCodec = borrowed ?? columnCodec(this, model.dialect, model.models.dataSource));
   }
 
-  /** Its value on an entity or a record. `undefined` means that it is not loaded. */
+  /** Its value on an entity or a plain row. `undefined` means that it is not loaded. */
   get(object: object): unknown {
     if (this.implicit) {
       const related = this.relation?.get(object) as object | null | undefined;
@@ -142,7 +142,7 @@ export class Column extends Property {
     } else if (value === null) {
       this.relation?.set(object, null);
     } else if (this.relation) {
-      const related = this.relation.get(object) ?? this.relation.target.createStub();
+      const related = this.relation.get(object) ?? this.relation.target.createEmpty();
       this.references?.set(related, value);
       this.relation.set(object, related);
     }

@@ -26,7 +26,7 @@ export interface OrderTerm {
   readonly nulls?: 'first' | 'last' | undefined;
 }
 
-/** The model of each entity whose class does not tell it, as when it has none, or several data sources share it. */
+/** The model that an entity was read with. It is kept if the entity has no class, or there are several data sources. */
 export const origins = createSlot<Model>();
 
 /** The models of one data source. */
@@ -65,13 +65,13 @@ export class Model {
   /** The columns that are properties, in the order of their declaration. Embedded ones have dotted names. */
   readonly columns: readonly Column[];
   readonly relations: readonly Relation[];
-  /** A part that is a relation without an id property is `implicit`; `get()` reads it all the same. */
+  /** The columns of the primary key. One may be a foreign key that has no property, and `get()` reads that too. */
   readonly primaryKey: readonly Column[];
   /** @internal The paths of the embedded objects, outer ones first. */
   readonly embeddeds: readonly string[];
   /** @internal The `@RelationId()` properties. Only entities have them, and they cannot be written. */
   readonly relationIds: readonly { readonly name: string; readonly relation: Relation }[];
-  /** With one, deleting hides a row. */
+  /** The `@DeleteDateColumn()`. If there is one, deleting a row only hides it. */
   readonly deleteDate: Column | undefined;
   /** @internal Every column of the table, foreign keys included. */
   readonly tableColumns: readonly Column[];
@@ -181,8 +181,8 @@ export class Model {
     return this.noteOrigin(this.meta.create(undefined, { fromDeserializer: loaded }) as Row);
   }
 
-  /** @internal An object of the entity's class with no properties, to hold a key. Initializers would pass for loaded values. */
-  createStub(): Row {
+  /** @internal An object of the entity's class to hold a key. Its initializers do not run, or they would look loaded. */
+  createEmpty(): Row {
     return this.noteOrigin(Object.create((this.entityClass ?? Object).prototype as object) as Row);
   }
 

@@ -11,7 +11,7 @@ export interface JoinPair {
   readonly far: Column;
 }
 
-/** For orm/ only: how a relation's rows are joined. Through a junction, `pairs` lead to it and `onward` from it. */
+/** How a relation's rows are joined. Through a junction, `pairs` lead to it and `onward` from it. */
 export interface Link {
   readonly pairs: readonly JoinPair[];
   readonly junction?: { readonly model: Model; readonly onward: readonly JoinPair[] };
@@ -71,7 +71,7 @@ export class Relation extends Property {
     return column && !column.implicit && others.length === 0 ? column : undefined;
   }
 
-  /** Whether a row may lack the related row. Only a foreign key can forbid that. */
+  /** Whether the related row may be missing. It is false only for a foreign key that is NOT NULL. */
   get nullable(): boolean {
     return this.foreignKey.every((column) => column.nullable);
   }

@@ -28,7 +28,7 @@ function keyOf(model: Model, entity: object): unknown {
   return typeof value === 'string' || typeof value === 'number' ? value : model.identify(entity);
 }
 
-/** Undefined also for an entity that has been given another key, as a copy is. */
+/** The notes on an entity. They no longer apply once it has another key, as a copy does. */
 export function suppliesOf(entity: object): Supplies | undefined {
   const known = supplies.get(entity);
   return known && known.key === keyOf(known.model, entity) ? known : undefined;
@@ -59,7 +59,7 @@ export function supplyOf(entity: object, { name }: Relation): Supply | undefined
   return entry && isUnchanged(entity, entry) ? entry : undefined;
 }
 
-/** For an entity whose row is gone, so that saving it again writes all that it holds. */
+/** Call it when an entity's row is deleted, so that saving the entity again writes all that it holds. */
 export function forgetSupplies(entity: object): void {
   if (supplies.get(entity)) supplies.set(entity, undefined);
 }

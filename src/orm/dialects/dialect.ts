@@ -21,7 +21,7 @@ export interface Result {
   readonly insertId?: number | string | undefined;
 }
 
-/** Where a text lookup lets other characters stand, and whether case matters. */
+/** Whether other characters may come before and after the text, and whether case matters. */
 export interface TextMatch {
   readonly before: boolean;
   readonly after: boolean;
@@ -60,7 +60,7 @@ export interface DriverError {
   readonly where?: string;
 }
 
-/** A sort value as a walk reads it, and as it compares it with one that it has read. */
+/** How a sort value is selected for a cursor, and how it is compared with the one from a cursor. */
 export interface PositionSql {
   readonly select: string;
   readonly compare: string;
@@ -68,7 +68,10 @@ export interface PositionSql {
   readonly parameter?: (parameter: string) => string;
 }
 
-/** The locks of `selectForUpdate()`, and two more: `write` lets other rows refer to these, and `latest` only reads past a snapshot. */
+/**
+ * The first three are `selectForUpdate()`'s. `write` keeps other writers out but lets rows refer to these, and `latest`
+ * only reads the newest rows in place of the transaction's snapshot.
+ */
 export type LockMode = 'wait' | 'nowait' | 'skipLocked' | 'write' | 'latest';
 export type AggregateFunction = 'COUNT' | 'SUM' | 'AVG' | 'MIN' | 'MAX';
 

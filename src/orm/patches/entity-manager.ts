@@ -33,7 +33,7 @@ export function checkManagers(dataSource: DataSource): void {
     throw unsupportedVersion('TypeORM', 'a manager without a query runner to have no property queryRunner');
 }
 
-/** Without this, a repository used inside `atomic()` would wait for a second connection, and could empty the pool. */
+/** Makes repositories join `atomic()`. They would otherwise wait for a second connection, and could empty the pool. */
 export function patchManagers(source: ManagedSource): void {
   const { dataSource } = source;
   sources.set(dataSource, source);

@@ -7,14 +7,14 @@ import type { RelationMetadata } from '../values/typeorm-metadata.js';
 
 const NO_REMOVAL = { isCascadeRemove: false, isCascadeSoftRemove: false, isCascadeRecover: false };
 
-/** In another data source the entity is a new row, which needs all its values. */
+/** The notes on an entity from this data source. In another one it is a new row, which needs all its values. */
 function ownSupplies({ models }: Model, entity: unknown): Supplies | undefined {
   const supplies = typeof entity === 'object' && entity ? suppliesOf(entity) : undefined;
   return supplies?.model.models === models ? supplies : undefined;
 }
 
 /** Whether the app has given the id column beside a relation another value than the relation has. */
-function isOutvoted(entity: object, relation: Relation): boolean {
+function idColumnDisagrees(entity: object, relation: Relation): boolean {
   const related = relation.get(entity);
   return relation.foreignKey.some((column) => {
     const [own, held] = [column.get(entity), related && column.references?.get(related)];
@@ -58,7 +58,8 @@ export function patchEntityMetadata(model: Model): void {
     const supplies = ownSupplies(model, entity);
     if (!supplies) return extract(entity, relations);
     supplies.entries = supplies.entries.filter((entry) => isUnchanged(entity, entry));
-    for (const { relation } of supplies.entries) if (isOutvoted(entity, relation)) relation.set(entity, undefined);
+    for (const { relation } of supplies.entries)
+      if (idColumnDisagrees(entity, relation)) relation.set(entity, undefined);
     // A change to a related entity is still saved by a cascade, so this one call sees every value.
     supplies.handedOver = false;
     const found = extract(entity, relations);

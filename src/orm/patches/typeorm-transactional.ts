@@ -42,7 +42,7 @@ export function takeRequiresNew(): boolean {
   return taken === 'REQUIRES_NEW';
 }
 
-/** The name is put together here, so that a bundler does not demand the package of apps that lack it. */
+/** Imports a file of the package. The name is built at run time, so that a bundler does not require the package. */
 async function load<T>(path: string): Promise<T> {
   const name = [PACKAGE, path].join('/');
   const loaded = (await import(/* webpackIgnore: true */ name)) as T & { default?: T };

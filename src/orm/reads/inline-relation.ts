@@ -4,9 +4,9 @@ import { initialState } from '../query-state.js';
 import { Binder } from '../sql/binder.js';
 import { Query } from '../sql/query.js';
 import type { EntityType } from '../types.js';
-import { RowPlanner, type Inliner, type Sink } from './row-planner.js';
+import { RowPlanner, type Inliner, type Collected } from './row-planner.js';
 
-const NO_SINK: Sink = [];
+const NOTHING_COLLECTED: Collected = [];
 
 /**
  * For one row, a second round trip can cost more than the rows that it brings. This reads a to-many relation
@@ -24,7 +24,8 @@ export function relationInliner(db: Database): Inliner | undefined {
     const state = initialState(relation.target.meta.target as EntityType);
     const order = new Query(new Binder(db), relation.target, state).orderBy(target);
     const sql = jsonRows.array(items as string[], `${from} WHERE ${condition}${order}`);
-    const readAll = (cell: unknown) => (JSON.parse(cell as string) as unknown[][]).map((cells) => read(cells, NO_SINK));
+    const readAll = (cell: unknown) =>
+      (JSON.parse(cell as string) as unknown[][]).map((cells) => read(cells, NOTHING_COLLECTED));
     return sql === undefined ? undefined : { sql, read: readAll };
   };
 }

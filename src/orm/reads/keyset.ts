@@ -42,7 +42,7 @@ interface BoundKey extends SortKey {
   compared(table: Table): PositionSql;
 }
 
-/** A position has been through a client's hands. */
+/** Checks one value of a position, which comes from a client, and makes a parameter of it. */
 function toParameter({ dialect }: Binder, { value: { type } }: SortKey, value: unknown): unknown {
   const scalar =
     typeof value === 'string' ? !value.includes('\0') : typeof value === 'boolean' || Number.isFinite(value);
@@ -65,8 +65,8 @@ function tie(key: BoundKey): Term {
   return key.mark ? comparison(key, '=') : isNull(key.value);
 }
 
-/** The rows after a position, as stretches that each are one range of an index on the ordering. */
-function stretchesAfter(keys: readonly BoundKey[]): Term[] {
+/** The rows after a position, as ranges that each are one range of an index on the ordering. */
+function rangesAfter(keys: readonly BoundKey[]): Term[] {
   return keys.flatMap((key, index) => {
     const ties = keys.slice(0, index).map(tie);
     const beyond = [];
@@ -86,18 +86,18 @@ function rowComparison(keys: readonly BoundKey[]): Term {
   };
 }
 
-/** PostgreSQL and SQLite would walk the index from its start to test an OR, so each stretch gets a query of its own. */
-function firstOfEach(query: Query, stretches: readonly Term[]): Term {
+/** PostgreSQL and SQLite would walk the index from its start to test an OR, so each range gets a query of its own. */
+function firstOfEach(query: Query, ranges: readonly Term[]): Term {
   const limit = query.binder.add(query.state.limit);
-  const select = (stretch: Term, aliases: From['aliases']) => {
+  const select = (range: Term, aliases: From['aliases']) => {
     const from = new From(query.model, aliases);
-    const rest = whereClause([...query.conditions(from.root), stretch.sql(from.root)]) + query.orderBy(from.root);
+    const rest = whereClause([...query.conditions(from.root), range.sql(from.root)]) + query.orderBy(from.root);
     return `SELECT * FROM (SELECT ${from.root.alias}.* ${from}${rest} LIMIT ${limit}) t${aliases.count++}`;
   };
   return {
-    shape: `[${stretches.map(({ shape }) => shape).join('+')}]`,
+    shape: `[${ranges.map(({ shape }) => shape).join('+')}]`,
     sql(table) {
-      table.from.source = `(${stretches.map((stretch) => select(stretch, table.from.aliases)).join(' UNION ALL ')})`;
+      table.from.source = `(${ranges.map((range) => select(range, table.from.aliases)).join(' UNION ALL ')})`;
       return ALWAYS.sql(table);
     },
   };
@@ -125,16 +125,14 @@ function at(query: Query, position: readonly unknown[]): Term {
 function after(query: Query, position: readonly unknown[]): Term {
   const { binder, model } = query;
   const keys = bindKeys(query, position);
-  if (binder.dialect.clauses.indexesOr || !fastPaths.keysetRanges) return combine('OR', stretchesAfter(keys));
+  if (binder.dialect.clauses.indexesOr || !fastPaths.keysetRanges) return combine('OR', rangesAfter(keys));
   const uniform = keys.every(({ value, descending }) => !value.nullable && descending === keys[0]?.descending);
   if (uniform) return rowComparison(keys);
-  const stretches = stretchesAfter(keys);
+  const ranges = rangesAfter(keys);
   const indexable = keys.every(
     ({ value: { column, shape } }) => column?.model === model && shape === columnExpression(column).shape,
   );
-  return indexable && !query.state.lock && stretches.length > 1
-    ? firstOfEach(query, stretches)
-    : combine('OR', stretches);
+  return indexable && !query.state.lock && ranges.length > 1 ? firstOfEach(query, ranges) : combine('OR', ranges);
 }
 
 async function readFrom(

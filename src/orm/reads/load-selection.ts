@@ -18,7 +18,7 @@ type Replacements = ReadonlyMap<object, object>;
 const NO_REPLACEMENTS: Replacements = new Map();
 const neededFields = new WeakMap<Selection, (Column | Relation)[]>();
 
-/** What only the object's own row can tell. */
+/** The fields of a selection that can only be loaded by reading the object's own row again. */
 function ownFields(selection: Selection): (Column | Relation)[] {
   let fields = neededFields.get(selection);
   if (!fields) {
@@ -52,7 +52,7 @@ function holdsOnlyKey({ primaryKey }: Model, object: object): boolean {
   return Object.keys(object).every((property) => primaryKey.some(({ name }) => name === property));
 }
 
-/** What is already there may be a change that has not been saved. */
+/** Copies only the values that the object lacks, since one that it has may be an unsaved change. */
 function fillIn(model: Model, object: Row, loaded: Row): void {
   for (const field of [...model.columns, ...model.relations]) {
     const value = field.get(object) === undefined ? field.get(loaded) : undefined;

@@ -17,7 +17,7 @@ import type { EntityType } from '../types.js';
 import type { Row } from '../values/typeorm-metadata.js';
 import { relationInliner } from './inline-relation.js';
 import { RowAllowance } from './row-allowance.js';
-import { relationIdOf, RowPlanner, type Batch, type Sink, type Wanted } from './row-planner.js';
+import { relationIdOf, RowPlanner, type Batch, type Collected, type Wanted } from './row-planner.js';
 
 export interface ReadOptions {
   /** Without it, what the state asks for. */
@@ -79,7 +79,7 @@ function extraCells(planner: RowPlanner, query: Query, first: Table, { via, posi
     : [];
 }
 
-/** After waiting for a lock, only a new statement sees what the lock's last holder did to the related rows. */
+/** Whether to-many relations are read in the same statement. One that waited for a lock would see old related rows. */
 function inlinesRelations({ binder, state }: Query, { single }: ReadOptions): boolean {
   const isPlain = state.prefetches.size === 0 && !state.lock && state.offset === 0;
   const canInline = fastPaths.inlinedRelations && binder.dialect.expressions.jsonRows !== undefined;
@@ -115,7 +115,7 @@ export function planRead(query: Query, options: ReadOptions) {
   const { via, condition, unordered, positions } = options;
   const wanted = options.wanted ?? wantedBy(model, state);
   const slice = query.slice();
-  // A subscriber that is added later may want entities where records did.
+  // A subscriber that is added later may need entities in place of plain rows, so their number is in the shape.
   let shape = `read ${query.shape}|${unordered ? '' : query.order().shape}${slice.shape}|${binder.db.dataSource.subscribers.length}`;
   shape += shapeOf(wanted.selection) + (wanted.entity ? 'E' : '') + (wanted.bare ? 'B' : '') + (positions ? 'P' : '');
   if (inlinesRelations(query, options)) shape += 'I';
@@ -136,10 +136,10 @@ export async function readRows(query: Query, options: ReadOptions = {}): Promise
   if (query.state.empty) return { objects: [], cells: [], extra: plan.extra };
   const { rows } = await execute(db, plan, values);
   if (options.via) RowAllowance.current()?.countRead(rows.length);
-  const sink: Sink = [];
-  while (sink.length < plan.collectors) sink.push([]);
+  const collected: Collected = [];
+  while (collected.length < plan.collectors) collected.push([]);
   const objects = rows.map((cells) => {
-    const object = plan.read(cells, sink);
+    const object = plan.read(cells, collected);
     for (const { name, cell, convert } of plan.annotations) object[name] = convert ? convert(cells[cell]) : cells[cell];
     return object;
   });
@@ -147,13 +147,13 @@ export async function readRows(query: Query, options: ReadOptions = {}): Promise
   if (sight) for (const object of objects) sights.set(object, sight);
   for (const batch of plan.batches) {
     const { path, relation, collector } = batch;
-    const parents = sink[collector] as Row[];
+    const parents = collected[collector] as Row[];
     // The parents may be joined rows, some steps away from those of the query.
     const theirs = path.endsWith(`.${relation.name}`) && sight?.under(path.slice(0, -relation.name.length - 1));
     if (theirs) for (const parent of parents) lendSight(parent, theirs);
     await loadBatch(db, batch, parents, Sight.rowsOf(sight, relation, path));
   }
-  for (const { collector, model } of plan.listened) await announceLoad(db, model, sink[collector] as Row[]);
+  for (const { collector, model } of plan.listened) await announceLoad(db, model, collected[collector] as Row[]);
   return { objects, cells: rows, extra: plan.extra };
 }
 

@@ -32,7 +32,7 @@ export class RowAllowance {
     return allowances.run(this, work);
   }
 
-  /** Frees whatever the work has left running, such as a timer. */
+  /** Lifts the limit from whatever the work has left running, such as a timer. */
   close(): void {
     this.isOpen = false;
   }
@@ -47,7 +47,7 @@ export class RowAllowance {
     if ((this.listed += rows) > this.limit * POINTERS_PER_ROW) throw this.error();
   }
 
-  /** Starts again, for work that has let go of the rows that it had. */
+  /** Resets the counts. Call it when the rows that were loaded are no longer held. */
   renew(): void {
     this.read = this.listed = 0;
   }

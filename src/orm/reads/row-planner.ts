@@ -10,9 +10,9 @@ import type { Table } from '../sql/table.js';
 import type { Row } from '../values/typeorm-metadata.js';
 
 /** For each collector of a plan, the objects read so far. */
-export type Sink = Row[][];
-export type RowReader = (cells: unknown[], sink: Sink) => Row;
-type Step = (object: Row, cells: unknown[], sink: Sink) => void;
+export type Collected = Row[][];
+export type RowReader = (cells: unknown[], collected: Collected) => Row;
+type Step = (object: Row, cells: unknown[], collected: Collected) => void;
 
 /** What is wanted of the rows at one place in a query. */
 export interface Wanted {
@@ -26,7 +26,7 @@ export interface Wanted {
   readonly trail: readonly string[];
   /** Whether the app's own code named the relation that leads here, or it is eager. */
   readonly asked?: boolean;
-  /** Whether the rows are records for the library's own use, whatever listens to their entities. */
+  /** Whether the library reads plain rows for its own use, even if the entity has load listeners. */
   readonly bare?: boolean;
 }
 
@@ -88,7 +88,7 @@ export class RowPlanner {
     const { model } = table;
     const { selection } = wanted;
     if (!selection)
-      return this.assemble(table, model.primaryKey, [], wanted.entity ? () => model.createStub() : undefined);
+      return this.assemble(table, model.primaryKey, [], wanted.entity ? () => model.createEmpty() : undefined);
     if (wanted.bare) return this.assemble(table, [...model.primaryKey, ...selection.columns], [], undefined);
     const listened = hasLoadListeners(model);
     const subclasses = model.meta.discriminatorColumn ? model.meta.childEntityMetadatas : [];
@@ -137,7 +137,7 @@ export class RowPlanner {
   private collect(register: (collector: number) => unknown): Step {
     const collector = this.collectors++;
     register(collector);
-    return (object, _cells, sink) => void sink[collector]?.push(object);
+    return (object, _cells, collected) => void collected[collector]?.push(object);
   }
 
   private batch(batch: Omit<Batch, 'collector'>, columns: Set<Column>): Step {
@@ -151,13 +151,13 @@ export class RowPlanner {
     relation: Relation,
     wanted: Wanted,
     path: string,
-  ): (cells: unknown[], sink: Sink) => Row | null {
+  ): (cells: unknown[], collected: Collected) => Row | null {
     const target = table.join(relation);
-    // Joined first, the table's key is read from the table, and once.
+    // Joining the table first makes its key come from its own column, and not also from the parent's foreign key.
     if (wanted.selection) void target.alias;
     const read = this.reader(target, wanted, `${path}.`);
     const key = this.columnCell(target, relation.target.primaryKey[0] as Column);
-    return (cells, sink) => (cells[key] === null ? null : read(cells, sink));
+    return (cells, collected) => (cells[key] === null ? null : read(cells, collected));
   }
 
   private relationStep(table: Table, relation: Relation, wanted: Wanted, path: string, columns: Set<Column>): Step {
@@ -171,16 +171,16 @@ export class RowPlanner {
     if (relation.toMany || this.separate.has(path)) return this.batch({ relation, path, wanted }, columns);
     const read = this.joined(table, relation, wanted, path);
     const { name } = relation;
-    if (relation.embedded) return (object, cells, sink) => relation.set(object, read(cells, sink));
-    return (object, cells, sink) => void (object[name] = read(cells, sink));
+    if (relation.embedded) return (object, cells, collected) => relation.set(object, read(cells, collected));
+    return (object, cells, collected) => void (object[name] = read(cells, collected));
   }
 
   private relationIdStep(table: Table, relation: Relation, idProperty: string, columns: Set<Column>): Step {
     const wanted = { selection: undefined, entity: false, related: [], trail: [] };
     if (relation.toMany) return this.batch({ relation, path: idProperty, wanted, idProperty }, columns);
     const read = this.joined(table, relation, wanted, idProperty);
-    return (object, cells, sink) => {
-      const related = read(cells, sink);
+    return (object, cells, collected) => {
+      const related = read(cells, collected);
       object[idProperty] = related && relationIdOf(relation.target, related);
     };
   }
@@ -207,10 +207,10 @@ export class RowPlanner {
       );
     }
     const [fallback] = readers.values();
-    return (cells, sink) => ((readers.get(String(cells[cell])) ?? fallback) as RowReader)(cells, sink);
+    return (cells, collected) => ((readers.get(String(cells[cell])) ?? fallback) as RowReader)(cells, collected);
   }
 
-  /** Without `create`, the objects are records. */
+  /** Without `create`, the objects are plain rows. */
   private assemble(
     table: Table,
     columns: readonly Column[],
@@ -221,7 +221,7 @@ export class RowPlanner {
       column,
       name: column.name,
       cell: this.columnCell(table, column),
-      convert: create ? column.codec.read : column.codec.readForRecord,
+      convert: create ? column.codec.read : column.codec.readForPlainRow,
     }));
     const direct = plan.filter(({ column }) => !column.embedded && !column.implicit);
     const nested = plan
@@ -232,10 +232,10 @@ export class RowPlanner {
             column.set(object, convert ? convert(cells[cell]) : cells[cell]),
       );
     const steps = [...nested, ...later];
-    return (cells, sink) => {
+    return (cells, collected) => {
       const object = create ? create() : ({} as Row);
       for (const { name, cell, convert } of direct) object[name] = convert ? convert(cells[cell]) : cells[cell];
-      for (const step of steps) step(object, cells, sink);
+      for (const step of steps) step(object, cells, collected);
       return object;
     };
   }

@@ -4,7 +4,7 @@ import { Query } from '../sql/query.js';
 import type { Row } from '../values/typeorm-metadata.js';
 import { readRows } from './read-rows.js';
 
-/** A row that is read alone is often changed next. */
+/** Starts tracking an entity's changes, since a row that is read alone is often updated next. */
 function tracked({ model, state }: Query, row: Row | undefined): Row | undefined {
   if (row && (state.selection?.entity ?? true)) trackChanges(model, row);
   return row;

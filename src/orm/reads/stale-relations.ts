@@ -30,9 +30,9 @@ function mayDiffer(related: object, { relation, selection }: SelectedRelation, i
 function forget(entity: object, relation: Relation): void {
   const related = relation.get(entity) as object;
   // The entity's own key may lie in the relation.
-  const stub = relation.foreignKey.some(({ primary }) => primary) ? relation.target.createStub() : undefined;
-  if (stub) for (const { far } of relation.link.pairs) far.set(stub, far.get(related));
-  relation.set(entity, stub);
+  const keyHolder = relation.foreignKey.some(({ primary }) => primary) ? relation.target.createEmpty() : undefined;
+  if (keyHolder) for (const { far } of relation.link.pairs) far.set(keyHolder, far.get(related));
+  relation.set(entity, keyHolder);
 }
 
 /**

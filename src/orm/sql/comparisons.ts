@@ -57,7 +57,7 @@ export function compare(binder: Binder, left: Expression, operator: Operator, va
     const spellings = left.type.kind === 'datetime' && dialect.values.spellings?.(stored as string);
     return spellings ? compareDatetimeText(binder, left, operator, spellings) : against(binder, left, operator, stored);
   }
-  // A fraction or a huge number still has its place among integers.
+  // A fraction or a huge number cannot equal an integer, but it can be greater or less than one.
   const number = operator !== '=' && NUMERIC.has(left.type.kind) ? numberText(value) : undefined;
   if (number === undefined) return NEVER;
   const mark = binder.add(dialect.values.exactNumber(number));

@@ -62,7 +62,7 @@ export class Query {
       for (const [name, spec] of state.annotations) {
         if (model.field(name))
           throw new ImproperlyConfigured(`The annotation '${name}' would hide ${model.name}.${name}. Rename it.`);
-        // Two annotations of one shape differ in where their values lie.
+        // Two annotations of one shape bind different slots, so the first slot is part of the shape.
         const firstSlot = binder.values.length;
         const expression = annotationExpression(this.context, model, name, spec);
         annotations.set(name, { ...expression, shape: `@${firstSlot}${expression.shape}` });
@@ -71,7 +71,7 @@ export class Query {
     const terms = state.conditions.map((condition) => this.term(condition));
     if (state.builder) terms.push(this.builderTerm(state.builder));
     this.condition = state.empty ? NEVER : combine('AND', terms);
-    // Where a condition's values lie depends on how many the annotations bound.
+    // The slots of a condition depend on how many values the annotations bound, so that is in the shape.
     this.shape = `${model.id} ${state.deleted} ${binder.values.length} ${this.condition.shape}`;
   }
 

@@ -76,7 +76,7 @@ export class Table {
     this.pending = join;
   }
 
-  /** Asking for it joins the table. */
+  /** The table's alias. Reading it adds the table's join to the FROM clause. */
   get alias(): string {
     const join = this.pending;
     if (join) {

@@ -11,7 +11,7 @@ export function processZone(): string {
   return Intl.DateTimeFormat().resolvedOptions().timeZone;
 }
 
-/** A process at UTC gets the faster code for a fixed zone. */
+/** The process's zone. UTC is given as a fixed offset, since that is faster to work with. */
 export function localZone(): StoredZone {
   return fastPaths.fixedUtcZone && /^(Etc\/)?UTC$/.test(processZone()) ? 0 : 'local';
 }

@@ -7,7 +7,7 @@ export type Convert = (value: unknown) => unknown;
 export interface Codec {
   readonly read: Convert | undefined;
   /** Like `read`, but a datetime stays text. */
-  readonly readForRecord: Convert | undefined;
+  readonly readForPlainRow: Convert | undefined;
   /** The parameter for an entity's value, or `undefined` if the column cannot hold it. */
   readonly write: Convert;
   /** Like `write`, for a value that the column's transformer has already seen. */

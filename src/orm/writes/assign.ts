@@ -5,7 +5,7 @@ import type { Relation } from '../description/relation.js';
 import { keyValues } from '../sql/find-conditions.js';
 import type { Row } from '../values/typeorm-metadata.js';
 
-/** What putting values on an entity leaves to be written. */
+/** What has to be written after values have been put on an entity. */
 export interface Assigned {
   readonly columns: Set<Column>;
   /** The relations whose keys are in another table, with the rows that they are to have. */
@@ -18,9 +18,9 @@ export function asRelated(model: Model, given: unknown): object {
   const key = keyValues(model, given);
   if (key[0] !== given) return given as object;
   const [column] = model.primaryKey as [Column];
-  const stub = model.createStub();
-  column.set(stub, column.hasTransformer ? given : (column.parseKey(given) ?? given));
-  return stub;
+  const keyHolder = model.createEmpty();
+  column.set(keyHolder, column.hasTransformer ? given : (column.parseKey(given) ?? given));
+  return keyHolder;
 }
 
 function assignToOne(relation: Relation, entity: object, value: unknown, { columns }: Assigned): void {

@@ -118,7 +118,7 @@ async function release(
   }
 }
 
-/** `seen` ends a cascade that leads in a circle. */
+/** Removes rows and their dependents. `seen` has the rows already visited, so that a circular cascade ends. */
 async function removeRows(
   db: Database,
   model: Model,

@@ -17,7 +17,7 @@ export async function announce(
     await broadcast(event, concreteMetadata(model, entity), entity, ...details(index));
 }
 
-/** A written entity holds the database's values again, so it is shown as a loaded one would be. */
+/** Calls the load listeners after a write, since the entities hold the database's values again. */
 export function announceRefresh(db: Database, model: Model, entities: readonly object[]): Promise<void> | undefined {
   return hasLoadListeners(model) ? announceLoad(db, model, entities) : undefined;
 }

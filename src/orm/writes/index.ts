@@ -2,5 +2,5 @@ export { trackChanges } from '../description/changes.js';
 export { deleteMany, restoreMany } from './delete.js';
 export { insertMany, insertOne } from './insert.js';
 export { changeAtomically, isolationForWrites, lockRelated, lockRows } from './locks.js';
-export { canPresume, presumedRow } from './unchecked-rows.js';
+export { canCheckInInsert, uncheckedRow } from './unchecked-rows.js';
 export { forgetRelations, updateMany, updateOne, type EntityChange } from './update.js';

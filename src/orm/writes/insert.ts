@@ -19,14 +19,14 @@ import { refresh, returnedList } from './refresh.js';
 import { formerEntity } from './row-change.js';
 import { storedValue } from './stored-value.js';
 import { insertNode, isManagedTree } from './trees.js';
-import { existsSql, mayHaveInserted, presumedKey, presumedRelations } from './unchecked-rows.js';
+import { existsSql, mayHaveInserted, uncheckedKey, uncheckedRelations } from './unchecked-rows.js';
 import { dateValue } from './update-statement.js';
 
 interface NewRow extends Assigned {
   readonly entity: Row;
 }
 
-/** Made here and not by the database, since tables that Django made have no defaults, and for one clock and zone. */
+/** The value of a date, version or UUID column. Django's tables have no defaults, and the database's clock may differ. */
 function automaticValue(column: Column, now: Date): unknown {
   if (column.role === 'createDate' || column.role === 'updateDate') return dateValue(column, now);
   if (column.role === 'version') return 1;
@@ -85,12 +85,12 @@ async function insertChunk(db: Database, model: Model, entities: readonly Row[])
   const marks = parameters.map((row) =>
     used.map((index) => (row[index] === undefined ? undefined : binder.add(row[index]))),
   );
-  const presumed = entities.length === 1 ? presumedRelations(model, entities[0] as Row) : [];
-  const keyMarks = presumed.map((relation) => binder.add(presumedKey(relation, entities[0] as Row)));
-  const names = presumed.map(({ name }) => name);
+  const unchecked = entities.length === 1 ? uncheckedRelations(model, entities[0] as Row) : [];
+  const keyMarks = unchecked.map((relation) => binder.add(uncheckedKey(relation, entities[0] as Row)));
+  const names = unchecked.map(({ name }) => name);
   const build = () => {
     const columns = used.map((index) => all[index] as Column);
-    const conditions = presumed.map((relation, index) => existsSql(relation, keyMarks[index] as string));
+    const conditions = unchecked.map((relation, index) => existsSql(relation, keyMarks[index] as string));
     return { sql: insertSql(db, model, columns, marks, conditions) };
   };
   const statement =
@@ -117,7 +117,7 @@ async function insertNodes(db: Database, model: Model, entities: readonly Row[])
 
 function rowsPerInsert({ dialect }: Database, model: Model, entities: readonly Row[]): number {
   const keyed = (entity: Row) => model.identify(entity) !== undefined;
-  // Among given keys, the generated ones cannot be worked out.
+  // Without RETURNING, the generated keys cannot be worked out if other rows of the statement bring their own.
   const mixed = !dialect.clauses.returns('insert') && entities.some(keyed) && !entities.every(keyed);
   return mixed ? 1 : Math.min(1000, dialect.driver.maxParameters / model.tableColumns.length);
 }

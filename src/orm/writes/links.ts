@@ -43,13 +43,13 @@ function currentLinks(
   changes: readonly LinkChange[],
   mode: LinkMode,
 ): Promise<object[][]> {
-  const standIns = changes.map(({ entity }) => {
-    const standIn = {};
-    for (const { near } of relation.link.pairs) near.set(standIn, valuesOf([near], entity)[0]);
-    return standIn;
+  const keyHolders = changes.map(({ entity }) => {
+    const keyHolder = {};
+    for (const { near } of relation.link.pairs) near.set(keyHolder, valuesOf([near], entity)[0]);
+    return keyHolder;
   });
-  const entities = mode === 'set' ? changes.map(({ entity }) => entity) : standIns;
-  return lockRelated(db, relation, entities, KEY_ONLY, standIns);
+  const entities = mode === 'set' ? changes.map(({ entity }) => entity) : keyHolders;
+  return lockRelated(db, relation, entities, KEY_ONLY, keyHolders);
 }
 
 function difference({ target }: Relation, { entity, related }: LinkChange, current: readonly object[], mode: LinkMode) {

@@ -45,7 +45,7 @@ export async function updateRows(db: Database, model: Model, state: QueryState, 
   const { binder } = query;
   const unknown = Object.keys(values).find((name) => !model.field(name) && !model.embeddeds.includes(name));
 
-  const holder = model.createStub();
+  const holder = model.createEmpty();
   const { columns, links } = assign(model, holder, values);
   const fixed = [...columns].filter((column) => !column.updatable || placesNode(column));
   const unwritable = [...links.keys(), ...fixed][0]?.name;
@@ -64,7 +64,7 @@ export async function updateRows(db: Database, model: Model, state: QueryState, 
   );
 }
 
-/** Listeners and related rows need the entities themselves. */
+/** Reads and locks the rows, and writes them as entities. Listeners and cascades need that. */
 function onEntities(
   db: Database,
   model: Model,

@@ -40,14 +40,14 @@ export function writtenTable(model: Model): Table {
 }
 
 /** Which rows a write may touch: live ones, any, or only deleted ones. */
-export type Reach = QueryState['deleted'];
+export type RowsToWrite = QueryState['deleted'];
 
 /** For databases that cannot give rows back from the write itself, and for a write that has no column to change. */
 export async function selectReturned(
   db: Database,
   model: Model,
   keys: readonly unknown[][],
-  reach: Reach = 'include',
+  reach: RowsToWrite = 'include',
 ): Promise<unknown[][]> {
   const binder = new Binder(db);
   const condition = withinTuples(binder, model.primaryKey, keys);
@@ -99,9 +99,9 @@ function refreshRelations(model: Model, entity: object, cells: readonly unknown[
     const isKey = pairs.length === target.primaryKey.length && pairs.every(({ far }) => far.primary);
     const mayBeHidden = hidesRows(target) || sights.get(entity)?.narrows(relation);
     const known = (isKey && !relation.lazy && !mayBeHidden) || pairs.some(({ near }) => near.primary);
-    const stub = known && !key.includes(null) ? target.createStub() : undefined;
-    if (stub) pairs.forEach(({ far }, index) => far.set(stub, key[index]));
-    relation.set(entity, key.includes(null) ? null : stub);
+    const keyHolder = known && !key.includes(null) ? target.createEmpty() : undefined;
+    if (keyHolder) pairs.forEach(({ far }, index) => far.set(keyHolder, key[index]));
+    relation.set(entity, key.includes(null) ? null : keyHolder);
   }
 }
 

@@ -11,7 +11,7 @@ export function storedKey(before: Snapshot): unknown[] {
 
 /** The entity as it was, which subscribers get as `databaseEntity`. */
 export function formerEntity(before: Snapshot): Row {
-  const entity = before.model.createStub();
+  const entity = before.model.createEmpty();
   before.model.tableColumns.forEach(
     (column, index) => before.values[index] === undefined || column.set(entity, before.values[index]),
   );

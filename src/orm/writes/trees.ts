@@ -67,7 +67,7 @@ async function lockNode(db: Database, model: Model, node: object): Promise<objec
   return found.get(model.identify(node) as string);
 }
 
-/** The ancestors stay locked, so two moves cannot close a circle between them either. */
+/** Refuses to put a node below itself. Its ancestors stay locked, so two parallel moves cannot make a circle either. */
 async function refuseCircle(db: Database, model: Model, node: object): Promise<void> {
   const parent = parentRelation(model);
   const seen = new Set([model.identify(node)]);
@@ -94,13 +94,13 @@ export async function moveNode(
   if (placing.length === 0) return;
   if (placing.some(({ primary }) => primary)) throw keyError('invalidValue', model);
 
-  const node = model.createStub();
+  const node = model.createEmpty();
   model.primaryKey.forEach((column, index) => column.set(node, key[index]));
   // TypeORM's `save()` would bring back a row that is gone.
   if (!(await lockNode(db, model, node))) throw new DoesNotExist(model.name);
 
   const relation = parentRelation(model);
-  const parent = relation.target.createStub();
+  const parent = relation.target.createEmpty();
   for (const column of placing) column.references?.set(parent, values.get(column));
   relation.set(node, placing.some((column) => values.get(column) === null) ? null : parent);
   await refuseCircle(db, model, node);

@@ -9,7 +9,7 @@ import { columnName, hidesRows, tableName } from '../sql/table.js';
 import type { Row } from '../values/typeorm-metadata.js';
 import { isManagedTree } from './trees.js';
 
-const PRESUMED = Symbol('presumed');
+const UNCHECKED = Symbol('unchecked');
 
 /** Keys of these kinds have one spelling, so the client's is the one that the row has. */
 const EXACT_KINDS = /^(integer|bigint|uuid)$/;
@@ -18,7 +18,7 @@ const EXACT_KINDS = /^(integer|bigint|uuid)$/;
  * Whether the INSERT of a row can itself check that this relation's row exists, which saves a round trip. No code of the
  * entity's may see the related object, since it will hold only its key.
  */
-export function canPresume({ model, target, name, lazy, foreignKey }: Relation): boolean {
+export function canCheckInInsert({ model, target, name, lazy, foreignKey }: Relation): boolean {
   const [key, ...others] = target.primaryKey;
   if (!model.dialect.expressions.hasTrigger || !key || others.length > 0) return false;
   if (foreignKey.length !== 1 || !foreignKey[0]?.references?.primary) return false;
@@ -31,21 +31,21 @@ export function canPresume({ model, target, name, lazy, foreignKey }: Relation):
 }
 
 /** Stands for a row that has not been looked up. Inserting one entity that refers to it fails if it does not exist. */
-export function presumedRow(model: Model, key: unknown): Row {
-  const stub = Object.assign(model.createStub(), { [PRESUMED]: true });
-  (model.primaryKey[0] as Column).set(stub, key);
-  return stub;
+export function uncheckedRow(model: Model, key: unknown): Row {
+  const keyHolder = Object.assign(model.createEmpty(), { [UNCHECKED]: true });
+  (model.primaryKey[0] as Column).set(keyHolder, key);
+  return keyHolder;
 }
 
-/** The relations in which a new entity holds a presumed row. */
-export function presumedRelations(model: Model, entity: object): Relation[] {
+/** The relations in which a new entity holds an unchecked row. */
+export function uncheckedRelations(model: Model, entity: object): Relation[] {
   return model.relations.filter((relation) => {
     const related = relation.hasForeignKey ? relation.get(entity) : undefined;
-    return typeof related === 'object' && related !== null && PRESUMED in related;
+    return typeof related === 'object' && related !== null && UNCHECKED in related;
   });
 }
 
-export function presumedKey(relation: Relation, entity: object): unknown {
+export function uncheckedKey(relation: Relation, entity: object): unknown {
   return relation.target.keyOf(relation.get(entity) as Row)[0];
 }
 
@@ -57,8 +57,8 @@ export function existsSql({ target }: Relation, mark: string): string {
 /** For an INSERT that returned no row: whether its checks hold after all, so that a trigger may have taken the row. */
 export async function mayHaveInserted(db: Database, model: Model, entity: object): Promise<boolean> {
   const binder = new Binder(db);
-  const checks = presumedRelations(model, entity).map((relation) =>
-    existsSql(relation, binder.add(presumedKey(relation, entity))),
+  const checks = uncheckedRelations(model, entity).map((relation) =>
+    existsSql(relation, binder.add(uncheckedKey(relation, entity))),
   );
   const hasTrigger = db.dialect.expressions.hasTrigger?.(binder.add(tableName(model)));
   const statement = db.statements.compile(`SELECT 1 WHERE ${[hasTrigger, ...checks].join(' AND ')}`);

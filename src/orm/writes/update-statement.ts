@@ -8,7 +8,7 @@ import { Binder } from '../sql/binder.js';
 import { withinTuples } from '../sql/comparisons.js';
 import { columnName, type Table } from '../sql/table.js';
 import { whereClause } from '../sql/term.js';
-import { byKey, identityOfKey, returnedList, selectReturned, writtenTable, type Reach } from './refresh.js';
+import { byKey, identityOfKey, returnedList, selectReturned, writtenTable, type RowsToWrite } from './refresh.js';
 import { storedValue } from './stored-value.js';
 import { isManagedTree, moveNode } from './trees.js';
 
@@ -39,7 +39,7 @@ export function automaticAssignments(binder: Binder, model: Model, given: Readon
   });
 }
 
-/** An automatic date as the entity holds it, which a transformer may have a say in. */
+/** An automatic date as the entity holds it, after the column's transformer. */
 export function dateValue(column: Column, date: Date): unknown {
   const { read, writeStored } = column.codec;
   return column.hasTransformer && read ? read(writeStored(date)) : date;
@@ -69,7 +69,12 @@ function keyAfter({ primaryKey }: Model, { key, values }: RowChange): unknown[] 
   return primaryKey.map((column, index) => (values.has(column) ? values.get(column) : key[index]));
 }
 
-async function updateChunk(db: Database, model: Model, rows: readonly RowChange[], reach: Reach): Promise<unknown[][]> {
+async function updateChunk(
+  db: Database,
+  model: Model,
+  rows: readonly RowChange[],
+  reach: RowsToWrite,
+): Promise<unknown[][]> {
   const binder = new Binder(db);
   const columns = new Set(model.tableColumns.filter((column) => rows.some(({ values }) => values.has(column))));
   const assignments = [...columns].map((column) => assignment(binder, column, rows));
@@ -104,7 +109,7 @@ export async function writeChanges(
   db: Database,
   model: Model,
   rows: readonly RowChange[],
-  reach: Reach,
+  reach: RowsToWrite,
 ): Promise<unknown[][]> {
   const parametersPerRow = (model.tableColumns.length + 1) * (model.primaryKey.length * 2 + 1);
   // MySQL would test later assignments against a key that an earlier one has changed.

@@ -1,7 +1,7 @@
 import { fastPaths } from '../../core/fast-paths.js';
 import { hasBuiltInClass } from '../../core/overrides.js';
 import type { Model, Relation } from '../../orm/model.js';
-import { canPresume, presumedRow } from '../../orm/writes/index.js';
+import { canCheckInInsert, uncheckedRow } from '../../orm/writes/index.js';
 import type { BaseSerializer } from '../base-serializer.js';
 import { attempt, invalid, type SerializerErrors } from '../errors.js';
 import type { Field } from '../fields/field.js';
@@ -31,7 +31,7 @@ export function deferKeyChecks(given: BaseSerializer): void {
   let known = byLayout.get(layout);
   if (known?.model !== model) byLayout.set(layout, (known = { model, candidates: candidatesOf(serializer, model) }));
   // Subscribers can be added at any time, and a hook can be an arrow function.
-  const deferred = known.candidates.filter(([, relation]) => canPresume(relation));
+  const deferred = known.candidates.filter(([, relation]) => canCheckInInsert(relation));
   if (deferred.length === 0 || Object.values(serializer).some((value) => typeof value === 'function')) return;
   const fields = serializer.fieldSet.all();
   const presumed = new Map<PrimaryKeyRelatedField, unknown>();
@@ -41,7 +41,7 @@ export function deferKeyChecks(given: BaseSerializer): void {
       const key = field.keyIn(data, RowKey.of(target, ['pk']));
       if (!key) return undefined;
       presumed.set(field, data);
-      return presumedRow(target, key[0]);
+      return uncheckedRow(target, key[0]);
     };
   }
   serializer.serializerState.checkDeferredKeys = (errors) => checkNow(fields, presumed, errors);

@@ -28,7 +28,7 @@ export function familyOf(child: Field): Family {
 
 /** Takes the place of a parent that has no row yet, so that its children can be told from another's. */
 export function standInFor(model: Model): object {
-  const standIn = model.createStub();
+  const standIn = model.createEmpty();
   standIns.set(standIn, ++count);
   return standIn;
 }

@@ -3,7 +3,7 @@ import type { SqlType } from '../../values/sql-type.js';
 
 /*
  * MariaDB and MySQL compare whole values, but sort by the first `max_sort_length` bytes of a key, and how many
- * characters that is varies with the collation and the LIMIT. A walk that goes on by comparing would lose rows. So a
+ * characters that is varies with the collation and the LIMIT. Cursor pages, which compare, would lose rows. So a
  * statement that sorts text gets room for longer keys, and text that could still outgrow it is cut to a key that fits.
  */
 
@@ -52,7 +52,7 @@ export function sortKey(sql: string, type: SqlType): string {
   return /^(string|text|binary|other)$/.test(type.kind) ? `${sql} ${MARK}` : sql;
 }
 
-/** Raises the server's limits for one statement, if it sorts text. Each server takes the other's way for a comment. */
+/** Raises the server's limits for a statement that sorts text. MariaDB and MySQL each ignore the other's syntax. */
 export function withRoomToSort(statement: string): string {
   if (!statement.includes(MARK)) return statement;
   return `${MARIADB_PREFIX} ${statement.replace(/^\w+/, `$& ${MYSQL_HINT}`)}`;

@@ -26,8 +26,8 @@ function parserOf(client: PostgresClient, oid: number, format?: string): Parser 
 }
 
 /** pg's own query copies its options, builds a row object that array mode never uses, and emits an event for each row. */
-function leanQueryClass(Query: QueryClass) {
-  return class LeanQuery extends Query {
+function arrayQueryClass(Query: QueryClass) {
+  return class ArrayQuery extends Query {
     client!: PostgresClient;
     readonly parsedRows: unknown[][] = [];
     /** What a parser threw. It must wait for the server's last message, or the connection would be out of step. */
@@ -51,14 +51,14 @@ function leanQueryClass(Query: QueryClass) {
   };
 }
 
-const leanClasses = new WeakMap<QueryClass, ReturnType<typeof leanQueryClass>>();
+const arrayQueryClasses = new WeakMap<QueryClass, ReturnType<typeof arrayQueryClass>>();
 
-function leanSender(client: PostgresClient, Query: QueryClass): Send {
-  const LeanQuery = leanClasses.get(Query) ?? leanQueryClass(Query);
-  leanClasses.set(Query, LeanQuery);
+function arrayQuerySender(client: PostgresClient, Query: QueryClass): Send {
+  const ArrayQuery = arrayQueryClasses.get(Query) ?? arrayQueryClass(Query);
+  arrayQueryClasses.set(Query, ArrayQuery);
   return (text, values, name) =>
     new Promise((resolve, reject) => {
-      const query = new LeanQuery(text, values, (error, result) => {
+      const query = new ArrayQuery(text, values, (error, result) => {
         const failure = error ?? query.parserError;
         if (failure) reject(failure);
         else resolve({ rows: query.parsedRows, affected: result.rowCount ?? 0 });
@@ -79,9 +79,9 @@ function plainSender(client: PostgresClient): Send {
     });
 }
 
-/** Runs statements on a client, and gives rows as arrays. `pg-native` and other stand-ins get only pg's public call. */
+/** Runs statements on a client, and gives rows as arrays. A client without pg's `Query` class gets the public call. */
 export function senderFor(client: PostgresClient): Send {
   const { Query } = client.constructor as { Query?: QueryClass };
   const canExtend = fastPaths.postgresQueryClass && Query && 'handleDataRow' in (Query.prototype as object);
-  return canExtend ? leanSender(client, Query) : plainSender(client);
+  return canExtend ? arrayQuerySender(client, Query) : plainSender(client);
 }

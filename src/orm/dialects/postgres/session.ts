@@ -3,7 +3,7 @@ import { senderFor, type PostgresClient, type Send } from './query.js';
 
 /** Errors that a kept statement gets once a migration has changed its columns, or the server has dropped it. */
 const STALE = /^(0A000|26000|42...|22P02|22003)$/;
-/** A name that has gone stale is never used again, and stays on the server. */
+/** After a stale statement all names are changed. The old ones stay on the server, so this is done only so often. */
 const MOST_RENAMINGS = 20;
 
 /** One connection, with what has been learnt about it. */
@@ -34,7 +34,10 @@ export class PostgresSession {
     );
   }
 
-  /** A pooler greets with a process id of its own making. Behind one, the next statement may reach another server process. */
+  /**
+   * Finds out whether a pooler such as PgBouncer is in between, where the next statement may reach another server
+   * process. A pooler gives the client a process id that is not the server's.
+   */
   private async findPooler(): Promise<void> {
     const { rows } = await this.send('SELECT pg_backend_pid()', []);
     this.direct = Number(rows[0]?.[0]) === this.client.processID;
