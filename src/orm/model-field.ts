@@ -1,8 +1,8 @@
-type ChoiceValue = string | number | boolean;
+export type ModelChoiceValue = string | number | boolean;
 
 /** Values, `[value, label]` pairs, or an object from value to label. */
 export type ModelChoices =
-  readonly (ChoiceValue | readonly ChoiceValue[])[] | Readonly<Record<string, string | number>>;
+  readonly (ModelChoiceValue | readonly ModelChoiceValue[])[] | Readonly<Record<string, string | number>>;
 
 /** What Django's model fields say and a TypeORM column cannot. */
 export interface ModelFieldOptions {

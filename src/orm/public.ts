@@ -1,4 +1,7 @@
 export type { Computed, ComputedValues, Expressions, SqlOptions } from './annotations.js';
+export type { Column as EntityColumn, ColumnRole } from './description/column.js';
+export type { Model as EntityModel, ModelPath as EntityPath } from './description/model.js';
+export type { Relation as EntityRelation, RelationKind } from './description/relation.js';
 export type { ColumnKind } from './values/column-kind.js';
 export {
   DatabaseUnavailable,

@@ -111,7 +111,7 @@ export interface RelatedRows<R> {
   clear(): Promise<void>;
 }
 
-type ToManyName<E> = {
+export type ToManyName<E> = {
   [K in PropertyName<E>]: NonNullable<Awaited<E[K]>> extends readonly object[] ? K : never;
 }[PropertyName<E>];
 

@@ -20,76 +20,78 @@ export interface RowsOf<E> {
   toArray(): Promise<E[]>;
 }
 
-type Scalar = string | number | bigint | boolean | Date | Uint8Array;
-type Key = string | number | bigint;
+export type ScalarValue = string | number | bigint | boolean | Date | Uint8Array;
+export type KeyValue = string | number | bigint;
 
 /** What a property leads to, without its promise, its list or its null. */
-type Target<T> = NonNullable<Awaited<T>> extends readonly (infer Item)[] ? NonNullable<Item> : NonNullable<Awaited<T>>;
+export type PropertyTarget<T> =
+  NonNullable<Awaited<T>> extends readonly (infer Item)[] ? NonNullable<Item> : NonNullable<Awaited<T>>;
 
 /** The names of an entity's properties, without its methods. */
 export type PropertyName<E> = {
   [K in keyof E & string]-?: NonNullable<E[K]> extends (...args: never[]) => unknown ? never : K;
 }[keyof E & string];
 
-type Shallower = [never, 0, 1, 2];
+export type ShallowerDepth = [never, 0, 1, 2];
 
-type Paths<E, Leaves, Depth extends 0 | 1 | 2> = {
-  [K in PropertyName<E>]: Target<E[K]> extends Scalar
+export type PropertyPaths<E, Leaves, Depth extends 0 | 1 | 2> = {
+  [K in PropertyName<E>]: PropertyTarget<E[K]> extends ScalarValue
     ? Leaves extends true
       ? K
       : never
-    : K | `${K}.${Depth extends 0 ? string : Paths<Target<E[K]>, Leaves, Shallower[Depth] & (0 | 1 | 2)>}`;
+    : | K
+      | `${K}.${Depth extends 0 ? string : PropertyPaths<PropertyTarget<E[K]>, Leaves, ShallowerDepth[Depth] & (0 | 1 | 2)>}`;
 }[PropertyName<E>];
 
 /** A property, or a dotted path to one. The compiler checks three steps, and start-up or the query any further ones. */
-export type FieldPath<E> = Paths<E, true, 2> | 'pk';
+export type FieldPath<E> = PropertyPaths<E, true, 2> | 'pk';
 
 /** A relation, or a dotted path of them. */
-export type RelationPath<E> = Paths<E, false, 2>;
+export type RelationPath<E> = PropertyPaths<E, false, 2>;
 
 /** A path to sort by, with `-` in front for descending order. */
 export type Ordering<E> = FieldPath<E> | `-${FieldPath<E>}`;
 
 /** The type at the end of a dotted path. */
 export type TypeAt<E, P extends string> = P extends keyof E
-  ? Target<E[P]>
+  ? PropertyTarget<E[P]>
   : P extends `${infer Head extends keyof E & string}.${infer Rest}`
-    ? TypeAt<Target<E[Head]>, Rest>
+    ? TypeAt<PropertyTarget<E[Head]>, Rest>
     : unknown;
 
 /** What `values()` gives for these paths. */
 export type Values<E, P extends string> = {
-  [K in P]: K extends keyof E ? (Target<E[K]> extends Scalar ? E[K] : unknown) : TypeAt<E, K> | null;
+  [K in P]: K extends keyof E ? (PropertyTarget<E[K]> extends ScalarValue ? E[K] : unknown) : TypeAt<E, K> | null;
 };
 
 /** The operators' own types are too narrow to take `Not(In([...]))` or `In([entity])`, so only the column is checked. */
-type Operator = Pick<FindOperator<unknown>, 'type' | 'useParameter'>;
+export type AnyFindOperator = Pick<FindOperator<unknown>, 'type' | 'useParameter'>;
 
 /** URLs hold text or numbers. A value is checked against its column when the query runs, so it needs no conversion. */
-type FromUrl<T> = string extends T ? number : number extends T ? string : T extends Date ? string : never;
+export type UrlValue<T> = string extends T ? number : number extends T ? string : T extends Date ? string : never;
 
-type PropertyCondition<T> =
+export type PropertyCondition<T> =
   | null
-  | Operator
-  | (Target<T> extends Scalar
-      ? NonNullable<T> | FromUrl<NonNullable<T>> | Subquery<Target<T>> | RowsOf<object>
-      : Target<T> | Where<Target<T>> | Key | RowsOf<Target<T>> | Subquery<Key>);
+  | AnyFindOperator
+  | (PropertyTarget<T> extends ScalarValue
+      ? NonNullable<T> | UrlValue<NonNullable<T>> | Subquery<PropertyTarget<T>> | RowsOf<object>
+      : PropertyTarget<T> | Where<PropertyTarget<T>> | KeyValue | RowsOf<PropertyTarget<T>> | Subquery<KeyValue>);
 
 /** Conditions on an entity's properties, which must all hold. `null` means IS NULL, and `undefined` is an error. */
-export type Conditions<E> = { [K in PropertyName<E>]?: PropertyCondition<E[K]> } & { pk?: PropertyCondition<Key> };
+export type Conditions<E> = { [K in PropertyName<E>]?: PropertyCondition<E[K]> } & { pk?: PropertyCondition<KeyValue> };
 
 /** TypeORM's find conditions. Of a list, any one must hold. */
 export type Where<E> = Conditions<E> | FindOptionsWhere<E> | readonly (Conditions<E> | FindOptionsWhere<E>)[];
 
 /** A related row, or its key. */
-export type RowOrKey<E> = E | Partial<E> | Key;
+export type RowOrKey<E> = E | Partial<E> | KeyValue;
 
-type WritableValue<T> =
-  Target<T> extends Scalar
+export type WritableValue<T> =
+  PropertyTarget<T> extends ScalarValue
     ? T
     : NonNullable<Awaited<T>> extends readonly unknown[]
-      ? readonly RowOrKey<Target<T>>[]
-      : RowOrKey<Target<T>> | Extract<Awaited<T>, null | undefined>;
+      ? readonly RowOrKey<PropertyTarget<T>>[]
+      : RowOrKey<PropertyTarget<T>> | Extract<Awaited<T>, null | undefined>;
 
 /** What `create()` takes. A relation takes entities or keys. */
 export type EntityValues<E> = { [K in PropertyName<E>]?: WritableValue<E[K]> };

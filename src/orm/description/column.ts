@@ -21,9 +21,10 @@ function roleOf(meta: ColumnMetadata): ColumnRole | undefined {
 
 /** One column of an entity. */
 export class Column extends Property {
+  /** Tells a column from a relation in what `model.field()` gives. */
   readonly isRelation = false;
-  /** For a list, the kind of its items. */
-  kind: ColumnKind;
+  /** What it holds. For a list, the kind of its items. */
+  readonly kind: ColumnKind;
   /** @internal A PostgreSQL array, a `simple-array` or a MySQL `set`. */
   readonly isArray: boolean;
   /** @internal The most characters that the database takes. */
@@ -36,10 +37,13 @@ export class Column extends Property {
   readonly range: readonly [min: bigint, max: bigint] | undefined;
   /** @internal */
   readonly enumValues: readonly (string | number)[] | undefined;
+  /** Whether it can hold NULL. */
   readonly nullable: boolean;
+  /** Whether it is part of the primary key. */
   readonly primary: boolean;
   /** @internal The database or TypeORM makes the value: an increment, a UUID, a computed column or a `@VirtualColumn()`. */
   readonly generated: boolean;
+  /** The job that TypeORM gives it, if any. */
   readonly role: ColumnRole | undefined;
   /** @internal Whether an INSERT or an UPDATE may carry a value for it. */
   readonly insertable: boolean;
@@ -53,8 +57,9 @@ export class Column extends Property {
   readonly hasTransformer: boolean;
   /** @internal A foreign key with no property of its own. It is not among `model.columns`, and is reached through its relation. */
   readonly implicit: boolean;
-  /** @internal For a foreign key: its relation, and the column that it points at. */
+  /** @internal For a foreign key, its relation. */
   relation: Relation | undefined;
+  /** @internal For a foreign key, the column that it points at. */
   references: Column | undefined;
   private cachedCodec: Codec | undefined;
 

@@ -10,10 +10,12 @@ import { Column } from './column.js';
 import { schemaOf } from './property.js';
 import { Relation } from './relation.js';
 
-/** Where a dotted path leads: through `relations`, to `column`. Without a column, it ends at the last relation. */
+/** Where a dotted path leads. `model.findPath()` gives it. */
 export interface ModelPath {
-  readonly relations: readonly Relation[];
+  /** The relations that it goes through, in order. */
+  readonly relations: readonly Relation[]; /** The column at its end. Undefined if it ends at the last relation. */
   readonly column: Column | undefined;
+  /** Whether any step is a to-many relation. */
   readonly toMany: boolean;
   /** Whether any step is hidden. */
   readonly hidden: boolean;
@@ -64,6 +66,7 @@ export class Model {
   readonly entityClass: AbstractClass | undefined;
   /** The columns that are properties, in the order of their declaration. Embedded ones have dotted names. */
   readonly columns: readonly Column[];
+  /** The relations that the entity declares, from either side. */
   readonly relations: readonly Relation[];
   /** The columns of the primary key. One may be a foreign key that has no property, and `get()` reads that too. */
   readonly primaryKey: readonly Column[];
@@ -139,15 +142,18 @@ export class Model {
     return (this.cachedSample ??= this.create());
   }
 
+  /** The column or the relation with this name. */
   field(name: string): Column | Relation | undefined {
     return this.byName.get(name);
   }
 
+  /** The column with this name. Undefined for a relation's name. */
   column(name: string): Column | undefined {
     const field = this.byName.get(name);
     return field?.isRelation ? undefined : field;
   }
 
+  /** The relation with this name. Undefined for a column's name. */
   relation(name: string): Relation | undefined {
     const field = this.byName.get(name);
     return field?.isRelation ? field : undefined;
@@ -228,7 +234,7 @@ export class Model {
       column.references = (column.relation?.target ?? this.modelOf(referencedColumn.entityMetadata)).columnOf(
         referencedColumn,
       );
-      column.kind = column.references.kind;
+      Object.assign(column, { kind: column.references.kind });
     }
   }
 

@@ -3,6 +3,7 @@ import type { Column } from './column.js';
 import type { Model } from './model.js';
 import { Property } from './property.js';
 
+/** TypeORM's name for a relation, as seen from the entity that has the property. */
 export type RelationKind = 'many-to-one' | 'one-to-one' | 'one-to-many' | 'many-to-many';
 
 /** Two columns that are equal in joined rows. `near` is on the side that the join starts from. */
@@ -19,8 +20,11 @@ export interface Link {
 
 /** One side of a relation between two entities. */
 export class Relation extends Property {
+  /** Tells a relation from a column in what `model.field()` gives. */
   readonly isRelation = true;
+  /** Which of TypeORM's decorators declares it. */
   readonly kind: RelationKind;
+  /** Whether it holds a list. */
   readonly toMany: boolean;
   /** Whether this is the side with the foreign key or the `@JoinTable()`: the side that Django declares. */
   readonly owning: boolean;
@@ -50,6 +54,7 @@ export class Relation extends Property {
     this.hidden = this.excluded || (this.hasForeignKey && meta.joinColumns.some((column) => !column.isSelect));
   }
 
+  /** The model of the related entity. */
   get target(): Model {
     return this.model.modelOf(this.meta.inverseEntityMetadata);
   }
