@@ -43,6 +43,57 @@ function importRule(folder, row) {
   };
 }
 
+/** The parts of src/orm/, bottom first. A part imports only from the rows before its own, types included. */
+const ORM_LAYERS = [
+  ['types', 'errors', 'settings', 'lookups', 'model-field', 'internals', 'values'],
+  ['dialects'],
+  ['description'],
+  ['where', 'annotations', 'selection', 'query-state', 'conditions', 'sight', 'connection'],
+  ['patches'],
+  ['database', 'databases', 'listeners'],
+  ['sql'],
+  ['reads'],
+  ['writes'],
+  ['query-builders', 'query-set-base', 'query-set', 'data-access', 'shortcuts', 'transactions', 'query-log', 'model'],
+];
+
+function ormRule(parts, row) {
+  const above = ORM_LAYERS.slice(row + 1).flat();
+  const rule = (files, start) => {
+    const patterns = [
+      { regex: `^${start}(${above.join('|')})(/|\\.js$)`, message: 'See ORM_LAYERS in eslint.config.js.' },
+    ];
+    if (!parts.includes('dialects')) {
+      patterns.push({ regex: 'dialects/(postgres|mysql|sqlite)/', message: 'Use the Dialect interface.' });
+    }
+    return { files, rules: { 'no-restricted-imports': ['error', { patterns }] } };
+  };
+  return [
+    rule(
+      parts.map((part) => `src/orm/${part}.ts`),
+      '\\./',
+    ),
+    rule(
+      parts.map((part) => `src/orm/${part}/**`),
+      '(\\.\\./)+',
+    ),
+  ];
+}
+
+const databaseNames = {
+  files: ['src/**/*.ts'],
+  ignores: ['src/orm/dialects/**'],
+  rules: {
+    'no-restricted-syntax': [
+      'error',
+      {
+        selector: 'Literal[value=/^(postgres|mysql|mariadb|sqlite|better-sqlite3)$/]',
+        message: 'Only orm/dialects/ knows the databases by name. Add to the Dialect interface.',
+      },
+    ],
+  },
+};
+
 export default defineConfig(
   { ignores: ['**/dist/', '**/build/', 'coverage/', '**/.cache/'] },
   js.configs.recommended,
@@ -63,4 +114,6 @@ export default defineConfig(
     },
   },
   LAYERS.flatMap((folders, row) => folders.map((folder) => importRule(folder, row))),
+  ORM_LAYERS.flatMap(ormRule),
+  databaseNames,
 );

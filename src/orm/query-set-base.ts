@@ -7,7 +7,6 @@ import type { Model } from './description/model.js';
 import { isSliced, type Condition, type QueryState, type SubqueryState } from './query-state.js';
 import { keysetPage, readBatches, type KeysetOptions, type KeysetPage } from './reads/keyset.js';
 import { planRead } from './reads/read-rows.js';
-import { Binder } from './sql/binder.js';
 import { Query } from './sql/query.js';
 import type { EntityType } from './types.js';
 import type { ColumnKind } from './values/column-kind.js';
@@ -82,7 +81,7 @@ export abstract class QuerySetBase<out E> {
         throw new ImproperlyConfigured(`${model.name}.${path} is a column. Only relations can be loaded.`);
     }
     for (const [path, rows] of state.prefetches)
-      new Query(new Binder(database), model.path(path).relations.at(-1)?.target ?? model, rows).order();
+      Query.of(database, model.path(path).relations.at(-1)?.target ?? model, rows).order();
     planRead(this.query({ ...state, lock: undefined }), {});
   }
 
@@ -99,6 +98,6 @@ export abstract class QuerySetBase<out E> {
   /** @internal */
   protected query(state = this.state): Query {
     const db = this.database;
-    return new Query(new Binder(db), db.model(state.entity), state);
+    return Query.of(db, db.model(state.entity), state);
   }
 }

@@ -1,7 +1,7 @@
 import type { DataSource, QueryRunner } from 'typeorm';
 import type { Runtime } from '../core/runtime.js';
 import type { AnnotationSpec } from './annotations.js';
-import type { OrderTerm } from './description/model.js';
+import type { Model, OrderTerm } from './description/model.js';
 import type { Relation } from './description/relation.js';
 import type { LockMode } from './dialects/dialect.js';
 import type { Lookup, Transform } from './lookups.js';
@@ -87,6 +87,10 @@ export function initialState(entity: EntityType): QueryState {
     prefetches: NOTHING,
     selection: undefined,
   };
+}
+
+export function allRowsOf(model: Model): QueryState {
+  return initialState(model.meta.target as EntityType);
 }
 
 export function isSliced({ offset, limit }: QueryState): boolean {

@@ -1,7 +1,7 @@
 import { createSlot } from '../core/slot.js';
 import type { Model } from './description/model.js';
 import type { Relation } from './description/relation.js';
-import { initialState, type QueryState } from './query-state.js';
+import { allRowsOf, type QueryState } from './query-state.js';
 import type { EntityType } from './types.js';
 
 type Shown = Pick<QueryState, 'prefetches' | 'related' | 'annotations'> & { readonly entity: EntityType | undefined };
@@ -64,7 +64,7 @@ export class Sight {
 
   /** The rows in sight of a relation that lies at the end of `path`. */
   static rowsOf(sight: Sight | undefined, relation: Relation, path = relation.name): QueryState {
-    const state = sight?.prefetches.get(path) ?? initialState(relation.target.meta.target as EntityType);
+    const state = sight?.prefetches.get(path) ?? allRowsOf(relation.target);
     return sight?.prefetches.size ? { ...state, prefetches: sight.prefetchesUnder(path) } : state;
   }
 

@@ -107,14 +107,13 @@ export class ManagedRunner implements TransactionRunner {
    * Gives the connection back to the pool. If its transaction could not be ended, as after a driver's timeout, the
    * connection is closed, or the next request's writes would be lost in that transaction.
    */
-  release(): Promise<void> {
-    const { runner, native } = this;
-    if (!runner.isTransactionActive || runner.isReleased || this.queue) return native.release();
-    const discarded = runner.connect().then(
-      (connection) => this.dialect.driver.pools?.discard(connection),
-      () => {},
-    );
-    return discarded.then(native.release);
+  async release(): Promise<void> {
+    const { runner, native, dialect } = this;
+    if (runner.isTransactionActive && !runner.isReleased && !this.queue) {
+      const connection: unknown = await runner.connect().catch(() => undefined);
+      if (connection) dialect.driver.pools?.discard(connection);
+    }
+    return native.release();
   }
 
   private get blockInScope(): Block | undefined {

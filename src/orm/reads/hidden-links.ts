@@ -1,9 +1,8 @@
 import type { Database } from '../database.js';
 import type { Relation } from '../description/relation.js';
-import { initialState } from '../query-state.js';
+import { allRowsOf } from '../query-state.js';
 import { sights } from '../sight.js';
 import { hidesRows } from '../sql/table.js';
-import type { EntityType } from '../types.js';
 import { loadSelection } from './load-selection.js';
 import { readByKeys, readRelated } from './read-rows.js';
 import { KEY_ONLY } from './row-planner.js';
@@ -26,7 +25,7 @@ export async function withHiddenRow(db: Database, relation: Relation, entities: 
   const empty = entities.filter((entity) => showsNone(relation, entity));
   if (empty.length === 0) return [];
   if (!relation.hasForeignKey) {
-    const state = { ...initialState(target.meta.target as EntityType), deleted: 'include' as const };
+    const state = { ...allRowsOf(target), deleted: 'include' as const };
     const rows = await readRelated(db, relation, empty, state, KEY_ONLY);
     return empty.filter((_, index) => rows[index]?.length);
   }

@@ -1,10 +1,8 @@
 import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
-import { initialState } from '../query-state.js';
-import { Binder } from '../sql/binder.js';
+import { allRowsOf } from '../query-state.js';
 import { Query } from '../sql/query.js';
-import type { EntityType } from '../types.js';
-import { RowPlanner, type Inliner, type Collected } from './row-planner.js';
+import { RowPlanner, type Collected, type Inliner } from './row-planner.js';
 
 const NOTHING_COLLECTED: Collected = [];
 
@@ -21,8 +19,8 @@ export function relationInliner(db: Database): Inliner | undefined {
     const read = planner.reader(target, wanted);
     const items = planner.cells.map((sql, index) => jsonRows.item(sql, planner.columns[index] as Column));
     if (planner.collectors > 0 || items.includes(undefined)) return undefined;
-    const state = initialState(relation.target.meta.target as EntityType);
-    const order = new Query(new Binder(db), relation.target, state).orderBy(target);
+    const state = allRowsOf(relation.target);
+    const order = Query.of(db, relation.target, state).orderBy(target);
     const sql = jsonRows.array(items as string[], `${from} WHERE ${condition}${order}`);
     const readAll = (cell: unknown) =>
       (JSON.parse(cell as string) as unknown[][]).map((cells) => read(cells, NOTHING_COLLECTED));

@@ -143,7 +143,7 @@ async function readFrom(
   place = after,
 ) {
   model.requireKey();
-  const query = new Query(new Binder(db), model, state);
+  const query = Query.of(db, model, state);
   const { objects, cells, extra } = await readRows(query, {
     positions: true,
     condition: position && place(query, position),
@@ -170,10 +170,9 @@ export async function keysetPage(
   if (isSliced(state)) throw new TypeError('A sliced queryset cannot be paged by cursor.');
   const { position, reverse = false, limit } = options;
   const travel = { ...state, reversed: state.reversed !== reverse, limit: limit + 1 };
-  const reading = position?.some(isDigest)
-    ? restore(db, model, state, position).then((whole) => readFrom(db, model, travel, whole))
-    : readFrom(db, model, travel, position);
-  const { objects, positionAt } = await reading.catch((error: unknown) => {
+  const read = async () =>
+    readFrom(db, model, travel, position?.some(isDigest) ? await restore(db, model, state, position) : position);
+  const { objects, positionAt } = await read().catch((error: unknown) => {
     throw position && error instanceof IntegrityError && error.kind === 'invalidValue' ? new InvalidPosition() : error;
   });
   const rows = objects.slice(0, limit);

@@ -128,11 +128,8 @@ function loadRelation(
   const wanted = { selection: nested, entity: true, related: [], trail: [] };
   const loading = missing.length > 0 ? loadInSight(db, relation, missing, wanted) : undefined;
   if (!selection || holders.length === 0) return loading;
-  return chain(loading, () =>
-    chain(complete(db, [...present], selection, true), (replacements) =>
-      replaceRelated(relation, holders, replacements),
-    ),
-  );
+  const completing = chain(loading, () => complete(db, [...present], selection, true));
+  return chain(completing, (replacements) => replaceRelated(relation, holders, replacements));
 }
 
 function complete(
@@ -145,10 +142,8 @@ function complete(
   const lacking = objects.filter((object) => lacksFields(selection, object));
   return chain(lacking.length > 0 ? reread(db, lacking, selection, replace) : NO_REPLACEMENTS, (replacements) => {
     const rest = replacements.size > 0 ? objects.filter((object) => !replacements.has(object)) : objects;
-    return chain(
-      inTurn(selection.relations, (relation) => loadRelation(db, rest, relation)),
-      () => replacements,
-    );
+    const loading = inTurn(selection.relations, (relation) => loadRelation(db, rest, relation));
+    return chain(loading, () => replacements);
   });
 }
 

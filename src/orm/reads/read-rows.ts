@@ -5,15 +5,13 @@ import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
 import { noteSupplied } from '../description/supplied.js';
 import { announceLoad } from '../listeners.js';
-import { initialState, type QueryState } from '../query-state.js';
+import { allRowsOf, type QueryState } from '../query-state.js';
 import { entitiesOf, type Selection } from '../selection.js';
 import { groupBySight, lendSight, Sight, sights } from '../sight.js';
-import { Binder } from '../sql/binder.js';
 import { withinTuples } from '../sql/comparisons.js';
 import { Query } from '../sql/query.js';
 import { From, relatedFrom, type Table } from '../sql/table.js';
 import { whereClause, type Term } from '../sql/term.js';
-import type { EntityType } from '../types.js';
 import type { Row } from '../values/typeorm-metadata.js';
 import { relationInliner } from './inline-relation.js';
 import { RowAllowance } from './row-allowance.js';
@@ -163,7 +161,7 @@ async function readGroups(db: Database, relation: Relation, state: QueryState, w
   const groups = new Map<string, Row[]>();
   const step = columns.length === 1 ? tuples.length : TUPLES_PER_QUERY;
   for (let start = 0; start < tuples.length; start += step) {
-    const query = new Query(new Binder(db), relation.target, { ...state, limit: RowAllowance.current()?.queryLimit });
+    const query = Query.of(db, relation.target, { ...state, limit: RowAllowance.current()?.queryLimit });
     const condition = withinTuples(query.binder, columns, tuples.slice(start, start + step));
     const { objects, cells, extra } = await readRows(query, { wanted, via: { relation, condition } });
     const parts = columns.map(({ codec: { read, identity } }, index) => {
@@ -253,11 +251,11 @@ export async function readByKeys(
   wanted: Wanted,
   options?: Partial<Pick<QueryState, 'lock' | 'prefetches' | 'annotations'>>,
 ): Promise<Map<string, Row>> {
-  const state: QueryState = { ...initialState(model.meta.target as EntityType), deleted: 'include', ...options };
+  const state: QueryState = { ...allRowsOf(model), deleted: 'include', ...options };
   const found = new Map<string, Row>();
   const step = model.primaryKey.length === 1 ? keys.length : TUPLES_PER_QUERY;
   for (let start = 0; start < keys.length; start += step) {
-    const query = new Query(new Binder(db), model, state);
+    const query = Query.of(db, model, state);
     const condition = withinTuples(query.binder, model.primaryKey, keys.slice(start, start + step));
     const { objects } = await readRows(query, { wanted, condition, unordered: !state.lock });
     for (const object of objects) found.set(model.identify(object) as string, object);

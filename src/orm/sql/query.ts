@@ -1,5 +1,6 @@
 import { fastPaths } from '../../core/fast-paths.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
 import type { Model, OrderTerm } from '../description/model.js';
 import {
@@ -10,7 +11,7 @@ import {
   type QueryState,
   type SubqueryState,
 } from '../query-state.js';
-import type { Binder } from './binder.js';
+import { Binder } from './binder.js';
 import { applyLookup, transformed, withinTuples } from './comparisons.js';
 import { annotationExpression, endColumns, fieldExpression, joinedColumn, relatedAggregate } from './expressions.js';
 import { findTerm, keyValues, lacksRelated, relatedTo, type FindContext } from './find-conditions.js';
@@ -73,6 +74,11 @@ export class Query {
     this.condition = state.empty ? NEVER : combine('AND', terms);
     // The slots of a condition depend on how many values the annotations bound, so that is in the shape.
     this.shape = `${model.id} ${state.deleted} ${binder.values.length} ${this.condition.shape}`;
+  }
+
+  /** A query that starts a statement of its own. */
+  static of(db: Database, model: Model, state: QueryState): Query {
+    return new Query(new Binder(db), model, state);
   }
 
   /** The whole ordering. The primary key ends it, so that no two rows tie. */

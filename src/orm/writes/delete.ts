@@ -9,13 +9,12 @@ import type { Relation } from '../description/relation.js';
 import { forgetSupplies } from '../description/supplied.js';
 import { DoesNotExist } from '../errors.js';
 import { hasWriteListeners } from '../listeners.js';
-import { initialState } from '../query-state.js';
+import { allRowsOf } from '../query-state.js';
 import { readRows } from '../reads/read-rows.js';
 import { ormSettings } from '../settings.js';
 import { Binder } from '../sql/binder.js';
 import { withinTuples } from '../sql/comparisons.js';
 import { Query } from '../sql/query.js';
-import type { EntityType } from '../types.js';
 import { announce, announceRefresh } from './events.js';
 import { refresh, selectReturned, writtenTable } from './refresh.js';
 import { formerEntity, rowChange, storedKey } from './row-change.js';
@@ -101,8 +100,8 @@ async function release(
   const tuples = entities.map((entity) => columns.map(({ references }) => references?.get(entity)));
   if (action === 'unlink') return void (await deleteWhere(db, model, columns, tuples));
   for (const chunk of tupleChunks(columns, tuples)) {
-    const query = new Query(new Binder(db), model, {
-      ...initialState(model.meta.target as EntityType),
+    const query = Query.of(db, model, {
+      ...allRowsOf(model),
       deleted: 'include',
     });
     const { objects } = await readRows(query, { condition: withinTuples(query.binder, columns, chunk) });

@@ -3,7 +3,6 @@ import type { Database } from '../database.js';
 import { DoesNotExist, IntegrityError } from '../errors.js';
 import { sliced, subqueryOf, type QueryState } from '../query-state.js';
 import { readOne } from '../reads/single-row.js';
-import { Binder } from '../sql/binder.js';
 import { Query } from '../sql/query.js';
 import { isTypeorm, type Row } from '../values/typeorm-metadata.js';
 import { insertOne } from './insert.js';
@@ -12,7 +11,7 @@ import { updateOne } from './update.js';
 async function findOrInsert(db: Database, state: QueryState, values: Row): Promise<[Row, boolean]> {
   const model = db.model(state.entity);
   const find = (lock = state.lock) =>
-    readOne(new Query(new Binder(db), model, sliced({ ...state, lock }, 0, 2)), false).catch((error: unknown) => {
+    readOne(Query.of(db, model, sliced({ ...state, lock }, 0, 2)), false).catch((error: unknown) => {
       if (!(error instanceof DoesNotExist)) throw error;
     });
   const found = await find();

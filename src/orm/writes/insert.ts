@@ -156,8 +156,7 @@ export async function insertMany<E extends object = Row>(
   const oneStatement = rows.length === 1 && !listened && rows[0]?.links.size === 0 && !isManagedTree(model);
   if (oneStatement && fastPaths.singleStatementWrites) await insertChunk(db, model, entities);
   else if (rows.length > 0) await db.atomic(() => insertInTransaction(db, model, rows, listened));
-  const loading = announceRefresh(db, model, entities);
-  if (loading) await loading;
+  await announceRefresh(db, model, entities);
   return entities as E[];
 }
 

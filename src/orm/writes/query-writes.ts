@@ -5,7 +5,6 @@ import type { Model } from '../description/model.js';
 import { hasWriteListeners } from '../listeners.js';
 import { initialState, isSliced, type QueryState } from '../query-state.js';
 import { readRows } from '../reads/read-rows.js';
-import { Binder } from '../sql/binder.js';
 import { among, Query } from '../sql/query.js';
 import { columnName, tableName } from '../sql/table.js';
 import { columnExpression, whereClause } from '../sql/term.js';
@@ -41,7 +40,7 @@ async function run(query: Query, head: string): Promise<number> {
 
 /** One UPDATE of all the rows. As in Django, it calls no listeners. */
 export async function updateRows(db: Database, model: Model, state: QueryState, values: Row): Promise<number> {
-  const query = new Query(new Binder(db), model, state);
+  const query = Query.of(db, model, state);
   const { binder } = query;
   const unknown = Object.keys(values).find((name) => !model.field(name) && !model.embeddeds.includes(name));
 
@@ -73,7 +72,7 @@ function onEntities(
 ): Promise<number> {
   // Under the lock, a row that a parallel write has just taken out of the conditions is not among them.
   const plain: QueryState = { ...state, selection: undefined, related: [], lock: state.lock ?? 'write' };
-  return db.atomic(async () => write((await readRows(new Query(new Binder(db), model, plain))).objects));
+  return db.atomic(async () => write((await readRows(Query.of(db, model, plain))).objects));
 }
 
 export async function deleteRows(db: Database, model: Model, state: QueryState, hard: boolean): Promise<number> {
@@ -84,7 +83,7 @@ export async function deleteRows(db: Database, model: Model, state: QueryState, 
     );
   }
   if (column) return updateRows(db, model, onlyLive(state), { [column.name]: dateValue(column, new Date()) });
-  return run(new Query(new Binder(db), model, state), `DELETE FROM ${tableName(model)}`);
+  return run(Query.of(db, model, state), `DELETE FROM ${tableName(model)}`);
 }
 
 /** A row that is already deleted keeps its date. */
