@@ -1,7 +1,7 @@
 // The entry point nestjs-drf/inferred: types that public signatures mention, and that nobody needs to import.
 // With 'declaration: true' the compiler writes an app's inferred types out, and can only name what an entry point exports.
 export type { AbstractClass, Class } from './core/types.js';
-export type { Property as EntityProperty } from './orm/description/property.js';
+export type { EntityProperty } from './orm/description/property.js';
 export type { ModelChoiceValue } from './orm/model-field.js';
 export type { QuerySetBase } from './orm/query-set-base.js';
 export type { ToManyName } from './orm/shortcuts.js';

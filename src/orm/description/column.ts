@@ -5,7 +5,7 @@ import type { ColumnMetadata, Row } from '../values/typeorm-metadata.js';
 import { labelChoices, type LabelledChoice } from './choices.js';
 import { columnCodec } from './codec.js';
 import type { Model } from './model.js';
-import { Property } from './property.js';
+import { EntityProperty } from './property.js';
 import type { Relation } from './relation.js';
 
 /** A job that TypeORM gives a column. Clients never write these. */
@@ -20,7 +20,7 @@ function roleOf(meta: ColumnMetadata): ColumnRole | undefined {
 }
 
 /** One column of an entity. */
-export class Column extends Property {
+export class Column extends EntityProperty {
   /** Tells a column from a relation in what `model.field()` gives. */
   readonly isRelation = false;
   /** What it holds. For a list, the kind of its items. */

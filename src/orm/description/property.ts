@@ -11,7 +11,7 @@ import {
 import type { Model } from './model.js';
 
 /** What columns and relations share: a place on the entity, perhaps inside embedded objects. */
-export abstract class Property {
+export abstract class EntityProperty {
   /** The path from the entity: `title`, or `address.city` inside an embedded object. */
   readonly name: string;
   /** @internal The last part of `name`. */

@@ -1,7 +1,7 @@
 import type { ColumnMetadata, RelationMetadata, Row } from '../values/typeorm-metadata.js';
 import type { Column } from './column.js';
 import type { Model } from './model.js';
-import { Property } from './property.js';
+import { EntityProperty } from './property.js';
 
 /** TypeORM's name for a relation, as seen from the entity that has the property. */
 export type RelationKind = 'many-to-one' | 'one-to-one' | 'one-to-many' | 'many-to-many';
@@ -19,7 +19,7 @@ export interface Link {
 }
 
 /** One side of a relation between two entities. */
-export class Relation extends Property {
+export class Relation extends EntityProperty {
   /** Tells a relation from a column in what `model.field()` gives. */
   readonly isRelation = true;
   /** Which of TypeORM's decorators declares it. */
