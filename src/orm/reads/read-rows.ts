@@ -56,7 +56,7 @@ function shapeOf(selection: Selection | undefined): string {
   return shape;
 }
 
-export function wantedBy(model: Model, { selection, related }: QueryState): Wanted {
+function wantedBy(model: Model, { selection, related }: QueryState): Wanted {
   if (!selection && !plainEntities.has(model)) plainEntities.set(model, entitiesOf(model));
   return { selection: selection ?? plainEntities.get(model), entity: false, related, trail: NONE };
 }

@@ -17,6 +17,7 @@ interface PgClient {
 interface PgPool {
   Client: new (options: object) => PgClient;
   options: object;
+  idleCount: number;
   _clients?: Partial<PgClient>[];
   _pendingQueue?: { callback(error: Error, client: undefined, release: () => void): void }[];
 }
@@ -57,8 +58,9 @@ export function postgresPools({ driver, options }: DataSource): Pools {
       for (const pool of (options as { driver?: unknown }).driver ? [] : natives()) {
         const expected = { Client: 'function', _clients: 'object', _pendingQueue: 'object' } as const;
         requireMembers('pg', 'pool', pool, expected, WITHOUT_WATCHDOG);
-        const client = pool._clients?.find((each) => each.processID && !('native' in each));
-        if (!client) continue;
+        // A client that is still connecting lacks readyForQuery, and an idle one has it.
+        const client = pool._clients?.find((each) => 'readyForQuery' in each) ?? pool._clients?.[0];
+        if (pool.idleCount === 0 || !client || 'native' in client) continue;
         requireMembers('pg', 'client', client, { readyForQuery: 'boolean' }, WITHOUT_WATCHDOG);
         requireMembers('pg', 'client.connection', client.connection, { stream: 'object' }, WITHOUT_WATCHDOG);
       }
