@@ -244,13 +244,8 @@ export class QuerySet<out E = object> extends QuerySetBase<E> implements AsyncIt
     where: NoInfer<Conditions<T>>,
     defaults?: NoInfer<EntityValues<T>>,
   ): Promise<[row: E, created: boolean]> {
-    return (await findOrCreate(
-      this.database,
-      this.where(findConditions(where)).state,
-      where,
-      defaults ?? {},
-      false,
-    )) as [E, boolean];
+    const { state } = this.where(findConditions(where));
+    return (await findOrCreate(this.database, state, where, defaults ?? {}, false)) as [E, boolean];
   }
 
   /** Like `getOrCreate()`, and a row that exists gets the values too. */
@@ -259,10 +254,8 @@ export class QuerySet<out E = object> extends QuerySetBase<E> implements AsyncIt
     where: NoInfer<Conditions<T>>,
     values: NoInfer<EntityValues<T>>,
   ): Promise<[row: E, created: boolean]> {
-    return (await findOrCreate(this.database, this.where(findConditions(where)).state, where, values, true)) as [
-      E,
-      boolean,
-    ];
+    const { state } = this.where(findConditions(where));
+    return (await findOrCreate(this.database, state, where, values, true)) as [E, boolean];
   }
 
   /** Sets columns of all the rows in one statement, without listeners, and gives the number of rows. */

@@ -108,12 +108,8 @@ export class RowPlanner {
     }
     if (listened) steps.push([undefined, this.collect((collector) => this.listened.push({ collector, model }))]);
     if (subclasses.length > 0) return this.subclassReader(table, [model.meta, ...subclasses], [...columns], steps);
-    return this.assemble(
-      table,
-      [...columns],
-      steps.map(([, step]) => step),
-      entity ? () => model.create(true) : undefined,
-    );
+    const later = steps.map(([, step]) => step);
+    return this.assemble(table, [...columns], later, entity ? () => model.create(true) : undefined);
   }
 
   private relations(model: Model, { entity, related, trail }: Wanted, selection: Selection): Map<Relation, Wanted> {
@@ -201,10 +197,8 @@ export class RowPlanner {
       const ownSteps = steps
         .filter(([relation]) => !relation || subclass.relation(relation.name))
         .map(([, step]) => step);
-      readers.set(
-        String(meta.discriminatorValue),
-        this.assemble(table, own, ownSteps, () => subclass.create(true)),
-      );
+      const read = this.assemble(table, own, ownSteps, () => subclass.create(true));
+      readers.set(String(meta.discriminatorValue), read);
     }
     const [fallback] = readers.values();
     return (cells, collected) => ((readers.get(String(cells[cell])) ?? fallback) as RowReader)(cells, collected);

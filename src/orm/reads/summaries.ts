@@ -120,12 +120,8 @@ function toAggregate(query: Query, name: string, spec: AnnotationSpec): Aggregat
   const annotation = query.annotations.get(spec.path);
   if (annotation) return plain(aggregateOf(dialect, spec.fn, annotation, spec.distinct));
   const path = model.path(spec.path);
-  const value = aggregateOf(
-    dialect,
-    spec.fn,
-    joinedColumn(path.relations, endColumns(path)[0] as Column),
-    spec.distinct,
-  );
+  const column = joinedColumn(path.relations, endColumns(path)[0] as Column);
+  const value = aggregateOf(dialect, spec.fn, column, spec.distinct);
   const filter = aggregateFilter(context, path, spec.where);
   const alone = path.toMany || filter !== ALWAYS;
   return {
@@ -157,9 +153,7 @@ export async function aggregateRows(query: Query, specs: [string, AnnotationSpec
       : select(aggregates),
   }));
   const { rows } = await execute(binder.db, statement, binder.values);
-  return toRow(
-    specs.map(([name]) => name),
-    aggregates.map(({ value }) => value),
-    rows[0] as unknown[],
-  );
+  const names = specs.map(([name]) => name);
+  const values = aggregates.map(({ value }) => value);
+  return toRow(names, values, rows[0] as unknown[]);
 }

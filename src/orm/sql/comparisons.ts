@@ -7,7 +7,7 @@ import type { Lookup, Transform } from '../lookups.js';
 import { numberText } from '../values/parse-value.js';
 import { undefinedValue } from '../where.js';
 import type { Binder } from './binder.js';
-import { columnExpression, combine, negate, NEVER, type Expression, type Term } from './term.js';
+import { columnExpression, combine, combineEach, negate, NEVER, type Expression, type Term } from './term.js';
 
 export type Operator = '=' | '<' | '<=' | '>' | '>=';
 
@@ -70,11 +70,7 @@ export function compare(binder: Binder, left: Expression, operator: Operator, va
 /** One parameter and one shape for a list of any length. */
 export function within(binder: Binder, left: Expression, values: readonly unknown[]): Term {
   const { dialect } = binder;
-  if (left.type.isArray)
-    return combine(
-      'OR',
-      values.map((value) => compare(binder, left, '=', value)),
-    );
+  if (left.type.isArray) return combineEach('OR', values, (value) => compare(binder, left, '=', value));
   const stored = [];
   for (const value of values) {
     const item = encode(left, value);
@@ -97,18 +93,11 @@ export function withinTuples(
 ): Term {
   const expressions = columns.map(columnExpression);
   const [only] = expressions;
-  if (only && columns.length === 1 && tuples.length !== 1)
-    return within(
-      binder,
-      only,
-      tuples.map(([value]) => value),
-    );
+  const firstValues = () => tuples.map(([value]) => value);
+  if (only && columns.length === 1 && tuples.length !== 1) return within(binder, only, firstValues());
   const equals = (values: readonly unknown[]) =>
     expressions.map((left, index) => compare(binder, left, '=', values[index]));
-  return combine(
-    'OR',
-    tuples.map((values) => combine('AND', equals(values))),
-  );
+  return combineEach('OR', tuples, (values) => combine('AND', equals(values)));
 }
 
 export function testText(binder: Binder, left: Expression, name: string, test: TextTest): Term {

@@ -14,6 +14,7 @@ import {
   ALWAYS,
   columnExpression,
   combine,
+  combineEach,
   complement,
   negate,
   someRelated,
@@ -91,10 +92,7 @@ function valueTerm(context: FindContext, left: Expression, given: unknown): Term
       return combine('AND', [compare(binder, left, '>=', values[0]), compare(binder, left, '<=', values[1])]);
     case 'and':
     case 'or':
-      return combine(
-        type === 'and' ? 'AND' : 'OR',
-        values.map((inner) => valueTerm(context, left, inner)),
-      );
+      return combineEach(type === 'and' ? 'AND' : 'OR', values, (inner) => valueTerm(context, left, inner));
     case 'like':
     case 'ilike':
       return likeTerm(context, left, given);
@@ -144,11 +142,8 @@ function keyTerm(context: FindContext, model: Model, given: unknown): Term {
       ? [operator.value]
       : (operator.value as unknown[] | undefined);
   if (!rows) throw undefinedValue(model.name);
-  return withinTuples(
-    context.binder,
-    primaryKey,
-    rows.filter((row) => row !== null).map((row) => keyValues(model, row)),
-  );
+  const keys = rows.filter((row) => row !== null).map((row) => keyValues(model, row));
+  return withinTuples(context.binder, primaryKey, keys);
 }
 
 /** Holds for a row that has no related row. */
@@ -159,11 +154,8 @@ export function lacksRelated(relation: Relation): Term {
 
 /** Holds for the rows of a relation's target that one entity has. */
 export function relatedTo(binder: Binder, { link: { pairs, junction }, model, name }: Relation, entity: object): Term {
-  const ours = withinTuples(
-    binder,
-    pairs.map(({ far }) => far),
-    [pairs.map(({ near }) => near.get(entity))],
-  );
+  const columns = pairs.map(({ far }) => far);
+  const ours = withinTuples(binder, columns, [pairs.map(({ near }) => near.get(entity))]);
   if (!junction) return ours;
   return {
     shape: `${model.id}.${name}<${ours.shape}`,
@@ -183,11 +175,7 @@ function relationTerm(context: FindContext, relation: Relation, given: unknown):
     const terms = (operator.value as unknown[]).map((inner) => relationTerm(context, relation, inner));
     return combine(operator.type === 'and' ? 'AND' : 'OR', terms);
   }
-  if (Array.isArray(given))
-    return combine(
-      'OR',
-      given.map((inner) => relationTerm(context, relation, inner)),
-    );
+  if (Array.isArray(given)) return combineEach('OR', given, (inner) => relationTerm(context, relation, inner));
   if (!isConditions(given)) return through([relation], keyTerm(context, relation.target, given));
   if (Object.keys(given).length === 0) {
     throw new TypeError(`The condition on '${relation.name}' is empty. For rows that have one, use Not(IsNull()).`);
@@ -206,10 +194,7 @@ function propertyTerm(context: FindContext, model: Model, name: string, given: u
   if (model.embeddeds.includes(name)) {
     const entries = Object.entries(Object(given) as Row);
     if (entries.length === 0) throw new TypeError(`The condition on '${name}' names none of its properties.`);
-    return combine(
-      'AND',
-      entries.map(([key, value]) => propertyTerm(context, model, `${name}.${key}`, value)),
-    );
+    return combineEach('AND', entries, ([key, value]) => propertyTerm(context, model, `${name}.${key}`, value));
   }
   const ids = model.relationIds.find((relationId) => relationId.name === name);
   if (ids) return relationTerm(context, ids.relation, given);
@@ -220,13 +205,6 @@ function propertyTerm(context: FindContext, model: Model, name: string, given: u
 
 /** TypeORM's find conditions: an object's properties must all hold, and of a list of objects any one. */
 export function findTerm(context: FindContext, model: Model, where: object): Term {
-  if (Array.isArray(where))
-    return combine(
-      'OR',
-      where.map((inner: object) => findTerm(context, model, inner)),
-    );
-  return combine(
-    'AND',
-    Object.keys(where).map((name) => propertyTerm(context, model, name, (where as Row)[name])),
-  );
+  if (Array.isArray(where)) return combineEach('OR', where, (inner: object) => findTerm(context, model, inner));
+  return combineEach('AND', Object.keys(where), (name) => propertyTerm(context, model, name, (where as Row)[name]));
 }

@@ -19,6 +19,7 @@ import { From, quote, type Table } from './table.js';
 import {
   columnExpression,
   combine,
+  combineEach,
   complement,
   NEVER,
   onSameRow,
@@ -191,10 +192,7 @@ export class Query {
         return this.lookupTerm(condition);
       case 'and':
       case 'or':
-        return combine(
-          condition.type === 'and' ? 'AND' : 'OR',
-          condition.conditions.map((inner) => this.term(inner)),
-        );
+        return combineEach(condition.type === 'and' ? 'AND' : 'OR', condition.conditions, (inner) => this.term(inner));
       case 'not':
         return complement(this.term(condition.condition));
       case 'sameRow':
@@ -254,10 +252,8 @@ export class Query {
       );
     }
     const inner = new Query(this.binder, model, state);
-    return among(
-      values,
-      inner.subselect(path === undefined ? model.primaryKey.map(columnExpression) : [inner.value(path)]),
-    );
+    const selected = path === undefined ? model.primaryKey.map(columnExpression) : [inner.value(path)];
+    return among(values, inner.subselect(selected));
   }
 }
 

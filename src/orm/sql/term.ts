@@ -40,6 +40,11 @@ export function combine(operator: 'AND' | 'OR', terms: readonly Term[]): Term {
   };
 }
 
+/** Combines one term for each item. */
+export function combineEach<T>(operator: 'AND' | 'OR', items: readonly T[], termOf: (item: T) => Term): Term {
+  return combine(operator, items.map(termOf));
+}
+
 /** SQLite refuses an expression more than 1,000 deep, and a chain is as deep as it is long. */
 function balanced(operator: string, parts: string[]): string {
   if (parts.length <= 50) return `(${parts.join(` ${operator} `)})`;

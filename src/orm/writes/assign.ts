@@ -57,10 +57,8 @@ function assignAll(model: Model, entity: object, values: Row, prefix: string, as
       assignToOne(field, entity, value, assigned);
     } else {
       const rows = value === null ? [] : field.toMany ? [...(value as Iterable<unknown>)] : [value];
-      assigned.links.set(
-        field,
-        rows.map((row) => asRelated(field.target, row)),
-      );
+      const related = rows.map((row) => asRelated(field.target, row));
+      assigned.links.set(field, related);
     }
   }
 }

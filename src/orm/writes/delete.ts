@@ -106,14 +106,9 @@ async function release(
     });
     const { objects } = await readRows(query, { condition: withinTuples(query.binder, columns, chunk) });
     const values = new Map(columns.map((column) => [column, null]));
+    const unlinked = () => objects.map((row) => ({ key: model.keyOf(row), values }));
     if (action === 'CASCADE') await removeRows(db, model, objects, seen);
-    else
-      await writeChanges(
-        db,
-        model,
-        objects.map((row) => ({ key: model.keyOf(row), values })),
-        'include',
-      );
+    else await writeChanges(db, model, unlinked(), 'include');
   }
 }
 
@@ -169,12 +164,8 @@ async function markRows(
     // Of two parallel requests, only the first finds the row as it was read.
     const deleted = snapshots.filter((before) => valueIn(before, deleteDate)).length;
     const reach = deleted === 0 ? 'hide' : deleted === snapshots.length ? 'only' : 'include';
-    const written = await writeChanges(
-      db,
-      model,
-      marked,
-      (reach === 'only') === (event === 'Recover') ? reach : 'include',
-    );
+    const changesState = (reach === 'only') === (event === 'Recover');
+    const written = await writeChanges(db, model, marked, changesState ? reach : 'include');
     entities.forEach((entity, index) => refresh(model, entity, written[index] as unknown[]));
     if (listened) await announce(db, `After${event}`, model, entities, details);
   };

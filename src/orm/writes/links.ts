@@ -101,12 +101,8 @@ async function detach(db: Database, relation: Relation, rows: object[], mode: Li
     await deleteMany(db, target, rows, { hard: action === 'delete' });
   } else if (link.pairs.every(({ far }) => far.nullable)) {
     const values = new Map(link.pairs.map(({ far }) => [far, null]));
-    await writeChanges(
-      db,
-      target,
-      rows.map((row) => ({ key: valuesOf(target.primaryKey, row), values })),
-      'hide',
-    );
+    const changes = rows.map((row) => ({ key: valuesOf(target.primaryKey, row), values }));
+    await writeChanges(db, target, changes, 'hide');
   } else if (mode !== 'set' || !relation.toMany) {
     // As in Django, setting a to-many relation whose rows must have a parent only adds to it.
     throw new IntegrityError('notNull', { columns: inverse ? [inverse.name] : [], entity: target.name });
@@ -186,11 +182,8 @@ export async function writeAssignedLinks(
         noteSupplied(entity, relation);
       }
     } else {
-      await reloadRelation(
-        db,
-        relation,
-        changes.map(({ entity }) => entity),
-      );
+      const entities = changes.map(({ entity }) => entity);
+      await reloadRelation(db, relation, entities);
     }
   }
 }

@@ -57,10 +57,8 @@ export async function updateRows(db: Database, model: Model, state: QueryState, 
       : db.dialect.expressions.store(binder.add(storedValue(column, value)), column);
   };
   const assignments = [...columns].map((column) => `${columnName(column)} = ${valueOf(column)}`);
-  return run(
-    query,
-    `UPDATE ${tableName(model)} SET ${[...assignments, ...automaticAssignments(binder, model, columns)].join(', ')}`,
-  );
+  assignments.push(...automaticAssignments(binder, model, columns));
+  return run(query, `UPDATE ${tableName(model)} SET ${assignments.join(', ')}`);
 }
 
 /** Reads and locks the rows, and writes them as entities. Listeners and cascades need that. */

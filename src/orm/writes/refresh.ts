@@ -20,10 +20,8 @@ function returnedColumns(model: Model): Column[] {
   let columns = returned.get(model);
   if (!columns) {
     const isProperty = ({ meta, implicit }: Column) => !meta.isVirtualProperty && (implicit || !meta.isVirtual);
-    returned.set(
-      model,
-      (columns = model.tableColumns.filter((column) => isProperty(column) && (column.selected || column.primary))),
-    );
+    columns = model.tableColumns.filter((column) => isProperty(column) && (column.selected || column.primary));
+    returned.set(model, columns);
   }
   return columns;
 }
@@ -75,15 +73,8 @@ export function identityOfKey({ primaryKey }: Model, key: readonly unknown[]): s
 
 /** Returned rows by `identityOfKey()`. */
 export function byKey(model: Model, rows: unknown[][]): Map<string, unknown[]> {
-  return new Map(
-    rows.map((cells) => [
-      identityOfKey(
-        model,
-        model.primaryKey.map((column) => cellValue(model, column, cells)),
-      ),
-      cells,
-    ]),
-  );
+  const keyIn = (cells: unknown[]) => model.primaryKey.map((column) => cellValue(model, column, cells));
+  return new Map(rows.map((cells) => [identityOfKey(model, keyIn(cells)), cells]));
 }
 
 /** A loaded relation stays if it is still the right row. Otherwise it holds the new key, or is left to be loaded. */

@@ -57,13 +57,8 @@ export async function insertNode(db: Database, model: Model, entity: object, nod
 }
 
 async function lockNode(db: Database, model: Model, node: object): Promise<object | undefined> {
-  const found = await readByKeys(
-    db,
-    model,
-    [model.keyOf(node)],
-    { ...KEY_ONLY, selection: entitiesOf(model) },
-    { lock: 'wait' },
-  );
+  const wanted = { ...KEY_ONLY, selection: entitiesOf(model) };
+  const found = await readByKeys(db, model, [model.keyOf(node)], wanted, { lock: 'wait' });
   return found.get(model.identify(node) as string);
 }
 

@@ -81,11 +81,8 @@ async function updateChunk(
   const automatic = automaticAssignments(binder, model, columns);
   const keys = rows.map((row) => keyAfter(model, row));
   if (assignments.length + automatic.length === 0) return selectReturned(db, model, keys, reach);
-  const condition = withinTuples(
-    binder,
-    model.primaryKey,
-    rows.map(({ key }) => key),
-  );
+  const keysBefore = rows.map(({ key }) => key);
+  const condition = withinTuples(binder, model.primaryKey, keysBefore);
   const returns = db.dialect.clauses.returns('update');
   const shape = `update ${model.id} ${reach} ${assignments.map((entry) => entry.shape).join()}|${condition.shape}`;
   const statement = db.statements.get(shape, () => {
@@ -116,10 +113,8 @@ export async function writeChanges(
   const movesKeys = rows.some(({ values }) => model.primaryKey.some((column) => values.has(column)));
   if (isManagedTree(model)) for (const { key, values } of rows) await moveNode(db, model, key, values);
   const written: unknown[][] = [];
-  for (const chunk of chunks(
-    rows,
-    movesKeys ? 1 : Math.min(ROWS_PER_UPDATE, db.dialect.driver.maxParameters / parametersPerRow),
-  )) {
+  const size = movesKeys ? 1 : Math.min(ROWS_PER_UPDATE, db.dialect.driver.maxParameters / parametersPerRow);
+  for (const chunk of chunks(rows, size)) {
     const returned = await updateChunk(db, model, chunk, reach);
     const found = chunk.length > 1 ? byKey(model, returned) : undefined;
     for (const row of chunk) {

@@ -52,13 +52,8 @@ async function writeUpdates(db: Database, model: Model, updates: readonly Update
   const onlyLive = updates.every(({ before }) => !deleteDate || !valueIn(before, deleteDate));
   const changes = updates.map(pendingChange);
   // Links are read and changed under their parent's lock, which an UPDATE takes if there is a column to write.
-  const unlocked = updates.filter(({ links }, index) => links.size > 0 && changes[index]?.values.size === 0);
-  if (unlocked.length > 0)
-    await lockRows(
-      db,
-      model,
-      unlocked.map(({ entity }) => entity),
-    );
+  const unlocked = entities.filter((_, index) => updates[index]?.links.size && changes[index]?.values.size === 0);
+  if (unlocked.length > 0) await lockRows(db, model, unlocked);
   const written = await writeChanges(db, model, changes, onlyLive ? 'hide' : 'include');
   entities.forEach((entity, index) => refresh(model, entity, written[index] as unknown[]));
   await writeAssignedLinks(db, updates, false);

@@ -18,20 +18,23 @@ export class PostgresSession {
   }
 
   /** `mayRetry` is false inside a transaction, which a stale statement would end. Those are not kept prepared. */
-  run(statement: Statement, values: unknown[], mayRetry: boolean): Promise<Result> {
+  async run(statement: Statement, values: unknown[], mayRetry: boolean): Promise<Result> {
     const { sql, name } = statement;
     if (name === undefined || !mayRetry || this.direct === false || this.renamings >= MOST_RENAMINGS) {
       return this.send(sql, values);
     }
-    if (this.direct === undefined) return this.findPooler().then(() => this.run(statement, values, mayRetry));
-    return this.send(sql, values, this.renamings === 0 ? name : `${name}_${this.renamings}`).catch(
-      async (error: DriverError) => {
-        if (!STALE.test(error.code ?? '')) throw error;
-        const result = await this.send(sql, values);
-        this.renamings++;
-        return result;
-      },
-    );
+    if (this.direct === undefined) {
+      await this.findPooler();
+      return this.run(statement, values, mayRetry);
+    }
+    try {
+      return await this.send(sql, values, this.renamings === 0 ? name : `${name}_${this.renamings}`);
+    } catch (error) {
+      if (!STALE.test((error as DriverError).code ?? '')) throw error;
+      const result = await this.send(sql, values);
+      this.renamings++;
+      return result;
+    }
   }
 
   /**
