@@ -3,9 +3,28 @@
 export type { AbstractClass, Class } from './core/types.js';
 export type { SelectFilter } from './filters/filterset/choice-filters.js';
 export type { BoundsFilter } from './filters/filterset/range-filters.js';
-export type { PropertyName, RowOrKey, RowsOf, TypeAt, Values } from './orm/types.js';
 export type { CountedPagination } from './pagination/counted-pagination.js';
 export type { UnknownFieldNames } from './serializers/base/meta.js';
+export type { EntityProperty } from './orm/description/property.js';
+export type { ModelChoiceValue } from './orm/model-field.js';
+export type { QuerySetBase } from './orm/query-set-base.js';
+export type { ToManyName } from './orm/shortcuts.js';
+export type {
+  AnyFindOperator,
+  KeyValue,
+  PropertyCondition,
+  PropertyName,
+  PropertyPaths,
+  PropertyTarget,
+  RowOrKey,
+  RowsOf,
+  ScalarValue,
+  ShallowerDepth,
+  TypeAt,
+  UrlValue,
+  Values,
+  WritableValue,
+} from './orm/types.js';
 export type { BooleanFieldClass } from './serializers/fields/boolean-field.js';
 export type { CharFieldClass } from './serializers/fields/char-field.js';
 export type { ChoiceFieldClass, MultipleChoiceFieldClass } from './serializers/fields/choice-fields.js';

@@ -16,6 +16,21 @@ const NAMES = [
   'saveWithoutTransaction',
 
   // Queries
+  'cachedStatements',
+  'cachedSortKeys',
+  'cachedMarks',
+  'preparedStatements',
+  'preparedSqliteStatements',
+  'postgresQueryClass',
+  'inlinedRelations',
+  'keysetRanges',
+  'literalLimits',
+  'datetimeText',
+  'fixedUtcZone',
+  'decimalToFixed',
+  'returningRows',
+  'singleStatementWrites',
+  'emptyNewLinks',
 
   // HTTP
   'expressHashTables',

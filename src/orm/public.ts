@@ -1,5 +1,8 @@
 export type { Computed, ComputedValues, Expressions, SqlOptions } from './annotations.js';
-export type { ColumnKind } from './description/column-kind.js';
+export type { Column as EntityColumn, ColumnRole } from './description/column.js';
+export type { Model as EntityModel, ModelPath as EntityPath } from './description/model.js';
+export type { Relation as EntityRelation, RelationKind } from './description/relation.js';
+export type { ColumnKind } from './values/column-kind.js';
 export {
   DatabaseUnavailable,
   DoesNotExist,
@@ -25,4 +28,3 @@ export type {
   UpdateValues,
   Where,
 } from './types.js';
-export type { Column as EntityColumn, Model as EntityModel, Relation as EntityRelation } from './model.js';

@@ -1,15 +1,16 @@
 import { currentRuntime } from '../core/current-runtime.js';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
-import { allOf, anyOf, type Condition } from './conditions.js';
+import { allOf, anyOf } from './conditions.js';
 import type { Database } from './database.js';
 import { databaseFor, databaseOf } from './databases.js';
-import type { ColumnKind, Model } from './model.js';
-import { isSliced, SUBQUERY, type QueryState, type SubqueryState } from './query-state.js';
+import type { Model } from './description/model.js';
+import { isSliced, type Condition, type QueryState, type SubqueryState } from './query-state.js';
 import { keysetPage, readBatches, type KeysetOptions, type KeysetPage } from './reads/keyset.js';
 import { planRead } from './reads/read-rows.js';
-import { Binder } from './sql/binder.js';
 import { Query } from './sql/query.js';
 import type { EntityType } from './types.js';
+import type { ColumnKind } from './values/column-kind.js';
+import { SUBQUERY } from './where.js';
 
 /** The members of a queryset that describe it, and those that only the library calls. */
 export abstract class QuerySetBase<out E> {
@@ -20,7 +21,7 @@ export abstract class QuerySetBase<out E> {
     this.state = state as QueryState;
   }
 
-  /** @internal Known without an app. */
+  /** @internal The class or the schema. Unlike `model`, it needs no running app. */
   get entity(): EntityType {
     return this.state.entity;
   }
@@ -80,7 +81,7 @@ export abstract class QuerySetBase<out E> {
         throw new ImproperlyConfigured(`${model.name}.${path} is a column. Only relations can be loaded.`);
     }
     for (const [path, rows] of state.prefetches)
-      new Query(new Binder(database), model.path(path).relations.at(-1)?.target ?? model, rows).order();
+      Query.of(database, model.path(path).relations.at(-1)?.target ?? model, rows).order();
     planRead(this.query({ ...state, lock: undefined }), {});
   }
 
@@ -97,6 +98,6 @@ export abstract class QuerySetBase<out E> {
   /** @internal */
   protected query(state = this.state): Query {
     const db = this.database;
-    return new Query(new Binder(db), db.model(state.entity), state);
+    return Query.of(db, db.model(state.entity), state);
   }
 }

@@ -1,5 +1,7 @@
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
-import type { Column, Model, Relation } from './model.js';
+import type { Column } from './description/column.js';
+import type { Model } from './description/model.js';
+import type { Relation } from './description/relation.js';
 
 /**
  * What an output needs from a model. Make one once and keep it unchanged: SQL and row readers are cached by its
@@ -9,7 +11,7 @@ export interface Selection {
   readonly model: Model;
   /**
    * Whether user code will see the rows. They are then real entities, here and below, with every column that TypeORM
-   * selects and each owning to-one relation at least by key. Otherwise they may be records: plain objects with the
+   * selects and each owning to-one relation at least by key. Otherwise they may be plain rows: objects with the
    * key and what is listed, where a datetime is a `Date` or the text that DRF prints for it in UTC.
    */
   readonly entity: boolean;
@@ -24,7 +26,7 @@ export interface SelectedRelation {
   readonly selection?: Selection | undefined;
 }
 
-/** Real entities, with nothing more than they always have. */
+/** A selection of real entities, with only the columns and relations that they always have. */
 export function entitiesOf(model: Model): Selection {
   return { model, entity: true, columns: [], relations: [] };
 }

@@ -2,15 +2,8 @@
 import { TransactionNotStartedError } from 'typeorm';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { IsolationLevel } from '../types.js';
-import type { Block } from './block.js';
-import type { ManagedRunner } from './managed-runner.js';
+import type { HandBlock, ManagedRunner } from './managed-runner.js';
 import { currentScope, Scope, scopes } from './scope.js';
-
-/** A block that `startTransaction()` opened. */
-export interface HandBlock {
-  readonly block: Block;
-  readonly scope?: Scope;
-}
 
 const notYours = (method: string) =>
   new ImproperlyConfigured(
@@ -18,7 +11,7 @@ const notYours = (method: string) =>
       'or throw to roll back.',
   );
 
-/** On SQLite the caller's later code must join the block, whichever repository it uses, or it would wait for itself. */
+/** With one connection, the code after `startTransaction()` must join the block, or it would wait for itself. */
 function markCaller({ dataSource }: ManagedRunner): Scope {
   const scope = new Scope(dataSource, currentScope(dataSource)?.kind ?? 'library');
   scope.open = false;

@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { DataSource } from 'typeorm';
+import type { DataSource, QueryRunner } from 'typeorm';
 import { runCallback, type Block } from './block.js';
 
 export type ScopeKind =
@@ -19,7 +19,7 @@ export const primaryOnly = new AsyncLocalStorage<true>();
 
 /** Ties running code, and all that it starts, to a block. */
 export class Scope {
-  /** Work that is left running inherits the scope, but is no longer part of it. */
+  /** False once the callback has returned. Work that it left running still inherits the scope. */
   open = true;
   readonly enclosing: Scope | undefined = withoutSpent(scopes.getStore() ?? undefined);
 
@@ -38,7 +38,7 @@ export class Scope {
   }
 }
 
-/** Work that starts its own successor again and again would otherwise keep every scope that it has had. */
+/** Skips the scopes that have ended. Work that keeps starting more work would otherwise hold on to all of them. */
 function withoutSpent(innermost: Scope | undefined): Scope | undefined {
   let scope = innermost;
   while (scope && !scope.open && scope.block?.ended) scope = scope.enclosing;
@@ -76,4 +76,10 @@ export function afterCommit(
 ): void {
   if (block) block.afterCommit.push(callback);
   else void runCallback(callback);
+}
+
+/** The runner of the open block, if managers and repositories join it. */
+export function joinedRunner(dataSource: DataSource): QueryRunner | undefined {
+  const scope = currentScope(dataSource);
+  return scope?.kind === 'all' ? scope.block?.transaction.managed.runner : undefined;
 }

@@ -1,15 +1,13 @@
 import { QueryRunnerAlreadyReleasedError } from 'typeorm';
-import type { DriverError } from '../dialects/dialect.js';
+import { driverErrorOf } from '../dialects/dialect.js';
 import type { IsolationLevel } from '../types.js';
 import { Block } from './block.js';
-import { ensureIsolation } from './isolation.js';
-import type { ManagedRunner } from './managed-runner.js';
+import { ensureIsolation, type Nesting } from './isolation.js';
+import type { Mutex } from './mutex.js';
 import { findScope, Scope } from './scope.js';
-import type { SqliteQueue } from './sqlite-queue.js';
+import type { TransactionRunner } from './source.js';
 import { isControl, isRollback, onlyReads, savepointAt } from './statements.js';
 import { PATIENCE, Turns } from './turns.js';
-
-const MYSQL_DEADLOCK = 1213;
 
 const ABANDONED =
   'This block was rolled back, because it was still open and idle long after the block around it had finished. ' +
@@ -21,15 +19,9 @@ const DISPLACED =
   'This block cannot commit: it wrote while a block beside it was open and idle, and that one has been rolled back. ' +
   'Await one before starting the other, or start it from onCommit().';
 
-export interface Nesting {
-  readonly isolation: IsolationLevel | undefined;
-  /** What to do if the open transaction has a weaker level, which can no longer be raised. The default is to throw. */
-  readonly ifWeaker?: 'warn';
-}
-
 /** The owner of one transaction. Nothing else begins, nests or ends it, and each of its statements passes through here. */
 export class Transaction {
-  readonly turns = new Turns();
+  readonly turns = new Turns<Block>();
   readonly root: Block = new Block(this, undefined);
   /** Resolves when it has committed or rolled back. */
   readonly over: Promise<void>;
@@ -41,12 +33,12 @@ export class Transaction {
   deleted = false;
   isolation: IsolationLevel | undefined;
   /** SQLite's queue, once this transaction has taken it. */
-  private held: SqliteQueue | undefined;
+  private held: Mutex | undefined;
   private markOver!: () => void;
 
   /** `borrows` says that the runner was made for it, and goes back to the pool after it. */
   constructor(
-    readonly managed: ManagedRunner,
+    readonly managed: TransactionRunner,
     readonly borrows = false,
   ) {
     this.over = new Promise((resolve) => (this.markOver = resolve));
@@ -178,9 +170,9 @@ export class Transaction {
     });
   }
 
-  /** The open block that takes the work of this one. Throws if that work cannot be committed. */
+  /** The open block in which this one's statements run. Throws if they could never be committed. */
   private admitted(owner: Block): Block | undefined {
-    const block = owner.survivor;
+    const block = owner.nearestOpen;
     const error = owner.refusal ?? (block && (block.refusal ?? this.failure));
     if (error) throw error;
     return block;
@@ -191,10 +183,10 @@ export class Transaction {
   }
 
   private async send<T>(block: Block, sql: string, send: () => Promise<T>): Promise<T> {
-    const { dataSource } = this.managed;
+    const { dataSource, dialect } = this.managed;
     this.used ||= !(isControl(sql) && this.inTurn);
     if (block !== this.turns.stack.at(-1) && !this.inTurn && !onlyReads(sql)) {
-      for (const host of this.above(block)) host.guests.add(block);
+      for (const host of this.above(block)) host.outsideWriters.add(block);
     }
     try {
       const result = await (dataSource.subscribers.length > 0
@@ -203,25 +195,16 @@ export class Transaction {
       if (isRollback(sql)) this.failure = undefined;
       return result;
     } catch (error) {
-      if (this.isGivenUpAt(error)) this.failure ??= error;
+      if (dialect.transactions.isAbortedBy(driverErrorOf(error))) this.failure ??= error;
       throw error;
     }
-  }
-
-  /** PostgreSQL gives up a transaction at any error, MySQL at a deadlock, and SQLite at a full disk or the like. */
-  private isGivenUpAt(error: unknown): boolean {
-    const { queue, dialect } = this.managed;
-    if (queue) return !queue.inTransaction;
-    const { driverError, cause } = Object(error) as { driverError?: DriverError; cause?: unknown };
-    if (!driverError) return cause !== undefined && this.isGivenUpAt(cause);
-    return dialect.name === 'postgres' || driverError.errno === MYSQL_DEADLOCK;
   }
 
   private savepointOf(block: Block): string {
     return savepointAt(this.turns.stack.indexOf(block));
   }
 
-  /** TypeORM's own methods choose the statement by a counter, which says nothing of whose block is meant. */
+  /** Sends a control statement. TypeORM's own methods pick the savepoint by depth, which may be another block's. */
   private async command(block: Block, sql: string): Promise<void> {
     const { native, runner } = this.managed;
     await this.send(block, sql, () => native.query(sql));
@@ -280,13 +263,13 @@ export class Transaction {
       inner.refusal ??= new Error(inner.isWithin(block) ? ABANDONED : DISPLACED);
       inner.handOver(block);
     }
-    for (const { survivor } of block.guests) if (survivor) survivor.refusal ??= new Error(DISPLACED);
+    for (const { nearestOpen } of block.outsideWriters) if (nearestOpen) nearestOpen.refusal ??= new Error(DISPLACED);
     try {
       await this.command(block, block.parent ? `ROLLBACK TO ${this.savepointOf(block)}` : 'ROLLBACK');
     } catch (error) {
       // The block's rows may still be there, so nothing around it may commit.
       this.failure ??= error;
-      if (!block.parent) this.held?.rollBack();
+      if (!block.parent) this.managed.dialect.driver.single?.rollBack();
       throw error;
     } finally {
       this.close(block, 'undone');
@@ -294,11 +277,11 @@ export class Transaction {
   }
 
   private settle(block: Block): void {
-    const outer = block.parent?.survivor;
+    const outer = block.parent?.nearestOpen;
     this.close(block, 'kept');
     if (!outer) return;
     block.handOver(outer);
-    for (const host of this.above(outer)) host.guests.add(outer);
+    for (const host of this.above(outer)) host.outsideWriters.add(outer);
   }
 
   private close(block: Block, outcome: 'kept' | 'undone'): void {

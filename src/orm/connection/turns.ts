@@ -1,5 +1,4 @@
 import { clearTimeout, setTimeout } from 'node:timers';
-import type { Block } from './block.js';
 
 /**
  * For how many milliseconds an open savepoint may leave the connection unused before other work stops waiting for it.
@@ -16,11 +15,22 @@ export interface Waiter {
   readonly admit: () => void;
 }
 
+/** What is needed here of a block. */
+interface TurnTaker {
+  outcome: 'kept' | 'undone' | undefined;
+  readonly ended: boolean;
+  readonly nearestOpen: TurnTaker | undefined;
+  readonly operations: number;
+  readonly lastActive: number;
+  readonly waiting: Waiter[];
+  readonly transaction: { readonly failure: unknown };
+}
+
 /**
  * Shares one connection among the blocks of a transaction. A rollback to a savepoint undoes all that was sent since,
  * whoever sent it, so the connection belongs to the innermost open block, one statement at a time.
  */
-export class Turns {
+export class Turns<Block extends TurnTaker> {
   /** The open blocks, in the order of their savepoints. */
   readonly stack: Block[] = [];
   private holders = 0;
@@ -41,7 +51,9 @@ export class Turns {
     });
   }
 
-  /** Takes the connection for code that its holder waits for. */
+  /**
+   * Takes the connection without waiting. It is for code, such as a subscriber, that the current holder is waiting for.
+   */
   share(): void {
     this.holders++;
   }
@@ -56,9 +68,9 @@ export class Turns {
     const index = this.stack.indexOf(block);
     const closed = index < 0 ? [] : this.stack.splice(index);
     for (const each of closed) each.outcome = outcome;
-    for (const { waiting, survivor } of closed) {
+    for (const { waiting, nearestOpen } of closed) {
       for (const waiter of waiting.splice(0)) {
-        if (survivor && !waiter.ends) survivor.waiting.push(waiter);
+        if (nearestOpen && !waiter.ends) nearestOpen.waiting.push(waiter);
         else this.admit(waiter);
       }
     }

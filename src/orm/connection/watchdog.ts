@@ -1,9 +1,8 @@
 import type { Socket } from 'node:net';
 import { clearInterval, setInterval } from 'node:timers';
 import { Logger } from '@nestjs/common';
-import type { DataSource } from 'typeorm';
 import { isSocketError, type DriverError } from '../dialects/dialect.js';
-import { poolsOf, type Link, type Pool, type Probe } from './pools.js';
+import type { Link, Pool, Pools, Probe } from '../dialects/pools.js';
 
 // Time is counted in ticks and not by the clock, so that a process which was busy or frozen does not blame the server.
 const TICKS = 10;
@@ -30,7 +29,7 @@ interface Inquiry {
 
 const timedOut = () => Object.assign(new Error('The database does not answer.'), { code: 'ETIMEDOUT' });
 
-/** A connection that reads slowly, or is still sending a large statement, says nothing about the server. */
+/** Whether the app is the cause of the silence, because it reads slowly or is still sending a large statement. */
 const isHeldUp = (socket: Socket) => socket.isPaused() || socket.writableLength > 0;
 
 /** Watches the connections to one server. */
@@ -89,12 +88,12 @@ class PoolWatch {
     );
   }
 
-  /** The server is there, but after a failover or a dropped route one connection may lead nowhere. */
+  /** Whether one connection is dead although the server answers, as after a failover or a dropped route. */
   private isLost({ socket, id }: Link, suspects: readonly Trace[], busy: ReadonlySet<number> | undefined): boolean {
     const trace = this.traces.get(socket);
     if (!trace || !suspects.includes(trace) || socket.bytesRead !== trace.read) return false;
     const idle = id == null || (busy !== undefined && !busy.has(id) && !isHeldUp(socket));
-    // Once is not enough, since the answer may be on its way.
+    // One probe is not enough, since the answer may be on its way.
     trace.missed = idle ? trace.missed + 1 : 0;
     return trace.missed >= 2;
   }
@@ -121,7 +120,7 @@ export class Watchdog {
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
-    private readonly dataSource: DataSource,
+    private readonly pools: Pools,
     private readonly timeout: number,
   ) {}
 
@@ -132,7 +131,7 @@ export class Watchdog {
 
   private tick(): void {
     let connections = 0;
-    for (const pool of poolsOf(this.dataSource)) {
+    for (const pool of this.pools.list()) {
       // A stream of the app's own, such as a tunnel, may not count its bytes.
       const links = pool.links().filter(({ socket }) => typeof socket?.bytesRead === 'number');
       connections += links.length;

@@ -1,12 +1,16 @@
 import { capitalize, verboseName } from '../../core/naming.js';
 import type { ModelChoices } from '../model-field.js';
-import type { Column } from './column.js';
+import type { ValueType } from '../values/parse-value.js';
 
 type Value = string | number | boolean;
 
+type Column = ValueType & { readonly default: unknown };
 export type LabelledChoice = readonly [value: Value, label: string];
 
-/** A TypeScript enum looks like an object from value to label. Its numbers, or a value in use, tell them apart. */
+/**
+ * A TypeScript enum looks like an object from value to label. It is one if it has numbers, or the column uses a value
+ * of it.
+ */
 function isEnum(choices: Readonly<Record<string, unknown>>, column: Column | undefined): boolean {
   const values = Object.values(choices);
   const held: unknown = column?.enumValues?.[0] ?? column?.default;

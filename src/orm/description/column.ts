@@ -1,11 +1,12 @@
-import { columnCodec, type Codec } from '../dialects/codec.js';
+import { integerRange, kindOf, typeName, type ColumnKind } from '../values/column-kind.js';
+import { parseValue } from '../values/parse-value.js';
+import type { Codec } from '../values/sql-type.js';
+import type { ColumnMetadata, Row } from '../values/typeorm-metadata.js';
 import { labelChoices, type LabelledChoice } from './choices.js';
-import { integerRange, kindOf, typeName, type ColumnKind } from './column-kind.js';
+import { columnCodec } from './codec.js';
 import type { Model } from './model.js';
-import { parseValue } from './parse-value.js';
-import { Property } from './property.js';
+import { EntityProperty } from './property.js';
 import type { Relation } from './relation.js';
-import type { ColumnMetadata, Row } from './typeorm-metadata.js';
 
 /** A job that TypeORM gives a column. Clients never write these. */
 export type ColumnRole = 'createDate' | 'updateDate' | 'deleteDate' | 'version' | 'discriminator';
@@ -19,10 +20,11 @@ function roleOf(meta: ColumnMetadata): ColumnRole | undefined {
 }
 
 /** One column of an entity. */
-export class Column extends Property {
+export class Column extends EntityProperty {
+  /** Tells a column from a relation in what `model.field()` gives. */
   readonly isRelation = false;
-  /** For a list, the kind of its items. */
-  kind: ColumnKind;
+  /** What it holds. For a list, the kind of its items. */
+  readonly kind: ColumnKind;
   /** @internal A PostgreSQL array, a `simple-array` or a MySQL `set`. */
   readonly isArray: boolean;
   /** @internal The most characters that the database takes. */
@@ -35,10 +37,13 @@ export class Column extends Property {
   readonly range: readonly [min: bigint, max: bigint] | undefined;
   /** @internal */
   readonly enumValues: readonly (string | number)[] | undefined;
+  /** Whether it can hold NULL. */
   readonly nullable: boolean;
+  /** Whether it is part of the primary key. */
   readonly primary: boolean;
   /** @internal The database or TypeORM makes the value: an increment, a UUID, a computed column or a `@VirtualColumn()`. */
   readonly generated: boolean;
+  /** The job that TypeORM gives it, if any. */
   readonly role: ColumnRole | undefined;
   /** @internal Whether an INSERT or an UPDATE may carry a value for it. */
   readonly insertable: boolean;
@@ -52,8 +57,9 @@ export class Column extends Property {
   readonly hasTransformer: boolean;
   /** @internal A foreign key with no property of its own. It is not among `model.columns`, and is reached through its relation. */
   readonly implicit: boolean;
-  /** @internal For a foreign key: its relation, and the column that it points at. */
+  /** @internal For a foreign key, its relation. */
   relation: Relation | undefined;
+  /** @internal For a foreign key, the column that it points at. */
   references: Column | undefined;
   private cachedCodec: Codec | undefined;
 
@@ -69,15 +75,15 @@ export class Column extends Property {
     while (typed.referencedColumn && typed.referencedColumn !== typed) typed = typed.referencedColumn;
     const type = typeName(typed);
     const computed = meta.isVirtualProperty || meta.asExpression !== undefined;
-    const dialect = model.dialect.name;
+
     this.kind = this.options.kind === 'uuid' ? 'uuid' : kindOf(typed);
+    const limits = model.dialect.values.limits?.(typed, this.kind);
     this.isArray = meta.isArray || type === 'simple-array' || type === 'set';
-    this.length = Number(typed.length) || (dialect === 'mysql' && /string|varchar/.test(type) ? 255 : undefined);
-    // MySQL makes a bare `decimal` one of ten whole digits, and rounds to that without an error.
-    this.precision = typed.precision ?? (dialect === 'mysql' && this.kind === 'decimal' ? 10 : undefined);
+    this.length = Number(typed.length) || limits?.length;
+    this.precision = typed.precision ?? limits?.precision;
     this.scale = typed.scale ?? (this.kind === 'decimal' && this.precision ? 0 : undefined);
     this.range =
-      this.kind === 'integer' || this.kind === 'bigint' ? integerRange(typed, this.kind, dialect) : undefined;
+      this.kind === 'integer' || this.kind === 'bigint' ? (limits?.range ?? integerRange(typed, this.kind)) : undefined;
     this.enumValues = typed.enum;
     this.nullable = meta.isNullable || meta.isVirtualProperty;
     this.primary = meta.isPrimary;
@@ -96,7 +102,7 @@ export class Column extends Property {
     return this.meta.default !== undefined || this.default !== undefined;
   }
 
-  /** @internal The default, unless it is SQL. An initializer's is a sample, since each new entity runs it again. */
+  /** @internal The default, unless it is SQL. An initializer may give another value for each new entity. */
   get default(): unknown {
     const declared: unknown = this.meta.default;
     if (declared !== undefined && typeof declared !== 'function') return declared;
@@ -117,12 +123,15 @@ export class Column extends Property {
     );
   }
 
-  /** @internal For orm/ only: converts between the entity's values and the driver's. */
+  /** @internal Converts between the entity's values and the driver's. */
   get codec(): Codec {
-    return (this.cachedCodec ??= columnCodec(this));
+    if (this.cachedCodec) return this.cachedCodec;
+    const { references, meta, model } = this;
+    const borrowed = meta.isVirtual || model.meta.isJunction ? references?.codec : undefined;
+    return (this.cachedCodec = borrowed ?? columnCodec(this, model.dialect, model.models.dataSource));
   }
 
-  /** Its value on an entity or a record. `undefined` means that it is not loaded. */
+  /** Its value on an entity or a plain row. `undefined` means that it is not loaded. */
   get(object: object): unknown {
     if (this.implicit) {
       const related = this.relation?.get(object) as object | null | undefined;
@@ -138,7 +147,7 @@ export class Column extends Property {
     } else if (value === null) {
       this.relation?.set(object, null);
     } else if (this.relation) {
-      const related = this.relation.get(object) ?? this.relation.target.createStub();
+      const related = this.relation.get(object) ?? this.relation.target.createEmpty();
       this.references?.set(related, value);
       this.relation.set(object, related);
     }

@@ -6,16 +6,17 @@ import { createSlot } from '../../core/slot.js';
 import type { AbstractClass } from '../../core/types.js';
 import type { Dialect } from '../dialects/dialect.js';
 import type { EntityType } from '../types.js';
+import type { ColumnMetadata, Row } from '../values/typeorm-metadata.js';
 import { Column } from './column.js';
 import { schemaOf } from './property.js';
 import { Relation } from './relation.js';
-import { guardPersistence } from './typeorm-guard.js';
-import type { ColumnMetadata, Row } from './typeorm-metadata.js';
 
-/** Where a dotted path leads: through `relations`, to `column`. Without a column, it ends at the last relation. */
+/** Where a dotted path leads. `model.findPath()` gives it. */
 export interface ModelPath {
-  readonly relations: readonly Relation[];
+  /** The relations that it goes through, in order. */
+  readonly relations: readonly Relation[]; /** The column at its end. Undefined if it ends at the last relation. */
   readonly column: Column | undefined;
+  /** Whether any step is a to-many relation. */
   readonly toMany: boolean;
   /** Whether any step is hidden. */
   readonly hidden: boolean;
@@ -28,7 +29,7 @@ export interface OrderTerm {
   readonly nulls?: 'first' | 'last' | undefined;
 }
 
-/** The model of each entity whose class does not tell it, as when it has none, or several data sources share it. */
+/** The model that an entity was read with. It is kept if the entity has no class, or there are several data sources. */
 export const origins = createSlot<Model>();
 
 /** The models of one data source. */
@@ -41,6 +42,8 @@ export class Models {
   constructor(
     readonly dataSource: DataSource,
     readonly dialect: Dialect,
+    /** Called once with each new model. */
+    private readonly onDescribed: (model: Model) => void,
   ) {}
 
   of(meta: EntityMetadata): Model {
@@ -48,7 +51,7 @@ export class Models {
     if (!model) {
       this.described.set(meta, (model = new Model(meta, this, this.count++)));
       model.linkForeignKeys();
-      guardPersistence(model);
+      this.onDescribed(model);
     }
     return model;
   }
@@ -64,14 +67,15 @@ export class Model {
   readonly entityClass: AbstractClass | undefined;
   /** The columns that are properties, in the order of their declaration. Embedded ones have dotted names. */
   readonly columns: readonly Column[];
+  /** The relations that the entity declares, from either side. */
   readonly relations: readonly Relation[];
-  /** A part that is a relation without an id property is `implicit`; `get()` reads it all the same. */
+  /** The columns of the primary key. One may be a foreign key that has no property, and `get()` reads that too. */
   readonly primaryKey: readonly Column[];
   /** @internal The paths of the embedded objects, outer ones first. */
   readonly embeddeds: readonly string[];
   /** @internal The `@RelationId()` properties. Only entities have them, and they cannot be written. */
   readonly relationIds: readonly { readonly name: string; readonly relation: Relation }[];
-  /** With one, deleting hides a row. */
+  /** The `@DeleteDateColumn()`. If there is one, deleting a row only hides it. */
   readonly deleteDate: Column | undefined;
   /** @internal Every column of the table, foreign keys included. */
   readonly tableColumns: readonly Column[];
@@ -140,15 +144,18 @@ export class Model {
     return (this.cachedSample ??= this.create());
   }
 
+  /** The column or the relation with this name. */
   field(name: string): Column | Relation | undefined {
     return this.byName.get(name);
   }
 
+  /** The column with this name. Undefined for a relation's name. */
   column(name: string): Column | undefined {
     const field = this.byName.get(name);
     return field?.isRelation ? undefined : field;
   }
 
+  /** The relation with this name. Undefined for a column's name. */
   relation(name: string): Relation | undefined {
     const field = this.byName.get(name);
     return field?.isRelation ? field : undefined;
@@ -181,8 +188,8 @@ export class Model {
     return this.noteOrigin(this.meta.create(undefined, { fromDeserializer: loaded }) as Row);
   }
 
-  /** @internal An object of the entity's class with no properties, to hold a key. Initializers would pass for loaded values. */
-  createStub(): Row {
+  /** @internal An object of the entity's class to hold a key. Its initializers do not run, or they would look loaded. */
+  createEmpty(): Row {
     return this.noteOrigin(Object.create((this.entityClass ?? Object).prototype as object) as Row);
   }
 
@@ -228,7 +235,7 @@ export class Model {
       column.references = (column.relation?.target ?? this.modelOf(referencedColumn.entityMetadata)).columnOf(
         referencedColumn,
       );
-      column.kind = column.references.kind;
+      Object.assign(column, { kind: column.references.kind });
     }
   }
 

@@ -1,17 +1,17 @@
 import { instanceToPlain } from 'class-transformer';
 import type { AbstractClass } from '../../core/types.js';
 import { modelFieldOptions, type ModelFieldOptions } from '../model-field.js';
-import type { Model } from './model.js';
 import {
   isTypeorm,
   type ColumnMetadata,
   type EmbeddedMetadata,
   type RelationMetadata,
   type Row,
-} from './typeorm-metadata.js';
+} from '../values/typeorm-metadata.js';
+import type { Model } from './model.js';
 
 /** What columns and relations share: a place on the entity, perhaps inside embedded objects. */
-export abstract class Property {
+export abstract class EntityProperty {
   /** The path from the entity: `title`, or `address.city` inside an embedded object. */
   readonly name: string;
   /** @internal The last part of `name`. */

@@ -1,8 +1,9 @@
+import type { ColumnMetadata, RelationMetadata, Row } from '../values/typeorm-metadata.js';
 import type { Column } from './column.js';
 import type { Model } from './model.js';
-import { Property } from './property.js';
-import type { ColumnMetadata, RelationMetadata, Row } from './typeorm-metadata.js';
+import { EntityProperty } from './property.js';
 
+/** TypeORM's name for a relation, as seen from the entity that has the property. */
 export type RelationKind = 'many-to-one' | 'one-to-one' | 'one-to-many' | 'many-to-many';
 
 /** Two columns that are equal in joined rows. `near` is on the side that the join starts from. */
@@ -11,16 +12,19 @@ export interface JoinPair {
   readonly far: Column;
 }
 
-/** For orm/ only: how a relation's rows are joined. Through a junction, `pairs` lead to it and `onward` from it. */
+/** How a relation's rows are joined. Through a junction, `pairs` lead to it and `onward` from it. */
 export interface Link {
   readonly pairs: readonly JoinPair[];
   readonly junction?: { readonly model: Model; readonly onward: readonly JoinPair[] };
 }
 
 /** One side of a relation between two entities. */
-export class Relation extends Property {
+export class Relation extends EntityProperty {
+  /** Tells a relation from a column in what `model.field()` gives. */
   readonly isRelation = true;
+  /** Which of TypeORM's decorators declares it. */
   readonly kind: RelationKind;
+  /** Whether it holds a list. */
   readonly toMany: boolean;
   /** Whether this is the side with the foreign key or the `@JoinTable()`: the side that Django declares. */
   readonly owning: boolean;
@@ -50,6 +54,7 @@ export class Relation extends Property {
     this.hidden = this.excluded || (this.hasForeignKey && meta.joinColumns.some((column) => !column.isSelect));
   }
 
+  /** The model of the related entity. */
   get target(): Model {
     return this.model.modelOf(this.meta.inverseEntityMetadata);
   }
@@ -71,7 +76,7 @@ export class Relation extends Property {
     return column && !column.implicit && others.length === 0 ? column : undefined;
   }
 
-  /** Whether a row may lack the related row. Only a foreign key can forbid that. */
+  /** Whether the related row may be missing. It is false only for a foreign key that is NOT NULL. */
   get nullable(): boolean {
     return this.foreignKey.every((column) => column.nullable);
   }

@@ -1,10 +1,8 @@
 import { types } from 'node:util';
+import { fastPaths } from '../../core/fast-paths.js';
 import { TooMuchData } from '../../http/too-much-data.js';
 import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
-import { numberText } from '../description/parse-value.js';
-import type { Row } from '../description/typeorm-metadata.js';
-import { parseStored } from '../dialects/datetimes.js';
 import type { PositionSql } from '../dialects/dialect.js';
 import { IntegrityError, InvalidPosition } from '../errors.js';
 import { isSliced, sliced, type QueryState } from '../query-state.js';
@@ -14,6 +12,7 @@ import { Query, type SortKey } from '../sql/query.js';
 import { From, type Table } from '../sql/table.js';
 import { ALWAYS, columnExpression, combine, tuple, whereClause, type Term } from '../sql/term.js';
 import type { Position } from '../types.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import { abridgesTo, isDigest } from './abridged-position.js';
 import { readRows } from './read-rows.js';
 import { RowAllowance } from './row-allowance.js';
@@ -43,23 +42,13 @@ interface BoundKey extends SortKey {
   compared(table: Table): PositionSql;
 }
 
-/** A position has been through a client's hands. */
+/** Checks one value of a position, which comes from a client, and makes a parameter of it. */
 function toParameter({ dialect }: Binder, { value: { type } }: SortKey, value: unknown): unknown {
   const scalar =
     typeof value === 'string' ? !value.includes('\0') : typeof value === 'boolean' || Number.isFinite(value);
-  if (!scalar) throw new InvalidPosition();
-  if (type.isArray) return value;
-  if (/^(integer|bigint|decimal|float)$/.test(type.kind)) {
-    const text = numberText(value);
-    // PostgreSQL also has NaN and Infinity, and refuses what is not a number by itself.
-    if (dialect.name === 'postgres') return value;
-    if (text === undefined) throw new InvalidPosition();
-    return typeof value === 'number' && dialect.name === 'sqlite' ? value : dialect.exactNumber(text);
-  }
-  const dated = type.kind === 'datetime' || type.kind === 'date';
-  if (dated && dialect.name !== 'postgres' && typeof value === 'string' && !parseStored(value, 0))
-    throw new InvalidPosition();
-  return type.kind === 'binary' && dialect.name !== 'postgres' ? Buffer.from(String(value), 'hex') : value;
+  const parameter = scalar ? dialect.values.fromCursor(value, type) : undefined;
+  if (parameter === undefined) throw new InvalidPosition();
+  return parameter;
 }
 
 function comparison(key: BoundKey, operator: string): Term {
@@ -76,8 +65,8 @@ function tie(key: BoundKey): Term {
   return key.mark ? comparison(key, '=') : isNull(key.value);
 }
 
-/** The rows after a position, as stretches that each are one range of an index on the ordering. */
-function stretchesAfter(keys: readonly BoundKey[]): Term[] {
+/** The rows after a position, as ranges that each are one range of an index on the ordering. */
+function rangesAfter(keys: readonly BoundKey[]): Term[] {
   return keys.flatMap((key, index) => {
     const ties = keys.slice(0, index).map(tie);
     const beyond = [];
@@ -97,18 +86,18 @@ function rowComparison(keys: readonly BoundKey[]): Term {
   };
 }
 
-/** PostgreSQL and SQLite would walk the index from its start to test an OR, so each stretch gets a query of its own. */
-function firstOfEach(query: Query, stretches: readonly Term[]): Term {
+/** PostgreSQL and SQLite would walk the index from its start to test an OR, so each range gets a query of its own. */
+function firstOfEach(query: Query, ranges: readonly Term[]): Term {
   const limit = query.binder.add(query.state.limit);
-  const select = (stretch: Term, aliases: From['aliases']) => {
+  const select = (range: Term, aliases: From['aliases']) => {
     const from = new From(query.model, aliases);
-    const rest = whereClause([...query.conditions(from.root), stretch.sql(from.root)]) + query.orderBy(from.root);
+    const rest = whereClause([...query.conditions(from.root), range.sql(from.root)]) + query.orderBy(from.root);
     return `SELECT * FROM (SELECT ${from.root.alias}.* ${from}${rest} LIMIT ${limit}) t${aliases.count++}`;
   };
   return {
-    shape: `[${stretches.map(({ shape }) => shape).join('+')}]`,
+    shape: `[${ranges.map(({ shape }) => shape).join('+')}]`,
     sql(table) {
-      table.from.source = `(${stretches.map((stretch) => select(stretch, table.from.aliases)).join(' UNION ALL ')})`;
+      table.from.source = `(${ranges.map((range) => select(range, table.from.aliases)).join(' UNION ALL ')})`;
       return ALWAYS.sql(table);
     },
   };
@@ -123,7 +112,9 @@ function bindKeys(query: Query, position: readonly unknown[]): BoundKey[] {
     if (isDigest(position[index])) return [];
     if (position[index] === null && !key.value.nullable) throw new InvalidPosition();
     const mark = position[index] === null ? undefined : binder.add(toParameter(binder, key, position[index]));
-    return [{ ...key, mark, compared: (table) => binder.dialect.position(key.value.sql(table), key.value.type) }];
+    return [
+      { ...key, mark, compared: (table) => binder.dialect.expressions.position(key.value.sql(table), key.value.type) },
+    ];
   });
 }
 
@@ -134,15 +125,14 @@ function at(query: Query, position: readonly unknown[]): Term {
 function after(query: Query, position: readonly unknown[]): Term {
   const { binder, model } = query;
   const keys = bindKeys(query, position);
+  if (binder.dialect.clauses.indexesOr || !fastPaths.keysetRanges) return combine('OR', rangesAfter(keys));
   const uniform = keys.every(({ value, descending }) => !value.nullable && descending === keys[0]?.descending);
-  if (uniform && binder.dialect.name !== 'mysql') return rowComparison(keys);
-  const stretches = stretchesAfter(keys);
+  if (uniform) return rowComparison(keys);
+  const ranges = rangesAfter(keys);
   const indexable = keys.every(
     ({ value: { column, shape } }) => column?.model === model && shape === columnExpression(column).shape,
   );
-  return indexable && !query.state.lock && stretches.length > 1 && binder.dialect.name !== 'mysql'
-    ? firstOfEach(query, stretches)
-    : combine('OR', stretches);
+  return indexable && !query.state.lock && ranges.length > 1 ? firstOfEach(query, ranges) : combine('OR', ranges);
 }
 
 async function readFrom(
@@ -153,7 +143,7 @@ async function readFrom(
   place = after,
 ) {
   model.requireKey();
-  const query = new Query(new Binder(db), model, state);
+  const query = Query.of(db, model, state);
   const { objects, cells, extra } = await readRows(query, {
     positions: true,
     condition: position && place(query, position),
@@ -180,10 +170,9 @@ export async function keysetPage(
   if (isSliced(state)) throw new TypeError('A sliced queryset cannot be paged by cursor.');
   const { position, reverse = false, limit } = options;
   const travel = { ...state, reversed: state.reversed !== reverse, limit: limit + 1 };
-  const reading = position?.some(isDigest)
-    ? restore(db, model, state, position).then((whole) => readFrom(db, model, travel, whole))
-    : readFrom(db, model, travel, position);
-  const { objects, positionAt } = await reading.catch((error: unknown) => {
+  const read = async () =>
+    readFrom(db, model, travel, position?.some(isDigest) ? await restore(db, model, state, position) : position);
+  const { objects, positionAt } = await read().catch((error: unknown) => {
     throw position && error instanceof IntegrityError && error.kind === 'invalidValue' ? new InvalidPosition() : error;
   });
   const rows = objects.slice(0, limit);

@@ -1,15 +1,15 @@
 import { chain, inTurn } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { Database } from '../database.js';
+import { noteLoaded } from '../description/changes.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
 import { noteSupplied, supplyOf } from '../description/supplied.js';
-import type { Row } from '../description/typeorm-metadata.js';
 import { concreteMetadata } from '../listeners.js';
 import { entitiesOf, type SelectedRelation, type Selection } from '../selection.js';
 import { groupBySight, lendSight, sights } from '../sight.js';
-import { noteLoaded } from '../writes/changes.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import { loadInSight, readByKeys } from './read-rows.js';
 
 /** Real entities for the objects that held only a key. */
@@ -18,7 +18,7 @@ type Replacements = ReadonlyMap<object, object>;
 const NO_REPLACEMENTS: Replacements = new Map();
 const neededFields = new WeakMap<Selection, (Column | Relation)[]>();
 
-/** What only the object's own row can tell. */
+/** The fields of a selection that can only be loaded by reading the object's own row again. */
 function ownFields(selection: Selection): (Column | Relation)[] {
   let fields = neededFields.get(selection);
   if (!fields) {
@@ -52,7 +52,7 @@ function holdsOnlyKey({ primaryKey }: Model, object: object): boolean {
   return Object.keys(object).every((property) => primaryKey.some(({ name }) => name === property));
 }
 
-/** What is already there may be a change that has not been saved. */
+/** Copies only the values that the object lacks, since one that it has may be an unsaved change. */
 function fillIn(model: Model, object: Row, loaded: Row): void {
   for (const field of [...model.columns, ...model.relations]) {
     const value = field.get(object) === undefined ? field.get(loaded) : undefined;
@@ -128,11 +128,8 @@ function loadRelation(
   const wanted = { selection: nested, entity: true, related: [], trail: [] };
   const loading = missing.length > 0 ? loadInSight(db, relation, missing, wanted) : undefined;
   if (!selection || holders.length === 0) return loading;
-  return chain(loading, () =>
-    chain(complete(db, [...present], selection, true), (replacements) =>
-      replaceRelated(relation, holders, replacements),
-    ),
-  );
+  const completing = chain(loading, () => complete(db, [...present], selection, true));
+  return chain(completing, (replacements) => replaceRelated(relation, holders, replacements));
 }
 
 function complete(
@@ -145,10 +142,8 @@ function complete(
   const lacking = objects.filter((object) => lacksFields(selection, object));
   return chain(lacking.length > 0 ? reread(db, lacking, selection, replace) : NO_REPLACEMENTS, (replacements) => {
     const rest = replacements.size > 0 ? objects.filter((object) => !replacements.has(object)) : objects;
-    return chain(
-      inTurn(selection.relations, (relation) => loadRelation(db, rest, relation)),
-      () => replacements,
-    );
+    const loading = inTurn(selection.relations, (relation) => loadRelation(db, rest, relation));
+    return chain(loading, () => replacements);
   });
 }
 

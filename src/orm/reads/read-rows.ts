@@ -1,22 +1,21 @@
+import { fastPaths } from '../../core/fast-paths.js';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
 import { noteSupplied } from '../description/supplied.js';
-import type { Row } from '../description/typeorm-metadata.js';
 import { announceLoad } from '../listeners.js';
-import { initialState, type QueryState } from '../query-state.js';
+import { allRowsOf, type QueryState } from '../query-state.js';
 import { entitiesOf, type Selection } from '../selection.js';
 import { groupBySight, lendSight, Sight, sights } from '../sight.js';
-import { Binder } from '../sql/binder.js';
 import { withinTuples } from '../sql/comparisons.js';
 import { Query } from '../sql/query.js';
 import { From, relatedFrom, type Table } from '../sql/table.js';
 import { whereClause, type Term } from '../sql/term.js';
-import type { EntityType } from '../types.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import { relationInliner } from './inline-relation.js';
 import { RowAllowance } from './row-allowance.js';
-import { relationIdOf, RowPlanner, type Batch, type Sink, type Wanted } from './row-planner.js';
+import { relationIdOf, RowPlanner, type Batch, type Collected, type Wanted } from './row-planner.js';
 
 export interface ReadOptions {
   /** Without it, what the state asks for. */
@@ -57,7 +56,7 @@ function shapeOf(selection: Selection | undefined): string {
   return shape;
 }
 
-export function wantedBy(model: Model, { selection, related }: QueryState): Wanted {
+function wantedBy(model: Model, { selection, related }: QueryState): Wanted {
   if (!selection && !plainEntities.has(model)) plainEntities.set(model, entitiesOf(model));
   return { selection: selection ?? plainEntities.get(model), entity: false, related, trail: NONE };
 }
@@ -65,28 +64,24 @@ export function wantedBy(model: Model, { selection, related }: QueryState): Want
 function lockClause({ binder: { dialect, db }, state: { lock } }: Query, alias: string): string {
   if (lock && !db.inTransaction)
     throw new TypeError('selectForUpdate() holds its locks until a transaction ends. Use it inside atomic().');
-  // An SQLite transaction already has the whole database to itself.
-  if (!lock || dialect.name === 'sqlite') return '';
-  const postgres = dialect.name === 'postgres';
-  // In PostgreSQL, each statement of an ordinary transaction sees the latest rows.
-  if (lock === 'latest') return postgres ? '' : ' LOCK IN SHARE MODE';
-  if (lock === 'write') return postgres ? ` FOR NO KEY UPDATE OF ${alias}` : ' FOR UPDATE';
-  const manner = { wait: '', nowait: ' NOWAIT', skipLocked: ' SKIP LOCKED' }[lock];
-  return ` FOR UPDATE${postgres ? ` OF ${alias}` : ''}${manner}`;
+  return lock ? dialect.clauses.lock(lock, alias) : '';
 }
 
 function extraCells(planner: RowPlanner, query: Query, first: Table, { via, positions }: ReadOptions): number[] {
   if (via) return via.relation.link.pairs.map(({ far }) => planner.columnCell(first, far));
   const { dialect } = query.binder;
   return positions
-    ? query.order().keys.map(({ value }) => planner.cell(dialect.position(value.sql(first), value.type).select))
+    ? query
+        .order()
+        .keys.map(({ value }) => planner.cell(dialect.expressions.position(value.sql(first), value.type).select))
     : [];
 }
 
-/** After waiting for a lock, only a new statement sees what the lock's last holder did to the related rows. */
+/** Whether to-many relations are read in the same statement. One that waited for a lock would see old related rows. */
 function inlinesRelations({ binder, state }: Query, { single }: ReadOptions): boolean {
   const isPlain = state.prefetches.size === 0 && !state.lock && state.offset === 0;
-  return single === true && isPlain && binder.dialect.name === 'postgres' && !RowAllowance.current();
+  const canInline = fastPaths.inlinedRelations && binder.dialect.expressions.jsonRows !== undefined;
+  return single === true && isPlain && canInline && !RowAllowance.current();
 }
 
 function buildPlan(query: Query, wanted: Wanted, options: ReadOptions, slice: string) {
@@ -100,7 +95,7 @@ function buildPlan(query: Query, wanted: Wanted, options: ReadOptions, slice: st
   const read = planner.reader(target, wanted);
   const annotations = [...query.annotations].map(([name, value]) => ({
     name,
-    cell: planner.cell(binder.dialect.select(value.sql(target), value.type)),
+    cell: planner.cell(binder.dialect.expressions.select(value.sql(target), value.type)),
     convert: value.type.codec.read,
   }));
   const extra = extraCells(planner, query, first, options);
@@ -118,7 +113,7 @@ export function planRead(query: Query, options: ReadOptions) {
   const { via, condition, unordered, positions } = options;
   const wanted = options.wanted ?? wantedBy(model, state);
   const slice = query.slice();
-  // A subscriber that is added later may want entities where records did.
+  // A subscriber that is added later may need entities in place of plain rows, so their number is in the shape.
   let shape = `read ${query.shape}|${unordered ? '' : query.order().shape}${slice.shape}|${binder.db.dataSource.subscribers.length}`;
   shape += shapeOf(wanted.selection) + (wanted.entity ? 'E' : '') + (wanted.bare ? 'B' : '') + (positions ? 'P' : '');
   if (inlinesRelations(query, options)) shape += 'I';
@@ -139,10 +134,10 @@ export async function readRows(query: Query, options: ReadOptions = {}): Promise
   if (query.state.empty) return { objects: [], cells: [], extra: plan.extra };
   const { rows } = await execute(db, plan, values);
   if (options.via) RowAllowance.current()?.countRead(rows.length);
-  const sink: Sink = [];
-  while (sink.length < plan.collectors) sink.push([]);
+  const collected: Collected = [];
+  while (collected.length < plan.collectors) collected.push([]);
   const objects = rows.map((cells) => {
-    const object = plan.read(cells, sink);
+    const object = plan.read(cells, collected);
     for (const { name, cell, convert } of plan.annotations) object[name] = convert ? convert(cells[cell]) : cells[cell];
     return object;
   });
@@ -150,13 +145,13 @@ export async function readRows(query: Query, options: ReadOptions = {}): Promise
   if (sight) for (const object of objects) sights.set(object, sight);
   for (const batch of plan.batches) {
     const { path, relation, collector } = batch;
-    const parents = sink[collector] as Row[];
+    const parents = collected[collector] as Row[];
     // The parents may be joined rows, some steps away from those of the query.
     const theirs = path.endsWith(`.${relation.name}`) && sight?.under(path.slice(0, -relation.name.length - 1));
     if (theirs) for (const parent of parents) lendSight(parent, theirs);
     await loadBatch(db, batch, parents, Sight.rowsOf(sight, relation, path));
   }
-  for (const { collector, model } of plan.listened) await announceLoad(db, model, sink[collector] as Row[]);
+  for (const { collector, model } of plan.listened) await announceLoad(db, model, collected[collector] as Row[]);
   return { objects, cells: rows, extra: plan.extra };
 }
 
@@ -166,7 +161,7 @@ async function readGroups(db: Database, relation: Relation, state: QueryState, w
   const groups = new Map<string, Row[]>();
   const step = columns.length === 1 ? tuples.length : TUPLES_PER_QUERY;
   for (let start = 0; start < tuples.length; start += step) {
-    const query = new Query(new Binder(db), relation.target, { ...state, limit: RowAllowance.current()?.queryLimit });
+    const query = Query.of(db, relation.target, { ...state, limit: RowAllowance.current()?.queryLimit });
     const condition = withinTuples(query.binder, columns, tuples.slice(start, start + step));
     const { objects, cells, extra } = await readRows(query, { wanted, via: { relation, condition } });
     const parts = columns.map(({ codec: { read, identity } }, index) => {
@@ -256,11 +251,11 @@ export async function readByKeys(
   wanted: Wanted,
   options?: Partial<Pick<QueryState, 'lock' | 'prefetches' | 'annotations'>>,
 ): Promise<Map<string, Row>> {
-  const state: QueryState = { ...initialState(model.meta.target as EntityType), deleted: 'include', ...options };
+  const state: QueryState = { ...allRowsOf(model), deleted: 'include', ...options };
   const found = new Map<string, Row>();
   const step = model.primaryKey.length === 1 ? keys.length : TUPLES_PER_QUERY;
   for (let start = 0; start < keys.length; start += step) {
-    const query = new Query(new Binder(db), model, state);
+    const query = Query.of(db, model, state);
     const condition = withinTuples(query.binder, model.primaryKey, keys.slice(start, start + step));
     const { objects } = await readRows(query, { wanted, condition, unordered: !state.lock });
     for (const object of objects) found.set(model.identify(object) as string, object);

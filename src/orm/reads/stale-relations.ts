@@ -4,9 +4,9 @@ import { createSlot } from '../../core/slot.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
 import { supplyOf } from '../description/supplied.js';
-import type { Row } from '../description/typeorm-metadata.js';
 import type { SelectedRelation, Selection } from '../selection.js';
 import { sights } from '../sight.js';
+import type { Row } from '../values/typeorm-metadata.js';
 
 /** The entities that a request has written and has not shown since. */
 export const unshown = createSlot<'created' | 'changed'>();
@@ -30,9 +30,9 @@ function mayDiffer(related: object, { relation, selection }: SelectedRelation, i
 function forget(entity: object, relation: Relation): void {
   const related = relation.get(entity) as object;
   // The entity's own key may lie in the relation.
-  const stub = relation.foreignKey.some(({ primary }) => primary) ? relation.target.createStub() : undefined;
-  if (stub) for (const { far } of relation.link.pairs) far.set(stub, far.get(related));
-  relation.set(entity, stub);
+  const keyHolder = relation.foreignKey.some(({ primary }) => primary) ? relation.target.createEmpty() : undefined;
+  if (keyHolder) for (const { far } of relation.link.pairs) far.set(keyHolder, far.get(related));
+  relation.set(entity, keyHolder);
 }
 
 /**

@@ -1,9 +1,17 @@
+import { fastPaths } from '../../core/fast-paths.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
-import type { Condition, LookupCondition } from '../conditions.js';
+import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
 import type { Model, OrderTerm } from '../description/model.js';
-import { isSliced, type BuilderSql, type QueryState, type SubqueryState } from '../query-state.js';
-import type { Binder } from './binder.js';
+import {
+  isSliced,
+  type BuilderSql,
+  type Condition,
+  type LookupCondition,
+  type QueryState,
+  type SubqueryState,
+} from '../query-state.js';
+import { Binder } from './binder.js';
 import { applyLookup, transformed, withinTuples } from './comparisons.js';
 import { annotationExpression, endColumns, fieldExpression, joinedColumn, relatedAggregate } from './expressions.js';
 import { findTerm, keyValues, lacksRelated, relatedTo, type FindContext } from './find-conditions.js';
@@ -11,6 +19,7 @@ import { From, quote, type Table } from './table.js';
 import {
   columnExpression,
   combine,
+  combineEach,
   complement,
   NEVER,
   onSameRow,
@@ -55,7 +64,7 @@ export class Query {
       for (const [name, spec] of state.annotations) {
         if (model.field(name))
           throw new ImproperlyConfigured(`The annotation '${name}' would hide ${model.name}.${name}. Rename it.`);
-        // Two annotations of one shape differ in where their values lie.
+        // Two annotations of one shape bind different slots, so the first slot is part of the shape.
         const firstSlot = binder.values.length;
         const expression = annotationExpression(this.context, model, name, spec);
         annotations.set(name, { ...expression, shape: `@${firstSlot}${expression.shape}` });
@@ -64,15 +73,20 @@ export class Query {
     const terms = state.conditions.map((condition) => this.term(condition));
     if (state.builder) terms.push(this.builderTerm(state.builder));
     this.condition = state.empty ? NEVER : combine('AND', terms);
-    // Where a condition's values lie depends on how many the annotations bound.
+    // The slots of a condition depend on how many values the annotations bound, so that is in the shape.
     this.shape = `${model.id} ${state.deleted} ${binder.values.length} ${this.condition.shape}`;
+  }
+
+  /** A query that starts a statement of its own. */
+  static of(db: Database, model: Model, state: QueryState): Query {
+    return new Query(new Binder(db), model, state);
   }
 
   /** The whole ordering. The primary key ends it, so that no two rows tie. */
   order(): { keys: readonly SortKey[]; shape: string } {
     const { model, state } = this;
     const terms = state.ordering ?? (model.ordering.length > 0 ? model.ordering : KEY_ORDER);
-    const cacheable = state.annotations.size === 0 && !state.reversed;
+    const cacheable = fastPaths.cachedSortKeys && state.annotations.size === 0 && !state.reversed;
     const identity = terms === KEY_ORDER ? model.ordering : terms;
     const known = cacheable ? sortKeyCache.get(identity) : undefined;
     if (known?.model === model) return known;
@@ -92,12 +106,9 @@ export class Query {
   orderBy(table: Table, keys: readonly SortKey[] = this.order().keys): string {
     const { dialect } = this.binder;
     const terms = keys.map(({ value, descending, nullsFirst }) => {
-      const sql = (dialect.sortKey ?? dialect.comparable)(value.sql(table), value.type);
-      const term = descending ? `${sql} DESC` : sql;
-      if (!value.nullable || nullsFirst === (descending === dialect.nullsAreLargest)) return term;
-      return dialect.name === 'mysql'
-        ? `${sql} IS NULL${nullsFirst ? ' DESC' : ''}, ${term}`
-        : `${term} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
+      const usual = !value.nullable || nullsFirst === (descending === dialect.clauses.nullsAreLargest);
+      const nulls = nullsFirst ? 'FIRST' : 'LAST';
+      return dialect.clauses.sortTerm(value.sql(table), value.type, descending, usual ? undefined : nulls);
     });
     return terms.length > 0 ? ` ORDER BY ${terms.join(', ')}` : '';
   }
@@ -107,8 +118,9 @@ export class Query {
     const { offset, limit } = this.state;
     if (offset === 0 && limit === undefined) return { shape: '', sql: '' };
     // As literals, the limits of `get()` and `first()` let a prepared statement keep its plan.
+    const asLiteral = fastPaths.literalLimits && limit !== undefined && limit <= 2;
     const most =
-      limit === undefined ? this.binder.dialect.noLimit : limit <= 2 ? String(limit) : this.binder.add(limit);
+      limit === undefined ? this.binder.dialect.clauses.noLimit : asLiteral ? String(limit) : this.binder.add(limit);
     const sql = offset > 0 ? ` LIMIT ${most} OFFSET ${this.binder.add(offset)}` : ` LIMIT ${most}`;
     return { shape: sql, sql };
   }
@@ -145,7 +157,7 @@ export class Query {
     const { dialect } = this.binder;
     const keys = new Map<string, SortKey>();
     const add = (value: Expression, { descending, nulls }: Omit<OrderTerm, 'path'>) => {
-      const nullsFirst = nulls ? nulls === 'first' : descending === dialect.nullsAreLargest;
+      const nullsFirst = nulls ? nulls === 'first' : descending === dialect.clauses.nullsAreLargest;
       const { reversed } = this.state;
       if (!keys.has(value.shape))
         keys.set(value.shape, { value, descending: descending !== reversed, nullsFirst: nullsFirst !== reversed });
@@ -180,10 +192,7 @@ export class Query {
         return this.lookupTerm(condition);
       case 'and':
       case 'or':
-        return combine(
-          condition.type === 'and' ? 'AND' : 'OR',
-          condition.conditions.map((inner) => this.term(inner)),
-        );
+        return combineEach(condition.type === 'and' ? 'AND' : 'OR', condition.conditions, (inner) => this.term(inner));
       case 'not':
         return complement(this.term(condition.condition));
       case 'sameRow':
@@ -243,10 +252,8 @@ export class Query {
       );
     }
     const inner = new Query(this.binder, model, state);
-    return among(
-      values,
-      inner.subselect(path === undefined ? model.primaryKey.map(columnExpression) : [inner.value(path)]),
-    );
+    const selected = path === undefined ? model.primaryKey.map(columnExpression) : [inner.value(path)];
+    return among(values, inner.subselect(selected));
   }
 }
 

@@ -1,6 +1,6 @@
 import type { Column } from '../description/column.js';
 import type { Relation } from '../description/relation.js';
-import type { SqlType } from '../dialects/codec.js';
+import type { SqlType } from '../values/sql-type.js';
 import { From, type Table } from './table.js';
 
 /**
@@ -38,6 +38,11 @@ export function combine(operator: 'AND' | 'OR', terms: readonly Term[]): Term {
         terms.map((term) => term.sql(table)),
       ),
   };
+}
+
+/** Combines one term for each item. */
+export function combineEach<T>(operator: 'AND' | 'OR', items: readonly T[], termOf: (item: T) => Term): Term {
+  return combine(operator, items.map(termOf));
 }
 
 /** SQLite refuses an expression more than 1,000 deep, and a chain is as deep as it is long. */

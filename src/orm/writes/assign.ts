@@ -1,10 +1,11 @@
+import { agrees } from '../description/changes.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
-import type { Row } from '../description/typeorm-metadata.js';
 import { keyValues } from '../sql/find-conditions.js';
+import type { Row } from '../values/typeorm-metadata.js';
 
-/** What putting values on an entity leaves to be written. */
+/** What has to be written after values have been put on an entity. */
 export interface Assigned {
   readonly columns: Set<Column>;
   /** The relations whose keys are in another table, with the rows that they are to have. */
@@ -17,9 +18,9 @@ export function asRelated(model: Model, given: unknown): object {
   const key = keyValues(model, given);
   if (key[0] !== given) return given as object;
   const [column] = model.primaryKey as [Column];
-  const stub = model.createStub();
-  column.set(stub, column.hasTransformer ? given : (column.parseKey(given) ?? given));
-  return stub;
+  const keyHolder = model.createEmpty();
+  column.set(keyHolder, column.hasTransformer ? given : (column.parseKey(given) ?? given));
+  return keyHolder;
 }
 
 function assignToOne(relation: Relation, entity: object, value: unknown, { columns }: Assigned): void {
@@ -56,10 +57,8 @@ function assignAll(model: Model, entity: object, values: Row, prefix: string, as
       assignToOne(field, entity, value, assigned);
     } else {
       const rows = value === null ? [] : field.toMany ? [...(value as Iterable<unknown>)] : [value];
-      assigned.links.set(
-        field,
-        rows.map((row) => asRelated(field.target, row)),
-      );
+      const related = rows.map((row) => asRelated(field.target, row));
+      assigned.links.set(field, related);
     }
   }
 }
@@ -68,19 +67,6 @@ function assignEmbedded(model: Model, entity: object, value: unknown, name: stri
   if (value !== null) return assignAll(model, entity, value as Row, `${name}.`, assigned);
   const inside = [...model.columns, ...model.relations].filter((field) => field.name.startsWith(`${name}.`));
   assignAll(model, entity, Object.fromEntries(inside.map((field) => [field.name, null])), '', assigned);
-}
-
-/** The key that the column's relation holds, or `undefined` if that is not loaded. */
-export function keyInRelation(column: Column, entity: object): unknown {
-  const related = column.relation?.get(entity);
-  return related && column.references?.get(related);
-}
-
-/** Whether a foreign key's value and its loaded relation mean the same row. */
-export function agrees(column: Column, entity: object, value = column.get(entity)): boolean {
-  const key = keyInRelation(column, entity);
-  if (key === undefined || key === null || value === undefined || value === null) return key === value;
-  return (column.references as Column).codec.identity(key) === column.codec.identity(value);
 }
 
 /** Puts values on an entity. `undefined` leaves a property as it is, and an embedded object is merged. */

@@ -1,20 +1,20 @@
 import { chunks } from '../../core/chunks.js';
+import { fastPaths } from '../../core/fast-paths.js';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
+import { restartTracking, trackChanges, valueIn } from '../description/changes.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
 import { forgetSupplies } from '../description/supplied.js';
 import { DoesNotExist } from '../errors.js';
 import { hasWriteListeners } from '../listeners.js';
-import { initialState } from '../query-state.js';
+import { allRowsOf } from '../query-state.js';
 import { readRows } from '../reads/read-rows.js';
 import { ormSettings } from '../settings.js';
 import { Binder } from '../sql/binder.js';
 import { withinTuples } from '../sql/comparisons.js';
 import { Query } from '../sql/query.js';
-import type { EntityType } from '../types.js';
-import { restartTracking, trackChanges, valueIn } from './changes.js';
 import { announce, announceRefresh } from './events.js';
 import { refresh, selectReturned, writtenTable } from './refresh.js';
 import { formerEntity, rowChange, storedKey } from './row-change.js';
@@ -100,24 +100,19 @@ async function release(
   const tuples = entities.map((entity) => columns.map(({ references }) => references?.get(entity)));
   if (action === 'unlink') return void (await deleteWhere(db, model, columns, tuples));
   for (const chunk of tupleChunks(columns, tuples)) {
-    const query = new Query(new Binder(db), model, {
-      ...initialState(model.meta.target as EntityType),
+    const query = Query.of(db, model, {
+      ...allRowsOf(model),
       deleted: 'include',
     });
     const { objects } = await readRows(query, { condition: withinTuples(query.binder, columns, chunk) });
     const values = new Map(columns.map((column) => [column, null]));
+    const unlinked = () => objects.map((row) => ({ key: model.keyOf(row), values }));
     if (action === 'CASCADE') await removeRows(db, model, objects, seen);
-    else
-      await writeChanges(
-        db,
-        model,
-        objects.map((row) => ({ key: model.keyOf(row), values })),
-        'include',
-      );
+    else await writeChanges(db, model, unlinked(), 'include');
   }
 }
 
-/** `seen` ends a cascade that leads in a circle. */
+/** Removes rows and their dependents. `seen` has the rows already visited, so that a circular cascade ends. */
 async function removeRows(
   db: Database,
   model: Model,
@@ -169,16 +164,12 @@ async function markRows(
     // Of two parallel requests, only the first finds the row as it was read.
     const deleted = snapshots.filter((before) => valueIn(before, deleteDate)).length;
     const reach = deleted === 0 ? 'hide' : deleted === snapshots.length ? 'only' : 'include';
-    const written = await writeChanges(
-      db,
-      model,
-      marked,
-      (reach === 'only') === (event === 'Recover') ? reach : 'include',
-    );
+    const changesState = (reach === 'only') === (event === 'Recover');
+    const written = await writeChanges(db, model, marked, changesState ? reach : 'include');
     entities.forEach((entity, index) => refresh(model, entity, written[index] as unknown[]));
     if (listened) await announce(db, `After${event}`, model, entities, details);
   };
-  await (entities.length > 1 || listened ? db.atomic(write) : write());
+  await (entities.length > 1 || listened || !fastPaths.singleStatementWrites ? db.atomic(write) : write());
   await announceRefresh(db, model, entities);
   for (const entity of entities) restartTracking(model, entity);
   return entities.length;
@@ -197,7 +188,8 @@ export async function deleteMany(
   if (entities.length === 0) return 0;
   if (model.deleteDate && !hard) return markRows(db, model, entities, 'SoftRemove');
   const remove = () => removeRows(db, model, entities, new Set(), mustExist);
-  return entities.length === 1 && deletesPlainly(db, model) ? remove() : db.atomic(remove);
+  const oneStatement = entities.length === 1 && deletesPlainly(db, model);
+  return oneStatement && fastPaths.singleStatementWrites ? remove() : db.atomic(remove);
 }
 
 /** Undoes a soft deletion. */

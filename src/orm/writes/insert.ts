@@ -1,31 +1,32 @@
 import { randomUUID } from 'node:crypto';
 import { chunks } from '../../core/chunks.js';
+import { fastPaths } from '../../core/fast-paths.js';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
+import { keyInRelation, takeSnapshot } from '../description/changes.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
-import type { Row } from '../description/typeorm-metadata.js';
 import { IntegrityError } from '../errors.js';
 import { hasWriteListeners } from '../listeners.js';
 import { Binder } from '../sql/binder.js';
 import { columnName, tableName } from '../sql/table.js';
-import { assign, keyInRelation, type Assigned } from './assign.js';
-import { takeSnapshot } from './changes.js';
+import type { Row } from '../values/typeorm-metadata.js';
+import { assign, type Assigned } from './assign.js';
 import { announce, announceRefresh } from './events.js';
 import { matchReturned, readInserted } from './inserted-rows.js';
 import { writeAssignedLinks } from './links.js';
-import { existsSql, mayHaveInserted, presumedKey, presumedRelations } from './presumed-rows.js';
 import { refresh, returnedList } from './refresh.js';
 import { formerEntity } from './row-change.js';
 import { storedValue } from './stored-value.js';
 import { insertNode, isManagedTree } from './trees.js';
+import { existsSql, mayHaveInserted, uncheckedKey, uncheckedRelations } from './unchecked-rows.js';
 import { dateValue } from './update-statement.js';
 
 interface NewRow extends Assigned {
   readonly entity: Row;
 }
 
-/** Made here and not by the database, since tables that Django made have no defaults, and for one clock and zone. */
+/** The value of a date, version or UUID column. Django's tables have no defaults, and the database's clock may differ. */
 function automaticValue(column: Column, now: Date): unknown {
   if (column.role === 'createDate' || column.role === 'updateDate') return dateValue(column, now);
   if (column.role === 'version') return 1;
@@ -63,11 +64,13 @@ function insertSql(
   conditions: readonly string[],
 ): string {
   const cell = (mark: string | undefined, index: number) =>
-    mark === undefined ? dialect.missingValue(columns[index] as Column) : dialect.store(mark, columns[index] as Column);
+    mark === undefined
+      ? dialect.clauses.missingValue(columns[index] as Column)
+      : dialect.expressions.store(mark, columns[index] as Column);
   const rows = marks.map((row) => row.map(cell).join(', '));
   const source =
     conditions.length > 0 ? `SELECT ${rows[0]} WHERE ${conditions.join(' AND ')}` : `VALUES (${rows.join('), (')})`;
-  const returning = dialect.returns('insert') ? ` RETURNING ${returnedList(model)}` : '';
+  const returning = dialect.clauses.returns('insert') ? ` RETURNING ${returnedList(model)}` : '';
   return `INSERT INTO ${tableName(model)} (${columns.map(columnName).join(', ')}) ${source}${returning}`;
 }
 
@@ -82,12 +85,12 @@ async function insertChunk(db: Database, model: Model, entities: readonly Row[])
   const marks = parameters.map((row) =>
     used.map((index) => (row[index] === undefined ? undefined : binder.add(row[index]))),
   );
-  const presumed = entities.length === 1 ? presumedRelations(model, entities[0] as Row) : [];
-  const keyMarks = presumed.map((relation) => binder.add(presumedKey(relation, entities[0] as Row)));
-  const names = presumed.map(({ name }) => name);
+  const unchecked = entities.length === 1 ? uncheckedRelations(model, entities[0] as Row) : [];
+  const keyMarks = unchecked.map((relation) => binder.add(uncheckedKey(relation, entities[0] as Row)));
+  const names = unchecked.map(({ name }) => name);
   const build = () => {
     const columns = used.map((index) => all[index] as Column);
-    const conditions = presumed.map((relation, index) => existsSql(relation, keyMarks[index] as string));
+    const conditions = unchecked.map((relation, index) => existsSql(relation, keyMarks[index] as string));
     return { sql: insertSql(db, model, columns, marks, conditions) };
   };
   const statement =
@@ -97,7 +100,7 @@ async function insertChunk(db: Database, model: Model, entities: readonly Row[])
   const { rows, insertId } = await execute(db, statement, binder.values, model);
   if (names.length > 0 && rows.length === 0 && !(await mayHaveInserted(db, model, entities[0] as Row)))
     throw new IntegrityError('foreignKey', { columns: names, entity: model.name });
-  const inserted = db.dialect.returns('insert')
+  const inserted = db.dialect.clauses.returns('insert')
     ? matchReturned(model, entities, rows)
     : await readInserted(db, model, entities, insertId);
   entities.forEach((entity, index) => inserted[index] && refresh(model, entity, inserted[index]));
@@ -114,9 +117,9 @@ async function insertNodes(db: Database, model: Model, entities: readonly Row[])
 
 function rowsPerInsert({ dialect }: Database, model: Model, entities: readonly Row[]): number {
   const keyed = (entity: Row) => model.identify(entity) !== undefined;
-  // Among given keys, the generated ones cannot be worked out.
-  const mixed = !dialect.returns('insert') && entities.some(keyed) && !entities.every(keyed);
-  return mixed ? 1 : Math.min(1000, dialect.maxParameters / model.tableColumns.length);
+  // Without RETURNING, the generated keys cannot be worked out if other rows of the statement bring their own.
+  const mixed = !dialect.clauses.returns('insert') && entities.some(keyed) && !entities.every(keyed);
+  return mixed ? 1 : Math.min(1000, dialect.driver.maxParameters / model.tableColumns.length);
 }
 
 async function insertInTransaction(
@@ -151,10 +154,9 @@ export async function insertMany<E extends object = Row>(
   const entities = rows.map(({ entity }) => entity);
   const listened = hasWriteListeners(model, 'Insert');
   const oneStatement = rows.length === 1 && !listened && rows[0]?.links.size === 0 && !isManagedTree(model);
-  if (oneStatement) await insertChunk(db, model, entities);
+  if (oneStatement && fastPaths.singleStatementWrites) await insertChunk(db, model, entities);
   else if (rows.length > 0) await db.atomic(() => insertInTransaction(db, model, rows, listened));
-  const loading = announceRefresh(db, model, entities);
-  if (loading) await loading;
+  await announceRefresh(db, model, entities);
   return entities as E[];
 }
 

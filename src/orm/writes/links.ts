@@ -1,11 +1,11 @@
 import { chunks } from '../../core/chunks.js';
+import { fastPaths } from '../../core/fast-paths.js';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Link, Relation } from '../description/relation.js';
 import { noteSupplied, supplyOf } from '../description/supplied.js';
-import type { Row } from '../description/typeorm-metadata.js';
 import { DoesNotExist, IntegrityError } from '../errors.js';
 import { loadSelection } from '../reads/load-selection.js';
 import { loadInSight } from '../reads/read-rows.js';
@@ -13,6 +13,7 @@ import { KEY_ONLY } from '../reads/row-planner.js';
 import { entitiesOf } from '../selection.js';
 import { Binder } from '../sql/binder.js';
 import { columnName, tableName } from '../sql/table.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import { asRelated } from './assign.js';
 import { deleteMany, deleteWhere } from './delete.js';
 import { changeAtomically, lockRelated, lockRows } from './locks.js';
@@ -42,13 +43,13 @@ function currentLinks(
   changes: readonly LinkChange[],
   mode: LinkMode,
 ): Promise<object[][]> {
-  const standIns = changes.map(({ entity }) => {
-    const standIn = {};
-    for (const { near } of relation.link.pairs) near.set(standIn, valuesOf([near], entity)[0]);
-    return standIn;
+  const keyHolders = changes.map(({ entity }) => {
+    const keyHolder = {};
+    for (const { near } of relation.link.pairs) near.set(keyHolder, valuesOf([near], entity)[0]);
+    return keyHolder;
   });
-  const entities = mode === 'set' ? changes.map(({ entity }) => entity) : standIns;
-  return lockRelated(db, relation, entities, KEY_ONLY, standIns);
+  const entities = mode === 'set' ? changes.map(({ entity }) => entity) : keyHolders;
+  return lockRelated(db, relation, entities, KEY_ONLY, keyHolders);
 }
 
 function difference({ target }: Relation, { entity, related }: LinkChange, current: readonly object[], mode: LinkMode) {
@@ -69,9 +70,8 @@ async function insertLinks(
 ): Promise<void> {
   const names = columns.map(columnName);
   // A parallel request may have made the same link.
-  const ignore =
-    db.dialect.name === 'mysql' ? `ON DUPLICATE KEY UPDATE ${names[0]} = ${names[0]}` : 'ON CONFLICT DO NOTHING';
-  for (const chunk of chunks(rows, db.dialect.maxParameters / columns.length)) {
+  const ignore = db.dialect.clauses.skipDuplicates(names[0] as string);
+  for (const chunk of chunks(rows, db.dialect.driver.maxParameters / columns.length)) {
     const binder = new Binder(db);
     const list = chunk.map(
       (row) => `(${columns.map((column, index) => binder.add(storedValue(column, row[index]))).join(', ')})`,
@@ -101,12 +101,8 @@ async function detach(db: Database, relation: Relation, rows: object[], mode: Li
     await deleteMany(db, target, rows, { hard: action === 'delete' });
   } else if (link.pairs.every(({ far }) => far.nullable)) {
     const values = new Map(link.pairs.map(({ far }) => [far, null]));
-    await writeChanges(
-      db,
-      target,
-      rows.map((row) => ({ key: valuesOf(target.primaryKey, row), values })),
-      'hide',
-    );
+    const changes = rows.map((row) => ({ key: valuesOf(target.primaryKey, row), values }));
+    await writeChanges(db, target, changes, 'hide');
   } else if (mode !== 'set' || !relation.toMany) {
     // As in Django, setting a to-many relation whose rows must have a parent only adds to it.
     throw new IntegrityError('notNull', { columns: inverse ? [inverse.name] : [], entity: target.name });
@@ -180,17 +176,14 @@ export async function writeAssignedLinks(
       .filter(({ links }) => links.has(relation))
       .map(({ entity, links }) => ({ entity, related: links.get(relation) ?? [] }));
     await writeLinks(db, relation, changes, 'set', isNew);
-    if (isNew && changes.every(({ related }) => related.length === 0)) {
+    if (isNew && fastPaths.emptyNewLinks && changes.every(({ related }) => related.length === 0)) {
       for (const { entity } of changes) {
         relation.set(entity, relation.toMany ? [] : null);
         noteSupplied(entity, relation);
       }
     } else {
-      await reloadRelation(
-        db,
-        relation,
-        changes.map(({ entity }) => entity),
-      );
+      const entities = changes.map(({ entity }) => entity);
+      await reloadRelation(db, relation, entities);
     }
   }
 }

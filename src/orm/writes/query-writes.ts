@@ -2,14 +2,13 @@ import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
-import type { Row } from '../description/typeorm-metadata.js';
 import { hasWriteListeners } from '../listeners.js';
 import { initialState, isSliced, type QueryState } from '../query-state.js';
 import { readRows } from '../reads/read-rows.js';
-import { Binder } from '../sql/binder.js';
 import { among, Query } from '../sql/query.js';
 import { columnName, tableName } from '../sql/table.js';
 import { columnExpression, whereClause } from '../sql/term.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import { assign } from './assign.js';
 import { deleteMany, deletesPlainly, restoreMany } from './delete.js';
 import { writtenTable } from './refresh.js';
@@ -23,8 +22,8 @@ function writeConditions(query: Query): string {
   const table = writtenTable(model);
   const conditions = query.conditions(table);
   const { joins, aliases } = table.from;
-  // MySQL does not let a subquery read the table that is being written, unless through a derived table.
-  const direct = joins.length === 0 && !isSliced(state) && (aliases.count === 0 || binder.dialect.name !== 'mysql');
+  const needsDerivedTable = aliases.count > 0 && binder.dialect.clauses.hidesWrittenTable;
+  const direct = joins.length === 0 && !isSliced(state) && !needsDerivedTable;
   if (direct) return whereClause(conditions);
   const key = model.primaryKey.map(columnExpression);
   const rows = query.subselect(key);
@@ -41,11 +40,11 @@ async function run(query: Query, head: string): Promise<number> {
 
 /** One UPDATE of all the rows. As in Django, it calls no listeners. */
 export async function updateRows(db: Database, model: Model, state: QueryState, values: Row): Promise<number> {
-  const query = new Query(new Binder(db), model, state);
+  const query = Query.of(db, model, state);
   const { binder } = query;
   const unknown = Object.keys(values).find((name) => !model.field(name) && !model.embeddeds.includes(name));
 
-  const holder = model.createStub();
+  const holder = model.createEmpty();
   const { columns, links } = assign(model, holder, values);
   const fixed = [...columns].filter((column) => !column.updatable || placesNode(column));
   const unwritable = [...links.keys(), ...fixed][0]?.name;
@@ -55,16 +54,14 @@ export async function updateRows(db: Database, model: Model, state: QueryState, 
     const value = column.get(holder);
     return typeof value === 'function'
       ? `(${(value as () => string)()})`
-      : db.dialect.store(binder.add(storedValue(column, value)), column);
+      : db.dialect.expressions.store(binder.add(storedValue(column, value)), column);
   };
   const assignments = [...columns].map((column) => `${columnName(column)} = ${valueOf(column)}`);
-  return run(
-    query,
-    `UPDATE ${tableName(model)} SET ${[...assignments, ...automaticAssignments(binder, model, columns)].join(', ')}`,
-  );
+  assignments.push(...automaticAssignments(binder, model, columns));
+  return run(query, `UPDATE ${tableName(model)} SET ${assignments.join(', ')}`);
 }
 
-/** Listeners and related rows need the entities themselves. */
+/** Reads and locks the rows, and writes them as entities. Listeners and cascades need that. */
 function onEntities(
   db: Database,
   model: Model,
@@ -73,7 +70,7 @@ function onEntities(
 ): Promise<number> {
   // Under the lock, a row that a parallel write has just taken out of the conditions is not among them.
   const plain: QueryState = { ...state, selection: undefined, related: [], lock: state.lock ?? 'write' };
-  return db.atomic(async () => write((await readRows(new Query(new Binder(db), model, plain))).objects));
+  return db.atomic(async () => write((await readRows(Query.of(db, model, plain))).objects));
 }
 
 export async function deleteRows(db: Database, model: Model, state: QueryState, hard: boolean): Promise<number> {
@@ -84,7 +81,7 @@ export async function deleteRows(db: Database, model: Model, state: QueryState, 
     );
   }
   if (column) return updateRows(db, model, onlyLive(state), { [column.name]: dateValue(column, new Date()) });
-  return run(new Query(new Binder(db), model, state), `DELETE FROM ${tableName(model)}`);
+  return run(Query.of(db, model, state), `DELETE FROM ${tableName(model)}`);
 }
 
 /** A row that is already deleted keeps its date. */

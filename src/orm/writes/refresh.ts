@@ -1,9 +1,9 @@
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
+import { agrees } from '../description/changes.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import { noteSupplied, supplyOf } from '../description/supplied.js';
-import type { Row } from '../description/typeorm-metadata.js';
 import type { QueryState } from '../query-state.js';
 import { relationIdOf } from '../reads/row-planner.js';
 import { sights } from '../sight.js';
@@ -11,7 +11,7 @@ import { Binder } from '../sql/binder.js';
 import { withinTuples } from '../sql/comparisons.js';
 import { columnName, From, hidesRows, tableName, type Table } from '../sql/table.js';
 import { whereClause } from '../sql/term.js';
-import { agrees } from './assign.js';
+import type { Row } from '../values/typeorm-metadata.js';
 
 const returned = new WeakMap<Model, Column[]>();
 
@@ -20,17 +20,15 @@ function returnedColumns(model: Model): Column[] {
   let columns = returned.get(model);
   if (!columns) {
     const isProperty = ({ meta, implicit }: Column) => !meta.isVirtualProperty && (implicit || !meta.isVirtual);
-    returned.set(
-      model,
-      (columns = model.tableColumns.filter((column) => isProperty(column) && (column.selected || column.primary))),
-    );
+    columns = model.tableColumns.filter((column) => isProperty(column) && (column.selected || column.primary));
+    returned.set(model, columns);
   }
   return columns;
 }
 
 export function returnedList(model: Model): string {
   return returnedColumns(model)
-    .map((column) => model.dialect.select(columnName(column), column))
+    .map((column) => model.dialect.expressions.select(columnName(column), column))
     .join(', ');
 }
 
@@ -40,14 +38,14 @@ export function writtenTable(model: Model): Table {
 }
 
 /** Which rows a write may touch: live ones, any, or only deleted ones. */
-export type Reach = QueryState['deleted'];
+export type RowsToWrite = QueryState['deleted'];
 
 /** For databases that cannot give rows back from the write itself, and for a write that has no column to change. */
 export async function selectReturned(
   db: Database,
   model: Model,
   keys: readonly unknown[][],
-  reach: Reach = 'include',
+  reach: RowsToWrite = 'include',
 ): Promise<unknown[][]> {
   const binder = new Binder(db);
   const condition = withinTuples(binder, model.primaryKey, keys);
@@ -75,15 +73,8 @@ export function identityOfKey({ primaryKey }: Model, key: readonly unknown[]): s
 
 /** Returned rows by `identityOfKey()`. */
 export function byKey(model: Model, rows: unknown[][]): Map<string, unknown[]> {
-  return new Map(
-    rows.map((cells) => [
-      identityOfKey(
-        model,
-        model.primaryKey.map((column) => cellValue(model, column, cells)),
-      ),
-      cells,
-    ]),
-  );
+  const keyIn = (cells: unknown[]) => model.primaryKey.map((column) => cellValue(model, column, cells));
+  return new Map(rows.map((cells) => [identityOfKey(model, keyIn(cells)), cells]));
 }
 
 /** A loaded relation stays if it is still the right row. Otherwise it holds the new key, or is left to be loaded. */
@@ -99,9 +90,9 @@ function refreshRelations(model: Model, entity: object, cells: readonly unknown[
     const isKey = pairs.length === target.primaryKey.length && pairs.every(({ far }) => far.primary);
     const mayBeHidden = hidesRows(target) || sights.get(entity)?.narrows(relation);
     const known = (isKey && !relation.lazy && !mayBeHidden) || pairs.some(({ near }) => near.primary);
-    const stub = known && !key.includes(null) ? target.createStub() : undefined;
-    if (stub) pairs.forEach(({ far }, index) => far.set(stub, key[index]));
-    relation.set(entity, key.includes(null) ? null : stub);
+    const keyHolder = known && !key.includes(null) ? target.createEmpty() : undefined;
+    if (keyHolder) pairs.forEach(({ far }, index) => far.set(keyHolder, key[index]));
+    relation.set(entity, key.includes(null) ? null : keyHolder);
   }
 }
 

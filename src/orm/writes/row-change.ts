@@ -1,6 +1,6 @@
+import { valueIn, type Snapshot } from '../description/changes.js';
 import type { Column } from '../description/column.js';
-import type { Row } from '../description/typeorm-metadata.js';
-import { valueIn, type Snapshot } from './changes.js';
+import type { Row } from '../values/typeorm-metadata.js';
 import { dateValue, nextUpdateDate, type RowChange } from './update-statement.js';
 
 export function storedKey(before: Snapshot): unknown[] {
@@ -11,7 +11,7 @@ export function storedKey(before: Snapshot): unknown[] {
 
 /** The entity as it was, which subscribers get as `databaseEntity`. */
 export function formerEntity(before: Snapshot): Row {
-  const entity = before.model.createStub();
+  const entity = before.model.createEmpty();
   before.model.tableColumns.forEach(
     (column, index) => before.values[index] === undefined || column.set(entity, before.values[index]),
   );

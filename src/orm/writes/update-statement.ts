@@ -8,7 +8,7 @@ import { Binder } from '../sql/binder.js';
 import { withinTuples } from '../sql/comparisons.js';
 import { columnName, type Table } from '../sql/table.js';
 import { whereClause } from '../sql/term.js';
-import { byKey, identityOfKey, returnedList, selectReturned, writtenTable, type Reach } from './refresh.js';
+import { byKey, identityOfKey, returnedList, selectReturned, writtenTable, type RowsToWrite } from './refresh.js';
 import { storedValue } from './stored-value.js';
 import { isManagedTree, moveNode } from './trees.js';
 
@@ -39,7 +39,7 @@ export function automaticAssignments(binder: Binder, model: Model, given: Readon
   });
 }
 
-/** An automatic date as the entity holds it, which a transformer may have a say in. */
+/** An automatic date as the entity holds it, after the column's transformer. */
 export function dateValue(column: Column, date: Date): unknown {
   const { read, writeStored } = column.codec;
   return column.hasTransformer && read ? read(writeStored(date)) : date;
@@ -54,7 +54,7 @@ function assignment(
   const cases = rows
     .filter(({ values }) => values.has(column))
     .map(({ key, values }) => ({
-      value: binder.dialect.store(binder.add(storedValue(column, values.get(column))), column),
+      value: binder.dialect.expressions.store(binder.add(storedValue(column, values.get(column))), column),
       when: rows.length > 1 ? withinTuples(binder, column.model.primaryKey, [key]) : undefined,
     }));
   const whens = (table: Table) => cases.map(({ when, value }) => `WHEN ${when?.sql(table)} THEN ${value}`).join(' ');
@@ -69,19 +69,21 @@ function keyAfter({ primaryKey }: Model, { key, values }: RowChange): unknown[] 
   return primaryKey.map((column, index) => (values.has(column) ? values.get(column) : key[index]));
 }
 
-async function updateChunk(db: Database, model: Model, rows: readonly RowChange[], reach: Reach): Promise<unknown[][]> {
+async function updateChunk(
+  db: Database,
+  model: Model,
+  rows: readonly RowChange[],
+  reach: RowsToWrite,
+): Promise<unknown[][]> {
   const binder = new Binder(db);
   const columns = new Set(model.tableColumns.filter((column) => rows.some(({ values }) => values.has(column))));
   const assignments = [...columns].map((column) => assignment(binder, column, rows));
   const automatic = automaticAssignments(binder, model, columns);
   const keys = rows.map((row) => keyAfter(model, row));
   if (assignments.length + automatic.length === 0) return selectReturned(db, model, keys, reach);
-  const condition = withinTuples(
-    binder,
-    model.primaryKey,
-    rows.map(({ key }) => key),
-  );
-  const returns = db.dialect.returns('update');
+  const keysBefore = rows.map(({ key }) => key);
+  const condition = withinTuples(binder, model.primaryKey, keysBefore);
+  const returns = db.dialect.clauses.returns('update');
   const shape = `update ${model.id} ${reach} ${assignments.map((entry) => entry.shape).join()}|${condition.shape}`;
   const statement = db.statements.get(shape, () => {
     const table = writtenTable(model);
@@ -104,17 +106,15 @@ export async function writeChanges(
   db: Database,
   model: Model,
   rows: readonly RowChange[],
-  reach: Reach,
+  reach: RowsToWrite,
 ): Promise<unknown[][]> {
   const parametersPerRow = (model.tableColumns.length + 1) * (model.primaryKey.length * 2 + 1);
   // MySQL would test later assignments against a key that an earlier one has changed.
   const movesKeys = rows.some(({ values }) => model.primaryKey.some((column) => values.has(column)));
   if (isManagedTree(model)) for (const { key, values } of rows) await moveNode(db, model, key, values);
   const written: unknown[][] = [];
-  for (const chunk of chunks(
-    rows,
-    movesKeys ? 1 : Math.min(ROWS_PER_UPDATE, db.dialect.maxParameters / parametersPerRow),
-  )) {
+  const size = movesKeys ? 1 : Math.min(ROWS_PER_UPDATE, db.dialect.driver.maxParameters / parametersPerRow);
+  for (const chunk of chunks(rows, size)) {
     const returned = await updateChunk(db, model, chunk, reach);
     const found = chunk.length > 1 ? byKey(model, returned) : undefined;
     for (const row of chunk) {

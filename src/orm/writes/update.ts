@@ -1,8 +1,16 @@
+import { fastPaths } from '../../core/fast-paths.js';
 import type { Database } from '../database.js';
+import {
+  changedColumns,
+  checkpoint,
+  restartTracking,
+  trackChanges,
+  valueIn,
+  type Snapshot,
+} from '../description/changes.js';
 import type { Model } from '../description/model.js';
 import { hasWriteListeners } from '../listeners.js';
 import { assign, type Assigned } from './assign.js';
-import { changedColumns, checkpoint, restartTracking, trackChanges, valueIn, type Snapshot } from './changes.js';
 import { announce, announceRefresh } from './events.js';
 import { writeAssignedLinks } from './links.js';
 import { changeAtomically, lockRows } from './locks.js';
@@ -44,13 +52,8 @@ async function writeUpdates(db: Database, model: Model, updates: readonly Update
   const onlyLive = updates.every(({ before }) => !deleteDate || !valueIn(before, deleteDate));
   const changes = updates.map(pendingChange);
   // Links are read and changed under their parent's lock, which an UPDATE takes if there is a column to write.
-  const unlocked = updates.filter(({ links }, index) => links.size > 0 && changes[index]?.values.size === 0);
-  if (unlocked.length > 0)
-    await lockRows(
-      db,
-      model,
-      unlocked.map(({ entity }) => entity),
-    );
+  const unlocked = entities.filter((_, index) => updates[index]?.links.size && changes[index]?.values.size === 0);
+  if (unlocked.length > 0) await lockRows(db, model, unlocked);
   const written = await writeChanges(db, model, changes, onlyLive ? 'hide' : 'include');
   entities.forEach((entity, index) => refresh(model, entity, written[index] as unknown[]));
   await writeAssignedLinks(db, updates, false);
@@ -72,8 +75,9 @@ export async function updateMany(db: Database, model: Model, changes: readonly E
     });
     const listened = hasWriteListeners(model, 'Update');
     const write = () => writeUpdates(db, model, updates, listened);
+    const oneStatement = updates.length === 1 && !listened && !isManagedTree(model);
     if (updates.some(({ links }) => links.size > 0)) await changeAtomically(db, write);
-    else if (updates.length === 1 && !listened && !isManagedTree(model)) await write();
+    else if (oneStatement && fastPaths.singleStatementWrites) await write();
     else if (updates.length > 0) await db.atomic(write);
   } catch (error) {
     undo();

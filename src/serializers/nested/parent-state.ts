@@ -28,7 +28,7 @@ export function parentStateOf(child: Field): ParentState {
 
 /** Makes an object to represent a parent that has no row yet, so that its children can be told from another's. */
 export function placeholderFor(model: Model): object {
-  const placeholder = model.createStub();
+  const placeholder = model.createEmpty();
   placeholders.set(placeholder, ++count);
   return placeholder;
 }

@@ -1,18 +1,20 @@
-import type { Model } from './model.js';
-import type { Relation } from './relation.js';
-import { isUnchanged, suppliesOf, supplyOf, type Supplies } from './supplied.js';
-import type { RelationMetadata } from './typeorm-metadata.js';
+import type { DataSource } from 'typeorm';
+import type { Model } from '../description/model.js';
+import type { Relation } from '../description/relation.js';
+import { isUnchanged, suppliesOf, supplyOf, type Supplies } from '../description/supplied.js';
+import { requireMembers } from '../internals.js';
+import type { RelationMetadata } from '../values/typeorm-metadata.js';
 
 const NO_REMOVAL = { isCascadeRemove: false, isCascadeSoftRemove: false, isCascadeRecover: false };
 
-/** In another data source the entity is a new row, which needs all its values. */
+/** The notes on an entity from this data source. In another one it is a new row, which needs all its values. */
 function ownSupplies({ models }: Model, entity: unknown): Supplies | undefined {
   const supplies = typeof entity === 'object' && entity ? suppliesOf(entity) : undefined;
   return supplies?.model.models === models ? supplies : undefined;
 }
 
 /** Whether the app has given the id column beside a relation another value than the relation has. */
-function isOutvoted(entity: object, relation: Relation): boolean {
+function idColumnDisagrees(entity: object, relation: Relation): boolean {
   const related = relation.get(entity);
   return relation.foreignKey.some((column) => {
     const [own, held] = [column.get(entity), related && column.references?.get(related)];
@@ -34,12 +36,20 @@ function hideUnchanged(relation: Relation): void {
       : (read(entity, lazily) as unknown);
 }
 
+export function checkEntityMetadata({ entityMetadatas }: DataSource): void {
+  for (const meta of entityMetadatas) {
+    requireMembers('TypeORM', 'entityMetadata', meta, { extractRelationValuesFromEntity: 'function' });
+    for (const relation of meta.relations)
+      requireMembers('TypeORM', 'relationMetadata', relation, { getEntityValue: 'function' });
+  }
+}
+
 /**
  * TypeORM takes every relation that an entity holds for the app's wish: `save()` writes it, and `remove()` cascades
  * along it. The library's entities also hold relations that nobody asked for, and lists and nulls that leave hidden
  * rows out. This makes TypeORM treat them as it would an entity from `findOne()`.
  */
-export function guardPersistence(model: Model): void {
+export function patchEntityMetadata(model: Model): void {
   const { meta } = model;
   model.relations.forEach(hideUnchanged);
   const extract = meta.extractRelationValuesFromEntity.bind(meta);
@@ -48,7 +58,8 @@ export function guardPersistence(model: Model): void {
     const supplies = ownSupplies(model, entity);
     if (!supplies) return extract(entity, relations);
     supplies.entries = supplies.entries.filter((entry) => isUnchanged(entity, entry));
-    for (const { relation } of supplies.entries) if (isOutvoted(entity, relation)) relation.set(entity, undefined);
+    for (const { relation } of supplies.entries)
+      if (idColumnDisagrees(entity, relation)) relation.set(entity, undefined);
     // A change to a related entity is still saved by a cascade, so this one call sees every value.
     supplies.handedOver = false;
     const found = extract(entity, relations);

@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
+import { fastPaths } from '../../core/fast-paths.js';
 import type { Dialect, Statement } from '../dialects/dialect.js';
-import { replaceMarks } from './binder.js';
+import { replaceMarks } from '../dialects/sql-text.js';
 
-/** The server keeps a named statement for as long as the connection lives. */
+/** How many statements get a name. The server keeps each for as long as the connection lives. */
 const MOST_NAMED = 200;
 /** Shapes longer than this come from large batches, and are seldom seen twice. */
 const LONGEST_KEPT = 4000;
@@ -24,7 +25,7 @@ export class StatementCache {
 
   /** `build` gives SQL with a binder's marks in it, and anything to keep beside it. */
   get<T extends { sql: string }>(shape: string, build: () => T): T & Statement {
-    const known = this.entries.get(shape);
+    const known = fastPaths.cachedStatements && this.entries.get(shape);
     if (known) return known as T & Statement;
     const built = build();
     const statement = this.compile(built.sql);
@@ -37,14 +38,13 @@ export class StatementCache {
   /** Turns marks into the driver's placeholders, without keeping the result. */
   compile(marked: string): Statement {
     const slots: number[] = [];
-    const numbered = this.dialect.name === 'postgres';
     // A value that is used twice is sent twice, so that PostgreSQL can give each place its own type.
-    const sql = replaceMarks(marked, (slot) => (slots.push(slot) && numbered ? `$${slots.length}` : '?'));
+    const sql = replaceMarks(marked, (slot) => this.dialect.driver.placeholder(slots.push(slot)));
     return { sql, slots };
   }
 
   private nameFor(sql: string): string | undefined {
-    if (!this.prepared || this.dialect.name !== 'postgres') return undefined;
+    if (!this.prepared || !fastPaths.preparedStatements || !this.dialect.driver.preparesByName) return undefined;
     const name = `drf_${createHash('sha256').update(sql).digest('hex').slice(0, 32)}`;
     if (this.names.size < MOST_NAMED) this.names.add(name);
     return this.names.has(name) ? name : undefined;
