@@ -1,3 +1,4 @@
+import { Logger } from '@nestjs/common';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import { camelCase } from '../core/naming.js';
 import type { Runtime } from '../core/runtime.js';
@@ -12,6 +13,7 @@ import { metaOf } from './meta.js';
 import { ancestry } from './rules/registries.js';
 import { constraintOf } from './rules/run-rule.js';
 import { sampleOf } from './rules/sample.js';
+import type { Serializer } from './serializer.js';
 
 /** With `many: true`, a subclass's property declarations land on the list, so its members are taken too. */
 const LIST_MEMBERS = new Set([
@@ -75,6 +77,16 @@ export function checkFields(serializer: BaseSerializer, fields: readonly Field[]
     names.add(field.wireName);
     (field as Field & { checkField?(serializer: BaseSerializer): void }).checkField?.(serializer);
   }
+}
+
+/** A DTO without decorators takes no input at all, and nothing else would say so. */
+export function warnOfEmptyDto(serializer: Serializer, fields: readonly Field[]): void {
+  const { dto } = metaOf(serializer.constructor as AbstractClass);
+  if (!dto || fields.length > 0 || overrides(serializer, 'getFields')) return;
+  new Logger('DrfModule').warn(
+    `${serializer.constructor.name} has no fields, so it ignores all input. Put class-validator's decorators on ` +
+      `${dto.name}. If that extends PartialType() or the like, leave class-validator out of the app's bundle.`,
+  );
 }
 
 /** Makes each validator and constraint once, so that a missing provider or a wrong name shows before any request. */

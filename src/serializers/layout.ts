@@ -2,7 +2,7 @@ import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
 import type { AbstractClass } from '../core/types.js';
 import { BaseSerializer } from './base-serializer.js';
-import { checkClass, checkFields, checkValidators } from './checks.js';
+import { checkClass, checkFields, checkValidators, warnOfEmptyDto } from './checks.js';
 import { contextWithRuntime } from './context.js';
 import type { Field } from './fields/field.js';
 import { overrides } from './fields/stock.js';
@@ -91,6 +91,7 @@ export function checkSerializer(type: SerializerClass<BaseSerializer>, runtime: 
     const { blank, fields } = layoutOf(each, runtime);
     runtime.injectedProperties(each);
     checkValidators(blank, fields, runtime);
+    warnOfEmptyDto(blank, fields);
     (blank as Serializer & { checkSerializer?(): void }).checkSerializer?.();
   }
   checked.set(type, runtime);

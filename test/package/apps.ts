@@ -120,7 +120,9 @@ export async function bundleShop(folder, bundler, style) {
   await run(folder, process.execPath, 'shop/bundle.mjs', bundler, style, target);
   cpSync(join(folder, 'package.json'), join(target, 'package.json'));
   mkdirSync(join(target, 'node_modules'));
-  for (const name of ['better-sqlite3', 'swagger-ui-dist']) {
+  const { type } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  const decorators = type === 'module' && bundler === 'esbuild' ? ['class-validator', 'class-transformer'] : [];
+  for (const name of ['better-sqlite3', 'swagger-ui-dist', ...decorators]) {
     symlinkSync(join(folder, 'node_modules', name), join(target, 'node_modules', name));
   }
   return target;

@@ -22,6 +22,9 @@ const external = [
   'react-native-sqlite-storage',
 ];
 
+// Nest 12's PartialType() loads these through createRequire(), which esbuild does not follow.
+if (esm && bundler === 'esbuild') external.push('class-validator', 'class-transformer');
+
 const BUNDLERS = {
   esbuild: () =>
     esbuild.build({
