@@ -7,7 +7,6 @@ const NAMES = [
   'sharedFields',
   'sharedNestedFields',
   'inheritedFieldCopies',
-  'datetimeText',
   'utcDatetimeOutput',
   'decimalInputAsIs',
   'errorsWithoutStack',

@@ -1,3 +1,4 @@
+import { Logger } from '@nestjs/common';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { camelCase } from '../../core/naming.js';
 import { hasBuiltInClass, isOverridden } from '../../core/overrides.js';
@@ -74,6 +75,16 @@ export function checkFields(serializer: Field, fields: readonly Field[]): void {
     names.add(field.wireName);
     (field as Field & { checkField?(serializer: Field): void }).checkField?.(serializer);
   }
+}
+
+/** A DTO without decorators takes no input at all, and nothing else would say so. */
+export function warnOfEmptyDto(serializer: Field, fields: readonly Field[]): void {
+  const { dto } = metaOf(serializer.constructor as AbstractClass);
+  if (!dto || fields.length > 0 || isOverridden(serializer, 'getFields')) return;
+  new Logger('DrfModule').warn(
+    `${serializer.constructor.name} has no fields, so it ignores all input. Put class-validator's decorators on ` +
+      `${dto.name}. If that extends PartialType() or the like, leave class-validator out of the app's bundle.`,
+  );
 }
 
 /** Makes each validator and constraint once, so that a missing provider or a wrong name shows before any request. */

@@ -6,7 +6,7 @@ import { fieldOwnerIn, type FieldOwner } from '../base/field-owner.js';
 import type { Field } from '../base/field.js';
 import { compilePrinter, type PrinterFactory } from '../show/printer.js';
 import { contextWithRuntime } from '../support/context.js';
-import { checkClass, checkFields, checkValidators } from './checks.js';
+import { checkClass, checkFields, checkValidators, warnOfEmptyDto } from './checks.js';
 
 /** What is worked out once for a serializer class in an app. Its fields belong to no request. */
 export class Layout {
@@ -82,6 +82,7 @@ export function checkSerializer(type: AbstractClass<BaseSerializer>, runtime: Ru
     const { owner, fields } = layoutOf(each, runtime);
     runtime.injectedProperties(each);
     checkValidators(owner, fields, runtime);
+    warnOfEmptyDto(owner, fields);
     (owner as FieldOwner & { checkSerializer?(): void }).checkSerializer?.();
   }
   checked.set(type, runtime);
