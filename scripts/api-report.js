@@ -1,5 +1,6 @@
 // Compares the built package's public API with the reports in api/. With --update, rewrites them.
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from './run.js';
 
@@ -7,8 +8,16 @@ const ENTRY_POINTS = { 'nestjs-drf': '', extensions: 'extensions', openapi: 'ope
 const update = process.argv.includes('--update');
 const silent = { default: { logLevel: 'none' } };
 
+/** The main report also has the types of nestjs-drf/inferred, so it shows as not exported only what users cannot name. */
+function joinedEntry() {
+  const entry = join(root, 'build/api/entry.d.ts');
+  mkdirSync(join(root, 'build/api'), { recursive: true });
+  writeFileSync(entry, ['index', 'inferred'].map((name) => `export * from '../../dist/esm/${name}.js';\n`).join(''));
+  return entry;
+}
+
 function matches(name, folder) {
-  const entry = join(root, 'dist/esm', folder, 'index.d.ts');
+  const entry = folder ? join(root, 'dist/esm', folder, 'index.d.ts') : joinedEntry();
   const config = ExtractorConfig.prepare({
     configObjectFullPath: undefined,
     packageJsonFullPath: join(root, 'package.json'),

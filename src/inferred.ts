@@ -65,4 +65,7 @@ export type { PrimaryKeyRelatedFieldClass } from './serializers/relations/primar
 export type { RowSource } from './serializers/relations/queryset-option.js';
 export type { SlugRelatedFieldClass } from './serializers/relations/slug-related-field.js';
 export type { StringRelatedFieldClass } from './serializers/relations/string-related-field.js';
-export type { AsViewArguments, MethodName } from './views/view-definition.js';
+export type { Mixin } from './views/compose.js';
+export type { ViewMethods } from './views/function-view.js';
+export type { ViewConfiguration } from './views/view-configuration.js';
+export type { AsViewArguments, MethodName, RequestState } from './views/view-definition.js';

@@ -11,6 +11,7 @@ export { type ConditionalRequestMembers, ConditionalRequestMixin } from './condi
 export { type CsvExportMembers, CsvExportMixin } from './csv/csv-export-mixin.js';
 export { CSVRenderer, type CSVRendererOptions } from './csv/csv-renderer.js';
 export { type NestedRouteMembers, NestedRouteMixin } from './nested/nested-route-mixin.js';
+export type { ParentOptions } from './nested/parent-link.js';
 export {
   type SerializerClasses,
   type SerializerPerActionMembers,

@@ -8,7 +8,7 @@ import { addEnhancer, ENHANCERS, type NestModule, type NestWrapper } from '../ro
 import type { APIView } from '../views/api-view.js';
 import { configureController } from '../views/view-binding.js';
 import { runtimeWithin } from './module-providers.js';
-import { createStandIn, isInert } from './stand-in.js';
+import { createSampleController, isInert } from './sample-controller.js';
 
 /** A view among a module's controllers. Its instance may not exist yet. */
 export interface FoundView {
@@ -19,7 +19,7 @@ export interface FoundView {
 
 export interface AppView extends ViewController {
   readonly module: NestModule;
-  /** Whether `instance` shows all of the controller's properties. A stand-in may not. */
+  /** Whether `instance` shows all of the controller's properties. A sample controller may not. */
   readonly isComplete: boolean;
 }
 
@@ -35,14 +35,14 @@ export function findViews(modules: ModulesContainer): FoundView[] {
   return found;
 }
 
-function standInFor(runtime: Runtime, type: Class<APIView>): { instance: APIView; isComplete: boolean } {
-  const standIn = createStandIn(runtime, type);
-  if (!standIn) return { instance: Object.create(type.prototype) as APIView, isComplete: false };
-  const { queryset } = standIn as { queryset?: unknown };
+function sampleFor(runtime: Runtime, type: Class<APIView>): { instance: APIView; isComplete: boolean } {
+  const sample = createSampleController(runtime, type);
+  if (!sample) return { instance: Object.create(type.prototype) as APIView, isComplete: false };
+  const { queryset } = sample as { queryset?: unknown };
   // A queryset that is built on a request-scoped provider says nothing before a request.
   const isComplete =
     queryset === undefined || (!isInert(queryset) && !isInert((queryset as { entity?: unknown }).entity));
-  return { instance: isComplete ? standIn : Object.assign(standIn, { queryset: undefined }), isComplete };
+  return { instance: isComplete ? sample : Object.assign(sample, { queryset: undefined }), isComplete };
 }
 
 /** Once Nest has made the controllers: gives each the runtime of its own module. */
@@ -52,7 +52,7 @@ export function adoptViews(runtime: Runtime, modules: ModulesContainer, found: r
     const own = runtimes.get(module) ?? runtimeWithin(runtime, modules, module);
     runtimes.set(module, own);
     const isRequestScoped = !wrapper.isDependencyTreeStatic();
-    const made = isRequestScoped ? standInFor(own, type) : { instance: wrapper.instance as APIView, isComplete: true };
+    const made = isRequestScoped ? sampleFor(own, type) : { instance: wrapper.instance as APIView, isComplete: true };
     configureController(own, made.instance);
     const moduleRef = module.getProviderByKey<ModuleRef>(ModuleRef).instance;
     return { ...routesOf(type), ...made, type, module, moduleRef, runtime: own, isRequestScoped };

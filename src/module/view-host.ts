@@ -44,7 +44,13 @@ export class ViewHost {
     });
   }
 
-  onApplicationBootstrap(): void {
+  async onApplicationBootstrap(): Promise<void> {
+    try {
+      for (const database of allDatabases(this.runtime)) await database.followTransactional();
+    } catch (error) {
+      this.withdraw();
+      throw error;
+    }
     // Without HTTP there are no routes for links to be checked against.
     if (this.gateway) this.starting(() => checkViews(this.views, this.bind()));
   }

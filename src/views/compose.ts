@@ -8,7 +8,8 @@ import { isClass } from '../core/spelling.js';
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 export type MixinBase<T = object> = abstract new (...args: any[]) => T;
 
-type Mixin<From, To> = (base: From) => To;
+/** A function from a class to a subclass of it. */
+export type Mixin<From, To> = (base: From) => To;
 
 /**
  * Applies mixins to a view or a serializer, in order. A mixin is a function from a class to a subclass of it, so

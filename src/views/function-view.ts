@@ -5,14 +5,15 @@ import { type HttpMethodName, type Kwargs, type RoutableView, toVerb, type ViewO
 /** A handler as a function. The view is there for `view.objects()` and `view.manager`. */
 export type ViewFunction = (request: DrfRequest, kwargs: Kwargs, view: APIView) => unknown;
 
-type Methods = readonly (HttpMethodName | Uppercase<HttpMethodName>)[];
+/** The verbs that a function view answers. */
+export type ViewMethods = readonly (HttpMethodName | Uppercase<HttpMethodName>)[];
 
 /** Makes a view of one function, for `path()`. It answers GET unless it is given other methods. */
 export function apiView(handler: ViewFunction, options?: ViewOptions<APIView>): RoutableView;
-export function apiView(methods: Methods, handler: ViewFunction, options?: ViewOptions<APIView>): RoutableView;
+export function apiView(methods: ViewMethods, handler: ViewFunction, options?: ViewOptions<APIView>): RoutableView;
 export function apiView(...args: unknown[]): RoutableView {
   const [methods, handler, initkwargs = {}] = (Array.isArray(args[0]) ? args : [['get'], ...args]) as [
-    Methods,
+    ViewMethods,
     ViewFunction,
     Record<string, unknown>?,
   ];

@@ -16,7 +16,7 @@ export type MethodName<V> = { [K in keyof V]-?: V[K] extends (...args: never[]) 
   string;
 
 /** What a view knows about the request in hand, as opposed to its configuration. */
-type RequestState = 'request' | 'kwargs' | 'action' | 'actionMap' | 'headers' | 'formatKwarg' | 'allowedMethods';
+export type RequestState = 'request' | 'kwargs' | 'action' | 'actionMap' | 'headers' | 'formatKwarg' | 'allowedMethods';
 
 /** Values for a view's properties, on one route. */
 export type ViewOptions<V> = {

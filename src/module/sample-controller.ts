@@ -12,7 +12,7 @@ const INERT: unknown = new Proxy(function () {}, {
  * Nest makes a request-scoped controller only for a request, but its routes depend on its properties. This makes one
  * with the real singletons. It is `undefined` if the constructor cannot do without a request.
  */
-export function createStandIn(runtime: Runtime, type: Class<APIView>): APIView | undefined {
+export function createSampleController(runtime: Runtime, type: Class<APIView>): APIView | undefined {
   const find = (token: unknown, neededBy: string): unknown => {
     try {
       return runtime.provider(token, neededBy) ?? INERT;
@@ -27,7 +27,7 @@ export function createStandIn(runtime: Runtime, type: Class<APIView>): APIView |
   }
 }
 
-/** Whether a stand-in's property came from a provider that does not exist yet. */
+/** Whether a sample controller's property came from a provider that does not exist yet. */
 export function isInert(value: unknown): boolean {
   return value === INERT;
 }
