@@ -1,6 +1,7 @@
 // The entry point nestjs-drf/inferred: types that public signatures mention, and that nobody needs to import.
 // With 'declaration: true' the compiler writes an app's inferred types out, and can only name what an entry point exports.
 export type { AbstractClass, Class } from './core/types.js';
+export type { JsonLayout } from './http/renderers/json-writer.js';
 export type { SelectFilter } from './filters/filterset/choice-filters.js';
 export type { BoundsFilter } from './filters/filterset/range-filters.js';
 export type { CountedPagination } from './pagination/counted-pagination.js';

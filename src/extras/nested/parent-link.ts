@@ -3,14 +3,13 @@ import {
   type EntityRelation,
   GenericAPIView,
   ImproperlyConfigured,
-  type MixinBase,
 } from '../../base.js';
 import { endpointOf, rowsOf, viewsOf } from '../../extensions/index.js';
 
 /** What a nested view says of its parent. */
 export interface ParentOptions {
   /** The viewset, or the detail view, that finds the parent. It must have a route for `retrieve`. */
-  parentViewSet?: MixinBase;
+  parentViewSet?: abstract new (...args: never[]) => object;
   /** The relation from this view's entity to the parent. The default is the only one that leads there. */
   parentField?: string;
   /** The URL's parameter that names the parent. The default is the last one of the prefix. */
