@@ -9,7 +9,7 @@ import {
   type UpdateActions,
   ValidationError,
 } from 'nestjs-drf';
-import { rowsOf, translate } from 'nestjs-drf/extensions';
+import { counterpartOf, rowsOf, translate } from 'nestjs-drf/extensions';
 
 /** `PATCH change_all/` makes one change to every row of the filtered list, or to none. */
 export const ChangeAllMixin = <B extends MixinBase<GenericAPIView & UpdateActions>>(Base: B) => {
@@ -19,16 +19,21 @@ export const ChangeAllMixin = <B extends MixinBase<GenericAPIView & UpdateAction
     @Action({ detail: false, methods: ['patch'], actsAs: 'partialUpdate' })
     async changeAll(request: DrfRequest) {
       const [rows, limit] = [rowsOf(this), this.changeAllLimit];
-      const objects = await (await rows.open()).slice(0, limit + 1).toArray();
-      if (objects.length > limit) {
-        throw new ValidationError(translate(this, 'More than {limit} rows match. Narrow the list.', { limit }));
-      }
-      await rows.loadForPermissions(objects);
+      const queryset = await rows.open();
       return rows.atomic(async () => {
-        await rows.lock(objects);
+        // The rows are read under their locks, so they still match when they are checked and written.
+        const objects = await queryset
+          .selectForUpdate()
+          .slice(0, limit + 1)
+          .toArray();
+        if (objects.length > limit) {
+          throw new ValidationError(translate(this, 'More than {limit} rows match. Narrow the list.', { limit }));
+        }
+        await rows.loadForPermissions(objects);
         for (const instance of objects) {
           await this.checkObjectPermissions(request, instance);
-          const serializer = this.getSerializer({ instance, data: request.data, partial: true });
+          // A view may give partialUpdate a serializer with fewer fields.
+          const serializer = counterpartOf(this).getSerializer({ instance, data: request.data, partial: true });
           await serializer.isValid({ raiseException: true });
           await this.performUpdate(serializer);
         }
@@ -40,7 +45,7 @@ export const ChangeAllMixin = <B extends MixinBase<GenericAPIView & UpdateAction
     override describeOperation(operation: Operation) {
       if (operation.action === 'changeAll') {
         operation.filtered = true;
-        operation.request = this.getSerializer({ partial: true });
+        operation.request = counterpartOf(this).getSerializer({ partial: true });
         operation.responses = { 200: { body: this.getSerializer({ instance: [], many: true }) } };
       }
       super.describeOperation(operation);

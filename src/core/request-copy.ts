@@ -13,6 +13,8 @@ const ASSIGNS_PRIVATE =
 const LIFECYCLE = /\b(constructor|on(Module|Application)[A-Z]\w+|beforeApplicationShutdown)\s*\([^]*?\)\s*\{/;
 
 const forwarders = new WeakMap<object, PropertyDescriptorMap>();
+/** The classes with a method that assigns to a `#private` field. */
+const assigning = new WeakSet<object>();
 const redirected = new WeakSet<object>();
 /** The copy on whose behalf a method of the shared object is running. */
 const running = new AsyncLocalStorage<Members>();
@@ -27,14 +29,25 @@ export function requestCopy<T extends object>(shared: T): T {
   return Object.create(shared, members) as T;
 }
 
+/** For start-up: throws what a request would, if one of these methods of a copy needs members that it cannot share. */
+export function checkCopy(copy: object, methods: readonly string[]): void {
+  const members = forwarders.get(copy.constructor) ?? {};
+  if (methods.some((name) => Object.hasOwn(members, name) && Object.hasOwn(copy, name))) sharedBehind(copy);
+}
+
+function sharedBehind(copy: object): Members {
+  const shared = Object.getPrototypeOf(copy) as Members;
+  const assigns = assigning.has(shared.constructor);
+  if (assigns || !Object.isExtensible(shared)) throw cannotShare(shared, assigns);
+  return shared;
+}
+
 function forwardersOf(type: object): PropertyDescriptorMap {
   const members: PropertyDescriptorMap = {};
   const { prototype } = type as { prototype: Members };
-  let assigns = false;
   const forward = (method: Method): Method =>
     function (...args) {
-      const shared = Object.getPrototypeOf(this) as Members;
-      if (assigns || !Object.isExtensible(shared)) throw cannotShare(shared, assigns);
+      const shared = sharedBehind(this);
       redirectProperties(shared);
       return running.run(this as Members, () => method.apply(shared, args));
     };
@@ -42,8 +55,9 @@ function forwardersOf(type: object): PropertyDescriptorMap {
     for (const [name, { value, get, set }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
       const code = [value, get, set].map((part) => (typeof part === 'function' ? sourceOf(part) : '')).join('\n');
       if (!USES_PRIVATE.test(code) || !USES_PRIVATE.test(withoutCommentsAndStrings(code))) continue;
-      if (name === 'constructor') assigns ||= ASSIGNS_PRIVATE.test(withoutLifecycle(withoutCommentsAndStrings(code)));
-      else if (!value) members[name] ??= { get: get && forward(get), set: set && forward(set) };
+      if (name === 'constructor') {
+        if (ASSIGNS_PRIVATE.test(withoutLifecycle(withoutCommentsAndStrings(code)))) assigning.add(type);
+      } else if (!value) members[name] ??= { get: get && forward(get), set: set && forward(set) };
       else {
         // The name is looked up again, since a subclass may have overridden the method.
         const call = forward(function (...args) {
@@ -110,9 +124,11 @@ function redirectProperties(shared: Members): void {
 }
 
 function cannotShare({ constructor: { name } }: object, assigns: boolean): ImproperlyConfigured {
-  const fault = assigns ? 'assigns to a #private field after start-up' : 'has #private members and is frozen or sealed';
+  const fault = assigns
+    ? 'has a method that assigns to a #private field'
+    : 'has #private members and is frozen or sealed';
   return new ImproperlyConfigured(
     `${name} ${fault}. All requests share this instance, so their state cannot be kept apart. ` +
-      `Use TypeScript's 'private' instead, and keep lasting state in an object that the field holds.`,
+      `Use TypeScript's 'private' instead: each request then has its own value of the field.`,
   );
 }

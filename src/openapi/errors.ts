@@ -1,6 +1,7 @@
 import { AllowAny } from '../permissions/built-in.js';
 import type { JsonSchema } from '../policy/parameters.js';
 import type { APIView } from '../views/api-view.js';
+import { counterpartOf } from '../views/counterpart.js';
 import { exceptionHandler } from '../views/exception-handler.js';
 import type { Operation, OperationResponse } from '../views/operation.js';
 import { permissionsOf } from '../views/policy-steps.js';
@@ -43,7 +44,9 @@ export function usualErrors(
 ): Record<string, OperationResponse> {
   const authenticators = view.getAuthenticators();
   const challenges = view.getAuthenticateHeader(view.request) !== undefined;
-  const isGuarded = permissionsOf(view).some((permission) => !(permission instanceof AllowAny));
+  const isGuarded = [view, counterpartOf(view)]
+    .flatMap(permissionsOf)
+    .some((permission) => !(permission instanceof AllowAny));
   const takesCredentials = authenticators.some((authenticator) => authenticator.getSecurityScheme(view));
   const has = (place: string) => parameters.some((parameter) => parameter.in === place);
   const isPaginated = Object.values(operation.responses).some(({ paginated }) => paginated);

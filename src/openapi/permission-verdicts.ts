@@ -7,6 +7,7 @@ import { Any, Opposite } from '../permissions/branches.js';
 import { checksView } from '../permissions/check-permission.js';
 import { IsAdminUser, IsAuthenticated, IsAuthenticatedOrReadOnly } from '../permissions/built-in.js';
 import type { APIView } from '../views/api-view.js';
+import { counterpartOf } from '../views/counterpart.js';
 import { permissionsOf } from '../views/policy-steps.js';
 
 /** `undefined` where only a real request can tell. */
@@ -61,7 +62,9 @@ function verdictOf(permission: BasePermission, view: APIView): Verdict {
 /** Whether the permissions of a sample view are sure to refuse its user. */
 export function isRefused(view: APIView): boolean {
   try {
-    return permissionsOf(view).some((permission) => verdictOf(permission, view) === false);
+    return [view, counterpartOf(view)].some((each) =>
+      permissionsOf(each).some((permission) => verdictOf(permission, each) === false),
+    );
   } catch {
     return false;
   }

@@ -1,6 +1,7 @@
 // Rules are often written by `this.action`, and a new name must not be a way around them. So an action with `actsAs` also
 // has to pass as its counterpart: the same view, as it would be for the action that it stands for.
 import { isDeepStrictEqual } from 'node:util';
+import type { MaybePromise } from '../core/types.js';
 import type { QuerySet } from '../orm/query-set.js';
 import { VERB_OF_ACTION } from './action-roles.js';
 import type { APIView } from './api-view.js';
@@ -38,4 +39,20 @@ export function withinCounterpart(view: GenericAPIView, queryset: QuerySet<objec
   if (!scope.model.sharesRowsWith(queryset.bind(view.runtime).model)) return queryset;
   const placed = scope.hasDataSource && !queryset.hasDataSource ? queryset.within(scope.database) : queryset;
   return placed.where(scope.asCondition()).withPrefetchesOf(scope);
+}
+
+/** An overridden `filterQueryset()` may go by `this.action` too. This keeps only the rows that it leaves to both views. */
+export function filterAsCounterpartToo(
+  view: GenericAPIView,
+  queryset: QuerySet<object>,
+  filter: (queryset: QuerySet<object>) => MaybePromise<QuerySet<object>>,
+): MaybePromise<QuerySet<object>> {
+  const counterpart = counterpartOf(view);
+  if (counterpart === view) return filter(queryset);
+  const filterForBoth = async () => {
+    const own = await filter(queryset);
+    const scope = (await counterpart.filterQueryset(queryset)).withDeleted();
+    return isDeepStrictEqual(scope, own.withDeleted()) ? own : filter(queryset.where(scope.asCondition()));
+  };
+  return filterForBoth();
 }

@@ -134,11 +134,10 @@ describe('a shared policy with #private members', () => {
   }
 
   it.each([
-    [new Remembers(), /^Remembers assigns to a #private field.*Use TypeScript's 'private'/],
-    [Object.freeze(new HasKey('a')), /^HasKey has #private members and is frozen/],
+    [new Remembers(), /Remembers has a method that assigns to a #private field.*Use TypeScript's 'private'/],
+    [Object.freeze(new HasKey('a')), /HasKey has #private members and is frozen/],
   ])('is refused where requests would share their state', async (permission, fault) => {
-    const http = await serve({ permissionClasses: [permission] });
-    expect((await http.get('/things/')).body.fault).toMatch(fault);
+    await expect(serve({ permissionClasses: [permission] })).rejects.toThrow(fault);
   });
 
   it('may assign to them if it is given as a class', async () => {

@@ -1,4 +1,5 @@
-import { Controller, SetMetadata } from '@nestjs/common';
+import { jest } from '@jest/globals';
+import { Controller, Logger, SetMetadata } from '@nestjs/common';
 import {
   Action,
   AllowAny,
@@ -11,6 +12,7 @@ import {
   SerializerPerActionMixin,
 } from 'nestjs-drf';
 import { rowsOf } from 'nestjs-drf/extensions';
+import { createOpenApiDocument } from 'nestjs-drf/openapi';
 import { entities, seed, serializerOf, Task } from '../data/tracker.js';
 import { startApp } from '../support/app.js';
 
@@ -70,10 +72,21 @@ class Strict extends Tasks {
   requireIfMatch = true;
 }
 
+@Controller('filtered')
+class Filtered extends Tasks {
+  getQueryset() {
+    return QuerySet.of(Task);
+  }
+
+  filterQueryset(queryset) {
+    return super.filterQueryset(this.action === 'destroy' ? queryset.filter({ id: 1 }) : queryset);
+  }
+}
+
 let app, post;
 
 beforeAll(async () => {
-  app = await startApp({ entities, controllers: [Plain, Strict] });
+  app = await startApp({ entities, controllers: [Plain, Strict, Filtered] });
   post = (url, key = 'yes') => app.http.post(url).set('X-Key', key);
 });
 afterAll(() => app.close());
@@ -96,6 +109,12 @@ describe("an action that acts as 'destroy'", () => {
     expect([await exists(1), await exists(2)]).toEqual([false, true]);
   });
 
+  it('reaches only the rows that filterQueryset() leaves to it', async () => {
+    await post('/filtered/2/discard/').expect(404);
+    await post('/filtered/1/discard/').expect(200);
+    expect([await exists(1), await exists(2)]).toEqual([false, true]);
+  });
+
   it('is no way around If-Match', async () => {
     await post('/strict/purge/').expect(428);
     await post('/tasks/purge/').set('If-Match', '"old"').expect(412);
@@ -114,6 +133,11 @@ test("an action that acts as 'list' has its serializer and formats", async () =>
   expect((await app.http.get('/tasks/latest/?format=csv').expect(200)).text).toMatch(/^\uFEFFid\r\n1\r\n/);
 });
 
+test('OpenAPI lists the refusals that actsAs adds', () => {
+  const { paths } = createOpenApiDocument(app.app);
+  expect(Object.keys(paths['/strict/purge/'].post.responses)).toEqual(expect.arrayContaining(['403', '428']));
+});
+
 describe('start-up', () => {
   it('asks for the guards of the other action', async () => {
     @Controller('guarded')
@@ -126,6 +150,26 @@ describe('start-up', () => {
     await expect(startApp({ entities, controllers: [Guarded] })).rejects.toThrow(
       /^Guarded: destroy\(\) has guards, or metadata for them, that (purge|discard)\(\) would get around/,
     );
+  });
+
+  it('warns if their values differ', async () => {
+    @Controller('roles')
+    class Roles extends ModelViewSet {
+      queryset = Task;
+      serializerClass = serializerOf(Task, ['id']);
+      permissionClasses = [AllowAny];
+
+      @SetMetadata('roles', ['admin'])
+      destroy() {}
+
+      @SetMetadata('roles', ['guest'])
+      @Action({ detail: true, methods: ['post'], actsAs: 'destroy' })
+      archive() {}
+    }
+    const warn = jest.spyOn(Logger.prototype, 'warn').mockImplementation(() => {});
+    await (await startApp({ entities, controllers: [Roles] })).close();
+    expect(warn.mock.calls).toEqual([[expect.stringContaining('that archive() would get around')]]);
+    warn.mockRestore();
   });
 
   it('names an unknown action', () => {

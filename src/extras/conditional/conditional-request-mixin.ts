@@ -26,7 +26,7 @@ import {
 } from '../../extensions/index.js';
 import { extraMessages } from '../messages.js';
 import { type View, withDefaults } from '../mixin-support.js';
-import { describeRead, describeTagged, describeWrite } from './describe.js';
+import { describeListChange, describeRead, describeTagged, describeWrite } from './describe.js';
 import { makeTag, namesState, namesTag } from './entity-tags.js';
 import { coveredValues, lockAndRead, toText } from './row-state.js';
 
@@ -75,6 +75,7 @@ export function ConditionalRequestMixin<B extends GenericViewClass>(
       if (action === 'retrieve' || (isUpdate(this) && writesOneObject(this))) describeTagged(operation);
       if (action === 'retrieve') describeRead(operation);
       if (writesOneObject(this) && !SAFE_METHODS.includes(operation.method)) describeWrite(operation, isRequired(this));
+      if (isBulkChange(this) && this.requireIfMatch) describeListChange(operation);
     }
   }
   const defaults = { requireIfMatch: false, etagSecret: undefined };

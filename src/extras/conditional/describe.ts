@@ -20,3 +20,7 @@ export function describeWrite(operation: Operation, required: boolean): void {
   operation.responses[412] = { description: 'The object has changed since it was read' };
   if (required) operation.responses[428] = { description: 'If-Match is missing' };
 }
+
+export function describeListChange(operation: Operation): void {
+  operation.responses[428] = { description: 'A list has no ETag, so this needs If-Match: *' };
+}

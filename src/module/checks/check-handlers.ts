@@ -1,9 +1,11 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Logger } from '@nestjs/common';
 import { isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { AbstractClass } from '../../core/types.js';
 import type { BoundRoute } from '../../routing/bound-route.js';
 import { decoratedParameters, definitionsOf } from '../../routing/nest/handlers.js';
-import { accessKeysOf, ARGUMENT } from '../../routing/nest/nest-internals.js';
+import { accessKeysOf, ARGUMENT, NEST } from '../../routing/nest/nest-internals.js';
 import { hasMethod } from '../../views/view-metadata.js';
 import type { Endpoint } from '../../views/view-plan.js';
 
@@ -30,15 +32,34 @@ function checkCalledMethods(type: AbstractClass, { method, action = method }: En
 /** Nest's guards go by the method that is routed, so an action with `actsAs` needs those of that action as its own. */
 function checkGuards(type: AbstractClass, { action, actsAs }: Endpoint): void {
   if (!action || !actsAs || actsAs === action) return;
-  const keysOf = (method: string) => definitionsOf(type, method).flatMap(accessKeysOf);
-  const own = keysOf(action);
+  const own = accessOf(type, action);
   for (const handler of actsAs === 'partialUpdate' ? [actsAs, 'update'] : [actsAs]) {
-    if (keysOf(handler).every((key) => own.includes(key))) continue;
-    throw new ImproperlyConfigured(
+    const lacking = [...accessOf(type, handler)].filter(([key, value]) => !includes(own.get(key), value, key));
+    if (lacking.length === 0) continue;
+    const message =
       `${type.name}: ${handler}() has guards, or metadata for them, that ${action}() would get around. ` +
-        `Override ${action}() with the same decorators, or put them on the class.`,
-    );
+      `Override ${action}() with the same decorators, or put them on the class.`;
+    if (lacking.some(([key]) => !own.has(key))) throw new ImproperlyConfigured(message);
+    // Other guards or roles may be meant, and be stricter.
+    new Logger('DrfModule').warn(message);
   }
+}
+
+/** A method's guards and what they may read, by the key of the metadata. Guards add up along its overrides. */
+function accessOf(type: AbstractClass, method: string): Map<unknown, unknown> {
+  const access = new Map<unknown, unknown>();
+  for (const definition of definitionsOf(type, method)) {
+    for (const key of accessKeysOf(definition)) {
+      const value: unknown = Reflect.getOwnMetadata(key, definition);
+      access.set(key, key === NEST.guards ? [access.get(key) ?? [], value].flat() : value);
+    }
+  }
+  return access;
+}
+
+function includes(own: unknown, other: unknown, key: unknown): boolean {
+  if (key !== NEST.guards) return isDeepStrictEqual(own, other);
+  return (other as unknown[]).every((guard) => (own as unknown[] | undefined)?.includes(guard));
 }
 
 function checkDecorators(type: AbstractClass, method: string, parameters: () => ReadonlySet<string>): void {

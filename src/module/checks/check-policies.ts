@@ -1,4 +1,5 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { checkCopy } from '../../core/request-copy.js';
 import type { Policy } from '../../core/types.js';
 import { BasePermission } from '../../permissions/base-permission.js';
 import { checkPermission } from '../../permissions/check-permission.js';
@@ -14,14 +15,16 @@ interface Kind {
   readonly base: string;
   readonly single?: true;
   readonly generic?: true;
+  /** Whether each request gets a copy of a shared instance. */
+  readonly copied?: true;
 }
 
 const KINDS: Record<string, Kind> = {
   rendererClasses: { required: ['render'], base: 'BaseRenderer' },
   parserClasses: { required: [], base: 'BaseParser' },
   authenticationClasses: { required: ['authenticate', 'authenticateHeader'], base: 'BaseAuthentication' },
-  permissionClasses: { required: ['hasPermission', 'hasObjectPermission'], base: 'BasePermission' },
-  throttleClasses: { required: ['allowRequest', 'wait'], base: 'BaseThrottle' },
+  permissionClasses: { required: ['hasPermission', 'hasObjectPermission'], base: 'BasePermission', copied: true },
+  throttleClasses: { required: ['allowRequest', 'wait'], base: 'BaseThrottle', copied: true },
   contentNegotiationClass: {
     required: ['selectParser', 'selectRenderer'],
     base: 'BaseContentNegotiation',
@@ -33,6 +36,7 @@ const KINDS: Record<string, Kind> = {
   paginationClass: {
     required: ['paginateQueryset', 'getPaginatedResponse'],
     base: 'BasePagination',
+    copied: true,
     single: true,
     generic: true,
   },
@@ -73,6 +77,7 @@ export function checkPolicies(view: APIView): void {
       }
       const policy = view.runtime.ownPolicy(entry as Policy<CheckedPolicy & { relations?: readonly string[] }>);
       checkShape(policy, property, kind);
+      if (kind.copied) checkCopy(policy, kind.required);
       policy.checkConfiguration?.(view);
       if (property === 'permissionClasses')
         for (const path of policy.relations ?? []) declaredModelOf(view)?.path(path);

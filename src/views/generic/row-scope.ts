@@ -3,7 +3,7 @@ import { chain } from '../../core/maybe-promise.js';
 import { isOverridden } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
 import { QuerySet } from '../../orm/query-set.js';
-import { withinCounterpart } from '../counterpart.js';
+import { filterAsCounterpartToo, withinCounterpart } from '../counterpart.js';
 import { permissionsOf } from '../policy-steps.js';
 import { noteRows } from '../view-access.js';
 import { stateOf } from '../view-state.js';
@@ -59,7 +59,9 @@ export function filterRows(
   filterQueryset: (queryset: QuerySet<object>) => MaybePromise<QuerySet<object>>,
 ): MaybePromise<QuerySet<object>> {
   const isScoped = queryset === stateOf(view)?.scoped;
-  const filtered = filterQueryset(isScoped ? queryset : withinCounterpart(view, queryset));
-  if (isScoped && !isOverridden(view, 'filterQueryset')) return filtered;
+  const given = isScoped ? queryset : withinCounterpart(view, queryset);
+  const isOwn = isOverridden(view, 'filterQueryset');
+  const filtered = isOwn ? filterAsCounterpartToo(view, given, filterQueryset) : filterQueryset(given);
+  if (isScoped && !isOwn) return filtered;
   return chain(filtered, (rows) => (needsScope(view, rows) ? narrow(view, rows) : rows));
 }
