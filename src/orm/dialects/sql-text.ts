@@ -2,11 +2,11 @@ import { fastPaths } from '../../core/fast-paths.js';
 import type { TextMatch } from './dialect.js';
 
 const MARK = '\0';
-const FIRST_MARKS = Array.from({ length: fastPaths.cachedMarks ? 64 : 0 }, (_, slot) => `${MARK}${slot}${MARK}`);
+const FIRST_MARKS = Array.from({ length: 64 }, (_, slot) => `${MARK}${slot}${MARK}`);
 
 /** What stands in SQL for the value with this index, until the statement is compiled. */
 export function markOf(slot: number): string {
-  return FIRST_MARKS[slot] ?? `${MARK}${slot}${MARK}`;
+  return (fastPaths.cachedMarks ? FIRST_MARKS[slot] : undefined) ?? `${MARK}${slot}${MARK}`;
 }
 
 export function replaceMarks(marked: string, placeholder: (slot: number) => string): string {
