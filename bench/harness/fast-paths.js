@@ -37,8 +37,10 @@ async function alternate(server, workload, names) {
   const urls = [];
   for (const off of names) {
     const app = await ask(server, { command: 'start', off, sqlite: workload.sqlite });
-    const first = workload.after && (await send(app, { path: workload.after }));
-    urls.push(first ? first.next.replace(/size=\d+/, 'size=100') : app.url + workload.path);
+    let path = workload.path;
+    for (let page = 0; page < (workload.skip ?? 0); page++)
+      path = (await send(app, { path })).next.replace(app.url, '');
+    urls.push(app.url + path.replace('size=10000', 'size=100'));
   }
   const times = [];
   for (const end = performance.now() + SECONDS * 1000; performance.now() < end;) {

@@ -3,7 +3,7 @@ const hundred = (item) => Array.from({ length: 100 }, (_, index) => ({ ...item, 
 
 /**
  * Each fast path, under the request on which it should gain the most.
- * With `after`, the request is for the page that follows that one.
+ * With `skip`, the request is for the 100 rows that follow so many pages.
  */
 export const WORKLOADS = [
   {
@@ -33,7 +33,7 @@ export const WORKLOADS = [
     path: '/filtered?id__in=1,2,3,4,5,6,7,8,9,10&status=published',
     paths: ['sentFiltersOnly', 'cachedMarks'],
   },
-  { name: 'Cursor page at row 90,000', after: '/sales?size=90000', paths: ['keysetRanges'] },
+  { name: 'Cursor page at row 90,000', path: '/sales?size=10000', skip: 9, paths: ['keysetRanges'] },
   {
     name: 'Create',
     method: 'POST',
