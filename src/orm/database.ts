@@ -1,4 +1,5 @@
 import type { DataSource, EntityManager, EntityTarget, ObjectLiteral, QueryRunner } from 'typeorm';
+import { fastPaths } from '../core/fast-paths.js';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
@@ -60,6 +61,14 @@ export class Database implements BoundSource {
   get inTransaction(): boolean {
     const { runner } = this;
     return runner !== undefined && (runner.isTransactionActive || managedOf(runner)?.block !== undefined);
+  }
+
+  /**
+   * Whether a write of one statement goes without a block of its own. In a transaction it always does, since a savepoint
+   * would change what its failure does to that transaction.
+   */
+  get sendsWritesAlone(): boolean {
+    return fastPaths.singleStatementWrites || this.inTransaction;
   }
 
   /** Whether a transaction can be given an isolation level. SQLite's are all serializable. */

@@ -15,6 +15,7 @@ import {
 import { captureQueries } from 'nestjs-drf/testing';
 import { In, Not } from 'typeorm';
 import { startApp } from '../support/app.js';
+import { withFastPaths } from '../support/fast-paths.js';
 import {
   Brief,
   dump,
@@ -292,7 +293,8 @@ describe('a null that stands for a hidden row', () => {
         .send(ids.map((id) => ({ id, project: null })))
         .expect(200);
     const [one, two] = [await captureQueries(app.app, send([1])), await captureQueries(app.app, send([1, 2]))];
-    expect([two.length, await dump(app.dataSource)]).toEqual([one.length, before]);
+    expect(await dump(app.dataSource)).toEqual(before);
+    withFastPaths(() => expect(two).toHaveLength(one.length));
   });
 
   it('can be replaced by another row', async () => {

@@ -14,6 +14,7 @@ import {
   PermissionDenied,
   ValidationError,
 } from 'nestjs-drf';
+import { withFastPaths } from '../support/fast-paths.js';
 import {
   as,
   Chapter,
@@ -285,7 +286,7 @@ describe('bulk mixins', () => {
         (await press.queries(() => http.patch('/hooked/').send(changes).expect(200))).length,
       ]);
     }
-    expect(counts[1]).toEqual(counts[0]);
+    withFastPaths(() => expect(counts[1]).toEqual(counts[0]));
   });
 
   test('a hook that reads first sees the earlier items', async () => {
@@ -370,7 +371,7 @@ describe('bulk mixins', () => {
       const deleted = await press.queries(() => send('delete', keys, 204));
       counts.push([created.length, updated.length, deleted.length]);
     }
-    expect(counts[1]).toEqual(counts[0]);
+    withFastPaths(() => expect(counts[1]).toEqual(counts[0]));
   });
 });
 

@@ -9,6 +9,7 @@ import { withQueryLog } from '../../src/orm/query-log.js';
 import { deleteMany, updateMany, updateOne } from '../../src/orm/writes/index.js';
 import { startApp } from '../support/app.js';
 import { dialect } from '../support/database.js';
+import { withFastPaths } from '../support/fast-paths.js';
 import { authors, books, entities, ids, Publisher, publishers, queriesOf, reviews, seed } from './library.js';
 
 let running, repository;
@@ -32,7 +33,7 @@ describe('rows', () => {
       async () => (book = await books.create({ title: 'New', price: 5, publisherId: 902 })),
       { transactions: true },
     );
-    expect(queries).toEqual([expect.stringMatching(/^INSERT/)]);
+    withFastPaths(() => expect(queries).toEqual([expect.stringMatching(/^INSERT/)]));
     expect(book).toMatchObject({ price: '5.00', pages: 100, version: 1, released: null, publisher: { id: 902 } });
     expect(Math.abs(book.added - Date.now())).toBeLessThan(60_000);
     expect(await books.get({ id: book.id })).toEqual(book);

@@ -1,5 +1,4 @@
 import { chunks } from '../../core/chunks.js';
-import { fastPaths } from '../../core/fast-paths.js';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
 import { restartTracking, trackChanges, valueIn } from '../description/changes.js';
@@ -169,7 +168,7 @@ async function markRows(
     entities.forEach((entity, index) => refresh(model, entity, written[index] as unknown[]));
     if (listened) await announce(db, `After${event}`, model, entities, details);
   };
-  await (entities.length > 1 || listened || !fastPaths.singleStatementWrites ? db.atomic(write) : write());
+  await (entities.length > 1 || listened || !db.sendsWritesAlone ? db.atomic(write) : write());
   await announceRefresh(db, model, entities);
   for (const entity of entities) restartTracking(model, entity);
   return entities.length;
@@ -189,7 +188,7 @@ export async function deleteMany(
   if (model.deleteDate && !hard) return markRows(db, model, entities, 'SoftRemove');
   const remove = () => removeRows(db, model, entities, new Set(), mustExist);
   const oneStatement = entities.length === 1 && deletesPlainly(db, model);
-  return oneStatement && fastPaths.singleStatementWrites ? remove() : db.atomic(remove);
+  return oneStatement && db.sendsWritesAlone ? remove() : db.atomic(remove);
 }
 
 /** Undoes a soft deletion. */

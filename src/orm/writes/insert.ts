@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
 import { chunks } from '../../core/chunks.js';
-import { fastPaths } from '../../core/fast-paths.js';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
 import { keyInRelation, takeSnapshot } from '../description/changes.js';
@@ -154,7 +153,7 @@ export async function insertMany<E extends object = Row>(
   const entities = rows.map(({ entity }) => entity);
   const listened = hasWriteListeners(model, 'Insert');
   const oneStatement = rows.length === 1 && !listened && rows[0]?.links.size === 0 && !isManagedTree(model);
-  if (oneStatement && fastPaths.singleStatementWrites) await insertChunk(db, model, entities);
+  if (oneStatement && db.sendsWritesAlone) await insertChunk(db, model, entities);
   else if (rows.length > 0) await db.atomic(() => insertInTransaction(db, model, rows, listened));
   await announceRefresh(db, model, entities);
   return entities as E[];

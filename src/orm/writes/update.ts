@@ -1,4 +1,3 @@
-import { fastPaths } from '../../core/fast-paths.js';
 import type { Database } from '../database.js';
 import {
   changedColumns,
@@ -77,7 +76,7 @@ export async function updateMany(db: Database, model: Model, changes: readonly E
     const write = () => writeUpdates(db, model, updates, listened);
     const oneStatement = updates.length === 1 && !listened && !isManagedTree(model);
     if (updates.some(({ links }) => links.size > 0)) await changeAtomically(db, write);
-    else if (oneStatement && fastPaths.singleStatementWrites) await write();
+    else if (oneStatement && db.sendsWritesAlone) await write();
     else if (updates.length > 0) await db.atomic(write);
   } catch (error) {
     undo();

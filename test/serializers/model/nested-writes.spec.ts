@@ -1,5 +1,6 @@
 import { IntegerField, Meta, ModelSerializer, Nested, QuerySet, ValidationError } from 'nestjs-drf';
 import { startApp } from '../../support/app.js';
+import { withFastPaths } from '../../support/fast-paths.js';
 import { errorsOf, range, recordQueries, resource, save, serializerOf } from './helpers.js';
 import { Author, Book, Category, Chapter, clearLibrary, LIBRARY, Office, Publisher } from './library.js';
 
@@ -302,7 +303,7 @@ test('the number of statements is the same at 5 and at 100 children', async () =
     expect(updated.result.body.books).toMatchObject(books);
     counts.push([created.queries.length, updated.queries.length]);
   }
-  expect(counts[1]).toEqual(counts[0]);
+  withFastPaths(() => expect(counts[1]).toEqual(counts[0]));
 });
 
 test.each([['text'], [{}], [[null]], [[[]]], [[{ id: {} }]], [[{ id: true }]], [null]])(

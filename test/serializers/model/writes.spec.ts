@@ -27,6 +27,7 @@ import {
 } from 'typeorm';
 import { startApp } from '../../support/app.js';
 import { dialect } from '../../support/database.js';
+import { withFastPaths } from '../../support/fast-paths.js';
 import { errorsOf, range, recordQueries, resource, save, serializerOf } from './helpers.js';
 import { Author, Book, Chapter, clearLibrary, LIBRARY, Publisher } from './library.js';
 
@@ -130,7 +131,9 @@ describe('one row', () => {
     );
     expect(result.body).toEqual({ id: expect.any(Number), ...book(1), pages: 1, publisher: publisher.id });
     // On PostgreSQL, the INSERT checks the publisher itself.
-    expect(verbs(queries)).toEqual(dialect === 'postgres' ? ['SELECT', 'INSERT'] : ['SELECT', 'SELECT', 'INSERT']);
+    withFastPaths(() =>
+      expect(verbs(queries)).toEqual(dialect === 'postgres' ? ['SELECT', 'INSERT'] : ['SELECT', 'SELECT', 'INSERT']),
+    );
   });
 
   test('a PATCH writes only what it was sent, and leaves relations alone', async () => {
@@ -138,9 +141,9 @@ describe('one row', () => {
     await post('chapters', { book: id, number: 1 }).expect(201);
     const { result, queries } = await recordQueries(() => server.http.patch(`/books/${id}`).send({ pages: 5 }));
     expect(result.body).toMatchObject({ pages: 5, authors: [authors[0].id], publisher: publisher.id });
-    expect(queries.filter((sql) => !sql.startsWith('SELECT'))).toEqual([
-      expect.stringMatching(/ SET \S*pages\S* = [^,]+ WHERE /),
-    ]);
+    const writes = queries.filter((sql) => /^(INSERT|UPDATE|DELETE)/.test(sql));
+    expect(writes).toEqual([expect.stringMatching(/ SET \S*pages\S* = [^,]+ WHERE /)]);
+    withFastPaths(() => expect(queries.filter((sql) => !sql.startsWith('SELECT'))).toEqual(writes));
     expect(await count(Chapter)).toBe(1);
   });
 
@@ -310,20 +313,21 @@ describe('lists', () => {
       expect((await server.http.get('/books')).body).toEqual(updated.result.body);
       counts.push([created.queries.length, updated.queries.length]);
     }
-    expect(counts[1]).toEqual(counts[0]);
+    withFastPaths(() => expect(counts[1]).toEqual(counts[0]));
   });
 
   test('unique groups are checked in one query, also where a partial update leaves a member out', async () => {
     const { id } = await QuerySet.of(Book).create(book(1));
     const creating = new Chapters({ data: range(50).map((number) => ({ book: id, number })), many: true });
-    expect((await recordQueries(() => creating.isValid())).queries).toHaveLength(2);
+    const checked = await recordQueries(() => creating.isValid());
+    withFastPaths(() => expect(checked.queries).toHaveLength(2));
     const instance = await creating.save();
     const data = instance.map((chapter) => ({ id: chapter.id, number: chapter.number + 49 }));
     const { result, queries } = await recordQueries(() =>
       errorsOf(Chapters, { instance, data, many: true, partial: true }),
     );
     expect(result).toEqual({ 0: { non_field_errors: ['The fields book, number must make a unique set.'] } });
-    expect(queries).toHaveLength(1);
+    withFastPaths(() => expect(queries).toHaveLength(1));
   });
 
   test('values that a @Transform() changes are checked in one query too', async () => {
@@ -336,7 +340,8 @@ describe('lists', () => {
     await QuerySet.of(Book).create(book(7));
     const data = range(20).map((n) => ({ isbn: `ISBN-${n}` }));
     const { result, queries } = await recordQueries(() => errorsOf(Lowered, { data, many: true }));
-    expect([result, queries.length]).toEqual([{ 6: { isbn: ['This field must be unique.'] } }, 1]);
+    expect(result).toEqual({ 6: { isbn: ['This field must be unique.'] } });
+    withFastPaths(() => expect(queries).toHaveLength(1));
   });
 
   test('duplicates within one list are refused at the later item', async () => {
