@@ -13,7 +13,6 @@ import {
   ModelSerializer,
   OrderingFilter,
   ReadOnlyModelViewSet,
-  SerializerMethodField,
 } from 'nestjs-drf';
 import { Column, CreateDateColumn, DataSource, Entity, Index, PrimaryGeneratedColumn, UpdateDateColumn } from 'typeorm';
 import { Author, Book, Publisher } from './entities.js';
@@ -41,20 +40,6 @@ class SaleController extends ReadOnlyModelViewSet<Sale> {
     ordering: '-created',
     pageSizeQueryParam: 'size',
   });
-}
-
-@Meta({ model: Sale, fields: '__all__' })
-class SummarySerializer extends ModelSerializer<Sale> {
-  @SerializerMethodField() summary!: string;
-
-  getSummary(sale: Sale) {
-    return `${sale.name}: ${sale.amount}`;
-  }
-}
-
-@Controller('summaries')
-class SummaryController extends SaleController {
-  override serializerClass = SummarySerializer;
 }
 
 @Controller('bulk')
@@ -98,7 +83,7 @@ export async function start(sqlite: boolean): Promise<INestApplication> {
       TypeOrmModule.forRoot(database),
       DrfModule.forRoot({ defaultPaginationClass: LimitOffsetPagination, pageSize: 100 }),
     ],
-    controllers: [SaleController, SummaryController, ...(sqlite ? [] : books)],
+    controllers: [SaleController, ...(sqlite ? [] : books)],
   })
   class AppModule {}
 

@@ -9,10 +9,9 @@ export const WORKLOADS = [
   {
     name: 'Page of 100',
     path: '/flat',
-    paths: ['plainRows', 'compiledPrinter', 'datetimeText', 'postgresQueryClass', 'nativeJson', 'skippedErrorSearch'],
+    paths: ['plainRows', 'compiledPrinter', 'datetimeText', 'postgresQueryClass', 'nativeJson'],
   },
   { name: 'Page of 100, datetimes without a zone', path: '/sales', paths: ['fixedUtcZone'] },
-  { name: 'Page of 100, with a method field', path: '/summaries', paths: ['utcDatetimeOutput'] },
   {
     name: 'Nested detail',
     path: '/nested/77',
@@ -20,18 +19,15 @@ export const WORKLOADS = [
       'sharedFields',
       'sharedNestedFields',
       'cachedStatements',
-      'cachedSortKeys',
       'preparedStatements',
       'inlinedRelations',
-      'literalLimits',
       'expressHashTables',
-      'cachedMediaTypes',
     ],
   },
   {
     name: 'Filtered page of 10',
     path: '/filtered?id__in=1,2,3,4,5,6,7,8,9,10&status=published',
-    paths: ['sentFiltersOnly', 'cachedMarks'],
+    paths: ['sentFiltersOnly'],
   },
   { name: 'Cursor page at row 90,000', path: '/sales?size=10000', skip: 9, paths: ['keysetRanges'] },
   {
@@ -40,7 +36,7 @@ export const WORKLOADS = [
     path: '/flat',
     body: book,
     status: 201,
-    paths: ['deferredKeyChecks', 'inheritedFieldCopies', 'saveWithoutTransaction', 'singleStatementWrites'],
+    paths: ['deferredKeyChecks', 'saveWithoutTransaction', 'singleStatementWrites'],
   },
   {
     name: 'Create, with an empty to-many',
@@ -72,4 +68,4 @@ export const WORKLOADS = [
 ];
 
 /** These save the database's time and not the server's, so they are judged by the wall clock. */
-export const IN_DATABASE = ['preparedStatements', 'literalLimits', 'keysetRanges'];
+export const IN_DATABASE = ['preparedStatements', 'keysetRanges'];

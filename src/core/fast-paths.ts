@@ -6,8 +6,6 @@ const NAMES = [
   'compiledPrinter',
   'sharedFields',
   'sharedNestedFields',
-  'inheritedFieldCopies',
-  'utcDatetimeOutput',
   'decimalInputAsIs',
   'errorsWithoutStack',
   'batchedLookups',
@@ -16,14 +14,11 @@ const NAMES = [
 
   // Queries
   'cachedStatements',
-  'cachedSortKeys',
-  'cachedMarks',
   'preparedStatements',
   'preparedSqliteStatements',
   'postgresQueryClass',
   'inlinedRelations',
   'keysetRanges',
-  'literalLimits',
   'datetimeText',
   'fixedUtcZone',
   'decimalToFixed',
@@ -34,8 +29,6 @@ const NAMES = [
   // HTTP
   'expressHashTables',
   'nativeJson',
-  'cachedMediaTypes',
-  'skippedErrorSearch',
   'sentFiltersOnly',
 ] as const;
 

@@ -1,13 +1,8 @@
-import { LRUCache } from 'lru-cache';
-import { fastPaths } from '../core/fast-paths.js';
-
 /** A header such as `Content-Type` or `Content-Disposition`. The value and the parameters' names are in lower case. */
 export interface HeaderValue {
   readonly value: string;
   readonly params: ReadonlyMap<string, string>;
 }
-
-const remembered = new LRUCache<string, HeaderValue>({ max: 200 });
 
 /** Splits at the semicolons that are outside quotes. */
 function splitParameters(header: string): string[] {
@@ -43,20 +38,12 @@ export function parseHeaderValue(header: string): HeaderValue {
   return { value: value.trim().toLowerCase(), params };
 }
 
-/** Like `parseHeaderValue()`, but cached, because most requests repeat the same few media types. */
-export function parseMediaType(mediaType: string): HeaderValue {
-  if (!fastPaths.cachedMediaTypes) return parseHeaderValue(mediaType);
-  let parsed = remembered.get(mediaType);
-  if (!parsed) remembered.set(mediaType, (parsed = parseHeaderValue(mediaType)));
-  return parsed;
-}
-
 /**
  * Whether two media types match. `*` matches anything, and the client's type must have each parameter that ours has.
  */
 export function mediaTypeMatches(ours: string, theirs: string): boolean {
   if (ours === theirs) return true;
-  const [own, other] = [parseMediaType(ours), parseMediaType(theirs)];
+  const [own, other] = [parseHeaderValue(ours), parseHeaderValue(theirs)];
   for (const [name, value] of own.params) {
     if (name !== 'q' && other.params.get(name) !== value) return false;
   }
@@ -67,13 +54,13 @@ export function mediaTypeMatches(ours: string, theirs: string): boolean {
 
 /** How specific a media type is: 0 for any type, 1 for any subtype, 2 for one type, and 3 with parameters. */
 export function precedenceOf(mediaType: string): number {
-  const { value, params } = parseMediaType(mediaType);
+  const { value, params } = parseHeaderValue(mediaType);
   if (value === '*' || value.startsWith('*/')) return 0;
   if (value.endsWith('/*')) return 1;
   return params.size > (params.has('q') ? 1 : 0) ? 3 : 2;
 }
 
 export function isFormMediaType(mediaType: string): boolean {
-  const { value } = parseMediaType(mediaType);
+  const { value } = parseHeaderValue(mediaType);
   return value === 'application/x-www-form-urlencoded' || value === 'multipart/form-data';
 }

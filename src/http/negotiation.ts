@@ -1,5 +1,5 @@
 import { NotAcceptable, NotFound } from './exceptions.js';
-import { mediaTypeMatches, parseMediaType, precedenceOf } from './media-type.js';
+import { mediaTypeMatches, parseHeaderValue, precedenceOf } from './media-type.js';
 import type { BaseParser } from './parsers/base-parser.js';
 import type { BaseRenderer } from './renderers/base-renderer.js';
 import type { DrfRequest } from './request.js';
@@ -22,7 +22,7 @@ export abstract class BaseContentNegotiation {
 function acceptedType(renderer: BaseRenderer, accepted: string): string {
   if (precedenceOf(renderer.mediaType) <= precedenceOf(accepted)) return accepted;
   let mediaType = renderer.mediaType;
-  for (const [name, value] of parseMediaType(accepted).params) mediaType += `;${name}=${value}`;
+  for (const [name, value] of parseHeaderValue(accepted).params) mediaType += `;${name}=${value}`;
   return mediaType;
 }
 

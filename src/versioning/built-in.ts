@@ -1,6 +1,6 @@
 import { translate } from '../core/translate.js';
 import { NotAcceptable, NotFound } from '../http/exceptions.js';
-import { parseMediaType } from '../http/media-type.js';
+import { parseHeaderValue } from '../http/media-type.js';
 import type { DrfRequest } from '../http/request.js';
 import type { ReverseOptions } from '../http/url-resolver.js';
 import { replaceQueryParam } from '../http/urls.js';
@@ -50,7 +50,7 @@ export class AcceptHeaderVersioning extends BaseVersioning {
   invalidVersionMessage = 'Invalid version in "Accept" header.';
 
   determineVersion(request: DrfRequest, _view: PolicyView): string | undefined {
-    const { params } = parseMediaType(request.acceptedMediaType ?? '');
+    const { params } = parseHeaderValue(request.acceptedMediaType ?? '');
     const version = params.get(this.getVersionParam(request).toLowerCase()) ?? this.getDefaultVersion(request);
     if (this.isAllowedVersion(version, request)) return version;
     throw new NotAcceptable(translate(request.runtime, this.invalidVersionMessage));

@@ -122,6 +122,7 @@ describe('output', () => {
     [() => new UUIDField({ format: 'urn' }), uuid, `urn:uuid:${uuid}`],
     [() => new BooleanField(), 0, false],
     [() => new DateTimeField(), moment, '2024-03-05T14:07:09.120000Z'],
+    [() => new DateTimeField(), new Date(8.64e15), '+275760-09-13T00:00:00Z'],
     [() => new DateTimeField({ format: null }), '2024-03-05T14:07:09.120000Z', moment],
     [
       () => new DateTimeField({ format: '%a %-d %b %Y, %I:%M %p %Z, %j %U %V %%' }),

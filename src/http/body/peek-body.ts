@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { Runtime } from '../../core/runtime.js';
 import { canonicalCharset } from '../charsets.js';
-import { parseMediaType } from '../media-type.js';
+import { parseHeaderValue } from '../media-type.js';
 import { parseForm } from '../parsers/form-parser.js';
 import { parseJsonBody } from '../parsers/json-parser.js';
 import type { QueryDict } from '../query-dict.js';
@@ -20,7 +20,7 @@ export function formAsObject(form: QueryDict<unknown>): Record<string, unknown> 
 export function peekBody(runtime: Runtime, message: IncomingMessage): unknown {
   const sent = bufferedBody(message);
   if (!sent) return undefined;
-  const { value: type, params } = parseMediaType(message.headers['content-type'] ?? '');
+  const { value: type, params } = parseHeaderValue(message.headers['content-type'] ?? '');
   const charset = canonicalCharset(params.get('charset'));
   try {
     if (type === 'application/json' || type.endsWith('+json')) {

@@ -6,7 +6,7 @@ import type { MaybePromise } from '../../core/types.js';
 import { canonicalCharset, decodeDocument, InvalidText } from '../charsets.js';
 import { ParseError, UnsupportedMediaType } from '../exceptions.js';
 import { checkLimit, limitExceeded, limitOf } from '../limits.js';
-import { isFormMediaType, parseMediaType } from '../media-type.js';
+import { isFormMediaType, parseHeaderValue } from '../media-type.js';
 import { DefaultContentNegotiation } from '../negotiation.js';
 import { type BaseParser, BaseStreamParser, DataAndFiles, type ParserContext } from '../parsers/base-parser.js';
 import { QueryDict } from '../query-dict.js';
@@ -125,7 +125,7 @@ export class RequestBody {
 
   private context(): ParserContext {
     const { request } = this;
-    const encoding = canonicalCharset(parseMediaType(request.contentType).params.get('charset'));
+    const encoding = canonicalCharset(parseHeaderValue(request.contentType).params.get('charset'));
     return {
       request,
       view: request.view,

@@ -1,7 +1,7 @@
 import { currentRuntime } from '../../core/current-runtime.js';
 import { translate } from '../../core/translate.js';
 import { NotAcceptable } from '../exceptions.js';
-import { parseMediaType } from '../media-type.js';
+import { parseHeaderValue } from '../media-type.js';
 import { httpSettings } from '../settings.js';
 import { BaseRenderer, type RendererContext } from './base-renderer.js';
 import { indentJson } from './json-indent.js';
@@ -15,7 +15,7 @@ const NOT_ASCII = /[\u007f-\uffff]/g;
 const escapeUnit = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
 function indentAskedIn(mediaType: string | undefined): number | undefined {
-  const asked = mediaType?.includes(';') && parseMediaType(mediaType).params.get('indent');
+  const asked = mediaType?.includes(';') && parseHeaderValue(mediaType).params.get('indent');
   return asked && /^[+-]?\d+$/.test(asked) ? Math.max(0, Math.min(Number(asked), MAX_INDENT)) : undefined;
 }
 

@@ -1,12 +1,10 @@
-import { fastPaths } from '../../core/fast-paths.js';
 import type { TextMatch } from './dialect.js';
 
 const MARK = '\0';
-const FIRST_MARKS = Array.from({ length: 64 }, (_, slot) => `${MARK}${slot}${MARK}`);
 
 /** What stands in SQL for the value with this index, until the statement is compiled. */
 export function markOf(slot: number): string {
-  return (fastPaths.cachedMarks ? FIRST_MARKS[slot] : undefined) ?? `${MARK}${slot}${MARK}`;
+  return `${MARK}${slot}${MARK}`;
 }
 
 export function replaceMarks(marked: string, placeholder: (slot: number) => string): string {

@@ -1,4 +1,3 @@
-import { fastPaths } from '../../core/fast-paths.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { Database } from '../database.js';
 import type { Column } from '../description/column.js';
@@ -37,9 +36,6 @@ export interface SortKey {
 }
 
 const NO_ANNOTATIONS = new Map<string, Expression>();
-const KEY_ORDER: readonly OrderTerm[] = [];
-/** The keys of an ordering that has no annotations are the same for every query. */
-const sortKeyCache = new WeakMap<readonly OrderTerm[], { model: Model; keys: SortKey[]; shape: string }>();
 
 /** A queryset's state with its names resolved and its values bound: what every kind of statement starts from. */
 export class Query {
@@ -84,17 +80,10 @@ export class Query {
 
   /** The whole ordering. The primary key ends it, so that no two rows tie. */
   order(): { keys: readonly SortKey[]; shape: string } {
-    const { model, state } = this;
-    const terms = state.ordering ?? (model.ordering.length > 0 ? model.ordering : KEY_ORDER);
-    const cacheable = fastPaths.cachedSortKeys && state.annotations.size === 0 && !state.reversed;
-    const identity = terms === KEY_ORDER ? model.ordering : terms;
-    const known = cacheable ? sortKeyCache.get(identity) : undefined;
-    if (known?.model === model) return known;
-    const keys = this.sortKeys(terms);
+    const keys = this.sortKeys(this.state.ordering ?? this.model.ordering);
     const shape = keys
       .map(({ value, descending, nullsFirst }) => `${value.shape}${descending ? '-' : '+'}${+nullsFirst}`)
       .join();
-    if (cacheable) sortKeyCache.set(identity, { model, keys, shape });
     return { keys, shape };
   }
 
@@ -117,10 +106,7 @@ export class Query {
   slice(): { shape: string; sql: string } {
     const { offset, limit } = this.state;
     if (offset === 0 && limit === undefined) return { shape: '', sql: '' };
-    // As literals, the limits of `get()` and `first()` let a prepared statement keep its plan.
-    const asLiteral = fastPaths.literalLimits && limit !== undefined && limit <= 2;
-    const most =
-      limit === undefined ? this.binder.dialect.clauses.noLimit : asLiteral ? String(limit) : this.binder.add(limit);
+    const most = limit === undefined ? this.binder.dialect.clauses.noLimit : this.binder.add(limit);
     const sql = offset > 0 ? ` LIMIT ${most} OFFSET ${this.binder.add(offset)}` : ` LIMIT ${most}`;
     return { shape: sql, sql };
   }

@@ -31,10 +31,10 @@ function withPlainErrors(value: unknown): unknown {
  * A response's data in the forms that Nest and its interceptors know. `ClassSerializerInterceptor` takes any other
  * object apart: it spells out an `ErrorDetail` letter by letter, and calls every function that a stream leads to.
  */
-export function interceptedData(data: unknown, mayHoldErrors: boolean): unknown {
+export function interceptedData(data: unknown): unknown {
   if (typeof data !== 'object' || data === null) return data;
   if (Symbol.asyncIterator in data) {
     return new StreamableFile(data instanceof Readable ? data : Readable.from(data as AsyncIterable<unknown>));
   }
-  return mayHoldErrors && holdsErrors(data, 0) ? withPlainErrors(data) : data;
+  return holdsErrors(data, 0) ? withPlainErrors(data) : data;
 }

@@ -1,8 +1,6 @@
 import { type CanActivate, StreamableFile } from '@nestjs/common';
 import { Readable } from 'node:stream';
-import { fastPaths } from '../../core/fast-paths.js';
 import { chain } from '../../core/maybe-promise.js';
-import { isOverridden } from '../../core/overrides.js';
 import type { Platform } from '../../http/adapters/platform.js';
 import { openStream, tieToResponse } from '../../http/adapters/streams.js';
 import type { RenderedBody } from '../../http/renderers/base-renderer.js';
@@ -75,9 +73,7 @@ export async function runHandler(nativeRequest: object, args?: (view: APIView) =
     if (answered.statusCode === 200) answered.statusCode = target.statusCode;
     const response = (exchange.response = await finalize(view, answered));
     if (!target.headersSent) target.statusCode = response.statusCode;
-    // The built-in actions throw their errors, so their data need not be searched for any.
-    const isOwn = isOverridden(view, view[STATE].endpoint?.method ?? 'options');
-    exchange.intercepted = interceptedData(response.data, isOwn || !fastPaths.skippedErrorSearch);
+    exchange.intercepted = interceptedData(response.data);
     // The data may itself be a promise.
     return await exchange.intercepted;
   } catch (error) {

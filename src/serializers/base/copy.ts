@@ -1,6 +1,4 @@
-import { fastPaths } from '../../core/fast-paths.js';
 import { hasBuiltInClass } from '../../core/overrides.js';
-import { isScalar } from './scalar-fields.js';
 
 /** What copying needs of a field. */
 interface Copyable {
@@ -33,23 +31,11 @@ export function copyField<F extends Copyable>(field: F): F {
     const changed = Object.entries(field).filter(([key, value]) => value !== origin.fresh[key]);
     Object.assign(copy, Object.fromEntries(changed));
   } else {
-    // This includes what a field made by `cheapCopyFor()` inherits.
+    // This includes what a shared nested field inherits.
     for (const key in field) copy[key] = field[key];
   }
-  return withOwnCollections(copy, field);
-}
-
-function withOwnCollections<F extends Copyable>(copy: F, { validators, errorMessages }: F): F {
-  copy.validators = validators.slice();
-  copy.errorMessages = { ...errorMessages };
-  return copy;
-}
-
-/** Like `copyFor()`, for a field that never changes. A scalar field's copy inherits from it, which is cheaper. */
-export function cheapCopyFor<F extends Copyable>(field: F, parent: F['parent']): F {
-  if (!fastPaths.inheritedFieldCopies || !isScalar(field)) return copyFor(field, parent);
-  const copy = withOwnCollections(Object.create(field) as F, field);
-  copy.parent = parent;
+  copy.validators = field.validators.slice();
+  copy.errorMessages = { ...field.errorMessages };
   return copy;
 }
 

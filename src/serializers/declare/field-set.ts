@@ -1,7 +1,7 @@
 import { fastPaths } from '../../core/fast-paths.js';
 import { hasBuiltInClass, isOverridden } from '../../core/overrides.js';
 import type { AbstractClass, MaybePromise } from '../../core/types.js';
-import { cheapCopyFor, copyFor } from '../base/copy.js';
+import { copyFor } from '../base/copy.js';
 import type { FieldList, FieldOwner } from '../base/field-owner.js';
 import type { Field, Fields } from '../base/field.js';
 import { isScalar } from '../base/scalar-fields.js';
@@ -106,7 +106,7 @@ export class FieldSet implements FieldList {
   private copyOf(field: Field): Field {
     this.copies ??= new Map();
     let copy = this.copies.get(field);
-    if (!copy) this.copies.set(field, (copy = cheapCopyFor(field, this.owner)));
+    if (!copy) this.copies.set(field, (copy = copyFor(field, this.owner)));
     return copy;
   }
 }

@@ -1,5 +1,4 @@
 import { types } from 'node:util';
-import { fastPaths } from '../../core/fast-paths.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { FieldDescription } from '../base/field-description.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
@@ -50,18 +49,14 @@ export class DateTimeFieldClass extends TemporalField {
   override toRepresentation(value: Date | string | number): unknown {
     const format = this.outputFormat;
     const { zone } = this;
-    const plain = zone.isUtc && format !== null && isIso(format);
     if (typeof value === 'string') {
       // A plain row holds a datetime as the text that is printed for it in UTC.
-      if (plain) return value || null;
+      if (zone.isUtc && format !== null && isIso(format)) return value || null;
       const clock = parseIsoDateTime(value);
       return clock ? this.print(zone.instantOf(clock), format) : value || null;
     }
     const instant = Number(value);
-    if (!Number.isFinite(instant)) return null;
-    if (!plain || !fastPaths.utcDatetimeOutput) return this.print(instant, format);
-    const text = new Date(instant).toISOString();
-    return instant % 1000 === 0 ? `${text.slice(0, -5)}Z` : `${text.slice(0, -1)}000Z`;
+    return Number.isFinite(instant) ? this.print(instant, format) : null;
   }
 
   override describeField(): FieldDescription {
@@ -84,7 +79,10 @@ export class DateTimeFieldClass extends TemporalField {
     const offset = this.zone.offsetAt(instant);
     const clock = clockAt(instant, offset);
     if (!isIso(format)) return strftime(clock, format, () => this.zone.abbreviationAt(instant));
-    return `${isoDate(clock)}T${isoTime(clock)}${offset === 0 ? 'Z' : isoOffset(offset)}`;
+    // ISO 8601 gives such a year a sign and six digits.
+    const isExpanded = this.zone.isUtc && (clock.year < 0 || clock.year > 9999);
+    const date = isExpanded ? new Date(instant).toISOString().slice(0, 13) : isoDate(clock);
+    return `${date}T${isoTime(clock)}${offset === 0 ? 'Z' : isoOffset(offset)}`;
   }
 }
 
