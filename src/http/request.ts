@@ -62,7 +62,7 @@ export class DrfRequest {
 
   /** @internal */
   readonly runtime: Runtime;
-  /** @internal */
+  /** Node's own request, on either platform. */
   readonly message: IncomingMessage;
   /** @internal */
   view: ParsingView | undefined;

@@ -1,9 +1,4 @@
-import {
-  type EntityModel,
-  type EntityRelation,
-  GenericAPIView,
-  ImproperlyConfigured,
-} from '../../base.js';
+import { type EntityModel, type EntityRelation, GenericAPIView, ImproperlyConfigured } from '../../base.js';
 import { endpointOf, rowsOf, viewsOf } from '../../extensions/index.js';
 
 /** What a nested view says of its parent. */

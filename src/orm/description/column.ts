@@ -59,7 +59,7 @@ export class Column extends EntityProperty {
   readonly implicit: boolean;
   /** @internal For a foreign key, its relation. */
   relation: Relation | undefined;
-  /** @internal For a foreign key, the column that it points at. */
+  /** For a foreign key, the column that it points at. */
   references: Column | undefined;
   private cachedCodec: Codec | undefined;
 
