@@ -70,7 +70,8 @@ function mostDerived(entity: unknown, declaring: unknown): unknown {
   return declaring.prototype instanceof entity ? declaring : entity;
 }
 
-export function schemaOf({ meta, models }: Model): object | undefined {
+export function schemaOf(model: Model): object | undefined {
+  const { meta, models } = model;
   const { options } = models.dataSource;
   const schemas = Object.values(options.entities ?? []).filter((entity) => isTypeorm(entity, 'EntitySchema'));
   return (schemas as { options: { name: string; target?: unknown } }[]).find(

@@ -44,7 +44,8 @@ export function withExtras({ options }: Recipe, extras: AnyOptions): AnyOptions 
 }
 
 /** What `@ModelField()` says for people to read. */
-export function captionsOf({ options: { label, helpText } }: Column | Relation): AnyOptions {
+export function captionsOf(member: Column | Relation): AnyOptions {
+  const { label, helpText } = member.options;
   return { label: label && capitalize(label), helpText };
 }
 
