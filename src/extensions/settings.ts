@@ -17,15 +17,15 @@ const joinGroups = (runtime: Runtime) =>
   Object.freeze(Object.assign({}, ...GROUPS.map((group) => group.of(runtime)))) as ExtensionSettings;
 
 /** The app's settings, with the defaults filled in. */
-export function settingsOf({ runtime }: APIView | DrfRequest | Field): ExtensionSettings {
-  return runtime.shared(joinGroups);
+export function settingsOf(owner: APIView | DrfRequest | Field): ExtensionSettings {
+  return owner.runtime.shared(joinGroups);
 }
 
 /** A message for a client, as the `messages` setting has it, with its `{name}` placeholders filled in. */
 export function translate(
-  { runtime }: APIView | DrfRequest | Field,
+  owner: APIView | DrfRequest | Field,
   english: string,
   params?: Readonly<Record<string, unknown>>,
 ): string {
-  return translateIn(runtime, english, params);
+  return translateIn(owner.runtime, english, params);
 }

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { compilesAsApp } from './cli-app.js';
 import { exportAll } from './export-all.js';
-import { publicValues, unnameableTypes } from './public-names.js';
+import { declarationErrors, publicValues, unnameableTypes } from './public-names.js';
 
 /** TypeScript cannot write out a class with no name if a member is private or protected. These must have no such member. */
 const ALWAYS_OPEN = /(View|ViewSet|Controller|Serializer|Field)$/;
@@ -37,5 +37,7 @@ for (const name of readdirSync(new URL('.', import.meta.url)).filter((name) => n
 
 const missing = unnameableTypes();
 for (const type of missing) console.error(`A public signature mentions ${type}. Export it from src/inferred.ts.`);
+const errors = declarationErrors();
+for (const error of errors) console.error(error);
 const results = ['module', 'commonjs'].map((type) => compilesAsApp(files, { type }));
-process.exitCode = missing.length === 0 && !results.includes(false) ? 0 : 1;
+process.exitCode = missing.length + errors.length === 0 && !results.includes(false) ? 0 : 1;

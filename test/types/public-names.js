@@ -73,3 +73,12 @@ export function unnameableTypes() {
   const sourceOf = ({ fileName }) => fileName.replace(/.*\/dist\/esm\/(.*)\.d\.ts$/, 'src/$1.ts');
   return [...missing].map(({ name, declarations }) => `${name} in ${sourceOf(declarations[0].getSourceFile())}`);
 }
+
+/** The errors in the package's own declarations, which an app sees with `skipLibCheck` off. */
+export function declarationErrors() {
+  return program
+    .getSourceFiles()
+    .filter(({ fileName }) => fileName.startsWith(join(root, 'dist')))
+    .flatMap((file) => program.getSemanticDiagnostics(file))
+    .map(({ file, messageText }) => `${file.fileName}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`);
+}
