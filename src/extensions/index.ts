@@ -17,5 +17,12 @@ export { Transparent } from '../views/transparent.js';
 export { finishChecks } from '../views/unawaited-checks.js';
 export { consult, endpointOf, isAdmitted, type ViewEndpoint, viewsOf } from './endpoints.js';
 export { checkKeyFields, findItems, saveEach } from './lists.js';
-export { declarationOf, modelOf, type SerializerDeclaration, wrapData, wrapRepresentation } from './serializers.js';
+export {
+  checkSerializerClass,
+  declarationOf,
+  modelOf,
+  type SerializerDeclaration,
+  wrapData,
+  wrapRepresentation,
+} from './serializers.js';
 export { type ExtensionSettings, settingsOf, translate } from './settings.js';

@@ -15,9 +15,13 @@ export interface SerializerDeclaration {
   readonly isFixed: boolean;
 }
 
-/** Reads a serializer class without making one. It throws for a mistake in the class, so call it at start-up. */
+/** For start-up: throws for a mistake in a serializer class, or in one that it nests. */
+export function checkSerializerClass(view: APIView, type: SerializerClass<BaseSerializer>): void {
+  checkSerializer(type, view.runtime);
+}
+
+/** Reads a serializer class without making one. */
 export function declarationOf(owner: APIView | Field, type: SerializerClass<BaseSerializer>): SerializerDeclaration {
-  checkSerializer(type, owner.runtime);
   return type === Serializer || type.prototype instanceof Serializer
     ? layoutOf(type, owner.runtime)
     : { fields: [], isFixed: false };

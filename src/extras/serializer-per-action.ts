@@ -10,7 +10,7 @@ import {
   type SerializerOptions,
 } from '../base.js';
 import {
-  declarationOf,
+  checkSerializerClass,
   endpointOf,
   isOverridden,
   Transparent,
@@ -147,7 +147,7 @@ function checkDeclarations(view: DeclaringView): void {
     if (!isSerializerClass(type)) {
       throw new ImproperlyConfigured(`${name} is not a serializer class. Give the class itself, not an instance.`);
     }
-    declarationOf(view, type);
+    checkSerializerClass(view, type);
   }
 }
 

@@ -15,6 +15,7 @@ import {
 } from '../../base.js';
 import {
   chain,
+  checkSerializerClass,
   createSerializer,
   declarationOf,
   endpointOf,
@@ -162,7 +163,7 @@ function checkExpandable(view: SparseView): void {
     if (path.split('.').length > maxExpandDepth) {
       throw new ImproperlyConfigured(`expandableFields: '${path}' is deeper than maxExpandDepth. Raise that.`);
     }
-    declarationOf(view, type);
+    checkSerializerClass(view, type);
   }
   const type = declaredSerializerOf(view);
   if (!type || !isReading(view) || !declarationOf(view, type).isFixed) return;
