@@ -61,7 +61,8 @@ export function ListModelMixin<B extends GenericViewClass>(Base: B): B & MixinBa
     @Answers('get')
     async list(): Promise<DrfResponse> {
       const queryset = await this.filterQueryset(this.getQueryset());
-      const page = await this.paginateQueryset(this.planQueryset(queryset, { entities: false }));
+      const planned = this.paginator ? this.planQueryset(queryset, { entities: false }) : queryset;
+      const page = await this.paginateQueryset(planned);
       const data = await this.getSerializer({ instance: page ?? queryset, many: true }).data;
       return page ? this.getPaginatedResponse(data) : new DrfResponse(data);
     }
