@@ -4,7 +4,7 @@ import { isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { AbstractClass } from '../../core/types.js';
 import type { BoundRoute } from '../../routing/bound-route.js';
-import { decoratedParameters, definitionsOf } from '../../routing/nest/handlers.js';
+import { decoratedParameters, metadataHolderOf } from '../../routing/nest/handlers.js';
 import { accessKeysOf, ARGUMENT, NEST } from '../../routing/nest/nest-internals.js';
 import { hasMethod } from '../../views/view-metadata.js';
 import type { Endpoint } from '../../views/view-plan.js';
@@ -45,16 +45,10 @@ function checkGuards(type: AbstractClass, { action, actsAs }: Endpoint): void {
   }
 }
 
-/** A method's guards and what they may read, by the key of the metadata. Guards add up along its overrides. */
+/** A method's guards and what they may read, by the key of the metadata. */
 function accessOf(type: AbstractClass, method: string): Map<unknown, unknown> {
-  const access = new Map<unknown, unknown>();
-  for (const definition of definitionsOf(type, method)) {
-    for (const key of accessKeysOf(definition)) {
-      const value: unknown = Reflect.getOwnMetadata(key, definition);
-      access.set(key, key === NEST.guards ? [access.get(key) ?? [], value].flat() : value);
-    }
-  }
-  return access;
+  const holder = metadataHolderOf(type, method);
+  return new Map(accessKeysOf(holder).map((key) => [key, Reflect.getOwnMetadata(key, holder) as unknown]));
 }
 
 function includes(own: unknown, other: unknown, key: unknown): boolean {

@@ -20,7 +20,7 @@ const GUARD_WITH_BODY = createInitialGuard(true);
 const FILTER = createExceptionFilter([]);
 
 /** Lists each definition of a method, from the base class down to the controller. */
-export function definitionsOf(controller: AbstractClass, name: string): object[] {
+function definitionsOf(controller: AbstractClass, name: string): object[] {
   return prototypesOf(controller)
     .map((prototype) => Object.getOwnPropertyDescriptor(prototype, name)?.value as unknown)
     .filter((value) => typeof value === 'function');
@@ -30,7 +30,7 @@ export function definitionsOf(controller: AbstractClass, name: string): object[]
 const isDocumentation = (key: unknown): boolean => String(key).startsWith('swagger/');
 
 /** An override keeps the guards and other enhancers of the methods above it. Other metadata it may replace. */
-function copyMetadata(definitions: readonly object[], handler: Handler, skip?: (key: unknown) => boolean): void {
+function copyMetadata(definitions: readonly object[], handler: object, skip?: (key: unknown) => boolean): void {
   for (const definition of definitions) {
     for (const key of Reflect.getOwnMetadataKeys(definition)) {
       if (skip?.(key)) continue;
@@ -39,6 +39,13 @@ function copyMetadata(definitions: readonly object[], handler: Handler, skip?: (
       Reflect.defineMetadata(key, earlier ? [...new Set([...earlier, ...value])] : value, handler);
     }
   }
+}
+
+/** An object with the metadata that a method has from all its definitions, joined as for its route. */
+export function metadataHolderOf(controller: AbstractClass, name: string): object {
+  const holder = {};
+  copyMetadata(definitionsOf(controller, name), holder);
+  return holder;
 }
 
 /** The handler gets the decorators of the endpoint's method, and of the mixin's action behind it. */
