@@ -5,7 +5,8 @@ import tseslint from 'typescript-eslint';
 
 /** The folders of src/, top first. A folder imports from the rows below its own. */
 const LAYERS = [
-  ['openapi', 'testing'],
+  ['cli'],
+  ['openapi', 'testing', 'jwt', 'gettext'],
   ['module'],
   ['browsable'],
   ['extras'],
@@ -14,7 +15,7 @@ const LAYERS = [
   ['views'],
   ['metadata'],
   ['pagination'],
-  ['filters', 'authentication', 'permissions', 'throttling', 'versioning'],
+  ['filters', 'authentication', 'permissions', 'throttling', 'versioning', 'envelopes'],
   ['policy'],
   ['serializers'],
   ['orm'],
@@ -43,7 +44,7 @@ function importRule(folder, row) {
     regex: `^(nestjs-drf|(\\.\\./)+(${above.join('|')})/)`,
     message: `${folder}/ imports only from the folders below it: see docs/architecture.md.`,
   };
-  const patterns = [direction, platforms, ...(folder === 'orm' ? [] : [typeorm, typeormInternals])];
+  const patterns = [direction, platforms, ...(['orm', 'cli'].includes(folder) ? [] : [typeorm, typeormInternals])];
   if (folder === 'extras') patterns.push(beyondEntryPoints);
   return {
     files: [`src/${folder}/**`],
@@ -60,7 +61,7 @@ const SERIALIZER_LAYERS = [
   ['classes'],
   ['declare', 'validate', 'planner'],
   ['rules'],
-  ['relations'],
+  ['relations', 'standard'],
   ['fields'],
   ['show'],
   ['base'],
@@ -79,16 +80,27 @@ function serializerRule(folder, row) {
 
 /** The parts of src/orm/, bottom first. A part imports only from the rows before its own, types included. */
 const ORM_LAYERS = [
-  ['types', 'errors', 'settings', 'lookups', 'model-field', 'internals', 'values'],
+  ['types', 'lookup-types', 'expression-types', 'errors', 'settings', 'lookups', 'model-field', 'internals', 'values'],
   ['dialects'],
   ['description'],
-  ['where', 'annotations', 'selection', 'query-state', 'conditions', 'sight', 'connection'],
-  ['patches'],
+  ['where', 'q', 'annotations', 'selection', 'query-state', 'conditions', 'path-uses', 'sight', 'connection'],
+  ['patches', 'builder-state'],
   ['database', 'databases', 'listeners'],
   ['sql'],
   ['reads'],
   ['writes'],
-  ['query-builders', 'query-set-base', 'query-set', 'data-access', 'shortcuts', 'transactions', 'query-log', 'model'],
+  [
+    'query-builders',
+    'query-set-base',
+    'query-set',
+    'data-access',
+    'shortcuts',
+    'transactions',
+    'query-log',
+    'reached-rows',
+    'model',
+  ],
+  ['scopes', 'tenants'],
 ];
 
 function ormRule(parts, row) {
@@ -116,7 +128,7 @@ function ormRule(parts, row) {
 
 const databaseNames = {
   files: ['src/**/*.ts'],
-  ignores: ['src/orm/dialects/**'],
+  ignores: ['src/orm/dialects/**', 'src/cli/**'],
   rules: {
     'no-restricted-syntax': [
       'error',
@@ -129,7 +141,7 @@ const databaseNames = {
 };
 
 export default defineConfig(
-  { ignores: ['**/dist/', '**/build/', 'coverage/', '**/.cache/'] },
+  { ignores: ['**/dist/', '**/build/', 'coverage/', '**/.cache/', 'src/browsable/embedded.*'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {

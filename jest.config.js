@@ -22,6 +22,7 @@ export default {
     '^nestjs-drf/(.*)$': '<rootDir>/src/$1/index.ts',
     '^(\\.{1,2}/.*)\\.js$': '$1',
   },
+  globalSetup: '<rootDir>/scripts/embed.js',
   setupFiles: ['reflect-metadata'],
   testTimeout: 60_000,
   workerIdleMemoryLimit: '1GB',

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { type DynamicModule, Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { Redis } from 'ioredis';
@@ -5,6 +6,7 @@ import {
   BrowsableAPIRenderer,
   DjangoFilterBackend,
   DrfModule,
+  ExpressionFilter,
   IsAuthenticatedOrReadOnly,
   JSONRenderer,
   OrderingFilter,
@@ -15,11 +17,14 @@ import {
   TokenAuthentication,
   UserRateThrottle,
 } from 'nestjs-drf';
+import { JWTAuthentication } from 'nestjs-drf/jwt';
 import type { DataSourceOptions } from 'typeorm';
-import { Token, User } from './accounts/entities.js';
+import { IssuedJwt, RefusedJwt, Token, User } from './accounts/entities.js';
 import { Author, Book, Publisher } from './library/entities.js';
 import { Student, Teacher } from './school/entities.js';
+import { translations } from './translations.js';
 import { controllers } from './urls.js';
+import { NoteScope, WorkspaceScope } from './workspaces/access.js';
 import { Note, Workspace } from './workspaces/entities.js';
 
 export interface AppOptions {
@@ -28,10 +33,18 @@ export interface AppOptions {
   /** Where throttles count. Without it, they count in this process. */
   redisUrl?: string;
   sessionSecret?: string;
+  /** Without it, each start makes a new one, which ends all tokens. */
+  jwtSecret?: string;
   /** The folder for uploads. */
   mediaRoot?: string;
   /** Tests lower it, to sign in quickly. */
   passwordIterations?: number;
+}
+
+declare module 'nestjs-drf' {
+  interface DrfTypes {
+    fieldNaming: 'snake_case';
+  }
 }
 
 class Pages extends PageNumberPagination {
@@ -47,7 +60,7 @@ function connection(url: string | undefined): DataSourceOptions {
 
 @Module({ controllers })
 export class AppModule {
-  static with({ databaseUrl, redisUrl, mediaRoot, passwordIterations }: AppOptions): DynamicModule {
+  static with({ databaseUrl, redisUrl, jwtSecret, mediaRoot, passwordIterations }: AppOptions): DynamicModule {
     const redis = redisUrl ? new Redis(redisUrl) : undefined;
     return {
       module: AppModule,
@@ -55,19 +68,28 @@ export class AppModule {
       imports: [
         TypeOrmModule.forRoot({
           ...connection(databaseUrl),
-          entities: [User, Token, Publisher, Author, Book, Teacher, Student, Workspace, Note],
+          entities: [User, Token, IssuedJwt, RefusedJwt, Publisher, Author, Book, Teacher, Student, Workspace, Note],
           // A real app uses migrations.
           synchronize: true,
         }),
         DrfModule.forRoot({
+          strictChecks: true,
           fieldNaming: 'snake_case',
+          languages: ['en', 'zh-hans', 'zh-hant', 'es', 'de', 'fr', 'pt-br', 'ja'],
+          translations,
           userModel: User,
           passwordIterations,
+          simpleJwt: {
+            signingKey: jwtSecret ?? randomBytes(32),
+            rotateRefreshTokens: true,
+            blacklistAfterRotation: true,
+          },
           mediaRoot,
           defaultRendererClasses: [JSONRenderer, new BrowsableAPIRenderer({ siteName: 'Library API' })],
-          defaultAuthenticationClasses: [TokenAuthentication, SessionAuthentication],
+          defaultAuthenticationClasses: [TokenAuthentication, JWTAuthentication, SessionAuthentication],
           defaultPermissionClasses: [IsAuthenticatedOrReadOnly],
-          defaultFilterBackends: [DjangoFilterBackend, SearchFilter, OrderingFilter],
+          rowScopes: [WorkspaceScope, NoteScope],
+          defaultFilterBackends: [DjangoFilterBackend, ExpressionFilter, SearchFilter, OrderingFilter],
           defaultPaginationClass: Pages,
           defaultThrottleClasses: [UserRateThrottle],
           defaultThrottleRates: { user: '6000/min', signIn: '20/min' },

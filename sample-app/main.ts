@@ -5,6 +5,7 @@ const app = await createApp({
   databaseUrl: process.env.DATABASE_URL,
   redisUrl: process.env.REDIS_URL,
   sessionSecret: process.env.SESSION_SECRET,
+  jwtSecret: process.env.JWT_SECRET,
 });
 await app.enableShutdownHooks().listen(process.env.PORT ?? 3000, process.env.HOST ?? '127.0.0.1');
 console.log(`The API is at ${await app.getUrl()}/api/`);

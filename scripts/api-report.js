@@ -4,7 +4,14 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from './run.js';
 
-const ENTRY_POINTS = { 'nestjs-drf': '', extensions: 'extensions', openapi: 'openapi', testing: 'testing' };
+const ENTRY_POINTS = {
+  'nestjs-drf': '',
+  extensions: 'extensions',
+  gettext: 'gettext',
+  jwt: 'jwt',
+  openapi: 'openapi',
+  testing: 'testing',
+};
 const update = process.argv.includes('--update');
 const silent = { default: { logLevel: 'none' } };
 

@@ -8,6 +8,7 @@ export * from './authentication/public.js';
 export * from './permissions/public.js';
 export * from './throttling/public.js';
 export * from './versioning/public.js';
+export * from './envelopes/public.js';
 export * from './filters/public.js';
 export * from './pagination/public.js';
 export * from './metadata/public.js';

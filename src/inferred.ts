@@ -3,16 +3,73 @@
 export type { AbstractClass, Class } from './core/types.js';
 export type { JsonLayout } from './http/renderers/json-writer.js';
 export type { SelectFilter } from './filters/filterset/choice-filters.js';
+export type { FilterOverrides } from './filters/filterset/generated-filters.js';
 export type { BoundsFilter } from './filters/filterset/range-filters.js';
 export type { CountedPagination } from './pagination/counted-pagination.js';
 export type { UnknownFieldNames } from './serializers/base/meta.js';
 export type { EntityProperty } from './orm/description/property.js';
+export type {
+  Aggregate,
+  AggregateOptions,
+  AggregatedRows,
+  AggregatedValue,
+  Arithmetic,
+  CaseBranch,
+  CastTypes,
+  GroupKeys,
+  KeyOrValue,
+  NumberOf,
+  Operand,
+  OperandValue,
+  PartPath,
+  SortTerm,
+  SortedBy,
+  ValueAt,
+  ValuePath,
+  WhereOrCallback,
+} from './orm/expression-types.js';
+export type {
+  AllOfUnion,
+  ClockPart,
+  ComparedValue,
+  ComparisonLookups,
+  DatetimeLookups,
+  IsOpenJson,
+  JoinedConditions,
+  JsonLookups,
+  ListLookups,
+  LookupValue,
+  Lookups,
+  LookupsOf,
+  NumberedPart,
+  ObjectLookups,
+  PartLookups,
+  PatternLookup,
+  Prefixed,
+  PropertyLookups,
+  QParts,
+  StepLookups,
+  TextLookups,
+} from './orm/lookup-types.js';
+export type {
+  Lookup,
+  LOOKUPS,
+  TextLookup,
+  TimeUnit,
+  Transform,
+  TRANSFORMS,
+  TRUNC_UNITS,
+  TruncUnit,
+} from './orm/lookups.js';
+export type { MessageParams } from './core/translate.js';
+export type { Groups } from './orm/query-set.js';
 export type { ModelChoiceValue } from './orm/model-field.js';
 export type { QuerySetBase } from './orm/query-set-base.js';
 export type { ToManyName } from './orm/shortcuts.js';
 export type {
   AnyFindOperator,
   KeyValue,
+  OneCondition,
   PropertyCondition,
   PropertyName,
   PropertyPaths,
@@ -25,6 +82,7 @@ export type {
   UrlValue,
   Values,
   WritableValue,
+  WrittenField,
 } from './orm/types.js';
 export type { BooleanFieldClass } from './serializers/fields/boolean-field.js';
 export type { CharFieldClass } from './serializers/fields/char-field.js';
@@ -70,3 +128,6 @@ export type { Mixin } from './views/compose.js';
 export type { ViewMethods } from './views/function-view.js';
 export type { ViewConfiguration } from './views/view-configuration.js';
 export type { AsViewArguments, MethodName, RequestState } from './views/view-definition.js';
+export type { AllowedActionsFieldClass } from './routing/allowed-actions-field.js';
+export type { WriteOnlyNames } from './serializers/model/output.js';
+export type { SchemaFieldClass } from './serializers/standard/schema-field.js';

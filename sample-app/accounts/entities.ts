@@ -1,4 +1,5 @@
 import { AuthToken } from 'nestjs-drf';
+import { BlacklistedToken, OutstandingToken } from 'nestjs-drf/jwt';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 
 @Entity('account')
@@ -16,6 +17,12 @@ export class User {
 
 @Entity()
 export class Token extends AuthToken(() => User) {}
+
+@Entity()
+export class IssuedJwt extends OutstandingToken(() => User) {}
+
+@Entity()
+export class RefusedJwt extends BlacklistedToken(() => IssuedJwt) {}
 
 // From here on, `request.user` is a User.
 declare module 'nestjs-drf' {

@@ -1,9 +1,12 @@
 import { Matches, MinLength } from 'class-validator';
 import {
+  gettext,
   HyperlinkedModelSerializer,
   IntegerField,
   Meta,
   ModelSerializer,
+  Serializer,
+  serializerFor,
   SerializerMethodField,
   StringRelatedField,
   ValidationError,
@@ -34,13 +37,17 @@ export class BookSerializer extends ModelSerializer<Book> {
   override validate(attrs: Partial<Book>) {
     const { status, released } = { ...this.instance, ...attrs };
     if (status === 'published' && !released)
-      throw new ValidationError({ released: ['A published book needs a date.'] });
+      throw new ValidationError({ released: [gettext('A published book needs a date.')] });
     return attrs;
   }
 }
 
-@Meta({ model: Author, fields: ['id', 'name', 'born', 'bookCount'] })
-export class AuthorSerializer extends ModelSerializer<Author> {
+export class DiscountSerializer extends Serializer {
+  @IntegerField({ minValue: 1, maxValue: 90, initial: 10 }) percent!: number;
+}
+
+/** Made this way, its `data` has a type for each field. */
+export class AuthorSerializer extends serializerFor({ model: Author, fields: ['id', 'name', 'born', 'bookCount'] }) {
   /** The view's queryset annotates it. */
   @IntegerField({ readOnly: true, default: 0 }) bookCount!: number;
 }

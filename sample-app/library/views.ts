@@ -1,11 +1,13 @@
 import {
   Action,
+  AggregateModelMixin,
   BooleanFilter,
   BulkModelMixin,
   compose,
   ConditionalRequestMixin,
   CsvExportMixin,
   DateFromToRangeFilter,
+  type DrfRequest,
   DrfResponse,
   ExtendSchema,
   FilterSet,
@@ -14,13 +16,14 @@ import {
   QuerySet,
   RangeFilter,
   ReadOnlyModelViewSet,
+  type SearchFieldsOf,
   SparseFieldsMixin,
 } from 'nestjs-drf';
 import { MoreThan } from 'typeorm';
 import { RecordsCreator } from '../audited.js';
 import { ChangeAllMixin } from '../change-all.js';
 import { Author, Book, Publisher } from './entities.js';
-import { AuthorSerializer, BookSerializer, PublisherSerializer } from './serializers.js';
+import { AuthorSerializer, BookSerializer, DiscountSerializer, PublisherSerializer } from './serializers.js';
 
 class BookFilters extends FilterSet<Book> {
   static override meta = {
@@ -44,20 +47,36 @@ export class BookViewSet extends compose(
   ConditionalRequestMixin,
   SparseFieldsMixin,
   CsvExportMixin,
+  AggregateModelMixin,
 ) {
-  override description = 'Anyone can read the books, and members can change them.';
+  override description = 'Anyone can read the books, and members can change them. Only staff can publish one.';
   override queryset = QuerySet.of(Book);
   override serializerClass = BookSerializer;
   override expandableFields = { publisher: PublisherSerializer };
   override filtersetClass = BookFilters;
-  override searchFields = ['title', '=isbn', '^publisher__name', 'authors__name'];
+  override searchFields: SearchFieldsOf<Book> = ['title', '=isbn', '^publisher__name', 'authors__name'];
   override orderingFields = ['id', 'title', 'isbn', 'price', 'pages', 'status', 'released', 'publisher'];
+  override groupFields = ['status', 'publisher__name', 'authors__name', 'released__year'];
+  override aggregateFields = { pages: ['sum', 'avg'], price: ['min', 'max'] };
+
+  @Action({ detail: true, methods: ['post'] })
+  @ExtendSchema({ request: DiscountSerializer, response: BookSerializer })
+  async discount(request: DrfRequest) {
+    const book = await this.getObject();
+    const discount = new DiscountSerializer({ data: request.data });
+    await discount.isValid({ raiseException: true });
+    const cents = Math.round(Number(book.price) * (100 - discount.validatedData.percent));
+    return this.change(book, { price: (cents / 100).toFixed(2) });
+  }
 
   @Action({ detail: true, methods: ['post'], permissionClasses: [IsAdminUser] })
   @ExtendSchema({ request: null, response: BookSerializer })
   async publish() {
     const book = await this.getObject();
-    const data = { status: 'published', released: book.released ?? new Date().toISOString().slice(0, 10) };
+    return this.change(book, { status: 'published', released: book.released ?? new Date().toISOString().slice(0, 10) });
+  }
+
+  private async change(book: Book, data: Partial<Book>) {
     const serializer = this.getSerializer({ instance: book, data, partial: true });
     await serializer.isValid({ raiseException: true });
     await serializer.save();

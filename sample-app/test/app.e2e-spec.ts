@@ -15,7 +15,7 @@ afterAll(() => close());
 
 test('every link of the root answers', async () => {
   const { body } = await alice.get('/api/').expect(200);
-  expect(Object.keys(body)).toEqual(['books', 'authors', 'publishers', 'students', 'workspaces', 'notes']);
+  expect(Object.keys(body)).toEqual(['books', 'authors', 'publishers', 'students', 'workspaces', 'notes', 'teachers']);
   for (const link of Object.values(body)) await alice.get(link).expect(200);
 });
 
@@ -119,4 +119,17 @@ test('Swagger UI and its document are served', async () => {
   await anonymous.get('/docs').expect(200, /swagger-ui/);
   const { body } = await anonymous.get('/docs-json').expect(200);
   expect(Object.keys(body.paths['/api/books/{id}/'])).toEqual(['get', 'put', 'patch', 'delete']);
+});
+
+test("errors are in the client's language, the app's own among them", async () => {
+  const book = { title: 'No', isbn: '1', price: '1.00', pages: 1 };
+  await alice
+    .post('/api/books/', book)
+    .set('Accept-Language', 'zh-CN')
+    .expect('Content-Language', 'zh-hans')
+    .expect(400, { title: ['最少需要 3 个字符。'], isbn: ['ISBN 应为 13 位数字。'] });
+  await alice
+    .post('/api/books/', { ...book, title: 'Undated', isbn: '1234567890123', status: 'published' })
+    .set('Accept-Language', 'de')
+    .expect(400, { released: ['Ein veröffentlichtes Buch braucht ein Datum.'] });
 });

@@ -47,3 +47,24 @@ test('one change goes to all the books that match, or to none', async () => {
   await alice.patch(url, { pages: 7 }).expect(200, Array(5).fill({ pages: 7 }));
   expect(await pages()).toEqual(Array(5).fill({ pages: 7 }));
 });
+
+test('clients join filters with OR and NOT, and count only what they may see', async () => {
+  const filter = 'search=Amber AND (status=draft OR NOT price_max=30)';
+  const { results } = (await anonymous.get('/api/books/', { filter, fields: 'title' }).expect(200)).body;
+  expect(results).toEqual([{ title: 'Amber Atlas' }, { title: 'Amber Orchard' }, { title: 'Amber Harbour' }]);
+  const groups = await anonymous.get('/api/books/aggregate/', {
+    filter,
+    group_by: 'status',
+    values: 'count,price__max',
+  });
+  expect(groups.body.results).toEqual([
+    { status: 'draft', count: 1, price__max: '6.50' },
+    { status: 'published', count: 2, price__max: '39.50' },
+  ]);
+
+  const notes = await bob.get('/api/notes/aggregate/', { group_by: 'workspace__name' }).expect(200);
+  expect(notes.body.results).toEqual([
+    { workspace__name: 'Garden', count: 1 },
+    { workspace__name: 'Workshop', count: 1 },
+  ]);
+});

@@ -1,7 +1,7 @@
-import { randomBytes } from 'node:crypto';
 // eslint-disable-next-line @typescript-eslint/no-restricted-imports -- it declares an entity, as an app does
 import { BeforeInsert, Column, type ColumnOptions, JoinColumn, OneToOne, PrimaryColumn } from 'typeorm';
 import type { AbstractClass } from '../core/types.js';
+import { newTokenKey } from './token-keys.js';
 
 /** A row of the token table. */
 export interface AuthToken<User = object> {
@@ -40,7 +40,7 @@ export function AuthToken<User extends object>(
     // Django's table has no defaults, so both values come from here.
     @BeforeInsert()
     fillInNewToken(): void {
-      this.key ||= randomBytes(20).toString('hex');
+      this.key ||= newTokenKey();
       this.created ??= new Date();
     }
   }

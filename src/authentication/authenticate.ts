@@ -1,6 +1,7 @@
 import { currentRuntime } from '../core/current-runtime.js';
 import type { Runtime } from '../core/runtime.js';
 import type { DrfUser } from '../http/request.js';
+import { withoutRules } from '../orm/connection/row-rules.js';
 import { ModelBackend } from './model-backend.js';
 import { type AuthenticationBackend, authenticationSettings, type Credentials } from './settings.js';
 import { userTableOf } from './user-table.js';
@@ -20,7 +21,7 @@ export async function authenticate(credentials: Credentials): Promise<DrfUser | 
   // The credentials often come straight from a body, and an object among them would be read as a find condition.
   if (typeof credentials.username !== 'string' || typeof credentials.password !== 'string') return undefined;
   for (const backend of backendsOf(credentials.request?.runtime ?? currentRuntime())) {
-    const user = await backend.authenticate(credentials);
+    const user = await withoutRules(() => backend.authenticate(credentials));
     if (user) return user;
   }
   return undefined;

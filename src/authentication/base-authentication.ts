@@ -1,6 +1,7 @@
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest, DrfUser } from '../http/request.js';
 import type { CheckedPolicy, PolicyView } from '../policy/policy-view.js';
+import type { CredentialDescription } from './token-exchange.js';
 
 /** The values of `request.user` and `request.auth`, or nothing to let the next authenticator try. */
 export type AuthenticationResult = readonly [user: DrfUser, auth?: unknown] | undefined | null;
@@ -28,6 +29,9 @@ export abstract class BaseAuthentication implements CheckedPolicy {
   getSecurityScheme(_view?: PolicyView): SecurityScheme | undefined {
     return undefined;
   }
+
+  /** For the browsable pages, which can then sign in through the views that issue this credential. @internal */
+  describeCredential?(request: DrfRequest): CredentialDescription;
 
   checkConfiguration?(view: PolicyView): void;
 }

@@ -1,18 +1,37 @@
-import { translate } from '../core/translate.js';
+import { translate, type MessageParams, translatePart } from '../core/translate.js';
 import { PermissionDenied } from '../http/exceptions.js';
 import { isFormMediaType } from '../http/media-type.js';
 import { matchesDomain } from '../http/origin.js';
 import { QueryDict } from '../http/query-dict.js';
 import type { DrfRequest } from '../http/request.js';
 import type { DrfResponse } from '../http/response.js';
+import { CSRF_FIELD } from '../http/settings.js';
 import { ALPHANUMERIC, randomText, sameSecret } from './secrets.js';
 import { authenticationSettings } from './settings.js';
 
-export const CSRF_FIELD = 'csrfmiddlewaretoken';
+export { CSRF_FIELD };
 
 const SECRET_LENGTH = 32;
 const ONE_YEAR = 365 * 24 * 3600;
 const UNCHECKED_METHODS = ['GET', 'HEAD', 'OPTIONS', 'TRACE'];
+
+/** Django's words for what is wrong with a token, by where it came from. */
+const FAULT_TEXTS = {
+  cookie: { length: 'CSRF cookie has incorrect length.', characters: 'CSRF cookie has invalid characters.' },
+  form: {
+    length: 'CSRF token from POST has incorrect length.',
+    characters: 'CSRF token from POST has invalid characters.',
+    secret: 'CSRF token from POST incorrect.',
+  },
+  header: {
+    length: "CSRF token from the '{header}' HTTP header has incorrect length.",
+    characters: "CSRF token from the '{header}' HTTP header has invalid characters.",
+    secret: "CSRF token from the '{header}' HTTP header incorrect.",
+  },
+};
+
+/** Why a request is refused: an English text, and what fills its placeholders. */
+type Fault = [english: string, params?: MessageParams];
 
 /** The secret that an answer is about to give the client. */
 const issued = new WeakMap<DrfResponse, string>();
@@ -31,9 +50,9 @@ function secretIn(token: string): string {
   return token.length === SECRET_LENGTH ? token : shift(token.slice(SECRET_LENGTH), token, -1);
 }
 
-function formatFault(token: string): string | undefined {
-  if (token.length !== SECRET_LENGTH && token.length !== 2 * SECRET_LENGTH) return 'has incorrect length';
-  return /[^a-z\d]/i.test(token) ? 'has invalid characters' : undefined;
+function formatFault(token: string): 'length' | 'characters' | undefined {
+  if (token.length !== SECRET_LENGTH && token.length !== 2 * SECRET_LENGTH) return 'length';
+  return /[^a-z\d]/i.test(token) ? 'characters' : undefined;
 }
 
 function cookieOf(request: DrfRequest): string | undefined {
@@ -68,21 +87,21 @@ function isTrusted(request: DrfRequest, origin: string): boolean {
   });
 }
 
-function originFault(request: DrfRequest): string | undefined {
+function originFault(request: DrfRequest): Fault | undefined {
   const { origin, referer } = request.headers;
   if (origin !== undefined) {
     return isTrusted(request, origin)
       ? undefined
-      : `Origin checking failed - ${origin} does not match any trusted origins.`;
+      : ['Origin checking failed - {origin} does not match any trusted origins.', { origin }];
   }
   if (request.scheme !== 'https') return undefined;
-  if (referer === undefined) return 'Referer checking failed - no Referer.';
-  if (!URL.canParse(referer)) return 'Referer checking failed - Referer is malformed.';
+  if (referer === undefined) return ['Referer checking failed - no Referer.'];
+  if (!URL.canParse(referer)) return ['Referer checking failed - Referer is malformed.'];
   const url = new URL(referer);
-  if (url.protocol !== 'https:') return 'Referer checking failed - Referer is insecure while host is secure.';
+  if (url.protocol !== 'https:') return ['Referer checking failed - Referer is insecure while host is secure.'];
   return isTrusted(request, url.origin)
     ? undefined
-    : `Referer checking failed - ${referer} does not match any trusted origins.`;
+    : ['Referer checking failed - {referer} does not match any trusted origins.', { referer }];
 }
 
 async function tokenInForm(request: DrfRequest): Promise<string | undefined> {
@@ -92,22 +111,34 @@ async function tokenInForm(request: DrfRequest): Promise<string | undefined> {
   return typeof token === 'string' ? token : undefined;
 }
 
-async function tokenFault(request: DrfRequest): Promise<string | undefined> {
+async function tokenFault(request: DrfRequest): Promise<Fault | undefined> {
   const cookie = cookieOf(request);
-  if (cookie === undefined) return 'CSRF cookie not set.';
-  if (formatFault(cookie)) return `CSRF cookie ${formatFault(cookie)}.`;
+  if (cookie === undefined) return ['CSRF cookie not set.'];
+  const cookieFault = formatFault(cookie);
+  if (cookieFault) return [FAULT_TEXTS.cookie[cookieFault]];
   const { csrfHeaderName } = authenticationSettings.of(request.runtime);
   const posted = await tokenInForm(request);
   const token = posted || request.headers[csrfHeaderName.toLowerCase()]?.toString();
-  if (token === undefined) return 'CSRF token missing.';
-  const fault = formatFault(token) ?? (sameSecret(secretIn(token), secretIn(cookie)) ? undefined : 'incorrect');
+  if (token === undefined) return ['CSRF token missing.'];
+  const fault = formatFault(token) ?? (sameSecret(secretIn(token), secretIn(cookie)) ? undefined : 'secret');
   const header = csrfHeaderName.toLowerCase().replace(/\b[a-z]/g, (letter) => letter.toUpperCase());
-  return fault && `CSRF token from ${posted ? 'POST' : `the '${header}' HTTP header`} ${fault}.`;
+  return fault && [FAULT_TEXTS[posted ? 'form' : 'header'][fault], { header }];
 }
 
 /** Throws a 403 for a write that does not prove it comes from the app's own pages. Use it in a sign-in view. */
 export async function enforceCsrf(request: DrfRequest): Promise<void> {
   if (UNCHECKED_METHODS.includes(request.message.method ?? '')) return;
-  const reason = originFault(request) ?? (await tokenFault(request));
-  if (reason) throw new PermissionDenied(translate(request.runtime, 'CSRF Failed: {reason}', { reason }));
+  enforceOrigin(request);
+  refuseFor(request, await tokenFault(request));
+}
+
+/** The half of the check that needs no cookie, for a client that has had no answer yet. */
+export function enforceOrigin(request: DrfRequest): void {
+  refuseFor(request, originFault(request));
+}
+
+function refuseFor(request: DrfRequest, fault: Fault | undefined): void {
+  if (!fault) return;
+  const reason = translatePart(request.runtime, ...fault);
+  throw new PermissionDenied(translate(request.runtime, 'CSRF Failed: {reason}', { reason }));
 }

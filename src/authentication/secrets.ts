@@ -1,4 +1,4 @@
-import { createHash, randomInt, timingSafeEqual } from 'node:crypto';
+import { randomInt, timingSafeEqual } from 'node:crypto';
 
 export const ALPHANUMERIC = 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789';
 
@@ -8,6 +8,8 @@ export function randomText(length: number): string {
 
 /** Whether two secrets are the same, in a time that does not tell how much of them is. */
 export function sameSecret(one: string, other: string): boolean {
-  const digest = (text: string) => createHash('sha256').update(text).digest();
-  return timingSafeEqual(digest(one), digest(other));
+  const [first, second] = [Buffer.from(one), Buffer.from(other)];
+  const isAsLong = first.length === second.length;
+  // A secret of another length takes as long to refuse.
+  return timingSafeEqual(first, isAsLong ? second : first) && isAsLong;
 }

@@ -1,12 +1,13 @@
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { DrfRequest, DrfUser } from '../http/request.js';
 import type { DrfResponse } from '../http/response.js';
+import { tenantOfUsers } from '../orm/tenants/request-tenant.js';
 import { backendsOf } from './authenticate.js';
 import { rotateCsrfSecret } from './csrf.js';
 
 /** What express-session, cookie-session and Fastify's session plugins have in common. */
 interface Session {
-  drfUser?: { backend: number; user: unknown };
+  drfUser?: { backend: number; user: unknown; tenant?: string };
   passport?: { user?: unknown };
   reload?: unknown;
   regenerate?(done: (error?: unknown) => void): unknown;
@@ -29,6 +30,8 @@ async function renewSession(request: DrfRequest): Promise<void> {
 /** Gives the user whom `login()` signed in, if the session is still valid. */
 export async function restoreUser(request: DrfRequest): Promise<DrfUser | undefined> {
   const stored = sessionOf(request)?.drfUser;
+  // In another tenant, the same key is somebody else's.
+  if (stored?.tenant !== tenantOfUsers(request)) return undefined;
   return (
     (stored && (await backendsOf(request.runtime)[stored.backend]?.restoreUser?.(stored.user, request))) ?? undefined
   );
@@ -41,7 +44,8 @@ export async function login(request: DrfRequest, user: DrfUser, response?: DrfRe
     const remembered = await backend.rememberUser?.(user, request);
     if (remembered == null) continue;
     await renewSession(request);
-    (sessionOf(request) as Session).drfUser = { backend: index, user: remembered };
+    const tenant = tenantOfUsers(request);
+    (sessionOf(request) as Session).drfUser = { backend: index, user: remembered, ...(tenant && { tenant }) };
     request.user = user;
     if (response) rotateCsrfSecret(request, response);
     return;

@@ -3,6 +3,7 @@ import { defineSettings } from '../core/settings.js';
 import type { MaybePromise, Policy } from '../core/types.js';
 import type { DrfRequest, DrfUser } from '../http/request.js';
 import type { EntityType } from '../orm/types.js';
+import type { SimpleJwtSettings } from './jwt-settings.js';
 
 export interface Credentials {
   username: string;
@@ -32,6 +33,14 @@ export interface AuthenticationSettings {
   passwordIterations: number;
   /** What checks a user name and a password, in order. By default `ModelBackend`, which reads `userModel`. */
   authenticationBackends: readonly Policy<AuthenticationBackend>[] | undefined;
+  /** The property of a guard's `req.user` that holds a primary key of `userModel`. `request.user` is then that row. */
+  requestUserClaim?: string | undefined;
+  /** Whether the token table holds hashes of new keys. */
+  hashTokens?: boolean;
+  /** The seconds after `created` for which a token in the table is valid. By default, for ever. */
+  tokenLifetime?: number | undefined;
+  /** The keys and other settings of `nestjs-drf/jwt`. */
+  simpleJwt?: SimpleJwtSettings | undefined;
   /** The cookie that holds the CSRF secret. */
   csrfCookieName: string;
   /** The header in which a client sends the CSRF token. */
@@ -47,11 +56,18 @@ export const authenticationSettings = defineSettings<AuthenticationSettings>(
     passwordField: 'password',
     passwordIterations: 1_200_000,
     authenticationBackends: undefined,
+    requestUserClaim: undefined,
+    hashTokens: false,
+    tokenLifetime: undefined,
+    simpleJwt: undefined,
     csrfCookieName: 'csrftoken',
     csrfHeaderName: 'X-CSRFToken',
     csrfTrustedOrigins: [],
   },
-  ({ passwordIterations, csrfTrustedOrigins }) => {
+  ({ passwordIterations, tokenLifetime, csrfTrustedOrigins }) => {
+    if (tokenLifetime !== undefined && !(Number.isFinite(tokenLifetime) && tokenLifetime > 0)) {
+      throw new ImproperlyConfigured('DrfModule: set tokenLifetime to a number of seconds.');
+    }
     if (!Number.isInteger(passwordIterations) || passwordIterations < 1) {
       throw new ImproperlyConfigured('DrfModule: set passwordIterations to a whole number above 0.');
     }

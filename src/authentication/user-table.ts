@@ -5,6 +5,8 @@ import { allOf, type Condition, lookup } from '../orm/conditions.js';
 import type { Column, Model } from '../orm/model.js';
 import { QuerySet } from '../orm/query-set.js';
 import { selectionOfPaths } from '../orm/selection.js';
+import { keyCondition } from '../serializers/relations/key-text.js';
+import { parseKey, printKey } from '../serializers/relations/key-values.js';
 import { authenticationSettings } from './settings.js';
 
 /** A user with its password's hash. The hash is separate, since a `select: false` column keeps it off the entity. */
@@ -35,14 +37,8 @@ class UserTable {
   private readonly username: Column;
   private readonly password: Column;
 
-  constructor(runtime: Runtime) {
-    const { userModel, usernameField, passwordField } = authenticationSettings.of(runtime);
-    if (!userModel) {
-      throw new ImproperlyConfigured(
-        'Checking passwords needs users. Set userModel or authenticationBackends in DrfModule.',
-      );
-    }
-    const all = QuerySet.of(userModel).bind(runtime);
+  constructor(runtime: Runtime, all: QuerySet<object>) {
+    const { usernameField, passwordField } = authenticationSettings.of(runtime);
     checkActiveFlag(all.model);
     this.username = requireColumn(all.model, usernameField, 'usernameField');
     this.password = requireColumn(all.model, passwordField, 'passwordField');
@@ -54,12 +50,16 @@ class UserTable {
   }
 
   findByKey(key: readonly string[]): Promise<Account | undefined> {
-    return this.find(allOf(this.users.model.primaryKey.map(({ name }, index) => lookup(name, 'exact', key[index]))));
+    const { model } = this.users;
+    const values = model.primaryKey.map((column, index) => parseKey(column, key[index]));
+    return values.includes(undefined)
+      ? Promise.resolve(undefined)
+      : this.find(keyCondition(model, model.primaryKey, values));
   }
 
   /** The primary key as JSON, or `undefined` for an object that has none. */
   keyOf(user: object): string[] | undefined {
-    const parts = this.users.model.primaryKey.map((column) => column.get(user));
+    const parts = this.users.model.primaryKey.map((column) => printKey(column, column.get(user)));
     return parts.every((part) => part != null) ? parts.map(String) : undefined;
   }
 
@@ -84,8 +84,18 @@ class UserTable {
   }
 }
 
-const makeTable = (runtime: Runtime) => new UserTable(runtime);
+/** A tenant's data source has a model of its own for the users. */
+const userTables = () => new WeakMap<Model, UserTable>();
 
 export function userTableOf(runtime: Runtime): UserTable {
-  return runtime.shared(makeTable);
+  const { userModel } = authenticationSettings.of(runtime);
+  if (!userModel) {
+    throw new ImproperlyConfigured(
+      'Checking passwords needs users. Set userModel or authenticationBackends in DrfModule.',
+    );
+  }
+  const all = QuerySet.of(userModel).bind(runtime).unscoped();
+  const [tables, { model }] = [runtime.shared(userTables), all];
+  if (!tables.has(model)) tables.set(model, new UserTable(runtime, all));
+  return tables.get(model) as UserTable;
 }

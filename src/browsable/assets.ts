@@ -1,13 +1,5 @@
 import { createHash } from 'node:crypto';
-import { formValues } from './script/form-values.js';
-import { forms } from './script/forms.js';
-import { navigation } from './script/navigation.js';
-import { pickers } from './script/pickers.js';
-import { signIn } from './script/sign-in.js';
-import { widgets } from './script/widgets.js';
-import { baseStyles } from './styles/base.js';
-import { formStyles } from './styles/forms.js';
-import { pageStyles } from './styles/page.js';
+import { SCRIPT_TEXT, STYLES_TEXT } from './embedded.js';
 
 /** A file of the pages. Every view serves it at its own path, so it needs no route and passes any proxy's rules. */
 export interface Asset {
@@ -30,10 +22,8 @@ function asset(extension: string, type: string, body: string): Asset {
   return { query: `${PARAMETER}${hash}.${extension}`, headers, body };
 }
 
-const parts = [widgets, navigation, formValues, forms, pickers, signIn];
-
-export const SCRIPT = asset('js', 'text/javascript', `(() => {\n'use strict';\n${parts.join('')}})();\n`);
-export const STYLES = asset('css', 'text/css', baseStyles + pageStyles + formStyles);
+export const SCRIPT = asset('js', 'text/javascript', SCRIPT_TEXT);
+export const STYLES = asset('css', 'text/css', STYLES_TEXT);
 
 /** The asset that a request's URL asks for, if any. */
 export function findAsset(url: string): Asset | undefined {

@@ -37,7 +37,7 @@ export class BrowsableAPIRenderer extends BaseRenderer {
     const search = pageContext.isRead && pageContext.request.headers[SEARCH_HEADER.toLowerCase()];
     if (search) return answerSearch(pageContext, this, String(search));
     const page = await buildPage(pageContext, this);
-    dressAsPage(pageContext);
+    dressAsPage(pageContext, page.awaitsWrite);
     return renderTemplate('page', page);
   }
 

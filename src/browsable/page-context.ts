@@ -1,11 +1,12 @@
 import { HttpException, Logger } from '@nestjs/common';
-import { translate, type MessageParams } from '../core/translate.js';
+import type { MessageParams } from '../core/translate.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
 import type { DrfResponse } from '../http/response.js';
 import { exchangeOf } from '../routing/nest/exchange.js';
 import type { APIView } from '../views/api-view.js';
 import { STATE } from '../views/view-state.js';
+import { pageText, type TextName } from './texts.js';
 
 const logger = new Logger('BrowsableAPIRenderer');
 
@@ -23,7 +24,7 @@ export class PageContext {
     this.status = response.statusCode;
   }
 
-  readonly t = (english: string, params?: MessageParams): string => translate(this.request.runtime, english, params);
+  readonly t = (name: TextName, params?: MessageParams): string => pageText(this.request.runtime, name, params);
 
   get isRead(): boolean {
     return this.request.method === 'GET' || this.request.method === 'HEAD';

@@ -19,7 +19,7 @@ export function keepPrivate(response: DrfResponse): void {
 }
 
 /** Turns the view's response into a page's. Call it last: the page shows the status and headers as they were. */
-export function dressAsPage(pageContext: PageContext): void {
+export function dressAsPage(pageContext: PageContext, awaitsWrite = false): void {
   const { request, response, status } = pageContext;
   const fromScript = request.headers[SCRIPT_HEADER.toLowerCase()] !== undefined;
   keepPrivate(response);
@@ -27,6 +27,8 @@ export function dressAsPage(pageContext: PageContext): void {
   if (!pageContext.header('Content-Security-Policy')) response.headers.set('Content-Security-Policy', POLICY);
   // A 204 cannot carry a page. A form that comes back with its errors is no failed load, which a browser would log.
   if (status === 204 || status === 205 || (status === 400 && fromScript)) response.statusCode = 200;
+  // Nor is an action's form that a browser has opened.
+  if (awaitsWrite && (fromScript || request.headers['sec-fetch-dest'] === 'document')) response.statusCode = 200;
   // The browser would put its own password prompt over a page that is about to send the credentials it holds.
   if (fromScript || request.cookies[HOLDER_COOKIE]) response.headers.delete('WWW-Authenticate');
 }

@@ -1,7 +1,6 @@
 import { authenticate } from '../authentication/authenticate.js';
 import { enforceCsrf, getCsrfToken, rotateCsrfSecret } from '../authentication/csrf.js';
 import { login, logout } from '../authentication/sessions.js';
-import { translate } from '../core/translate.js';
 import { FormParser } from '../http/parsers/form-parser.js';
 import { MultiPartParser } from '../http/parsers/multipart-parser.js';
 import { QueryDict } from '../http/query-dict.js';
@@ -24,15 +23,17 @@ import type {
   ThrottleClasses,
   VersioningClass,
 } from '../views/policy-types.js';
+import { SIGNS_IN } from '../views/scoped-request.js';
 import { viewSettings } from '../views/settings.js';
 import { BrowsableAPIRenderer } from './browsable-api-renderer.js';
 import { messagesIn } from './forms/errors.js';
 import { dressAsPage } from './page-headers.js';
 import { AUTH_NAMESPACE } from './page/account.js';
-import { localPath } from './page/links.js';
+import { localPath, rootPathOf } from './page/links.js';
 import { frameOf } from './page/site.js';
 import { PageContext } from './page-context.js';
 import { renderTemplate } from './templates/engine.js';
+import { pageText } from './texts.js';
 
 function posted(request: DrfRequest, name: string): string | undefined {
   try {
@@ -47,7 +48,7 @@ function posted(request: DrfRequest, name: string): string | undefined {
 /** Where to redirect afterwards. Only a path on this site is accepted, or the form would be an open redirect. */
 function nextOf(request: DrfRequest): string {
   const next = posted(request, 'next') ?? request.queryParams.get('next', '');
-  return /^\/(?![/\\])/.test(next) ? localPath(next) : '/';
+  return /^\/(?![/\\])/.test(next) ? localPath(next) : rootPathOf(request, (view) => view instanceof BaseSessionView);
 }
 
 class SignInRenderer extends BaseRenderer {
@@ -96,17 +97,19 @@ export abstract class BaseSessionView extends APIView {
   }
 }
 
+Object.defineProperty(BaseSessionView.prototype, SIGNS_IN, { value: true });
+
 /** Asks for a user name and a password, and starts a session. Extend it to add a throttle or a check. */
 export class LoginView extends BaseSessionView {
   override getViewName(): string {
-    return translate(this.runtime, 'Sign in');
+    return pageText(this.runtime, 'signIn');
   }
 
   async post(request: DrfRequest): Promise<DrfResponse> {
     await enforceCsrf(request);
     const [username = '', password = ''] = [posted(request, 'username'), posted(request, 'password')];
     const user = await authenticate({ username, password, request });
-    if (!user) return new DrfResponse({ detail: translate(this.runtime, 'Invalid username/password.') });
+    if (!user) return new DrfResponse({ detail: pageText(this.runtime, 'wrongPassword') });
     const response = redirect(nextOf(request));
     await login(request, user, response);
     return response;
@@ -116,7 +119,7 @@ export class LoginView extends BaseSessionView {
 /** Ends the session. A GET only asks, so that no link or image can sign a user out. */
 export class LogoutView extends BaseSessionView {
   override getViewName(): string {
-    return translate(this.runtime, 'Sign out');
+    return pageText(this.runtime, 'signOut');
   }
 
   async post(request: DrfRequest): Promise<DrfResponse> {

@@ -10,12 +10,14 @@ export interface CoreSettings {
   fieldNaming: 'property' | 'snake_case';
   /** Replacements for the messages that clients see. Placeholders such as `{max_length}` are filled in afterwards. */
   messages: MessageCatalogue;
+  /** Turns the warnings about a developer's likely mistakes into errors. */
+  strictChecks?: boolean;
   /** The IANA zone in which datetimes are written, and read when they carry no offset. */
   timeZone: string;
 }
 
 export const coreSettings = defineSettings<CoreSettings>(
-  { fieldNaming: 'property', messages: {}, timeZone: 'UTC' },
+  { fieldNaming: 'property', messages: {}, strictChecks: false, timeZone: 'UTC' },
   ({ fieldNaming, timeZone }) => {
     if (fieldNaming !== 'property' && fieldNaming !== 'snake_case') {
       throw new ImproperlyConfigured("DrfModule: set fieldNaming to 'property' or 'snake_case'.");

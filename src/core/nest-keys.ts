@@ -1,4 +1,4 @@
-/** Nest's metadata keys. Its own constants are exported from different places in versions 11 and 12. */
+/** Nest's metadata keys. Its own constants are exported from different places in different versions. */
 export const NEST = {
   controller: '__controller__',
   path: 'path',

@@ -5,7 +5,7 @@ export interface Slot<T> {
 }
 
 /** A constructor that returns an object makes a subclass define its fields on that object. */
-class Host {
+export class Host {
   constructor(object: object) {
     return object;
   }

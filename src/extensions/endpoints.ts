@@ -1,5 +1,4 @@
 import type { AbstractClass } from '../core/types.js';
-import { DATA_ACCESS } from '../orm/data-access.js';
 import { appRoutesOf } from '../routing/app-routes.js';
 import type { BoundRoute } from '../routing/bound-route.js';
 import type { ActionRole } from '../views/action-roles.js';
@@ -70,16 +69,7 @@ export function viewsOf(view: APIView, viewClass = view.constructor as AbstractC
  * checks only the permissions, since the request has been through the other steps.
  */
 export async function consult<V extends APIView>(view: APIView, other: V, kwargs: Kwargs): Promise<V> {
-  const { request } = view;
   const routes = appRoutesOf(view.runtime);
   const route = routes.routes.find(({ binding }) => binding === other[STATE].binding) as BoundRoute;
-  const consulted = await routes.subView(route, request, kwargs);
-  consulted[STATE].inherited = view[DATA_ACCESS].chosen;
-  const skip = () => {};
-  return Object.assign(consulted as V, {
-    performContentNegotiation: () => [request.acceptedRenderer, request.acceptedMediaType],
-    determineVersion: skip,
-    performAuthentication: skip,
-    checkThrottles: skip,
-  });
+  return (await routes.consult(view, route, kwargs)) as V;
 }

@@ -5,6 +5,7 @@ export { isPlainObject } from '../core/plain-object.js';
 export { writeJson } from '../http/renderers/json-writer.js';
 export { TooMuchData } from '../http/too-much-data.js';
 export { RowAllowance } from '../orm/reads/row-allowance.js';
+export { isShown } from '../serializers/base/field-permissions.js';
 export { createSerializer } from '../serializers/classes/create-serializer.js';
 export { serializerIn } from '../serializers/classes/serializer.js';
 export { Answers, type AnswersOptions, hasAction } from '../views/action-roles.js';
@@ -18,6 +19,7 @@ export { finishChecks } from '../views/unawaited-checks.js';
 export { consult, endpointOf, isAdmitted, type ViewEndpoint, viewsOf } from './endpoints.js';
 export { checkKeyFields, findItems, saveEach } from './lists.js';
 export {
+  canRead,
   checkSerializerClass,
   declarationOf,
   modelOf,

@@ -12,6 +12,7 @@ import { Matcher, withoutKey } from '../serializers/validate/matching.js';
 import { requireKeyFields } from '../serializers/nested/nested-relations.js';
 import { RowFinder } from '../serializers/relations/row-finder.js';
 import { RowKey } from '../serializers/relations/row-key.js';
+import { noteSavedItems } from '../serializers/save/listed-rows.js';
 import { isMapping } from '../serializers/support/values.js';
 import { counterpartOf } from '../views/counterpart.js';
 import { homeOf } from '../views/generic/find-object.js';
@@ -62,4 +63,5 @@ export async function saveEach(
   });
   await new SaveEach(list, locate).run(serializers, hook);
   list.instance = serializers.map(({ instance, validatedData }) => (instance ?? validatedData) as object);
+  noteSavedItems(list.child, list.instance);
 }

@@ -1,6 +1,8 @@
 import type { MaybePromise } from '../core/types.js';
-import type { Model } from '../orm/model.js';
+import { permissionsOn } from '../filters/readable-paths.js';
+import type { Column, Model, Relation } from '../orm/model.js';
 import type { BaseSerializer } from '../serializers/base/base-serializer.js';
+import { holdsFor, readVerdict } from '../serializers/base/field-permissions.js';
 import type { Field } from '../serializers/base/field.js';
 import { checkSerializer, layoutOf } from '../serializers/declare/layout.js';
 import { scopeOf } from '../serializers/base/scope.js';
@@ -47,4 +49,12 @@ export function wrapRepresentation(
   around: (next: () => MaybePromise<Representation>) => MaybePromise<Representation>,
 ): void {
   serializer.fieldSet.wrapPrinter((print) => (instance) => around(() => print(instance)));
+}
+
+/** Whether the `readPermissionClasses` of all the app's serializers let the request see a column or a relation of a row. */
+export async function canRead(view: APIView, object: object, field: Column | Relation): Promise<boolean> {
+  for (const permissions of permissionsOn(view.request, field.model, field.name)) {
+    if (!(await holdsFor(readVerdict(view.request, permissions), object))) return false;
+  }
+  return true;
 }

@@ -1,5 +1,6 @@
 /** The options and hooks of each mixin, for the start-up check of a view's spelling. */
 export const MIXIN_MEMBERS: Readonly<Record<string, readonly string[]>> = {
+  AggregateModelMixin: ['groupFields', 'aggregateFields'],
   BulkCreateModelMixin: ['performBulkCreate'],
   BulkUpdateModelMixin: ['performBulkUpdate'],
   BulkDestroyModelMixin: ['performBulkDestroy'],

@@ -6,6 +6,7 @@ import {
   type Serializer,
   type SerializerClass,
 } from '../base.js';
+import { isShown } from '../extensions/index.js';
 
 export type View = MixinBase<GenericAPIView>;
 
@@ -19,7 +20,7 @@ export function isSerializerClass(value: unknown): value is SerializerClass<Base
 
 /** The fields of a serializer's output. */
 export function shownFields(serializer: Serializer): Field[] {
-  return Object.values(serializer.fields).filter(({ writeOnly }) => !writeOnly);
+  return Object.values(serializer.fields).filter(isShown);
 }
 
 /** Gives a mixin's options their defaults. On the prototype, a subclass can replace them with values or getters. */

@@ -1,6 +1,7 @@
 import { markBuiltIn } from '../core/overrides.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
+import type { Column } from '../orm/model.js';
 import type { QuerySet } from '../orm/query-set.js';
 import type { SchemaParameter } from '../policy/parameters.js';
 import type { CheckedPolicy, PolicyView } from '../policy/policy-view.js';
@@ -25,6 +26,23 @@ export interface FilterControl {
   /** Whether several options can be chosen, each sent as a parameter of its own. */
   readonly multiple?: boolean;
   readonly helpText?: string;
+  /** @internal For a relation's filter whose rows are not among the `choices`. */
+  describeRelation?(): FilteredRelation;
+}
+
+/** @internal What a page needs to offer the rows of a relation's filter. */
+export interface FilteredRelation {
+  /** The rows that the filter accepts. */
+  readonly rows: QuerySet<object>;
+  /** Whether the developer chose them. Otherwise they are the whole table, which may not be the user's to see. */
+  readonly isChosen: boolean;
+  /** The column by which clients name a row. */
+  readonly column: Column;
+  /** Leads to the relation from the filtered entity. */
+  readonly path: string | undefined;
+  readonly multiple: boolean;
+  /** The choices that are no rows. */
+  readonly otherChoices: readonly FilterChoice[];
 }
 
 /** Extend it to narrow or sort a view's queryset by the request. It applies to lists and to `getObject()`. */

@@ -1,5 +1,7 @@
 import { Decimal } from 'decimal.js';
+import { Duration } from '../core/duration.js';
 import { anyOf, type Condition, lookup } from '../orm/conditions.js';
+import { roundingOf } from '../orm/description/stored-units.js';
 import type { Column, ColumnKind } from '../orm/model.js';
 import type { FieldTarget } from './field-target.js';
 import { comparedKind, isTextLookup, type LookupExpression } from './lookups.js';
@@ -13,6 +15,8 @@ const NO_ROWS = anyOf([]);
 
 /** The value in the form of the column that it is compared with. */
 function fit(value: unknown, kind: ColumnKind | undefined, forEquality: boolean, zone: string): unknown {
+  // Where a database has no type for a duration, Django keeps its microseconds.
+  if (value instanceof Duration && (kind === 'bigint' || kind === 'integer')) return String(value.totalMicroseconds);
   if (typeof value !== 'string' && typeof value !== 'number') return value;
   if (kind === 'datetime') return readDate(String(value)) === value ? startOfDay(value, zone) : value;
   const whole = kind === 'integer' || kind === 'bigint';
@@ -46,11 +50,17 @@ export function compare(target: FieldTarget, expression: LookupExpression, value
   const { lookup: name, transform } = expression;
   const { path, column } = target;
   if (value === null || name === 'isnull') return lookup(path, 'isnull', value ?? true);
+  if (expression.unaccents) return lookup(path, name, String(value), 'unaccent');
   if (isTextLookup(name)) return lookup(path, name, String(value), transform);
 
   const convert = (item: unknown) => {
-    const fitted = fit(item, comparedKind(target.kind, transform), name === 'exact' || name === 'in', zone);
-    return column?.hasTransformer && !transform ? throughTransformer(column, item, fitted) : fitted;
+    if (typeof item === 'object' && item !== null && target.relation) return item;
+    const forEquality = name === 'exact' || name === 'in';
+    const fitted = fit(item, comparedKind(target.kind, transform), forEquality, zone);
+    if (!column?.hasTransformer || transform) return fitted;
+    const held = throughTransformer(column, item, fitted);
+    // No row shows a value that the transformer would round.
+    return forEquality && roundingOf(column, held) !== 0 ? undefined : held;
   };
   const given = Array.isArray(value) ? (value as unknown[]) : [value];
   const values = given.filter((item) => item !== null).map(convert);

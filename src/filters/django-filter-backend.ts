@@ -1,5 +1,6 @@
 import { fastPaths } from '../core/fast-paths.js';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import { markBuiltIn } from '../core/overrides.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
 import type { QuerySet } from '../orm/query-set.js';
@@ -8,6 +9,7 @@ import { BaseFilterBackend, type FilterControl } from './base-filter-backend.js'
 import { scopeOf } from './field-target.js';
 import type { FiltersetClass, FilterView } from './filter-view.js';
 import { FilterSet } from './filterset/filter-set.js';
+import { isReadable } from './readable-paths.js';
 import { propertyOf, scopeOfView } from './view-scope.js';
 
 /** `?status=draft&price__lt=10`: filters by the view's `filtersetClass`, or else by its `filtersetFields`. */
@@ -41,7 +43,9 @@ export class DjangoFilterBackend extends BaseFilterBackend {
       request,
     });
     const controls: FilterControl[] = [];
-    for (const filter of filters?.values() ?? []) controls.push(...(await filter.describeControls()));
+    for (const filter of filters?.values() ?? []) {
+      if (isReadable(request, queryset, filter.fieldName)) controls.push(...(await filter.describeControls()));
+    }
     return controls;
   }
 
@@ -54,7 +58,9 @@ export class DjangoFilterBackend extends BaseFilterBackend {
   }
 }
 
-function createFilterset(view: FilterView, type: FiltersetClass | undefined): FilterSet | undefined {
+markBuiltIn(DjangoFilterBackend);
+
+export function createFilterset(view: FilterView, type: FiltersetClass | undefined): FilterSet | undefined {
   if (type) return view.runtime.ownPolicy(type) as FilterSet;
   if (!view.filtersetFields) return undefined;
   const filterset = new FilterSet();

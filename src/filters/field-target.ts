@@ -6,7 +6,10 @@ import type { Column, ColumnKind, Model, Relation } from '../orm/model.js';
 /** The names that a list can be filtered or sorted by. */
 export interface FieldScope {
   readonly model: Model;
-  readonly annotations: ReadonlyMap<string, { readonly kind: ColumnKind | undefined }>;
+  readonly annotations: ReadonlyMap<
+    string,
+    { readonly kind: ColumnKind | undefined; readonly column?: Column | undefined; readonly isInStoredUnits?: boolean }
+  >;
   /** At start-up: whether code that needs a request may add further annotations. */
   readonly open?: boolean;
 }
@@ -15,7 +18,7 @@ export interface FieldScope {
 export interface FieldTarget {
   /** Dotted, as querysets take it. */
   readonly path: string;
-  /** For a relation, its target's key. */
+  /** For a relation, its target's key. For an annotation, the column whose transformer reads it. */
   readonly column?: Column | undefined;
   /** Set where the path ends at a relation. */
   readonly relation?: Relation | undefined;
@@ -36,7 +39,7 @@ export function dotted(name: string): string {
 
 export function findTarget(scope: FieldScope, name: string): FieldTarget | undefined {
   const annotation = scope.annotations.get(name);
-  if (annotation) return { path: name, kind: annotation.kind, toMany: false };
+  if (annotation) return { path: name, column: annotation.column, kind: annotation.kind, toMany: false };
   const path = dotted(name);
   const found = scope.model.findPath(path);
   if (!found) return undefined;

@@ -1,6 +1,7 @@
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import { markBuiltIn } from '../core/overrides.js';
 import type { Runtime } from '../core/runtime.js';
-import { translate } from '../core/translate.js';
+import { translate, translateLabel } from '../core/translate.js';
 import type { DrfRequest } from '../http/request.js';
 import type { QuerySet } from '../orm/query-set.js';
 import type { SchemaParameter } from '../policy/parameters.js';
@@ -8,6 +9,7 @@ import { BaseFilterBackend, type FilterControl } from './base-filter-backend.js'
 import { dotted, type FieldScope, findTarget, labelOf, parameterName, scopeOf, visibleFields } from './field-target.js';
 import type { FilterView, OrderingFields } from './filter-view.js';
 import { checkOrdering, isSortable, orderingList, requireSortable } from './ordering.js';
+import { isReadable, readableTerms } from './readable-paths.js';
 import { readableSources } from './serializer-sources.js';
 import { filterSettings } from './settings.js';
 import { propertyOf, scopeOfView } from './view-scope.js';
@@ -24,8 +26,12 @@ export class OrderingFilter extends BaseFilterBackend {
   /** The allowed fields that the request names, or else the view's `ordering`. Other names are ignored. */
   getOrdering(request: DrfRequest, queryset: QuerySet, view: FilterView): string[] | undefined {
     const asked = request.queryParams.get(this.parameter(request.runtime));
-    if (!asked) return this.getDefaultOrdering(view);
-    const valid = this.getValidFields(queryset, view);
+    const usual = () => {
+      const ordering = this.getDefaultOrdering(view);
+      return ordering && readableTerms(request, queryset, ordering);
+    };
+    if (!asked) return usual();
+    const valid = this.readableFields(queryset, view);
     const unused = new Map(valid.map(([name]) => [parameterName(request.runtime, name), name]));
     const ordering: string[] = [];
     for (const term of asked.split(',').map((part) => part.trim())) {
@@ -34,7 +40,7 @@ export class OrderingFilter extends BaseFilterBackend {
       if (name !== undefined) ordering.push(sign + name);
       unused.delete(term.slice(sign.length));
     }
-    return ordering.length > 0 ? ordering : this.getDefaultOrdering(view);
+    return ordering.length > 0 ? ordering : usual();
   }
 
   getDefaultOrdering(view: FilterView): string[] | undefined {
@@ -65,10 +71,13 @@ export class OrderingFilter extends BaseFilterBackend {
 
   override getControls(request: DrfRequest, queryset: QuerySet, view: FilterView): FilterControl[] {
     const { runtime } = request;
-    const choices = this.getValidFields(queryset, view).flatMap(([name, label]) => [
-      { value: parameterName(runtime, name), label: translate(runtime, '{label}, ascending', { label }) },
-      { value: `-${parameterName(runtime, name)}`, label: translate(runtime, '{label}, descending', { label }) },
-    ]);
+    const choices = this.readableFields(queryset, view).flatMap(([name, english]) => {
+      const label = translateLabel(runtime, english);
+      return [
+        { value: parameterName(runtime, name), label: translate(runtime, '{label}, ascending', { label }) },
+        { value: `-${parameterName(runtime, name)}`, label: translate(runtime, '{label}, descending', { label }) },
+      ];
+    });
     if (choices.length === 0) return [];
     const parameter = this.parameter(runtime);
     const values = request.queryParams.getList(parameter).slice(-1);
@@ -83,10 +92,17 @@ export class OrderingFilter extends BaseFilterBackend {
     return [{ name: this.parameter(view.runtime), description, required: false, schema: { type: 'string' } }];
   }
 
+  /** @internal */
+  private readableFields(queryset: QuerySet, view: FilterView): [name: string, label: string][] {
+    return this.getValidFields(queryset, view).filter(([name]) => isReadable(view.request, queryset, name));
+  }
+
   private parameter(runtime: Runtime): string {
     return this.orderingParam ?? filterSettings.of(runtime).orderingParam;
   }
 }
+
+markBuiltIn(OrderingFilter);
 
 function splitEntry(entry: string | readonly string[]): [name: string, label?: string | undefined] {
   return typeof entry === 'string' ? [entry] : [entry[0] ?? '', entry[1]];

@@ -8,7 +8,8 @@ export function orderingList(ordering: ViewOrdering | undefined): string[] | und
 
 /** Whether each row has one value for the target, and the databases can compare it. */
 export function isSortable(target: FieldTarget): boolean {
-  return !target.toMany && isScalar(target);
+  // Other bytes may be long, and their order means nothing.
+  return !target.toMany && (isScalar(target) || (target.kind === 'binary' && target.column?.primary === true));
 }
 
 export function requireSortable(scope: FieldScope, name: string, where: string): void {
@@ -20,5 +21,9 @@ export function requireSortable(scope: FieldScope, name: string, where: string):
 
 /** Stops start-up for an ordering that names what the list cannot be sorted by. */
 export function checkOrdering(scope: FieldScope, ordering: ViewOrdering | undefined, where: string): void {
-  for (const term of orderingList(ordering) ?? []) requireSortable(scope, term.replace(/^-/, ''), where);
+  for (const term of orderingList(ordering) ?? []) {
+    const name = term.replace(/^-/, '');
+    // A composite key is sorted part by part.
+    if (name !== 'pk' || scope.model.primaryKey.length < 2) requireSortable(scope, name, where);
+  }
 }

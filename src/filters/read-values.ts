@@ -1,5 +1,6 @@
 import { Decimal } from 'decimal.js';
 import { DateTime } from 'luxon';
+import { withMicrosecondsOf } from '../core/microseconds.js';
 
 /* The spellings that Django's form fields take, which are not those of DRF's serializer fields. */
 
@@ -52,7 +53,9 @@ export function readIsoDateTime(text: string, zone: string): Date | undefined {
   const date = day?.includes('-') ? readDate(day) : day;
   if (!date || clock.startsWith('24')) return undefined;
   const instant = DateTime.fromISO(`${date}T${readTime(clock) ?? clock}${offset}`, { zone }).toUTC();
-  return instant.isValid && instant.year > 0 && instant.year < 10_000 ? instant.toJSDate() : undefined;
+  return instant.isValid && instant.year > 0 && instant.year < 10_000
+    ? withMicrosecondsOf(instant.toJSDate(), clock)
+    : undefined;
 }
 
 /** Reads ISO 8601, or any date that `readDate()` takes, with or without a time after it. */

@@ -4,8 +4,8 @@ import { isOverridden, markBuiltIn } from '../core/overrides.js';
 import type { Runtime } from '../core/runtime.js';
 import { translate } from '../core/translate.js';
 import type { DrfRequest } from '../http/request.js';
-import { allOf, anyOf, type Lookup, sameRow } from '../orm/conditions.js';
-import type { QuerySet } from '../orm/query-set.js';
+import { allOf, anyOf, type Condition, lookup, type Lookup, sameRow } from '../orm/conditions.js';
+import { QuerySet } from '../orm/query-set.js';
 import type { SchemaParameter } from '../policy/parameters.js';
 import { BaseFilterBackend, type FilterControl } from './base-filter-backend.js';
 import { checkNoNul, checkPattern, refusal } from './client-text.js';
@@ -13,6 +13,7 @@ import { compare } from './comparison.js';
 import { type FieldScope, type FieldTarget, findTarget, requireTarget, scopeOf } from './field-target.js';
 import type { FilterView, SearchFields } from './filter-view.js';
 import { isPatternLookup, isTextLookup } from './lookups.js';
+import { isReadable } from './readable-paths.js';
 import { splitSearchTerms } from './search-terms.js';
 import { filterSettings } from './settings.js';
 import { propertyOf, scopeOfView } from './view-scope.js';
@@ -21,7 +22,16 @@ const PREFIXES = new Map<string, Lookup>([
   ['^', 'istartswith'],
   ['=', 'iexact'],
   ['$', 'iregex'],
+  ['@', 'search'],
 ]);
+
+const UNACCENT = /__unaccent$/;
+
+interface SearchField {
+  readonly target: FieldTarget;
+  readonly lookup: Lookup;
+  readonly transform: 'unaccent' | undefined;
+}
 
 /** Divides an entry of `searchFields` into a field's name and a lookup, from its prefix or its last part. */
 function splitEntry(scope: FieldScope, entry: string): [name: string, lookup: Lookup] {
@@ -33,16 +43,32 @@ function splitEntry(scope: FieldScope, entry: string): [name: string, lookup: Lo
   return named ? [entry.slice(0, cut), last] : [entry, 'icontains'];
 }
 
-function resolveEntry(scope: FieldScope, entry: string, where: string): { target: FieldTarget; lookup: Lookup } {
-  if (entry.startsWith('@')) {
-    throw new ImproperlyConfigured(`${where} has '${entry}'. Full-text search needs a filter backend of your own.`);
-  }
-  const [name, how] = splitEntry(scope, entry);
+function resolveEntry(filter: SearchFilter, scope: FieldScope, entry: string, where: string): SearchField {
+  const [given, lookup] = splitEntry(scope, entry);
+  const name = findTarget(scope, given) ? given : given.replace(UNACCENT, '');
   const target = requireTarget(scope, name, where);
   if (target.relation) {
     throw new ImproperlyConfigured(`${where} names the relation '${name}'. Name one of its columns: '${name}__…'.`);
   }
-  return { target, lookup: how };
+  // A full-text engine has its own way with accents.
+  const unaccents = (name !== given || filter instanceof UnaccentedSearchFilter) && lookup !== 'search';
+  return { target, lookup, transform: unaccents ? 'unaccent' : undefined };
+}
+
+function conditionOf({ target, lookup: name, transform }: SearchField, term: string, timeZone: string): Condition {
+  return transform ? lookup(target.path, name, term, transform) : compare(target, { lookup: name }, term, timeZone);
+}
+
+/** Throws if the database cannot search a field in this way. */
+function checkEngine({ runtime }: FilterView, { model }: FieldScope, field: SearchField, where: string): void {
+  if (!field.target.column || (field.lookup !== 'search' && !field.transform)) return;
+  try {
+    QuerySet.ofModel(model, runtime)
+      .where(conditionOf(field, 'word', 'UTC'))
+      .check();
+  } catch (error) {
+    throw error instanceof ImproperlyConfigured ? new ImproperlyConfigured(`${where}: ${error.message}`) : error;
+  }
 }
 
 /** `?search=river deep`: keeps the rows in which every term is found in one of the view's `searchFields`. */
@@ -69,14 +95,16 @@ export class SearchFilter extends BaseFilterBackend {
     if (!entries?.length) return queryset;
 
     const scope = scopeOf(queryset);
-    const fields = entries.map((entry) => resolveEntry(scope, entry, propertyOf(view, 'searchFields')));
+    const fields = entries
+      .map((entry) => resolveEntry(this, scope, entry, propertyOf(view, 'searchFields')))
+      .filter(({ target }) => isReadable(request, queryset, target.path));
     checkTerms(
       request.runtime,
       terms,
       fields.some((field) => isPatternLookup(field.lookup)),
     );
     const { timeZone } = coreSettings.of(request.runtime);
-    const found = (term: string) => anyOf(fields.map((field) => compare(field.target, field, term, timeZone)));
+    const found = (term: string) => anyOf(fields.map((field) => conditionOf(field, term, timeZone)));
     return queryset.where(sameRow(allOf(terms.map(found))));
   }
 
@@ -84,7 +112,8 @@ export class SearchFilter extends BaseFilterBackend {
     const where = propertyOf(view, 'searchFields');
     if (typeof view.searchFields === 'string') throw new ImproperlyConfigured(`Make ${where} a list of names.`);
     const scope = view.searchFields && scopeOfView(view);
-    if (scope) for (const entry of view.searchFields) resolveEntry(scope, entry, where);
+    if (!scope) return;
+    for (const entry of view.searchFields) checkEngine(view, scope, resolveEntry(this, scope, entry, where), where);
   }
 
   override getControls(request: DrfRequest, _queryset: QuerySet, view: FilterView): FilterControl[] {
@@ -106,6 +135,11 @@ export class SearchFilter extends BaseFilterBackend {
 }
 
 markBuiltIn(SearchFilter);
+
+/** A `SearchFilter` that ignores accents, so that `creme` finds `Crème`. PostgreSQL needs its `unaccent` extension. */
+export class UnaccentedSearchFilter extends SearchFilter {}
+
+markBuiltIn(UnaccentedSearchFilter);
 
 function checkTerms(runtime: Runtime, terms: readonly string[], arePatterns: boolean): void {
   const limit = filterSettings.of(runtime).maxSearchTerms;

@@ -190,6 +190,11 @@ export class DrfRequest {
     return Object.assign(Object.create(this) as DrfRequest, own);
   }
 
+  /** This request as it would be with no query parameters. @internal */
+  withoutQuery(): DrfRequest {
+    return Object.assign(Object.create(this) as DrfRequest, { queryString: '' });
+  }
+
   /** Stops an upload that is under way, and removes the temporary files. It never throws. @internal */
   dispose(): void {
     this.requestBody?.dispose();

@@ -1,9 +1,10 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
+import { encodeHeader } from './header-encoding.js';
 
 export type ResponseHeadersInit =
   Readonly<Record<string, string | number | readonly string[] | undefined>> | ResponseHeaders;
 
-/** A response's headers. Case does not matter in names, and a value that would break the answer throws. */
+/** A response's headers. Case does not matter in names, text beyond Latin-1 is encoded, and a line break throws. */
 export class ResponseHeaders implements Iterable<[name: string, value: string | string[]]> {
   private readonly byName = new Map<string, [string, string | string[]]>();
 
@@ -25,7 +26,9 @@ export class ResponseHeaders implements Iterable<[name: string, value: string | 
   }
 
   set(name: string, value: string | number | readonly string[]): this {
-    const text = Array.isArray(value) ? value.map(String) : String(value);
+    const text = Array.isArray(value)
+      ? value.map((line) => encodeHeader(name, String(line)))
+      : encodeHeader(name, String(value));
     validateHeaderName(name);
     validateHeaderValue(name, String(text));
     this.byName.set(name.toLowerCase(), [name, text]);

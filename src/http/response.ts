@@ -6,6 +6,7 @@ import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import { chain, isPromise } from '../core/maybe-promise.js';
 import type { MaybePromise } from '../core/types.js';
 import { encodeText } from './charsets.js';
+import { dispositionOf } from './header-encoding.js';
 import type { BaseRenderer, RenderedBody, RendererContext } from './renderers/base-renderer.js';
 import { ResponseHeaders, type ResponseHeadersInit } from './response-headers.js';
 
@@ -14,6 +15,10 @@ export interface DrfResponseOptions {
   headers?: ResponseHeadersInit;
   /** Replaces the renderer's own `Content-Type`. */
   contentType?: string;
+  /** Makes the response a download with this name, which may be in any script. */
+  filename?: string;
+  /** With `false`, a browser shows the file if it can, and uses `filename` only to save it. */
+  asAttachment?: boolean;
   /** For `TemplateHTMLRenderer`. */
   templateName?: string;
 }
@@ -29,6 +34,13 @@ export interface CookieOptions {
   httpOnly?: boolean;
   sameSite?: 'lax' | 'strict' | 'none';
 }
+
+/** Puts data in the app's envelope, for a renderer of this media type. @internal */
+export type Wrapping = (
+  data: unknown,
+  mediaType: string,
+  context: RendererContext,
+) => { data: unknown; mediaType: string };
 
 /** Whether data goes to the client as it is, without a renderer. */
 export function isStreamed(data: unknown): data is StreamableFile | Readable {
@@ -49,6 +61,8 @@ export class DrfResponse<Data = unknown> {
   acceptedRenderer: BaseRenderer | undefined;
   acceptedMediaType: string | undefined;
   rendererContext: Omit<RendererContext, 'response'> | undefined;
+  /** @internal */
+  wrapping: Wrapping | undefined;
 
   private rendered: { data: unknown; body: RenderedBody } | undefined;
 
@@ -56,6 +70,10 @@ export class DrfResponse<Data = unknown> {
     this.data = data as Data;
     this.statusCode = options?.status ?? 200;
     this.headers = new ResponseHeaders(options?.headers);
+    if (options?.filename || options?.asAttachment) {
+      const type = options.asAttachment === false ? 'inline' : 'attachment';
+      this.headers.set('Content-Disposition', dispositionOf(type, options.filename));
+    }
     this.contentType = options?.contentType;
     this.templateName = options?.templateName;
     if (!Number.isInteger(this.statusCode) || this.statusCode < 100 || this.statusCode > 599) {
@@ -103,14 +121,17 @@ export class DrfResponse<Data = unknown> {
   /** @internal */
   protected renderBody(): MaybePromise<RenderedBody> {
     if (isStreamed(this.data)) return this.passStream(this.data);
-    const { acceptedRenderer: renderer, acceptedMediaType, rendererContext } = this;
-    if (!renderer || !rendererContext) {
+    const { acceptedRenderer, acceptedMediaType, rendererContext } = this;
+    if (!acceptedRenderer || !rendererContext) {
       throw new ImproperlyConfigured('This response has no renderer yet. Read it after super.finalizeResponse().');
     }
+    const renderer = (this.wrapping && this.statusCode >= 400 && acceptedRenderer.errorRenderer) || acceptedRenderer;
     const context = { ...rendererContext, response: this };
-    return chain(renderer.render(this.data, acceptedMediaType ?? renderer.mediaType, context), (body) => {
+    const wrapped = this.wrapping?.(this.data, renderer.mediaType, context);
+    const { data, mediaType } = wrapped ?? { data: this.data, mediaType: renderer.mediaType };
+    return chain(renderer.render(data, acceptedMediaType ?? renderer.mediaType, context), (body) => {
       if (!(body instanceof Readable) && body.length === 0) return body;
-      const { mediaType, charset } = renderer;
+      const { charset } = renderer;
       this.headers.set('Content-Type', this.contentType ?? (charset ? `${mediaType}; charset=${charset}` : mediaType));
       return typeof body === 'string' && charset ? encodeText(body, charset) : body;
     });

@@ -1,6 +1,8 @@
 import proxyAddr from 'proxy-addr';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import { defineSettings } from '../core/settings.js';
+import type { MaybePromise } from '../core/types.js';
+import type { DrfRequest } from './request.js';
 
 export interface HttpSettings {
   /** The most bytes in a body, also after decompression. Uploaded files do not count. */
@@ -25,6 +27,8 @@ export interface HttpSettings {
   allowedHosts: readonly string[] | undefined;
   /** The proxies whose `X-Forwarded-…` headers count: addresses, subnets and `'loopback'`, or a number of hops. */
   trustedProxies: readonly string[] | number;
+  /** Chooses among `languages` in place of `Accept-Language`. It is asked before authentication, and again once there is a user. */
+  languageResolver?: (request: DrfRequest) => MaybePromise<string | undefined | null>;
   /** The query parameter that chooses a renderer, or `null` for none. */
   urlFormatOverride: string | null;
   /** Whether JSON holds non-ASCII characters as they are, rather than as `\u` escapes. */
@@ -88,6 +92,7 @@ export const httpSettings = defineSettings<HttpSettings & { maxJsonIndentation: 
     fileUploadTempDir: undefined,
     allowedHosts: undefined,
     trustedProxies: 0,
+    languageResolver: undefined,
     urlFormatOverride: 'format',
     unicodeJson: true,
     compactJson: true,
@@ -98,3 +103,6 @@ export const httpSettings = defineSettings<HttpSettings & { maxJsonIndentation: 
     checkProxies(settings);
   },
 );
+
+/** The key under which a form sends its CSRF token. */
+export const CSRF_FIELD = 'csrfmiddlewaretoken';

@@ -44,6 +44,10 @@ export interface UrlResolver {
   reverse(name: string, options?: UrlArguments): string;
   resolve(path: string): ResolvedUrl | undefined;
   has(name: string): boolean;
+  /** The names of a route's parameters. The route may be in any namespace. */
+  parametersOf(name: string): readonly string[];
+  /** Whether any route has this text as a whole segment of its path. */
+  hasSegment(text: string): boolean;
 }
 
 const NO_ROUTES: UrlResolver = {
@@ -52,6 +56,8 @@ const NO_ROUTES: UrlResolver = {
   },
   resolve: () => undefined,
   has: () => false,
+  parametersOf: () => [],
+  hasSegment: () => false,
 };
 
 const resolverSlot = () => ({ resolver: NO_ROUTES });

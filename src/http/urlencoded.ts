@@ -29,6 +29,7 @@ function percentDecode(text: string): string {
 
 /** Escapes a name or a value of a query, exactly as Python does, so that links match DRF's. */
 export function encodeQueryPart(text: string): string {
+  if (/^[\w.~-]*$/.test(text)) return text;
   // The trip through a buffer replaces lone surrogates, which encodeURIComponent throws for.
   return encodeURIComponent(Buffer.from(text).toString())
     .replace(/[!'()*]/g, escapeCharacter)

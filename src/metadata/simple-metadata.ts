@@ -1,10 +1,13 @@
-import { HttpException } from '@nestjs/common';
+import { translateLabel } from '../core/translate.js';
 import type { DrfRequest } from '../http/request.js';
+import { unlessRefused } from '../permissions/refusal.js';
 import type { PolicyView } from '../policy/policy-view.js';
 import type { BaseSerializer } from '../serializers/base/base-serializer.js';
 import { descriptionOf, type Field } from '../serializers/base/field.js';
+import { fitToPermissions } from '../serializers/classes/fit-to-permissions.js';
 import { HiddenField } from '../serializers/fields/special-fields.js';
 import { serializerIn, Serializer } from '../serializers/classes/serializer.js';
+import { closeParentLinks } from '../serializers/nested/parent-links.js';
 import { BaseMetadata } from './base-metadata.js';
 
 /** What is read of an `APIView`, whose own folder lies above this one. */
@@ -16,6 +19,7 @@ interface DescribedView extends PolicyView {
   getParsers(): readonly { mediaType: string }[];
   withMethod(method: string): DescribedView;
   checkPermissions(request: DrfRequest): unknown;
+  describedBody(): Field | undefined;
   getObject?(): unknown;
   getSerializer?(): BaseSerializer;
 }
@@ -41,10 +45,15 @@ export class SimpleMetadata extends BaseMetadata {
     const described = view as DescribedView;
     const actions: Info = {};
     for (const method of ['POST', 'PUT']) {
-      if (!described.getSerializer || !described.allowedMethods.includes(method)) continue;
+      if (!described.allowedMethods.includes(method)) continue;
       const writer = described.withMethod(method);
-      if (await mayWrite(writer, method))
-        actions[method] = this.getSerializerInfo(writer.getSerializer?.() as BaseSerializer);
+      if (!(writer.getSerializer ?? writer.describedBody())) continue;
+      const granted = await grantFor(writer, method);
+      if (!granted) continue;
+      const serializer = (writer.describedBody() ?? writer.getSerializer?.()) as BaseSerializer;
+      closeParentLinks(serializer);
+      await fitToPermissions(serializer, granted.object);
+      actions[method] = this.getSerializerInfo(serializer);
     }
     return actions;
   }
@@ -60,13 +69,16 @@ export class SimpleMetadata extends BaseMetadata {
   getFieldInfo(field: Field): Record<string, unknown> {
     const description = descriptionOf(field);
     const { child } = field as { child?: Field };
-    const { choices } = description;
+    const choices = description.choices?.map(({ value, label }) => ({
+      value,
+      display_name: translateLabel(field.runtime, label),
+    }));
     const info = {
       type: description.type,
       required: field.required,
       read_only: field.readOnly,
-      label: field.label,
-      help_text: field.helpText,
+      label: translateLabel(field.runtime, field.label),
+      help_text: translateLabel(field.runtime, field.helpText),
       min_length: description.minLength,
       max_length: description.maxLength,
       min_value: description.minValue,
@@ -75,21 +87,18 @@ export class SimpleMetadata extends BaseMetadata {
       decimal_places: description.decimalPlaces,
       child: child && this.getFieldInfo(child),
       children: field instanceof Serializer && !isRepeated(field) ? this.getSerializerInfo(field) : undefined,
-      choices: field.readOnly ? undefined : choices?.map(({ value, label }) => ({ value, display_name: label })),
+      choices: field.readOnly ? undefined : choices,
     };
     return Object.fromEntries(Object.entries(info).filter(([, value]) => value !== undefined && value !== ''));
   }
 }
 
-async function mayWrite(view: DescribedView, method: string): Promise<boolean> {
-  try {
+/** What the method would change, if the client may use it. */
+function grantFor(view: DescribedView, method: string): Promise<{ object: object | undefined } | undefined> {
+  return unlessRefused(async () => {
     await view.checkPermissions(view.request);
-    if (method === 'PUT') await view.getObject?.();
-    return true;
-  } catch (error) {
-    if (error instanceof HttpException && error.getStatus() < 500) return false;
-    throw error;
-  }
+    return { object: method === 'PUT' ? ((await view.getObject?.()) as object | undefined) : undefined };
+  });
 }
 
 /** A serializer that nests itself would be described without end. */

@@ -9,6 +9,7 @@ import {
 import { HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { findAsset } from '../browsable/assets.js';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import { distinctProviders } from '../core/peer-versions.js';
 import { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
 import { setAssets } from '../routing/assets.js';
@@ -66,6 +67,7 @@ function moduleWith(settings: Provider[], imports: ModuleMetadata['imports']): D
     imports,
     providers: [
       ...settings,
+      ...distinctProviders(),
       { provide: Runtime, useFactory: createRuntime, inject: [SETTINGS, ModulesContainer] },
       {
         provide: SerializerFactory,

@@ -2,13 +2,16 @@ import { type AuthenticationSettings, authenticationSettings } from '../authenti
 import { BrowsableAPIRenderer } from '../browsable/browsable-api-renderer.js';
 import { type CoreSettings, coreSettings } from '../core/core-settings.js';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import { type LanguageSettings, languageSettings } from '../core/language-settings.js';
 import type { Runtime } from '../core/runtime.js';
 import type { SettingsGroup } from '../core/settings.js';
 import { meantName } from '../core/spelling.js';
 import { type FilterSettings, filterSettings } from '../filters/settings.js';
 import { JSONRenderer } from '../http/renderers/json-renderer.js';
 import { type HttpSettings, httpSettings } from '../http/settings.js';
+import { rowScopeSettings, type RowScopeSettings } from '../orm/scopes/settings.js';
 import { type OrmSettings, ormSettings } from '../orm/settings.js';
+import { type TenantSettings, tenantSettings } from '../orm/tenants/settings.js';
 import { type PaginationSettings, paginationSettings } from '../pagination/settings.js';
 import { type PermissionSettings, permissionSettings } from '../permissions/settings.js';
 import {
@@ -25,8 +28,11 @@ import { type ViewSettings, viewSettings } from '../views/settings.js';
 /** What `DrfModule.forRoot()` takes: DRF's settings in camelCase, and a few more. */
 export type DrfSettings = Partial<
   CoreSettings &
+    LanguageSettings &
     HttpSettings &
     OrmSettings &
+    TenantSettings &
+    RowScopeSettings &
     SerializerSettings &
     ModelSerializerSettings &
     AuthenticationSettings &
@@ -41,8 +47,11 @@ export type DrfSettings = Partial<
 
 const GROUPS: readonly SettingsGroup<object>[] = [
   coreSettings,
+  languageSettings,
   httpSettings,
   ormSettings,
+  tenantSettings,
+  rowScopeSettings,
   serializerSettings,
   modelSerializerSettings,
   authenticationSettings,

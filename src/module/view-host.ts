@@ -1,9 +1,12 @@
 import type { HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { announceRuntime, withRuntime } from '../core/current-runtime.js';
+import { whenAdapterIsSet } from '../core/peer-versions.js';
 import type { Runtime } from '../core/runtime.js';
 import type { NestAdapter } from '../http/adapters/platform.js';
 import { setUrlResolver } from '../http/url-resolver.js';
+import { checkUnaccentSupport } from '../orm/sql/unaccent-support.js';
 import { allDatabases } from '../orm/databases.js';
+import { checkRowScopes } from '../orm/scopes/declared-scopes.js';
 import { appRoutesOf } from '../routing/app-routes.js';
 import { bindRoutes } from '../routing/bind-routes.js';
 import type { BoundRoute } from '../routing/bound-route.js';
@@ -33,7 +36,7 @@ export class ViewHost {
     app.bind = () => this.bind();
     setUrlResolver(runtime, app.table);
     // A testing module gets its adapter only in createNestApplication(), and a script never has one.
-    adapterHost.init$.subscribe(() => this.attach(adapterHost.httpAdapter as unknown as NestAdapter | null));
+    whenAdapterIsSet(adapterHost, () => this.attach(adapterHost.httpAdapter as unknown as NestAdapter | null));
     this.withdraw = announceRuntime(runtime);
   }
 
@@ -47,12 +50,13 @@ export class ViewHost {
   async onApplicationBootstrap(): Promise<void> {
     try {
       for (const database of allDatabases(this.runtime)) await database.followTransactional();
+      // Without HTTP there are no routes for links to be checked against.
+      if (this.gateway) this.starting(() => checkViews(this.views, this.bind()));
+      await checkUnaccentSupport(this.runtime);
     } catch (error) {
       this.withdraw();
       throw error;
     }
-    // Without HTTP there are no routes for links to be checked against.
-    if (this.gateway) this.starting(() => checkViews(this.views, this.bind()));
   }
 
   async onApplicationShutdown(): Promise<void> {
@@ -63,6 +67,7 @@ export class ViewHost {
   private bind(): readonly BoundRoute[] {
     return (this.routes ??= this.starting(() => {
       allDatabases(this.runtime);
+      checkRowScopes(this.runtime);
       this.views = adoptViews(this.runtime, this.modules, this.found);
       for (const { instance } of this.views) checkQueryset(instance);
       return bindRoutes(this.views);

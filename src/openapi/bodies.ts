@@ -1,10 +1,12 @@
 import { STATUS_CODES } from 'node:http';
+import { isOverridden } from '../core/overrides.js';
+import { errorMediaTypeOf, STRUCTURED } from '../envelopes/wrap.js';
 import { isFormMediaType } from '../http/media-type.js';
 import type { BaseRenderer } from '../http/renderers/base-renderer.js';
 import type { JsonSchema } from '../policy/parameters.js';
 import type { APIView } from '../views/api-view.js';
 import type { BodyShape, OperationResponse } from '../views/operation.js';
-import { errorSchema } from './errors.js';
+import { errorSchema, validationSchema } from './errors.js';
 import { pageSchema } from './pages.js';
 import type { Components } from './schemas/components.js';
 import type { Shapes } from './schemas/shapes.js';
@@ -12,9 +14,6 @@ import type { Content, OperationObject, ResponseObject } from './types.js';
 
 const MULTIPART = 'multipart/form-data';
 const BINARY: JsonSchema = { type: 'string', format: 'binary' };
-
-/** The formats that carry any JSON value. The others are text or bytes to a client. */
-const STRUCTURED = /[/+.-](json|yaml|xml|msgpack|cbor)$/;
 
 const RANGES: Readonly<Record<string, string>> = { '2XX': 'Another success', default: 'Another error' };
 
@@ -71,12 +70,33 @@ export function requestBodyOf(shape: BodyShape, view: APIView, shapes: Shapes): 
 function contentOf(schema: JsonSchema, view: APIView, isError: boolean): Content {
   const renderers = documentedRenderers(view);
   const structured = renderers.filter(({ mediaType }) => STRUCTURED.test(mediaType));
+  const envelope = isError ? view.getEnvelope() : undefined;
   return Object.fromEntries(
     (isError && structured.length > 0 ? structured : renderers).map(({ mediaType, renderStyle }) => {
       const flat = renderStyle === 'binary' ? BINARY : { type: 'string' };
-      return [mediaType, { schema: STRUCTURED.test(mediaType) ? schema : flat }];
+      const sent = envelope ? errorMediaTypeOf(envelope, mediaType) : mediaType;
+      return [sent, { schema: STRUCTURED.test(mediaType) ? schema : flat }];
     }),
   );
+}
+
+/** An envelope that changes a shape and does not say how may answer anything. */
+function isUndescribed(envelope: object, wraps: string, describes: string): boolean {
+  return isOverridden(envelope, wraps) && !isOverridden(envelope, describes);
+}
+
+/** The schema of what the view's envelope makes of a body. */
+function enveloped(schema: JsonSchema | undefined, status: string, view: APIView, shapes: Shapes) {
+  const envelope = view.getEnvelope();
+  if (!envelope || status.startsWith('3')) return schema;
+  if (status.startsWith('2')) {
+    if (isUndescribed(envelope, 'wrapData', 'getDataSchema')) return {};
+    const wrapped = envelope.getDataSchema(schema ?? {});
+    return schema || Object.keys(wrapped).length > 0 ? shapes.resolve(wrapped, 'response') : undefined;
+  }
+  if (isUndescribed(envelope, 'wrapError', 'getErrorSchema')) return {};
+  const wrapped = envelope.getErrorSchema?.(validationSchema(shapes.components));
+  return wrapped ? shapes.components.add('Error', shapes.resolve(wrapped, 'response')) : schema;
 }
 
 export function responseOf(status: string, response: OperationResponse, view: APIView, shapes: Shapes): ResponseObject {
@@ -85,7 +105,8 @@ export function responseOf(status: string, response: OperationResponse, view: AP
   const isError = !/^[123]/.test(status);
   const usual = isError ? errorSchema(status, view, shapes.components) : mediaTypes && BINARY;
   const given = body && shapes.resolve(body, 'response');
-  const schema = given && paginated ? pageSchema(given, view, shapes) : (given ?? usual);
+  const plain = given && paginated ? pageSchema(given, view, shapes) : (given ?? usual);
+  const schema = mediaTypes ? plain : enveloped(plain, status, view, shapes);
   if (!schema || status === '204' || view.request.method === 'HEAD') return { description, headers };
   const content = mediaTypes
     ? Object.fromEntries(mediaTypes.map((type) => [type, { schema }]))

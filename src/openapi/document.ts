@@ -1,6 +1,7 @@
 import type { INestApplication } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
 import type { OpenAPIObject, SwaggerDocumentOptions } from '@nestjs/swagger';
+import { withoutLanguage } from '../core/active-language.js';
 import { withRuntime } from '../core/current-runtime.js';
 import { Runtime } from '../core/runtime.js';
 import type { DrfUser } from '../http/request.js';
@@ -97,12 +98,13 @@ export function createOpenApiDocument(
   const globalPrefix = options.ignoreGlobalPrefix
     ? ''
     : app.get(ApplicationConfig, { strict: false }).getGlobalPrefix();
-  return withRuntime(runtime, () => {
+  const create = () => {
     const targets = targetsOf(runtime);
     const scanned = scanApp(app, complete, options, targets);
     const components = new Components(scanned, (model) => scanModel(app, complete, model));
     const paths = new Rewrite(targets, components, options, globalPrefix).paths(scanned.paths as Paths);
     // The copy shares nothing with decorators and policies, and has no `undefined` for a validator to refuse.
     return JSON.parse(JSON.stringify({ ...scanned, paths, components: components.usedBy(paths) })) as OpenAPIObject;
-  });
+  };
+  return withRuntime(runtime, () => withoutLanguage(runtime, create));
 }

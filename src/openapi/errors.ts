@@ -16,7 +16,7 @@ const DETAIL = {
   properties: { detail: { ...TEXT, description: 'What went wrong, in a sentence.' } },
 };
 
-function validationSchema(components: Components): JsonSchema {
+export function validationSchema(components: Components): JsonSchema {
   const listOf = (byField: JsonSchema) => ({ type: 'array', items: { anyOf: [TEXT, byField] } });
   const byField = components.define('FieldErrors', (self) => ({
     type: 'object',

@@ -1,5 +1,6 @@
 import { httpSettings } from '../http/settings.js';
 import type { SchemaParameter } from '../policy/parameters.js';
+import { propertiesOf, requiredOf } from '../serializers/standard/json-schema.js';
 import { QueryParameterVersioning, URLPathVersioning } from '../versioning/built-in.js';
 import type { APIView } from '../views/api-view.js';
 import type { GenericAPIView } from '../views/generic/generic-api-view.js';
@@ -49,6 +50,18 @@ function versionParameter(view: APIView, path: ViewPath): OperationParameter[] {
   return [{ name, description, required, schema: { ...schema, default: defaultVersion } }];
 }
 
+function serializerParameters({ query }: Operation, shapes: Shapes): SchemaParameter[] {
+  if (!query) return [];
+  const whole = shapes.components.follow(shapes.resolve(query, 'request'));
+  const required = requiredOf(whole);
+  return [...propertiesOf(whole)].map(([name, { description, ...schema }]) => ({
+    name,
+    description: description as string | undefined,
+    required: required.includes(name),
+    schema,
+  }));
+}
+
 function parametersOf(operation: Operation, view: APIView, path: ViewPath, shapes: Shapes): ParameterObject[] {
   const isPaginated = Object.values(operation.responses).some(({ paginated }) => paginated);
   const described: OperationParameter[] = [
@@ -56,6 +69,7 @@ function parametersOf(operation: Operation, view: APIView, path: ViewPath, shape
     ...(isPaginated ? pageParameters(view) : []),
     ...formatParameter(view),
     ...versionParameter(view, path),
+    ...serializerParameters(operation, shapes),
     ...operation.parameters,
   ];
   const written = described.map(({ in: place = 'query', name, required = false, schema, ...others }) => ({

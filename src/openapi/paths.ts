@@ -1,11 +1,15 @@
 import { wireName } from '../core/naming.js';
-import { scopeOfView } from '../filters/view-scope.js';
+import type { Runtime } from '../core/runtime.js';
+import { modelOfView } from '../filters/view-scope.js';
 import type { Column, Model } from '../orm/model.js';
 import type { JsonSchema } from '../policy/parameters.js';
 import type { Parameter } from '../routing/paths/path-pattern.js';
-import { DEFAULT_LOOKUP_REGEX } from '../routing/paths/path-tree.js';
+import { isDefaultLookup } from '../routing/paths/path-tree.js';
+import type { FieldDescription } from '../serializers/base/field-description.js';
+import { partNamesOf } from '../serializers/relations/key-text.js';
+import { describeKey } from '../serializers/relations/key-values.js';
 import type { APIView } from '../views/api-view.js';
-import { lookupKwargOf, lookupTargetOf } from '../views/generic/find-object.js';
+import { keyInPathOf, lookupKwargOf, lookupTargetOf } from '../views/generic/find-object.js';
 import { GenericAPIView } from '../views/generic/generic-api-view.js';
 import { viewSettings } from '../views/settings.js';
 import { columnSchema } from './schemas/column-schema.js';
@@ -15,29 +19,48 @@ import type { ParameterObject, ServedTarget } from './types.js';
 const PLACEHOLDER = /\{([^}]+)\}/g;
 const DIGITS = /^(\\d|\[0-9\])\+$/;
 
-/** What the view finds its object by. */
+/** What one parameter holds of the object that the view finds. */
 interface Lookup {
-  readonly kwarg: string;
   readonly model: Model;
-  readonly path: string;
+  /** What clients call the values. */
+  readonly names: readonly string[];
+  /** Undefined for several parts of a key. */
   readonly column: Column | undefined;
 }
 
-function lookupOf(view: APIView): Lookup | undefined {
-  if (!(view instanceof GenericAPIView)) return undefined;
-  const model = scopeOfView(view)?.model;
-  const path = view.lookupField.replaceAll('__', '.');
+/** By the name of its parameter. */
+function lookupsOf(view: APIView, parameters: readonly string[]): Map<string, Lookup> {
+  const lookups = new Map<string, Lookup>();
+  const model = view instanceof GenericAPIView ? modelOfView(view) : undefined;
+  if (!model) return lookups;
+  const generic = view as GenericAPIView;
+  const parts = keyInPathOf(generic, model, parameters);
+  const add = (
+    name: string,
+    columns: readonly Column[],
+    names = columns.map((column) => partNamesOf(column)[0] ?? column.name),
+  ) => lookups.set(name, { model, names, column: columns.length === 1 ? columns[0] : undefined });
+  for (const [name, column] of parts?.named ?? []) add(name, [column]);
+  if (parts?.rest.length) add(parts.lookupKwarg, parts.rest);
   // A view with its own getObject() may look by something that is no column.
-  const isColumn = path === 'pk' ? model?.primaryKey.length === 1 : model?.findPath(path);
-  return model && isColumn ? { kwarg: lookupKwargOf(view), model, ...lookupTargetOf(view, model) } : undefined;
+  if (parts || !model.findPath(generic.lookupField.replaceAll('__', '.'))) return lookups;
+  const { path, column } = lookupTargetOf(generic, model);
+  return add(lookupKwargOf(generic), column ? [column] : [], [path === 'pk' ? (column?.property ?? 'id') : path]);
+}
+
+function describeLookup(runtime: Runtime, { model, names }: Lookup): string {
+  const listed = names.map((name) => wireName(runtime, name)).join(' and ');
+  return `The ${listed} of the ${model.verboseName}${names.length > 1 ? ', joined by commas' : ''}.`;
 }
 
 function schemaOf({ converter, regex }: Parameter, column: Column | undefined): JsonSchema {
   if (converter === 'int' || DIGITS.test(regex ?? '')) return { type: 'integer' };
   if (converter === 'uuid') return { type: 'string', format: 'uuid' };
-  const schema = column && columnSchema(column);
+  const { jsonType: type, format } =
+    column?.hasTransformer || column?.implicit ? describeKey(column) : ({} as FieldDescription);
+  const schema = type ? { type, format } : column && columnSchema(column);
   if (schema?.type && (schema.type !== 'string' || schema.format || schema.enum)) return schema;
-  return regex && regex !== DEFAULT_LOOKUP_REGEX ? { type: 'string', pattern: `^(?:${regex})$` } : { type: 'string' };
+  return regex && !isDefaultLookup(regex) ? { type: 'string', pattern: `^(?:${regex})$` } : { type: 'string' };
 }
 
 /** A view's path as clients spell it. Swagger sees only Nest's, which has no types, no last slash, and `pk` for a lookup. */
@@ -53,22 +76,20 @@ export class ViewPath {
 
   constructor(target: ServedTarget, scanned: string, globalPrefix: string) {
     const { route } = target;
-    const lookup = lookupOf(createSampleView(target, { user: USUAL_USERS[0] }));
     const taken = Array.from(
       scanned.matchAll(PLACEHOLDER),
       ([, name]) => route.parameters.get(name as string)?.name ?? name,
     );
+    const lookups = lookupsOf(createSampleView(target, { user: USUAL_USERS[0] }), taken as string[]);
     const path = scanned.replace(/\/$/, '').replace(PLACEHOLDER, (_, nestName: string) => {
       const parameter = route.parameters.get(nestName) ?? { name: nestName };
-      const found = parameter.name === lookup?.kwarg ? lookup : undefined;
+      const found = lookups.get(parameter.name);
       // As in DRF's own documents, `pk` is called what the key is called in bodies.
       const key = wireName(route.runtime, found?.column?.property ?? 'id');
       const name = parameter.name === 'pk' && !taken.includes(key) ? key : parameter.name;
       this.names.set(nestName, name).set(parameter.name, name);
       this.kwargs[parameter.name] = parameter.converter === 'int' ? 1 : '1';
-      const description =
-        found &&
-        `The ${wireName(route.runtime, found.path === 'pk' ? key : found.path)} of the ${found.model.verboseName}.`;
+      const description = found && describeLookup(route.runtime, found);
       this.parameters.push({
         name,
         in: 'path',

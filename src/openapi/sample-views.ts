@@ -1,6 +1,5 @@
-import { IncomingMessage } from 'node:http';
-import { Socket } from 'node:net';
-import { DrfRequest, type DrfUser } from '../http/request.js';
+import type { DrfUser } from '../http/request.js';
+import { sampleRequest } from '../routing/sample-request.js';
 import type { BaseVersioning } from '../versioning/base-versioning.js';
 import { versioningSettings } from '../versioning/settings.js';
 import type { APIView } from '../views/api-view.js';
@@ -34,17 +33,11 @@ export interface Circumstances {
  * has not run.
  */
 export function createSampleView({ route, method }: Target, { user, version, kwargs = {} }: Circumstances): APIView {
-  const message = Object.assign(new IncomingMessage(new Socket()), {
-    method,
-    url: '/',
-    headers: { host: 'localhost' },
-  });
-  const request = new DrfRequest(route.runtime, message);
+  const request = sampleRequest(route, method, kwargs);
   const view = route.binding.createView(request, kwargs);
   request.view = view;
   request.user = user;
   request.version = version;
-  request.resolverMatch = { name: route.names[0], namespace: route.namespace, kwargs };
   const [renderer] = view.rendererClasses;
   request.acceptedRenderer = renderer && route.runtime.policy(renderer);
   request.acceptedMediaType = request.acceptedRenderer?.mediaType;

@@ -4,7 +4,7 @@ import type { AbstractClass } from '../core/types.js';
 import type { JsonSchema } from '../policy/parameters.js';
 import type { Target } from './types.js';
 
-// All that the library knows of @nestjs/swagger beyond its public API. It holds for versions 11 and 12.
+// All that the library knows of @nestjs/swagger beyond its public API. It holds for versions 7 to 12.
 
 /** The metadata keys of Swagger's decorators. */
 export const SWAGGER = {

@@ -1,6 +1,7 @@
 import type { Runtime } from '../core/runtime.js';
+import type { RowRules } from './connection/row-rules.js';
 import type { Database } from './database.js';
-import { databaseFor, databaseOf, findDatabase } from './databases.js';
+import { databaseFor, databaseOf, findDatabase, orTenants } from './databases.js';
 import { origins } from './description/model.js';
 import { QuerySet } from './query-set.js';
 import { unshown } from './reads/stale-relations.js';
@@ -21,26 +22,43 @@ export class DataAccess {
     readonly chosen?: Database,
     /** The view's rows. */
     private readonly rows?: QuerySet<object>,
+    /** The request's row scopes. What it gives keeps them, also for work that runs outside the request. */
+    readonly rules?: RowRules,
   ) {}
 
   /** The data source with this name, which must exist. Without a name, none is chosen. */
-  static named(runtime: Runtime, name: string | null | undefined): DataAccess {
-    return new DataAccess(runtime, name == null ? undefined : databaseOf(runtime, undefined, name));
+  static named(runtime: Runtime, name: string | null | undefined, rules?: RowRules): DataAccess {
+    return new DataAccess(runtime, name == null ? undefined : databaseOf(runtime, undefined, name), undefined, rules);
   }
 
   /** The database of the request's manager and transactions. */
   get database(): Database {
-    return this.chosen ?? databaseOf(this.runtime);
+    return (this.chosen ?? databaseOf(this.runtime)).under(this.rules);
   }
 
   /** The chosen database, unless it lacks the entity. */
   databaseFor(entity: EntityType): Database {
-    return this.chosen?.findModel(entity) ? this.chosen : databaseOf(this.runtime, entity);
+    const { chosen, runtime, rules } = this;
+    return (chosen?.findModel(entity) ? orTenants(chosen, entity) : databaseOf(runtime, entity)).under(rules);
+  }
+
+  /** The same, without the row scopes if the view's queryset lifts them from this entity. */
+  databaseOfRows(entity: EntityType): Database {
+    return this.databaseFor(entity).unscoped(this.liftsScopesFrom(entity));
+  }
+
+  /** Whether the view's queryset is an unscoped one of this entity. Its rows are then saved and shown that way too. */
+  liftsScopesFrom(entity: EntityType | undefined): boolean {
+    const { rows } = this;
+    const model = entity && rows?.state.unscoped ? rows.home.findModel(entity) : undefined;
+    return model !== undefined && rows?.model.sharesRowsWith(model) === true;
   }
 
   /** The same access for work on another database. */
   at(database: Database): DataAccess {
-    return database.dataSource === this.chosen?.dataSource ? this : new DataAccess(this.runtime, database, this.rows);
+    return database.dataSource === this.chosen?.dataSource
+      ? this
+      : new DataAccess(this.runtime, database, this.rows, this.rules);
   }
 
   /** The access for the data source that an entity was read from. For any other value, this same access. */
@@ -54,15 +72,15 @@ export class DataAccess {
 
   /** A queryset in this app. Unless it names a data source of its own, it is in the chosen one. */
   place<E>(queryset: QuerySet<E>): QuerySet<E> {
-    return queryset.hasDataSource ? queryset.bind(this.runtime) : this.move(queryset);
+    return queryset.hasDataSource ? queryset.bind(this.runtime).under(this.rules) : this.move(queryset);
   }
 
   /** Like `place()`, whatever data source the queryset names. */
   move<E>(queryset: QuerySet<E>): QuerySet<E> {
     const { chosen, runtime } = this;
-    const bound = queryset.bind(runtime);
+    const bound = queryset.bind(runtime).under(this.rules);
     if (!chosen?.findModel(bound.entity)) return bound;
-    return (bound.hasDataSource ? bound.database : findDatabase(runtime, bound.entity)) === chosen
+    return (bound.hasDataSource ? bound.home : findDatabase(runtime, bound.entity)) === chosen
       ? bound
       : bound.within(chosen);
   }

@@ -4,10 +4,13 @@ import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
 import type { MaybePromise } from '../core/types.js';
 import { decidingBlock, runAtomic } from './connection/atomic.js';
+import { FinalChecks } from './connection/final-checks.js';
 import { managedOf, type BoundSource, type ManagedSource } from './connection/managed-runner.js';
 import type { Mutex } from './connection/mutex.js';
+import { rulesInForce, servedRules, type RowRules } from './connection/row-rules.js';
 import { afterCommit, currentScope } from './connection/scope.js';
-import { StatementCache } from './connection/statement-cache.js';
+import { ScopedStatements } from './connection/scoped-statements.js';
+import { StatementCache, type Statements } from './connection/statement-cache.js';
 import type { Model, Models } from './description/model.js';
 import type { Dialect } from './dialects/dialect.js';
 import { ormSettings } from './settings.js';
@@ -26,11 +29,16 @@ export class Database implements BoundSource {
   readonly queue: Mutex | undefined;
   readonly manage: ManagedSource['manage'];
   readonly followTransactional: ManagedSource['followTransactional'];
-  readonly statements: StatementCache;
+  private readonly cache: StatementCache;
+  private readonly original: Database = this;
   /** The name that the app gave it. Undefined for one that is not a provider. */
   name: string | undefined;
   /** Set on the view that `on()` gives. */
   readonly boundRunner: QueryRunner | undefined = undefined;
+  /** Set on the view that `under()` gives. */
+  private readonly ownRules: RowRules | undefined = undefined;
+  /** Set on the view that `unscoped()` gives. */
+  readonly isUnscoped: boolean = false;
 
   constructor(
     source: ManagedSource,
@@ -42,7 +50,22 @@ export class Database implements BoundSource {
     this.queue = source.queue;
     this.manage = source.manage;
     this.followTransactional = source.followTransactional;
-    this.statements = new StatementCache(this.dialect, ormSettings.of(runtime).preparedStatements);
+    this.cache = new StatementCache(this.dialect, ormSettings.of(runtime).preparedStatements);
+  }
+
+  /** The row scopes of the request that this work is for, also where the work itself is unscoped. */
+  get requestRules(): RowRules | undefined {
+    return rulesInForce(this.ownRules);
+  }
+
+  /** The row scopes that hold for what is read and written through this object. */
+  get rules(): RowRules | undefined {
+    return this.isUnscoped ? undefined : this.requestRules;
+  }
+
+  get statements(): Statements {
+    const rules = this.requestRules;
+    return rules ? new ScopedStatements(this.cache, rules, this.isUnscoped) : this.cache;
   }
 
   /** TypeORM's manager. Inside a transaction, it works in that. */
@@ -99,7 +122,8 @@ export class Database implements BoundSource {
 
   /** Runs the work in a transaction, or in a savepoint if one is open. An error undoes it. */
   atomic<T>(work: () => MaybePromise<T>, isolation?: IsolationLevel): Promise<T> {
-    return runAtomic(this, work, isolation);
+    const checked = () => FinalChecks.after(this.runner as QueryRunner, work);
+    return runAtomic(this, this.requestRules ? checked : work, isolation);
   }
 
   /** Calls back once the open transaction has committed, or at once if there is none. */
@@ -112,8 +136,24 @@ export class Database implements BoundSource {
     decidingBlock(this)?.afterRollback.push(() => callback());
   }
 
+  /** The same database under one request's row scopes, wherever it is used. */
+  under(rules: RowRules | undefined): Database {
+    return rules && rules !== this.ownRules ? this.view(rules, this.isUnscoped, this.boundRunner) : this;
+  }
+
+  /** The same database without the row scopes, or with `false`, with them again. */
+  unscoped(isUnscoped = true): Database {
+    if (isUnscoped === this.isUnscoped || (isUnscoped && !this.ownRules && !servedRules.getStore())) return this;
+    return this.view(this.ownRules, isUnscoped, this.boundRunner);
+  }
+
   /** The same database, on a query runner that the user manages. */
   on(runner: QueryRunner | undefined): Database {
-    return runner ? (Object.create(this, { boundRunner: { value: runner } }) as Database) : this;
+    return runner ? this.view(this.ownRules, this.isUnscoped, runner) : this;
+  }
+
+  /** Every view inherits from the original itself. The engine is slow to make a prototype of one request's object. */
+  private view(ownRules: RowRules | undefined, isUnscoped: boolean, boundRunner: QueryRunner | undefined): Database {
+    return Object.assign(Object.create(this.original) as Database, { ownRules, isUnscoped, boundRunner });
   }
 }

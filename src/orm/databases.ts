@@ -2,9 +2,11 @@ import { ModulesContainer } from '@nestjs/core';
 import { DataSource } from 'typeorm';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
+import type { AbstractClass } from '../core/types.js';
 import type { APIException } from '../http/exceptions.js';
 import { translateError } from './connection/failures.js';
 import { primaryOnly } from './connection/scope.js';
+import { currentTenant } from './connection/tenant.js';
 import { Database, entityName } from './database.js';
 import { SUPPORTED_TYPES } from './dialects/index.js';
 import { patchTypeorm } from './patches/index.js';
@@ -84,8 +86,31 @@ export function allDatabases(runtime: Runtime): readonly Database[] {
   return registry.all;
 }
 
-/** The data source with this name, or else the one that has the entity, or else the preferred one. */
+/** The data sources among the app's providers, the preferred one first. */
+export function appDatabases(runtime: Runtime): readonly Database[] {
+  return scannedRegistry(runtime).all;
+}
+
+/** The app's entities that extend a class, in any data source. */
+export function entitiesExtending(runtime: Runtime, base: AbstractClass): EntityType[] {
+  const entities = new Set(allDatabases(runtime).flatMap((database) => database.entities));
+  return [...entities].filter(
+    (entity) => typeof entity === 'function' && entity.prototype instanceof base,
+  ) as EntityType[];
+}
+
+/** The tenant's database if it takes the place of this one for the entity. Otherwise this one. */
+export function orTenants(db: Database, entity: EntityType): Database {
+  const tenant = currentTenant();
+  const own = tenant?.standIns.has(db.dataSource) && !db.boundRunner ? databaseFor(db.runtime, tenant.dataSource) : db;
+  return own !== db && own.findModel(entity) ? own : db;
+}
+
+/** The data source with this name. Or else the one that has the entity, or the preferred one: first of all the tenant's. */
 export function findDatabase(runtime: Runtime, entity?: EntityType, name?: string): Database | undefined {
+  const tenant = name === undefined ? currentTenant() : undefined;
+  const own = tenant && databaseFor(runtime, tenant.dataSource);
+  if (own && (!entity || own.findModel(entity))) return own;
   const registry = runtime.shared(createRegistry);
   return registry.find(entity, name) ?? registry.scan().find(entity, name);
 }
@@ -143,7 +168,10 @@ export function withPrimary<T>(runtime: Runtime, work: () => T): T {
 
 /** The answer for a constraint, a deadlock or a lost connection that TypeORM reported. Undefined for any other error. */
 export function translateDatabaseError(runtime: Runtime, error: unknown): APIException | undefined {
-  for (const db of scannedRegistry(runtime).all) {
+  const tenant = currentTenant();
+  for (const db of tenant
+    ? [databaseFor(runtime, tenant.dataSource), ...appDatabases(runtime)]
+    : appDatabases(runtime)) {
     const translated = translateError(db, error);
     if (translated) return translated;
   }

@@ -1,6 +1,6 @@
 import { currentRuntime } from '../core/current-runtime.js';
 import { wireName } from '../core/naming.js';
-import { translate } from '../core/translate.js';
+import { translate, translateName } from '../core/translate.js';
 import { APIException, Conflict, NotFound, ServiceUnavailable } from '../http/exceptions.js';
 
 /** `get()` found no row, or the row to be written is gone. Left uncaught, it answers 404. */
@@ -11,7 +11,8 @@ export class DoesNotExist extends NotFound {
     /** The entity's name. */
     readonly entity: string,
   ) {
-    super(translate(currentRuntime(), 'No {model} matches the given query.', { model: entity }));
+    const runtime = currentRuntime();
+    super(translate(runtime, 'No {model} matches the given query.', { model: translateName(runtime, entity) }));
   }
 }
 

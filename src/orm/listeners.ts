@@ -1,6 +1,7 @@
 import type { EntityMetadata, EntitySubscriberInterface } from 'typeorm';
 import { isPromise } from '../core/maybe-promise.js';
 import type { Database } from './database.js';
+import { noteStored } from './description/changes.js';
 import type { Model } from './description/model.js';
 
 export type WriteEvent = 'Insert' | 'Update' | 'Remove' | 'SoftRemove' | 'Recover';
@@ -21,7 +22,7 @@ const WRITE_HOOKS: Record<WriteEvent, HookNames[]> = {
   Recover: around('Recover'),
 };
 
-function listensTo(subscriber: EntitySubscriberInterface, { target }: EntityMetadata): boolean {
+export function listensTo(subscriber: EntitySubscriberInterface, { target }: EntityMetadata): boolean {
   const wanted = subscriber.listenTo?.();
   return !wanted || wanted === Object || wanted === target || Object.prototype.isPrototypeOf.call(wanted, target);
 }
@@ -67,6 +68,8 @@ export async function announceLoad(db: Database, model: Model, entities: readonl
       }
     }
     await Promise.all(pending.filter((result) => isPromise(result)));
+    // What a listener makes of a stored value is no change.
+    for (const entity of entities) noteStored(model, entity);
   } finally {
     if (!joined) await queryRunner.release();
   }

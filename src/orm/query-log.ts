@@ -2,6 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { Logger } from '@nestjs/common';
 import { isPromise } from '../core/maybe-promise.js';
 import type { Runtime } from '../core/runtime.js';
+import { testCounters } from './connection/test-counters.js';
 import { allDatabases } from './databases.js';
 import { ormSettings } from './settings.js';
 
@@ -19,11 +20,16 @@ export function isTransactionControl(sql: string): boolean {
 }
 
 /** Reports every query of the app, the library's and TypeORM's own, until the returned function is called. */
-export function observeQueries(runtime: Runtime, observer: (query: ObservedQuery) => void): () => void {
+export function observeQueries(
+  runtime: Runtime,
+  observer: (query: ObservedQuery) => void,
+  { isTest = false } = {},
+): () => void {
   const subscriber = {
     beforeQuery: ({ query, parameters }: { query: string; parameters?: unknown }) =>
       void observer({ sql: query, parameters: Array.isArray(parameters) ? parameters : [] }),
   };
+  if (isTest) testCounters.add(subscriber);
   const lists = allDatabases(runtime).map(({ dataSource }) => dataSource.subscribers);
   for (const subscribers of lists) subscribers.push(subscriber);
   return () => {

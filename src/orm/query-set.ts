@@ -1,18 +1,32 @@
 import type { ObjectLiteral, Repository, SelectQueryBuilder } from 'typeorm';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Runtime } from '../core/runtime.js';
-import { collectAnnotations, type Computed, type ComputedValues, type Expressions } from './annotations.js';
-import { findConditions, not } from './conditions.js';
+import { collectAnnotations, toSortSpec, withExpressions } from './annotations.js';
+import { stateOfBuilder, stateOfRepository } from './builder-state.js';
+import { excludedConditions, findConditions } from './conditions.js';
+import type { RowRules } from './connection/row-rules.js';
 import type { Database } from './database.js';
 import type { Model } from './description/model.js';
-import { stateOfBuilder, stateOfRepository, toBuilder } from './query-builders.js';
+import type {
+  ComputedValues,
+  Expressions,
+  GroupKeys,
+  PartPath,
+  SortTerm,
+  ValuePath,
+  WhereOrCallback,
+} from './expression-types.js';
+import type { Lookups } from './lookup-types.js';
+import { toBuilder } from './query-builders.js';
 import { QuerySetBase } from './query-set-base.js';
-import { initialState, isSliced, sliced, type Condition, type QueryState } from './query-state.js';
+import { grouped, initialState, isSliced, sliced, type Condition, type QueryState } from './query-state.js';
 import { readRows } from './reads/read-rows.js';
 import { readFirst, readOne } from './reads/single-row.js';
 import { aggregateRows, countRows, hasRows, readValues } from './reads/summaries.js';
 import type { Selection } from './selection.js';
 import type {
+  BulkCreateOptions,
+  Computed,
   Conditions,
   EntityType,
   EntityValues,
@@ -24,13 +38,24 @@ import type {
   TypeAt,
   UpdateValues,
   Values,
-  Where,
+  WrittenField,
 } from './types.js';
 import { isTypeorm, type Row } from './values/typeorm-metadata.js';
 import { SUBQUERY } from './where.js';
+import { createRows } from './writes/bulk-create.js';
+import { updateEach } from './writes/bulk-update.js';
 import { findOrCreate } from './writes/find-or-create.js';
-import { insertMany, insertOne } from './writes/insert.js';
+import { insertOne } from './writes/insert.js';
 import { deleteRows, restoreRows, updateRows } from './writes/query-writes.js';
+import { saveEntity } from './writes/save.js';
+
+/** What `groupBy()` gives: a queryset of plain objects `G`, whose aggregates are over the rows `E` of each group. */
+export type Groups<E, G> = {
+  /** Adds values to each group: `annotate(({ count }) => ({ n: count() }))`. They may use those added before. */
+  annotate<A extends Record<string, Computed<unknown>>>(
+    describe: (expressions: Expressions<Omit<G, keyof E> & E>) => A,
+  ): Groups<E, G & ComputedValues<A>>;
+} & QuerySet<G>;
 
 /**
  * A description of some rows. Each method that narrows it gives a new one, and nothing runs until a method that gives a
@@ -85,20 +110,35 @@ export class QuerySet<out E = object> extends QuerySetBase<E> implements AsyncIt
     return this.with({ empty: true });
   }
 
-  /** The rows that also meet TypeORM's find conditions. A list of conditions means any one of them. */
-  filter<T>(this: QuerySet<T>, where: NoInfer<Where<T>>): QuerySet<E> {
+  /** The rows that also meet conditions: `filter({ title__icontains: 'sea' })`. A list of them means any one. */
+  filter<T>(this: QuerySet<T>, where: NoInfer<WhereOrCallback<T>>): QuerySet<E> {
     return this.where(findConditions(where)) as QuerySet<never>;
   }
 
   /** The rows that `filter()` would leave out. */
-  exclude<T>(this: QuerySet<T>, where: NoInfer<Where<T>>): QuerySet<E> {
-    const nothing = Object.keys(where ?? { where }).length === 0;
-    return (nothing ? this : this.where(not(findConditions(where)))) as QuerySet<never>;
+  exclude<T>(this: QuerySet<T>, where: NoInfer<WhereOrCallback<T>>): QuerySet<E> {
+    const condition = excludedConditions(where);
+    return (condition ? this.where(condition) : this) as QuerySet<never>;
   }
 
-  /** Replaces the ordering: `orderBy('-released', 'publisher.name')`. The primary key always ends it. */
-  orderBy<T>(this: QuerySet<T>, ...paths: NoInfer<Ordering<T>>[]): QuerySet<E> {
-    return this.orderByPaths(paths) as QuerySet<never>;
+  /**
+   * Replaces the ordering: `orderBy('-released', 'publisher.name')`, or `orderBy(({ lower }) => lower('title'))`. The
+   * primary key always ends it.
+   */
+  orderBy<T>(
+    this: QuerySet<T>,
+    ...terms: NoInfer<
+      Ordering<T> | PartPath<T> | `-${PartPath<T>}` | ((expressions: Expressions<T>) => SortTerm<T> | SortTerm<T>[])
+    >[]
+  ): QuerySet<E> {
+    return this.orderByPaths(terms.flatMap(withExpressions)) as QuerySet<never>;
+  }
+
+  /** One object for each set of these values that some rows have. Its `annotate()` then aggregates those rows. */
+  groupBy<T, P extends ValuePath<T>>(this: QuerySet<T>, ...keys: P[]): Groups<T, GroupKeys<T, P>> {
+    if (this.state.grouping) throw new TypeError('Groups cannot be grouped again. Give all the keys to one groupBy().');
+    if (keys.length === 0) throw new TypeError('groupBy() needs a key. For one value over all rows, use aggregate().');
+    return new QuerySet(grouped(this.unsliced('group').state, [...new Set(keys)])) as never;
   }
 
   /** The same rows, last first. */
@@ -138,7 +178,7 @@ export class QuerySet<out E = object> extends QuerySetBase<E> implements AsyncIt
     if (!QuerySet.is(rows)) return this.with({ related: [...related, ...(paths as string[])] });
     return this.with({
       related: [...related, path as string],
-      prefetches: new Map(prefetches).set(path as string, rows.state),
+      prefetches: new Map(prefetches).set(path as string, { ...rows.state, unscoped: rows.state.unscoped ?? false }),
     });
   }
 
@@ -159,6 +199,11 @@ export class QuerySet<out E = object> extends QuerySetBase<E> implements AsyncIt
 
   onlyDeleted(): QuerySet<E> {
     return this.with({ deleted: 'only' });
+  }
+
+  /** Lifts the row scopes from all that this queryset reads and writes, its relations included. */
+  unscoped(): QuerySet<E> {
+    return this.with({ unscoped: true });
   }
 
   /** Locks the rows that it reads until the transaction ends. Use it inside `atomic()`. */
@@ -207,7 +252,7 @@ export class QuerySet<out E = object> extends QuerySetBase<E> implements AsyncIt
   }
 
   /** The one row that meets the conditions. Throws `DoesNotExist` or `MultipleObjectsReturned`. */
-  async get<T>(this: QuerySet<T>, ...where: [] | [where: NoInfer<Where<T>>]): Promise<E> {
+  async get<T>(this: QuerySet<T>, ...where: [] | [where: NoInfer<WhereOrCallback<T>>]): Promise<E> {
     const { state } = where.length > 0 ? this.where(findConditions(where[0])) : this;
     return (await readOne(this.query(sliced(state, 0, 2)), isSliced(state))) as E;
   }
@@ -233,15 +278,48 @@ export class QuerySet<out E = object> extends QuerySetBase<E> implements AsyncIt
     return (await insertOne(this.database, this.model, values)) as E;
   }
 
-  /** Inserts many rows in a few statements, all or none. */
-  async bulkCreate<T>(this: QuerySet<T>, rows: readonly NoInfer<EntityValues<T>>[]): Promise<E[]> {
-    return (await insertMany(this.database, this.model, rows)) as E[];
+  /**
+   * Inserts many rows in a few statements, all or none. With `ignoreConflicts` it gives only the new rows, and with
+   * `updateConflicts` the new or changed row for each item.
+   */
+  async bulkCreate<T>(
+    this: QuerySet<T>,
+    rows: readonly NoInfer<EntityValues<T>>[],
+    options: NoInfer<BulkCreateOptions<T>> = {},
+  ): Promise<E[]> {
+    return (await createRows(this.database, this.model, this.state, rows, options)) as E[];
+  }
+
+  /**
+   * Writes what has changed on an entity since it was read, or only these `fields`, with its listeners. A new entity is
+   * inserted. A row that is gone, or is not among the queryset's, throws `DoesNotExist`.
+   */
+  async save<T, Saved extends NoInfer<Partial<T>> & object>(
+    this: QuerySet<T>,
+    entity: Saved,
+    { fields }: { fields?: readonly NoInfer<WrittenField<T>>[] } = {},
+  ): Promise<Saved> {
+    await saveEntity(this.database, this.model, this.state, entity, fields);
+    return entity;
+  }
+
+  /**
+   * Writes some fields of many entities in a few statements, all or none, without listeners. It gives the number of
+   * rows, and passes over those that are not among the queryset's.
+   */
+  async bulkUpdate<T>(
+    this: QuerySet<T>,
+    entities: readonly NoInfer<T | EntityValues<T>>[],
+    fields: readonly NoInfer<WrittenField<T>>[],
+    { batchSize }: { batchSize?: number } = {},
+  ): Promise<number> {
+    return updateEach(this.database, this.model, this.state, entities as readonly object[], fields, batchSize);
   }
 
   /** The row that meets the conditions, or a new one made of them and `defaults`. Races need a unique constraint. */
   async getOrCreate<T>(
     this: QuerySet<T>,
-    where: NoInfer<Conditions<T>>,
+    where: NoInfer<Conditions<T> | Lookups<T>>,
     defaults?: NoInfer<EntityValues<T>>,
   ): Promise<[row: E, created: boolean]> {
     const { state } = this.where(findConditions(where));
@@ -251,16 +329,22 @@ export class QuerySet<out E = object> extends QuerySetBase<E> implements AsyncIt
   /** Like `getOrCreate()`, and a row that exists gets the values too. */
   async updateOrCreate<T>(
     this: QuerySet<T>,
-    where: NoInfer<Conditions<T>>,
+    where: NoInfer<Conditions<T> | Lookups<T>>,
     values: NoInfer<EntityValues<T>>,
   ): Promise<[row: E, created: boolean]> {
     const { state } = this.where(findConditions(where));
     return (await findOrCreate(this.database, state, where, values, true)) as [E, boolean];
   }
 
-  /** Sets columns of all the rows in one statement, without listeners, and gives the number of rows. */
-  async update<T>(this: QuerySet<T>, values: NoInfer<UpdateValues<T>>): Promise<number> {
-    return updateRows(this.database, this.model, this.state, values);
+  /**
+   * Sets columns of all the rows in one statement, without listeners, and gives the number of rows. A callback can
+   * compute them from each row: `update(({ add }) => ({ viewCount: add('viewCount', 1) }))`.
+   */
+  async update<T>(
+    this: QuerySet<T>,
+    values: NoInfer<UpdateValues<T> | ((expressions: Expressions<T>) => UpdateValues<T>)>,
+  ): Promise<number> {
+    return updateRows(this.database, this.model, this.state, withExpressions(values) as Row);
   }
 
   /** Deletes the rows and gives their number. With a delete-date column, it only sets that. */
@@ -281,6 +365,11 @@ export class QuerySet<out E = object> extends QuerySetBase<E> implements AsyncIt
   /** @internal The same queryset for one app, where several run in a process. */
   bind(runtime: Runtime): QuerySet<E> {
     return this.state.runtime === runtime ? this : this.with({ runtime });
+  }
+
+  /** @internal The same rows under one request's row scopes, wherever they are read. */
+  under(rules: RowRules | undefined): QuerySet<E> {
+    return !rules || this.state.rules ? this : this.with({ rules });
   }
 
   /** @internal The same rows in a database, and on its query runner if it has one. */
@@ -305,9 +394,8 @@ export class QuerySet<out E = object> extends QuerySetBase<E> implements AsyncIt
   }
 
   /** @internal */
-  orderByPaths(paths: readonly string[]): QuerySet<E> {
-    const ordering = paths.map((path) => ({ path: path.replace(/^-/, ''), descending: path.startsWith('-') }));
-    return this.unsliced('sort').with({ ordering, reversed: false });
+  orderByPaths(paths: readonly unknown[]): QuerySet<E> {
+    return this.unsliced('sort').with({ ordering: paths.map(toSortSpec), reversed: false });
   }
 
   /** @internal */

@@ -1,10 +1,12 @@
+import type { Column } from './description/column.js';
 import type { DataSource, QueryRunner } from 'typeorm';
 import type { Runtime } from '../core/runtime.js';
-import type { AnnotationSpec } from './annotations.js';
-import type { Model, OrderTerm } from './description/model.js';
+import type { AnnotationSpec, SortSpec } from './annotations.js';
+import type { RowRules } from './connection/row-rules.js';
+import type { Model } from './description/model.js';
 import type { Relation } from './description/relation.js';
 import type { LockMode } from './dialects/dialect.js';
-import type { Lookup, Transform } from './lookups.js';
+import type { Lookup } from './lookups.js';
 import type { Selection } from './selection.js';
 import type { EntityType } from './types.js';
 import { SUBQUERY } from './where.js';
@@ -16,7 +18,8 @@ export interface LookupCondition {
   readonly lookup: Lookup;
   /** A list for `in`, a pair for `range`, a boolean for `isnull`. One that the column cannot hold matches nothing. */
   readonly value: unknown;
-  readonly transform?: Transform | undefined;
+  /** What is taken of the value first: one transform, or several in turn. */
+  readonly transform?: string | readonly string[] | undefined;
 }
 
 /** What `queryset.where()` takes. A lookup through a to-many relation holds if any related row meets it. */
@@ -38,6 +41,12 @@ export interface BuilderSql {
   readonly keys: readonly string[];
 }
 
+/** What a queryset was when `groupBy()` was called. Its own conditions and annotations are then those of the groups. */
+export interface Grouping {
+  readonly keys: readonly string[];
+  readonly rows: Pick<QueryState, 'builder' | 'conditions' | 'annotations'>;
+}
+
 /** All that a queryset is. Nothing in it needs a data source until a query runs. */
 export interface QueryState {
   readonly entity: EntityType;
@@ -49,7 +58,7 @@ export interface QueryState {
   readonly conditions: readonly Condition[];
   readonly annotations: ReadonlyMap<string, AnnotationSpec>;
   /** Without it, the entity's own. */
-  readonly ordering: readonly OrderTerm[] | undefined;
+  readonly ordering: readonly SortSpec[] | undefined;
   readonly reversed: boolean;
   readonly offset: number;
   readonly limit: number | undefined;
@@ -57,11 +66,16 @@ export interface QueryState {
   readonly empty: boolean;
   readonly distinct: boolean;
   readonly deleted: 'hide' | 'include' | 'only';
+  /** Whether the row scopes are lifted. Without it, a prefetch follows the queryset that loads it. */
+  readonly unscoped: boolean | undefined;
+  /** The row scopes of the request that made it. Without them, those of the request that runs it. */
+  readonly rules: RowRules | undefined;
   readonly lock: LockMode | undefined;
   /** The paths of the relations to load, and for some of them the rows to choose from. */
   readonly related: readonly string[];
   readonly prefetches: ReadonlyMap<string, QueryState>;
   readonly selection: Selection | undefined;
+  readonly grouping: Grouping | undefined;
 }
 
 const NOTHING = new Map<never, never>();
@@ -82,10 +96,13 @@ export function initialState(entity: EntityType): QueryState {
     empty: false,
     distinct: false,
     deleted: 'hide',
+    unscoped: undefined,
+    rules: undefined,
     lock: undefined,
     related: [],
     prefetches: NOTHING,
     selection: undefined,
+    grouping: undefined,
   };
 }
 
@@ -104,10 +121,29 @@ export function sliced(state: QueryState, start: number, end: number | undefined
   return { ...state, offset: state.offset + start, limit, empty: state.empty || limit === 0 };
 }
 
+/** The groups of the state's rows. Of its ordering, only the terms that name a key still apply. */
+export function grouped(state: QueryState, keys: readonly string[]): QueryState {
+  const { builder, conditions, annotations } = state;
+  const kept = state.ordering?.filter(({ path }) => keys.includes(path)) ?? [];
+  return {
+    ...state,
+    grouping: { keys, rows: { builder, conditions, annotations } },
+    builder: undefined,
+    conditions: [],
+    annotations: NOTHING,
+    ordering: kept.length > 0 ? kept : keys.map((path) => ({ path, descending: false })),
+    lock: undefined,
+    related: [],
+    prefetches: NOTHING,
+  };
+}
+
 /** A queryset's rows as a value in a condition: their keys, or the values on `path`. */
 export interface SubqueryState {
   readonly state: QueryState;
   readonly path?: string | undefined;
+  /** In place of `path`: a column at the end of relations that may lead to many rows. */
+  readonly joined?: { readonly relations: readonly Relation[]; readonly column: Column };
 }
 
 export function subqueryOf(value: unknown): SubqueryState | undefined {

@@ -12,11 +12,25 @@ export interface OrmSettings {
   logQueries: boolean;
   /** Has PostgreSQL keep statements prepared by name. It is not done in a transaction, or behind a pooler such as PgBouncer. */
   preparedStatements: boolean;
+  /** PostgreSQL's text search configuration for full-text search, such as `english`. Unset, the server's default. */
+  searchConfig?: string | undefined;
 }
 
 export const ormSettings = defineSettings<OrmSettings>(
-  { dataSource: undefined, databaseTimeout: 5000, emulateOnDelete: false, logQueries: false, preparedStatements: true },
-  ({ dataSource, databaseTimeout }) => {
+  {
+    dataSource: undefined,
+    databaseTimeout: 5000,
+    emulateOnDelete: false,
+    logQueries: false,
+    preparedStatements: true,
+    searchConfig: undefined,
+  },
+  ({ dataSource, databaseTimeout, searchConfig }) => {
+    if (searchConfig !== undefined && !(typeof searchConfig === 'string' && /^[\w.]+$/.test(searchConfig))) {
+      throw new ImproperlyConfigured(
+        "DrfModule: set searchConfig to the name of a text search configuration, such as 'english'.",
+      );
+    }
     if (!(databaseTimeout >= 100 && (databaseTimeout < 2 ** 31 || databaseTimeout === Infinity))) {
       throw new ImproperlyConfigured('DrfModule: set databaseTimeout to 100 milliseconds or more, or to Infinity.');
     }

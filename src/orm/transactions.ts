@@ -8,7 +8,7 @@ import { databaseFor, databaseOf, findDatabase } from './databases.js';
 import type { IsolationLevel } from './types.js';
 
 /** Set while a request is handled whose data source is not the app's default one. */
-export const requestDatabase = new AsyncLocalStorage<Database>();
+export const requestDatabase = new AsyncLocalStorage<Database | undefined>();
 
 export interface AtomicOptions {
   /**

@@ -1,4 +1,6 @@
 import type { EntitySchema, FindOperator, FindOptionsWhere } from 'typeorm';
+import type { Duration } from '../core/duration.js';
+import type { JoinedConditions, Lookups } from './lookup-types.js';
 
 /** An entity class, or an `EntitySchema`. */
 export type EntityType<E = object> =
@@ -8,6 +10,12 @@ export type EntityType<E = object> =
   | (object extends E ? Pick<EntitySchema, '@instanceof'> & { options: object } : never);
 
 export type IsolationLevel = 'READ UNCOMMITTED' | 'READ COMMITTED' | 'REPEATABLE READ' | 'SERIALIZABLE';
+
+/** A value that the database computes, from the callback of `annotate()` and the like. `T` is its type. */
+export interface Computed<T> {
+  /** Carries the type. It is never set. */
+  readonly value?: T;
+}
 
 /** The values of one column in another queryset's rows, from `subquery()`. */
 export interface Subquery<T> {
@@ -61,7 +69,11 @@ export type TypeAt<E, P extends string> = P extends keyof E
 
 /** What `values()` gives for these paths. */
 export type Values<E, P extends string> = {
-  [K in P]: K extends keyof E ? (PropertyTarget<E[K]> extends ScalarValue ? E[K] : unknown) : TypeAt<E, K> | null;
+  [K in P]: K extends keyof E
+    ? PropertyTarget<E[K]> extends ScalarValue | Duration
+      ? E[K]
+      : unknown
+    : TypeAt<E, K> | null;
 };
 
 /** The operators' own types are too narrow to take `Not(In([...]))` or `In([entity])`, so only the column is checked. */
@@ -73,6 +85,7 @@ export type UrlValue<T> = string extends T ? number : number extends T ? string 
 export type PropertyCondition<T> =
   | null
   | AnyFindOperator
+  | Computed<unknown>
   | (PropertyTarget<T> extends ScalarValue
       ? NonNullable<T> | UrlValue<NonNullable<T>> | Subquery<PropertyTarget<T>> | RowsOf<object>
       : PropertyTarget<T> | Where<PropertyTarget<T>> | KeyValue | RowsOf<PropertyTarget<T>> | Subquery<KeyValue>);
@@ -80,8 +93,12 @@ export type PropertyCondition<T> =
 /** Conditions on an entity's properties, which must all hold. `null` means IS NULL, and `undefined` is an error. */
 export type Conditions<E> = { [K in PropertyName<E>]?: PropertyCondition<E[K]> } & { pk?: PropertyCondition<KeyValue> };
 
-/** TypeORM's find conditions. Of a list, any one must hold. */
-export type Where<E> = Conditions<E> | FindOptionsWhere<E> | readonly (Conditions<E> | FindOptionsWhere<E>)[];
+/** One condition: an object of names and lookups, a `Q`, or an expression that is true or false. */
+export type OneCondition<E> =
+  Conditions<E> | FindOptionsWhere<E> | Lookups<E> | JoinedConditions<E> | Computed<boolean>;
+
+/** What `filter()` takes. Of a list, any one must hold. */
+export type Where<E> = OneCondition<E> | readonly OneCondition<E>[];
 
 /** A related row, or its key. */
 export type RowOrKey<E> = E | Partial<E> | KeyValue;
@@ -96,8 +113,30 @@ export type WritableValue<T> =
 /** What `create()` takes. A relation takes entities or keys. */
 export type EntityValues<E> = { [K in PropertyName<E>]?: WritableValue<E[K]> };
 
-/** What `update()` takes. A function gives SQL, as in TypeORM: `{ pages: () => 'pages + 1' }`. */
-export type UpdateValues<E> = { [K in PropertyName<E>]?: WritableValue<E[K]> | (() => string) };
+/** What `update()` takes: values, expressions, or as in TypeORM a function that gives SQL. */
+export type UpdateValues<E> = {
+  [K in PropertyName<E>]?:
+    | WritableValue<E[K]>
+    | (() => string)
+    // Decimals are text in an entity, and take any number.
+    | Computed<PropertyTarget<E[K]> extends ScalarValue ? E[K] | UrlValue<NonNullable<E[K]>> | null : unknown>;
+};
+
+/** A column or a relation to write. An embedded object stands for all that is in it, and a dotted name for one part. */
+export type WrittenField<E> = PropertyName<E> | `${PropertyName<E>}.${string}`;
+
+/** What `bulkCreate()` does with a row whose unique values exist already. Without either choice, it throws. */
+export interface BulkCreateOptions<E> {
+  /** Skips the row. */
+  ignoreConflicts?: boolean;
+  /** Sets the `updateFields` of the row that has the same `uniqueFields`. */
+  updateConflicts?: boolean;
+  /** The key, or the fields of a unique constraint. */
+  uniqueFields?: readonly (WrittenField<E> | 'pk')[];
+  updateFields?: readonly WrittenField<E>[];
+  /** The most rows in one statement, where large values need a lower limit than the database's on parameters. */
+  batchSize?: number;
+}
 
 /** A row's place in an ordering: its sort values and its key, exactly as the database holds them. */
 export type Position = readonly (string | number | boolean | null)[];

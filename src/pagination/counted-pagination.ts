@@ -1,4 +1,5 @@
 import { chain } from '../core/maybe-promise.js';
+import { isOverridden, markTransparent } from '../core/overrides.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
 import { DrfResponse } from '../http/response.js';
@@ -51,20 +52,37 @@ export abstract class CountedPagination extends BasePagination {
   /** @internal */
   protected abstract pageBar(): PageLink[];
 
+  /** @internal Whether `readWindow()` may be left to count, which can save a statement. */
+  protected canCountWithRows(queryset: Pageable): boolean {
+    return this.counting && !isList(queryset) && !isOverridden(this, 'getCount');
+  }
+
   /** @internal Reads one row more than the page holds, which tells whether another page follows. */
   protected async readWindow<E extends object>(
     queryset: Pageable<E>,
     offset: number,
     size: number,
     sizing: PageSizing,
+    setsCount: boolean,
   ): Promise<E[]> {
     const { rows, hasMore } = await readWithinLimit(this.request, size, sizing, async (most) => {
       const end = offset + most + 1;
-      const found = isList(queryset) ? queryset.slice(offset, end) : await queryset.slice(offset, end).toArray();
+      const found = await this.readSlice(queryset, offset, end, setsCount);
       return { rows: found, hasMore: found.length > most };
     });
     this.hasNext = hasMore;
     if (hasMore) rows.pop();
     return rows;
   }
+
+  /** @internal */
+  private async readSlice<E extends object>(queryset: Pageable<E>, start: number, end: number, setsCount: boolean) {
+    if (isList(queryset)) return queryset.slice(start, end);
+    if (!setsCount) return await queryset.slice(start, end).toArray();
+    const { rows, count } = await queryset.countedSlice(start, end);
+    this.count = count;
+    return rows;
+  }
 }
+
+markTransparent(CountedPagination.prototype.getCount, undefined);

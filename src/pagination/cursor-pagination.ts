@@ -5,6 +5,7 @@ import { dotted } from '../filters/field-target.js';
 import type { ViewOrdering } from '../filters/filter-view.js';
 import { checkOrdering, orderingList } from '../filters/ordering.js';
 import { OrderingFilter } from '../filters/ordering-filter.js';
+import { askReadRules, hasReadRules, readableTerms } from '../filters/readable-paths.js';
 import { propertyOf, scopeOfView } from '../filters/view-scope.js';
 import { NotFound } from '../http/exceptions.js';
 import type { DrfRequest } from '../http/request.js';
@@ -27,6 +28,16 @@ const MAX_POSITION_BYTES = 5800;
 
 function cursorAt(position: Position | undefined, reverse: boolean, ordering: readonly string[]): string {
   return encodeCursor({ reverse, position: position && abridge(position, MAX_POSITION_BYTES) }, ordering);
+}
+
+/** A cursor holds the values that its row is sorted by, so the request must be allowed to read them. */
+function readableOrdering(request: DrfRequest, queryset: QuerySet<object>, chosen: string[]): string[] {
+  if (!hasReadRules(request)) return chosen;
+  const { ordering: own, primaryKey } = queryset.bind(request.runtime).model;
+  const terms = chosen.length > 0 ? chosen : own.map(({ path, descending }) => (descending ? `-${path}` : path));
+  const readable = readableTerms(request, queryset, terms);
+  if (readable.length === terms.length) return chosen;
+  return readable.length > 0 ? readable : primaryKey.map(({ name }) => name);
 }
 
 /** Pages that go on from the last row seen. They stay fast at any depth, and right while rows come and go. */
@@ -58,7 +69,8 @@ export class CursorPagination extends BasePagination {
     const limit = this.getPageSize(request);
     if (!limit) return undefined;
 
-    const ordering = this.getOrdering(request, queryset, view).map(dotted);
+    if (hasReadRules(request)) await askReadRules(request, true);
+    const ordering = readableOrdering(request, queryset, this.getOrdering(request, queryset, view).map(dotted));
     const text = request.queryParams.get(this.cursorQueryParam);
     const { reverse, position } = text ? (decodeCursor(text, ordering) ?? this.refuseCursor()) : START;
     const ordered = String(ordering) === String(queryset.ordering) ? queryset : queryset.orderByPaths(ordering);

@@ -7,7 +7,7 @@ import type { PageLink } from './base-pagination.js';
 import { CountedPagination, type Pageable } from './counted-pagination.js';
 import { numberParameter } from './envelope-schema.js';
 import { pageLinks } from './page-links.js';
-import { checkSizes, choosePageSize, parseWholeNumber } from './page-size.js';
+import { checkSizes, choosePageSize, type PageSizing, parseWholeNumber } from './page-size.js';
 
 /** A window that the client places: `?limit=20&offset=60`. */
 export class LimitOffsetPagination extends CountedPagination {
@@ -35,8 +35,10 @@ export class LimitOffsetPagination extends CountedPagination {
 
     this.limit = limit;
     this.offset = this.getOffset(request);
-    this.count = this.counting ? await this.getCount(queryset) : null;
-    return this.readWindow(queryset, this.offset, limit, [this.limitQueryParam, this.defaultLimit, this.maxLimit]);
+    const countsLater = this.canCountWithRows(queryset);
+    this.count = this.counting && !countsLater ? await this.getCount(queryset) : null;
+    const sizing: PageSizing = [this.limitQueryParam, this.defaultLimit, this.maxLimit];
+    return await this.readWindow(queryset, this.offset, limit, sizing, countsLater);
   }
 
   /** The size of this request's page, or `undefined` to leave the list whole. */

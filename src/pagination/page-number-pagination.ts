@@ -1,4 +1,4 @@
-import { markBuiltIn } from '../core/overrides.js';
+import { isOverridden, markBuiltIn } from '../core/overrides.js';
 import { translate } from '../core/translate.js';
 import { NotFound } from '../http/exceptions.js';
 import type { DrfRequest } from '../http/request.js';
@@ -10,6 +10,10 @@ import { CountedPagination, type Pageable } from './counted-pagination.js';
 import { numberParameter } from './envelope-schema.js';
 import { pageLinks } from './page-links.js';
 import { checkSizes, choosePageSize, type PageSizing, parseWholeNumber } from './page-size.js';
+
+function pagesOf(count: number | null, size: number): number | null {
+  return count === null ? null : Math.max(1, Math.ceil(count / size));
+}
 
 /** Numbered pages: `?page=3`. */
 export class PageNumberPagination extends CountedPagination {
@@ -39,16 +43,19 @@ export class PageNumberPagination extends CountedPagination {
     const size = this.getPageSize(request);
     if (!size) return undefined;
 
-    this.count = this.counting ? await this.getCount(queryset) : null;
-    this.numPages = this.count === null ? null : Math.max(1, Math.ceil(this.count / size));
+    const asked = request.queryParams.get(this.pageQueryParam);
+    const needsCount = isOverridden(this, 'getPageNumber') || this.lastPageStrings.includes(asked ?? '');
+    const countsLater = !needsCount && this.canCountWithRows(queryset);
+    this.count = this.counting && !countsLater ? await this.getCount(queryset) : null;
+    this.numPages = pagesOf(this.count, size);
     const number = this.getPageNumber(request);
     if (number && Number.isSafeInteger(number * size + 1)) {
       this.pageNumber = number;
       const sizing: PageSizing = [this.pageSizeQueryParam, this.pageSize, this.maxPageSize];
-      const rows = await this.readWindow<E>(queryset, (number - 1) * size, size, sizing);
+      const rows = await this.readWindow<E>(queryset, (number - 1) * size, size, sizing, countsLater);
+      this.numPages = pagesOf(this.count, size);
       if (rows.length > 0 || number === 1) return rows;
     }
-    const asked = request.queryParams.get(this.pageQueryParam);
     throw new NotFound(translate(request.runtime, this.invalidPageMessage, { page_number: asked }));
   }
 

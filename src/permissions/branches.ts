@@ -1,13 +1,15 @@
+import { batched } from '../core/batch.js';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import type { Class } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
-import { allOf, anyOf, lookup, not } from '../orm/conditions.js';
+import { anyOf, not } from '../orm/conditions.js';
 import type { QuerySet } from '../orm/query-set.js';
 import { loadPaths } from '../orm/shortcuts.js';
 import type { EntityType } from '../orm/types.js';
 import type { PolicyView } from '../policy/policy-view.js';
 import type { BasePermission } from './base-permission.js';
-import { checksObjects, checksView } from './check-permission.js';
+import { askAboutObject, checksObjects, checksView } from './check-permission.js';
+import { objectsAmong } from './objects-among.js';
 
 export type Rows = QuerySet<object>;
 
@@ -38,6 +40,8 @@ export abstract class Branch {
 
   /** Whether the view check and the object check pass, and with `withScope`, whether the object is in scope too. */
   abstract admits(object: object, withScope: boolean): Promise<boolean>;
+  /** Whether it admits any object at all, so that none need be asked about. */
+  abstract admitsAll(): Promise<boolean>;
   abstract narrow(rows: Rows): Rows;
   protected abstract ask(): Promise<Verdict>;
 }
@@ -45,6 +49,11 @@ export abstract class Branch {
 export class Leaf extends Branch {
   readonly narrows: boolean;
   readonly objectChecker: string | undefined;
+  /** Objects that are asked about side by side share the queries of this and the next. */
+  private readonly load = batched((objects: object[]) =>
+    loadPaths(this.view.runtime, objects, this.permission.relations ?? []),
+  );
+  private readonly inScope = batched((objects: object[]) => this.findInScope(objects));
 
   constructor(
     private readonly permission: BasePermission,
@@ -59,9 +68,13 @@ export class Leaf extends Branch {
   async admits(object: object, withScope: boolean): Promise<boolean> {
     const { permission, request, view } = this;
     if ((await this.verdict()) === false) return false;
-    if (permission.relations) await loadPaths(view.runtime, [object], permission.relations);
-    if (!(await permission.hasObjectPermission(request, view, object))) return false;
-    return !withScope || !this.narrows || this.inScope(object);
+    if (permission.relations) await this.load(object);
+    if (!(await askAboutObject(permission, request, view, object))) return false;
+    return !withScope || !this.narrows || (await this.inScope(object)).has(object);
+  }
+
+  async admitsAll(): Promise<boolean> {
+    return !this.narrows && this.objectChecker === undefined && (await this.verdict()) === true;
   }
 
   narrow(rows: Rows): Rows {
@@ -75,13 +88,15 @@ export class Leaf extends Branch {
     return Boolean(await permission.hasPermission(this.request, this.view));
   }
 
-  private async inScope(object: object): Promise<boolean> {
+  private async findInScope(objects: readonly object[]): Promise<Set<object>> {
     const view = this.view as RowsView;
-    const entity = object.constructor.name === 'Object' ? view.getQueryset().entity : (object.constructor as Class);
-    const rows = view.objects(entity).withDeleted();
-    const scope = this.narrow(rows);
-    const key = rows.model.primaryKey.map((column) => lookup(column.name, 'exact', column.get(object)));
-    return scope === rows || scope.where(allOf(key)).exists();
+    const found = new Set<object>();
+    for (const type of new Set(objects.map(({ constructor }) => constructor as Class))) {
+      const rows = view.objects(type.name === 'Object' ? view.getQueryset().entity : type).withDeleted();
+      const [scope, asked] = [this.narrow(rows), objects.filter(({ constructor }) => constructor === type)];
+      for (const object of scope === rows ? asked : await objectsAmong(scope, asked)) found.add(object);
+    }
+    return found;
   }
 }
 
@@ -99,6 +114,11 @@ abstract class Group extends Branch {
 export class All extends Group {
   async admits(object: object, withScope: boolean): Promise<boolean> {
     for (const branch of this.branches) if (!(await branch.admits(object, withScope))) return false;
+    return true;
+  }
+
+  async admitsAll(): Promise<boolean> {
+    for (const branch of this.branches) if (!(await branch.admitsAll())) return false;
     return true;
   }
 
@@ -129,6 +149,11 @@ export class Any extends Group {
     return false;
   }
 
+  async admitsAll(): Promise<boolean> {
+    for (const branch of this.branches) if (await branch.admitsAll()) return true;
+    return false;
+  }
+
   narrow(rows: Rows): Rows {
     const scopes = this.branches.filter(({ known }) => known !== false).map((branch) => branch.narrow(rows));
     if (scopes.includes(rows)) return rows;
@@ -150,6 +175,10 @@ export class Opposite extends Group {
 
   async admits(object: object): Promise<boolean> {
     return !(await this.branch.admits(object, true));
+  }
+
+  async admitsAll(): Promise<boolean> {
+    return (await this.branch.verdict()) === false;
   }
 
   narrow(rows: Rows): Rows {

@@ -1,11 +1,14 @@
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import type { Runtime } from '../core/runtime.js';
 import type { Policy } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
 import { checkPolicySpelling } from '../policy/policy-spelling.js';
 import type { PolicyView } from '../policy/policy-view.js';
+import type { Verdict } from '../serializers/base/field-permissions.js';
 import { BasePermission } from './base-permission.js';
 import { All, Any, type Branch, Leaf, Opposite, type Rows } from './branches.js';
 import { checkPermission } from './check-permission.js';
+import { isRefusal } from './refusal.js';
 
 class CombinedPermission extends BasePermission {
   private readonly byRequest = new WeakMap<DrfRequest, Branch>();
@@ -50,7 +53,7 @@ class CombinedPermission extends BasePermission {
     this.branchFor(view.request, view);
   }
 
-  private branchFor(request: DrfRequest, view: PolicyView): Branch {
+  branchFor(request: DrfRequest, view: PolicyView): Branch {
     const branches = this.operands.map((operand) => {
       const permission = view.runtime.ownPolicy(operand);
       // Start-up has not seen a combination that getPermissions() makes.
@@ -61,6 +64,14 @@ class CombinedPermission extends BasePermission {
     });
     return new this.Combination(branches);
   }
+}
+
+/** The names of those in a permission, or in a combination of some, that narrow a view's rows. */
+export function narrowingNames(runtime: Runtime, policy: Policy<BasePermission>): string[] {
+  const permission = runtime.ownPolicy(policy);
+  if (permission instanceof CombinedPermission)
+    return permission.operands.flatMap((each) => narrowingNames(runtime, each));
+  return permission.filterQueryset ? [permission.constructor.name] : [];
 }
 
 /** Passes if all of the permissions do. Rows must be in every scope. */
@@ -76,4 +87,20 @@ export function or(...permissions: readonly Policy<BasePermission>[]): BasePermi
 /** Passes if the permission does not. */
 export function not(permission: Policy<BasePermission>): BasePermission {
   return new CombinedPermission([permission], Opposite);
+}
+
+/** What a field's permissions say of a request. One that refuses by throwing, as a view's may, says no. */
+export async function judge(
+  permissions: readonly Policy<BasePermission>[],
+  request: DrfRequest,
+  view: PolicyView,
+): Promise<Verdict> {
+  if (permissions.length === 0) return true;
+  const branch = new CombinedPermission(permissions, All).branchFor(request, view);
+  const orRefused = (error: unknown) => {
+    if (isRefusal(error)) return false;
+    throw error;
+  };
+  if ((await branch.verdict().catch(orRefused)) === false) return false;
+  return (await branch.admitsAll().catch(orRefused)) || ((object) => branch.admits(object, true).catch(orRefused));
 }

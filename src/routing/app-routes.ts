@@ -1,7 +1,9 @@
 import type { Runtime } from '../core/runtime.js';
 import type { DrfRequest } from '../http/request.js';
+import { DATA_ACCESS } from '../orm/data-access.js';
 import type { APIView } from '../views/api-view.js';
 import type { Kwargs } from '../views/view-definition.js';
+import { STATE } from '../views/view-state.js';
 import type { BoundRoute } from './bound-route.js';
 import { UrlTable } from './url-table.js';
 
@@ -34,6 +36,20 @@ export class AppRoutes {
   async subView(route: BoundRoute, request: DrfRequest, kwargs: Kwargs): Promise<APIView> {
     const binding = await route.bindingFor(request.raw);
     return binding.createView(request.withMethod('GET'), kwargs);
+  }
+
+  /** Like `subView()`, in the data source of a request's view. Its `initial()` checks only the permissions. */
+  async consult(view: APIView, route: BoundRoute, kwargs: Kwargs): Promise<APIView> {
+    const { request } = view;
+    const consulted = await this.subView(route, request, kwargs);
+    consulted[STATE].inherited = view[DATA_ACCESS].chosen;
+    const skip = () => {};
+    return Object.assign(consulted, {
+      performContentNegotiation: () => [request.acceptedRenderer, request.acceptedMediaType],
+      determineVersion: skip,
+      performAuthentication: skip,
+      checkThrottles: skip,
+    });
   }
 
   /** The views whose paths lead to this one, outermost first, and itself. */

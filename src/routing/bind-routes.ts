@@ -54,6 +54,9 @@ export function bindRoutes(controllers: readonly ViewController[]): BoundRoute[]
       ? (declared(owner) ?? decoratedBasename(owner, takenBeside(owner)))
       : registration && basenames.get(registration);
     const options = { basename, ...lateOptions?.((source) => basenames.get(source)) };
-    return owner.routes.map((definition) => new BoundRoute(owner, definition, options));
+    const routes = owner.routes.map((definition) => new BoundRoute(owner, definition, options));
+    const family = routes.map(({ binding }) => binding);
+    for (const binding of family) binding.family = family;
+    return routes;
   });
 }

@@ -8,6 +8,7 @@ import { viewSettings } from '../views/settings.js';
 import { configureController, ViewBinding } from '../views/view-binding.js';
 import type { ViewSetMembers } from '../views/viewsets/view-set-mixin.js';
 import type { ControllerRoute, ControllerRoutes } from './controller-routes.js';
+import { fitToLookup } from './lookup-parameters.js';
 import { type Parameter, typedParameter } from './paths/path-pattern.js';
 import { DEFAULT_LOOKUP_REGEX } from './paths/path-tree.js';
 
@@ -52,7 +53,9 @@ export class BoundRoute {
     this.binding = new ViewBinding(instance, spec.plan, options);
     this.allow = this.binding.allowedMethods.join(', ');
     this.trailingSlash = spec.trailingSlash ?? viewSettings.of(runtime).trailingSlash;
-    this.parameters = new Map(parameters.map((parameter) => [parameter.name, this.refine(parameter)]));
+    this.parameters = new Map(
+      parameters.map((parameter) => [parameter.name, fitToLookup(instance, this.refine(parameter))]),
+    );
     this.names = (owner.isDecorated && instance.urlName && spec.names.length === 0 ? [instance.urlName] : spec.names)
       .map((name) => name.replace('{basename}', options.basename ?? ''))
       .map((name) => (mount.namespace ? `${mount.namespace}:${name}` : name));
@@ -68,8 +71,7 @@ export class BoundRoute {
     return moduleRef.resolve<APIView>(type, contextId).then((controller) => {
       configureController(this.runtime, controller);
       controller.dataSourceName ??= instance.dataSourceName;
-      const { plan, options, outerParameters } = this.binding;
-      return Object.assign(new ViewBinding(controller, plan, options), { outerParameters });
+      return this.binding.withController(controller);
     });
   }
 

@@ -11,3 +11,4 @@ export {
   type PathOptions,
   type UrlPatterns,
 } from './urls.js';
+export { AllowedActionsField, type AllowedActionsFieldOptions } from './allowed-actions-field.js';

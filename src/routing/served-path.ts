@@ -4,7 +4,10 @@ import type { NativeHandler, PlatformRoute, Verb } from '../http/adapters/platfo
 import { onceClosed } from '../http/adapters/streams.js';
 import { announcesBody } from '../http/body/buffer-body.js';
 import { withPrimary } from '../orm/databases.js';
+import { inRequestLanguage } from '../http/language.js';
 import { withQueryLog } from '../orm/query-log.js';
+import { withRowScopes } from '../orm/scopes/request-scopes.js';
+import { hasTenants, serveTenant } from '../orm/tenants/request-tenant.js';
 import { SAFE_METHODS } from '../permissions/base-permission.js';
 import { viewSettings } from '../views/settings.js';
 import { assetAt } from './assets.js';
@@ -101,13 +104,16 @@ export class ServedPath implements PlatformRoute {
     route.platform.responseOf(response).setHeader('Allow', route.allow);
 
     const handler = this.handlerFor(method) as NativeHandler;
+    const handle = () => withRowScopes(runtime, message, () => handler(request, response, next));
     const run = () =>
       withQueryLog(
         runtime,
         () => `${method} ${exchange.url}`,
-        () => handler(request, response, next),
+        hasTenants(runtime) ? () => serveTenant(exchange.request, handle) : handle,
       );
-    const done = withRuntime(runtime, SAFE_METHODS.includes(method) ? run : () => withPrimary(runtime, run));
+    const done = withRuntime(runtime, () =>
+      inRequestLanguage(runtime, message, SAFE_METHODS.includes(method) ? run : () => withPrimary(runtime, run)),
+    );
     if (announcesBody(message)) this.disposeAfter(done, exchange);
     return done;
   }

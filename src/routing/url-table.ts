@@ -3,6 +3,7 @@ import { NoReverseMatch, type ResolvedUrl, type UrlArguments, type UrlResolver }
 import { viewSettings } from '../views/settings.js';
 import type { FormatSuffixOptions } from './mount.js';
 import { buildPath } from './paths/build-path.js';
+import { ESCAPED_SEPARATOR, isMasked, maskEscapes, unmask } from './paths/masks.js';
 import { literalOf } from './paths/path-pattern.js';
 import { PathTree } from './paths/path-tree.js';
 import type { ServedPath } from './served-path.js';
@@ -53,6 +54,7 @@ function decodeSegment(segment: string): string {
 export class UrlTable implements UrlResolver {
   readonly paths: ServedPath[] = [];
   private readonly tree = new PathTree<ServedPath[]>();
+  private readonly literals = new Set<string | undefined>();
   private readonly named = new Map<string, ServedPath[]>();
 
   constructor(private readonly runtime: Runtime) {}
@@ -62,6 +64,7 @@ export class UrlTable implements UrlResolver {
     const node = this.tree.nodeFor(path.segments);
     (node.value ??= []).push(path);
     this.paths.push(path);
+    for (const segment of path.segments) this.literals.add(literalOf(segment));
     for (const name of path.route.names) {
       const others = this.named.get(name) ?? [];
       // Of two routes with one name the later wins, as in Django; of one route's several paths, the first.
@@ -73,13 +76,8 @@ export class UrlTable implements UrlResolver {
 
   /** Takes an escaped path without its query. The last slash is optional. */
   match(path: string): PathMatch | undefined {
-    const segments = splitPath(path);
-    if (!segments) return undefined;
-    const bare = this.find(segments, undefined, servedBare);
-    const last = segments.at(-1);
-    if (!last?.includes('.') || (bare && endsInText(bare))) return bare;
-    const suffixed = this.matchSuffixed(segments, last);
-    return suffixed && (!bare || endsInText(suffixed)) ? suffixed : bare;
+    const escaped = path.includes('%') && ESCAPED_SEPARATOR.test(path) ? this.matchEscaped(path) : undefined;
+    return escaped ?? this.matchDecoded(path);
   }
 
   resolve(path: string): ResolvedUrl | undefined {
@@ -95,6 +93,15 @@ export class UrlTable implements UrlResolver {
     return this.named.has(name) || [...this.named.keys()].some((known) => known.endsWith(`:${name}`));
   }
 
+  parametersOf(name: string): readonly string[] {
+    const paths = this.named.get(name) ?? [...this.named].find(([known]) => known.endsWith(`:${name}`))?.[1];
+    return paths?.[0]?.parameters.map((parameter) => parameter.name) ?? [];
+  }
+
+  hasSegment(text: string): boolean {
+    return this.literals.has(text);
+  }
+
   reverse(name: string, { args, kwargs, format }: UrlArguments = {}): string {
     const candidates = this.named.get(name);
     if (!candidates)
@@ -108,8 +115,12 @@ export class UrlTable implements UrlResolver {
       const ending = takesSuffix ? (format ?? suffix) : undefined;
       const path = values?.length === parameters.length ? buildPath(segments, values) : undefined;
       if (path === undefined) continue;
-      if (ending !== undefined) return `${path}${route.definition.spec.isRoot || !path ? '/' : ''}.${ending}`;
-      return route.trailingSlash || !path ? `${path}/` : path;
+      const bare = route.trailingSlash || !path ? `${path}/` : path;
+      if (ending === undefined) return bare;
+      const suffixed = `${path}${route.definition.spec.isRoot || !path ? '/' : ''}.${ending}`;
+      // A last parameter that takes dots would take the suffix too, and the link would name another object.
+      const match = literalOf(segments.at(-1)) === undefined ? this.match(suffixed) : undefined;
+      return match && match.format === undefined ? bare : suffixed;
     }
     const given = args?.length
       ? `the values ${args.join(', ')}`
@@ -118,6 +129,27 @@ export class UrlTable implements UrlResolver {
           .join(', ')}}`;
     const wanted = candidates[0]?.parameters.map((parameter) => parameter.name).join(', ');
     throw new NoReverseMatch(`The route '${name}' does not take ${given}. Its parameters are: ${wanted || 'none'}.`);
+  }
+
+  private matchDecoded(path: string): PathMatch | undefined {
+    const segments = splitPath(path);
+    if (!segments) return undefined;
+    const bare = this.find(segments, undefined, servedBare);
+    const last = segments.at(-1);
+    if (!last?.includes('.') || (bare && endsInText(bare))) return bare;
+    const suffixed = this.matchSuffixed(segments, last);
+    return suffixed && (!bare || endsInText(suffixed)) ? suffixed : bare;
+  }
+
+  /** Takes escaped dots and slashes as parts of a value, if the parameter is one that holds a column's text. */
+  private matchEscaped(path: string): PathMatch | undefined {
+    const match = this.matchDecoded(maskEscapes(path));
+    const takes = (text: string, index: number) => {
+      const { takesEscapes, regex } = match?.paths[0]?.parameters[index] ?? {};
+      return !isMasked(text) || ((takesEscapes || regex === undefined) && !/^\.\.?$/.test(unmask(text)));
+    };
+    if (!match?.texts.every(takes)) return undefined;
+    return { ...match, texts: match.texts.map(unmask), segments: match.segments.map(unmask) };
   }
 
   private matchSuffixed(segments: readonly string[], last: string): PathMatch | undefined {

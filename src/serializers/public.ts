@@ -24,6 +24,8 @@ export type {
   DefaultProvider,
   FieldDefault,
   FieldOptions,
+  FieldPermission,
+  FieldPermissions,
   FieldStyle,
   Validator,
   ValidatorFunction,
@@ -64,11 +66,15 @@ export { Meta, type MetaDecorator, type MetaOptions } from './base/meta.js';
 export { Nested, type NestedOptions } from './classes/nested.js';
 export type { ConstraintArguments } from './rules/run-rule.js';
 export { SerializerFactory } from './classes/serializer-factory.js';
-export { serializerFor } from './classes/serializer-for.js';
+export { serializerFor } from './model/serializer-for.js';
+export type { TypedSchemaSerializer } from './classes/schema-serializer.js';
+export type { DrfTypes, TypedModelSerializer } from './model/output.js';
+export { SchemaField, type SchemaFieldOptions } from './standard/schema-field.js';
+export type { StandardSchemaOptions } from './standard/json-schema.js';
 export { Serializer, type DeclaredData, type SerializerClass } from './classes/serializer.js';
 export type { Representation } from './show/output.js';
 export type { SerializerSettings, ModelSerializerSettings } from './settings.js';
-export { Duration, type DurationParts } from './temporal/duration.js';
+export { Duration, type DurationParts } from '../core/duration.js';
 export {
   HyperlinkedIdentityField,
   HyperlinkedRelatedField,

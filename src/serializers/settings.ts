@@ -9,6 +9,8 @@ export interface SerializerSettings {
   nonFieldErrorsKey: string;
   /** The errors of `many: true`: an object keyed by index as in DRF 3.18, or an array with `{}` for valid items. */
   listErrors: 'object' | 'array';
+  /** With `'all'`, every serializer reads form keys such as `address[city]` and `tags[]`, which DRF passes over. */
+  formSpellings?: 'drf' | 'all';
   /** The most items in a list or dictionary that a field accepts, unless its own `maxLength` is higher. */
   maxListItems: number;
   /** The most items in all the lists and dictionaries of one input together. Ten times `maxListItems` by default. */
@@ -47,6 +49,7 @@ export const serializerSettings = defineSettings<Required<SerializerSettings>>(
   {
     nonFieldErrorsKey: 'non_field_errors',
     listErrors: 'object',
+    formSpellings: 'drf',
     maxListItems: 10_000,
     maxTotalListItems: undefined,
     maxErrorMessages: 50_000,
@@ -67,6 +70,9 @@ export const serializerSettings = defineSettings<Required<SerializerSettings>>(
   (settings) => {
     if (!['object', 'array'].includes(settings.listErrors)) {
       throw new ImproperlyConfigured("DrfModule: set listErrors to 'object' or 'array'.");
+    }
+    if (!['drf', 'all'].includes(settings.formSpellings ?? 'drf')) {
+      throw new ImproperlyConfigured("DrfModule: set formSpellings to 'drf' or 'all'.");
     }
     for (const name of ['maxListItems', 'maxTotalListItems', 'maxErrorMessages'] as const) {
       if (!((settings[name] ?? settings.maxListItems) >= 1)) {

@@ -15,9 +15,10 @@ export interface CapturedQuery {
  */
 export async function captureQueries(app: INestApplicationContext, work: () => unknown): Promise<CapturedQuery[]> {
   const queries: CapturedQuery[] = [];
-  const stop = observeQueries(runtimeOfApp(app, 'Counting queries'), (query) => {
+  const note = (query: CapturedQuery) => {
     if (!isTransactionControl(query.sql)) queries.push(query);
-  });
+  };
+  const stop = observeQueries(runtimeOfApp(app, 'Counting queries'), note, { isTest: true });
   try {
     await work();
   } finally {

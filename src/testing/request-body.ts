@@ -2,6 +2,7 @@ import { ReadStream } from 'node:fs';
 import { types } from 'node:util';
 import type { Test } from 'supertest';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
+import { exactIsoString } from '../core/microseconds.js';
 import { writeJson } from '../http/renderers/json-writer.js';
 
 /** How a test's data goes into a request's body. `form` is `application/x-www-form-urlencoded`. */
@@ -38,7 +39,7 @@ export function hasUploads(data: unknown): boolean {
 }
 
 function toText(value: unknown): string {
-  return types.isDate(value) ? value.toISOString() : String(value ?? '');
+  return types.isDate(value) ? exactIsoString(value) : String(value ?? '');
 }
 
 /** Spells nesting as serializers read it from forms: `address.city`, `lines[0]sku`, and a list as a repeated name. */

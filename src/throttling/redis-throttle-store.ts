@@ -1,10 +1,6 @@
 import type { ThrottleRate } from './rate.js';
+import { connectionOf, type RedisClient, type RedisConnection } from './redis-clients.js';
 import type { ThrottleStore } from './throttle-store.js';
-
-/** A client of the `ioredis` package, or of the `redis` package. */
-export type RedisClient =
-  | { call(command: string, ...args: string[]): Promise<unknown>; readonly status?: string }
-  | { sendCommand(args: string[]): Promise<unknown>; readonly isReady?: boolean };
 
 export interface RedisThrottleStoreOptions {
   /** Put before each key. `drf:` by default. */
@@ -26,11 +22,14 @@ redis.call('LTRIM', KEYS[1], -limit, -1)
 redis.call('PEXPIRE', KEYS[1], window)
 return 0`;
 
-/** The prefix goes in as a key, so that a client's own key prefix is added to it. */
+/** Gives a key as Redis gets it, with the client's own key prefix. */
+const WHOLE_KEY = 'return KEYS[1]';
+
+/** It declares no key, so that each server of a cluster runs it on those that it holds. */
 const CLEAR_SOME = `
-local page = redis.call('SCAN', ARGV[1], 'COUNT', 1000)
+local page = redis.call('SCAN', ARGV[2], 'COUNT', 1000)
 for _, key in ipairs(page[2]) do
-  if string.sub(key, 1, #KEYS[1]) == KEYS[1] then redis.call('UNLINK', key) end
+  if string.sub(key, 1, #ARGV[1]) == ARGV[1] then redis.call('UNLINK', key) end
 end
 return page[1]`;
 
@@ -48,24 +47,25 @@ export class RedisThrottleStore implements ThrottleStore {
   }
 
   async consume(key: string, { requests, seconds }: ThrottleRate): Promise<number> {
-    return Number(await this.run(CONSUME, this.prefix + key, `${requests}`, `${Math.ceil(seconds * 1000)}`)) / 1000;
+    const rate = [`${requests}`, `${Math.ceil(seconds * 1000)}`];
+    return Number(await this.run(connectionOf(this.client), CONSUME, this.prefix + key, rate)) / 1000;
   }
 
   /** Forgets every count under this store's prefix. */
   async clear(): Promise<void> {
-    let cursor = '0';
-    do cursor = String(await this.run(CLEAR_SOME, this.prefix, cursor));
-    while (cursor !== '0');
+    const redis = connectionOf(this.client);
+    const prefix = String(await this.run(redis, WHOLE_KEY, this.prefix, []));
+    for (const server of await redis.primaries()) {
+      let cursor = '0';
+      do cursor = String(await this.run(server, CLEAR_SOME, undefined, [prefix, cursor]));
+      while (cursor !== '0');
+    }
   }
 
-  private run(script: string, key: string, ...args: string[]): Promise<unknown> {
-    const { client } = this;
-    // A client that is reconnecting would queue the command, and count a refused request once Redis is back.
-    if ('call' in client ? client.status === 'reconnecting' : client.isReady === false) {
-      return Promise.reject(new Error('Redis is not connected.'));
-    }
-    const rest = [script, '1', key, ...args];
-    const reply = 'call' in client ? client.call('eval', ...rest) : client.sendCommand(['EVAL', ...rest]);
+  private run(redis: RedisConnection, script: string, key: string | undefined, args: string[]): Promise<unknown> {
+    // A queued command would count a refused request once Redis is back.
+    if (redis.isDown()) return Promise.reject(new Error('Redis is not connected.'));
+    const reply = redis.evaluate(script, key, args);
     return new Promise((resolve, reject) => {
       const timer = setTimeout(() => reject(new Error(`Redis gave no answer in ${this.timeout} ms.`)), this.timeout);
       void reply.then(resolve, reject).finally(() => clearTimeout(timer));

@@ -3,6 +3,7 @@ import { chain } from '../core/maybe-promise.js';
 import { isOverridden, markBuiltIn } from '../core/overrides.js';
 import type { MaybePromise } from '../core/types.js';
 import type { DrfRequest } from '../http/request.js';
+import { tenantKey } from '../orm/tenants/request-tenant.js';
 import type { PolicyView } from '../policy/policy-view.js';
 import { BaseThrottle } from './base-throttle.js';
 import { parseRate, type ThrottleRate } from './rate.js';
@@ -29,7 +30,10 @@ export abstract class SimpleRateThrottle extends BaseThrottle {
       if (key == null) return true;
       // Subclasses that inherit a scope and differ in their rate must not spend each other's allowance.
       const scoped = `${this.getScope(view) ?? this.constructor.name}:${text}:${key}`;
-      return chain(requestCounterOf(view.runtime).count(scoped, rate), (wait) => (this.secondsToWait = wait) === 0);
+      // Each tenant has a user 1 of its own.
+      const tenant = tenantKey();
+      const whole = tenant === undefined ? scoped : `tenant:${tenant}:${scoped}`;
+      return chain(requestCounterOf(view.runtime).count(whole, rate), (wait) => (this.secondsToWait = wait) === 0);
     });
   }
 

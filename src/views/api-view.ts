@@ -4,24 +4,35 @@ import { chain, inOrder } from '../core/maybe-promise.js';
 import { markBuiltIn } from '../core/overrides.js';
 import type { AbstractClass, MaybePromise } from '../core/types.js';
 import { watch } from '../core/unawaited.js';
+import { rendererForErrorType, wrappingBy } from '../envelopes/wrap.js';
 import {
   AuthenticationFailed,
   type ErrorInput,
   MethodNotAllowed,
+  NotAcceptable,
   NotAuthenticated,
   PermissionDenied,
   Throttled,
 } from '../http/exceptions.js';
+import { resolveLanguage } from '../http/language.js';
 import type { BaseRenderer, RendererContext } from '../http/renderers/base-renderer.js';
 import type { DrfRequest } from '../http/request.js';
 import { DrfResponse } from '../http/response.js';
 import { DATA_ACCESS, type DataAccess } from '../orm/data-access.js';
 import type { QuerySet } from '../orm/query-set.js';
 import { loadPaths } from '../orm/shortcuts.js';
+import { requireTenant } from '../orm/tenants/request-tenant.js';
 import type { EntityType, RelationPath } from '../orm/types.js';
+import { askAboutObject } from '../permissions/check-permission.js';
+import { judge } from '../permissions/operators.js';
+import { JUDGE, type Verdict } from '../serializers/base/field-permissions.js';
+import type { Field } from '../serializers/base/field.js';
 import { callHandler } from './call-handler.js';
+import { describedBody } from './described-body.js';
 import type { ExceptionHandlerContext } from './exception-handler.js';
 import * as steps from './policy-steps.js';
+import type { PermissionClasses } from './policy-types.js';
+import { requireWritable, scopesOfView } from './scoped-request.js';
 import { viewSettings } from './settings.js';
 import { accessOfView } from './view-access.js';
 import { ViewConfiguration } from './view-configuration.js';
@@ -65,6 +76,11 @@ export class APIView extends ViewConfiguration {
     return accessOfView(this);
   }
 
+  /** @internal */
+  [JUDGE](permissions: PermissionClasses, request: DrfRequest): Promise<Verdict> {
+    return judge(permissions, request, this);
+  }
+
   /** TypeORM's manager for the view's data source, within the request's transaction if there is one. */
   get manager(): EntityManager {
     return this[DATA_ACCESS].database.manager;
@@ -92,16 +108,21 @@ export class APIView extends ViewConfiguration {
     return this[DATA_ACCESS].database.onCommit(callback);
   }
 
-  /** Runs before the handler, as the route's last guard. Override it to load what `getQueryset()` needs. */
+  /** Runs before the handler, as the route's last guard. */
   initial(request: DrfRequest, kwargs: Kwargs = this.kwargs): MaybePromise<void> {
     request.checkHead();
     this.formatKwarg = this.getFormatSuffix(kwargs);
     [request.acceptedRenderer, request.acceptedMediaType] = this.performContentNegotiation(request);
     const checked = inOrder(
+      () => resolveLanguage(request),
       () => this.determineVersion(request),
       () => this.performAuthentication(request),
+      () => requireTenant(request, true),
+      () => request.user && resolveLanguage(request),
+      () => scopesOfView(this)?.begin(this.request),
       () => this.checkPermissions(request),
       () => this.checkThrottles(request),
+      () => scopesOfView(this)?.requirePrepared(),
     );
     return watch(this.request, checked);
   }
@@ -116,6 +137,7 @@ export class APIView extends ViewConfiguration {
     if (error instanceof NotAuthenticated || error instanceof AuthenticationFailed) {
       error.authHeader = this.getAuthenticateHeader(this.request);
       if (!error.authHeader) error.statusCode = 403;
+      this[STATE].lacksCredentials = true;
     }
     return chain(this.getExceptionHandler()(error, this.getExceptionHandlerContext()), (response) => {
       if (!response) throw error;
@@ -132,6 +154,8 @@ export class APIView extends ViewConfiguration {
     response.acceptedRenderer = request.acceptedRenderer;
     response.acceptedMediaType = request.acceptedMediaType;
     response.rendererContext = Object.assign({ response }, this.getRendererContext());
+    const envelope = this.getEnvelope();
+    if (envelope) response.wrapping = wrappingBy(envelope);
     const { headers } = this[STATE];
     for (const name in headers) response.headers.set(name, headers[name] as string);
     return response;
@@ -156,8 +180,12 @@ export class APIView extends ViewConfiguration {
     try {
       return this.getContentNegotiator().selectRenderer(request, renderers, this.formatKwarg);
     } catch (error) {
-      if (!options?.force || !renderers[0]) throw error;
-      return [renderers[0], renderers[0].mediaType];
+      const json =
+        error instanceof NotAcceptable &&
+        rendererForErrorType(this.getEnvelope(), request, renderers, this.formatKwarg);
+      const renderer = json || (options?.force && renderers[0]);
+      if (!renderer) throw error;
+      return [renderer, renderer.mediaType];
     }
   }
 
@@ -188,11 +216,12 @@ export class APIView extends ViewConfiguration {
   checkObjectPermissions(request: DrfRequest, object: object): MaybePromise<void> {
     this[STATE].checkedObject = object;
     const checked = chain(steps.loadPermissionRelations(this, [object]), () =>
-      steps.requireAll(this, request, steps.permissionsOf(this), (item) =>
-        item.hasObjectPermission(request, this, object),
-      ),
+      steps.requireAll(this, request, steps.permissionsOf(this), (item) => askAboutObject(item, request, this, object)),
     );
-    return watch(this.request, checked);
+    return watch(
+      this.request,
+      chain(checked, () => requireWritable(this, object)),
+    );
   }
 
   checkThrottles(request: DrfRequest): MaybePromise<void> {
@@ -227,6 +256,11 @@ export class APIView extends ViewConfiguration {
 
   getViewDescription(): string {
     return viewSettings.of(this.runtime).viewDescriptionFunction(this);
+  }
+
+  /** The body that `@ExtendSchema()` gives for this request's verb, as a field. @internal */
+  describedBody(): Field | undefined {
+    return describedBody(this);
   }
 
   /** This view as it would be for another verb at the same URL, with its action and options. @internal */

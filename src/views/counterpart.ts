@@ -1,8 +1,10 @@
 // Rules are often written by `this.action`, and a new name must not be a way around them. So an action with `actsAs` also
 // has to pass as its counterpart: the same view, as it would be for the action that it stands for.
 import { isDeepStrictEqual } from 'node:util';
+import { isOverridden } from '../core/overrides.js';
 import type { MaybePromise } from '../core/types.js';
 import type { QuerySet } from '../orm/query-set.js';
+import { isSliced } from '../orm/query-state.js';
 import { VERB_OF_ACTION } from './action-roles.js';
 import type { APIView } from './api-view.js';
 import type { GenericAPIView } from './generic/generic-api-view.js';
@@ -38,10 +40,25 @@ export function withinCounterpart(view: GenericAPIView, queryset: QuerySet<objec
   // An action may also filter the rows of another entity.
   if (!scope.model.sharesRowsWith(queryset.bind(view.runtime).model)) return queryset;
   const placed = scope.hasDataSource && !queryset.hasDataSource ? queryset.within(scope.database) : queryset;
-  return placed.where(scope.asCondition()).withPrefetchesOf(scope);
+  // An action that lifts the row scopes is still held to those of the action that it stands for.
+  const lifts = queryset.state.unscoped && !scope.state.unscoped;
+  return placed.where(lifts ? { type: 'rowsOf', state: scope.state } : scope.asCondition()).withPrefetchesOf(scope);
 }
 
-/** An overridden `filterQueryset()` may go by `this.action` too. This keeps only the rows that it leaves to both views. */
+/** Whether the action stands for another, and the app's code chooses or applies its filter backends. */
+export function mayFilterByAction(view: GenericAPIView): boolean {
+  if (counterpartOf(view) === view) return false;
+  const isOwn = (backend: object) => isOverridden(backend, 'filterQueryset', 'getFiltersetClass');
+  return isOverridden(view, 'getFilterBackends') || view.getFilterBackends().some(isOwn);
+}
+
+/** What decides which rows a queryset has. Their order does so only in a slice. */
+function choiceOf(queryset: QuerySet<object>): object {
+  const { state } = queryset.withDeleted();
+  return isSliced(state) ? state : { ...state, ordering: undefined };
+}
+
+/** The app's filtering may go by the view's `action` too. This keeps only the rows that it leaves to both views. */
 export function filterAsCounterpartToo(
   view: GenericAPIView,
   queryset: QuerySet<object>,
@@ -52,7 +69,7 @@ export function filterAsCounterpartToo(
   const filterForBoth = async () => {
     const own = await filter(queryset);
     const scope = (await counterpart.filterQueryset(queryset)).withDeleted();
-    return isDeepStrictEqual(scope, own.withDeleted()) ? own : filter(queryset.where(scope.asCondition()));
+    return isDeepStrictEqual(choiceOf(scope), choiceOf(own)) ? own : filter(queryset.where(scope.asCondition()));
   };
   return filterForBoth();
 }

@@ -28,13 +28,18 @@ function answerApiException(error: APIException): DrfResponse {
   });
 }
 
-/** Nest's envelope has one message, or a list of them from a pipe. A body of the user's own design is kept. */
+/**
+ * Nest's envelope has one message, or a list of them from a pipe. The app's further keys, such as a `code`, stay beside
+ * the message. A body of the user's own design is kept.
+ */
 function bodyOf(error: HttpException): unknown {
-  const body = error.getResponse();
-  if (typeof body === 'string') return { detail: body };
-  const { message, statusCode } = body as { message?: unknown; statusCode?: unknown };
+  const given = error.getResponse();
+  const { errorCode } = error as { errorCode?: unknown };
+  const body = typeof given === 'string' ? { message: given, statusCode: error.getStatus(), errorCode } : given;
+  const { message, statusCode, error: phrase, ...others } = body as Record<string, unknown>;
   if (message === undefined || (statusCode === undefined && Object.keys(body).length > 1)) return body;
-  return typeof message === 'string' ? { detail: message } : message;
+  const extra = Object.entries(others).filter(([, value]) => value !== undefined);
+  return typeof message === 'string' || extra.length > 0 ? { detail: message, ...Object.fromEntries(extra) } : message;
 }
 
 /**

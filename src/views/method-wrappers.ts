@@ -9,6 +9,7 @@ import { checkPolicySpelling } from '../policy/policy-spelling.js';
 import type { APIView } from './api-view.js';
 import { counterpartOf } from './counterpart.js';
 import { GenericAPIView } from './generic/generic-api-view.js';
+import { isUnprepared, prepareRows } from './generic/prepare-queryset.js';
 import { chooseRows, filterRows } from './generic/row-scope.js';
 import { finishChecks } from './unawaited-checks.js';
 
@@ -52,6 +53,15 @@ const checkCounterpart: Wrapper<APIView> = (view, call, args, name) => {
   );
 };
 
+/** OPTIONS, a form and a nested route look for an object in a view whose own request has not come that far. */
+const prepareFirst: Wrapper<APIView> = (view, call, args) =>
+  isUnprepared(view)
+    ? watch(
+        view.request,
+        prepareRows(view).then(() => call(...args)),
+      )
+    : call(...args);
+
 /** Puts the wrappers on `target`, which inherits from the controller. Every request's view inherits from it in turn. */
 export function wrapMethods(target: APIView, hasCounterparts: boolean): void {
   const controller = Object.getPrototypeOf(target) as Methods;
@@ -69,6 +79,7 @@ export function wrapMethods(target: APIView, hasCounterparts: boolean): void {
   wrap(overridden(WRITING_HOOKS), awaitWrites);
   if (hasCounterparts) wrap(PERMISSION_CHECKS, checkCounterpart);
   if (!(target instanceof GenericAPIView)) return;
+  if (target.prepareQueryset) wrap(['getObject'], prepareFirst);
   wrap<GenericAPIView>(['getQueryset'], chooseRows);
   wrap<GenericAPIView>(['filterQueryset'], (view, call, [rows]) => filterRows(view, rows as QuerySet<object>, call));
 }

@@ -1,6 +1,8 @@
 import type { AuthToken } from '../authentication/auth-token.js';
 import { authenticate, checkBackends } from '../authentication/authenticate.js';
 import { tokenEntityOf } from '../authentication/token-entity.js';
+import type { TokenStep } from '../authentication/token-exchange.js';
+import { obtainToken } from '../authentication/token-keys.js';
 import { currentRuntime } from '../core/current-runtime.js';
 import { isOverridden, markBuiltIn } from '../core/overrides.js';
 import { translate } from '../core/translate.js';
@@ -19,6 +21,7 @@ import { CharField } from '../serializers/fields/char-field.js';
 import { Serializer, type SerializerClass } from '../serializers/classes/serializer.js';
 import { APIView } from './api-view.js';
 import type { ParserClasses, PermissionClasses, RendererClasses, ThrottleClasses } from './policy-types.js';
+import { SIGNS_IN } from './scoped-request.js';
 import type { RoutableView } from './view-definition.js';
 
 /** What `AuthTokenSerializer` validates to. */
@@ -63,9 +66,14 @@ export class ObtainAuthToken extends APIView {
     return createSerializer(this.serializerClass, { context, ...options }) as AuthTokenSerializer;
   }
 
+  /** The user's token, whose `key` is the one for the client even where the table holds its hash. */
   async getToken(user: DrfUser): Promise<AuthToken> {
-    const [token] = await this.objects(this.model ?? tokenEntityOf(this.runtime)).getOrCreate({ user });
-    return token;
+    return obtainToken(this.runtime, this.objects(this.model ?? tokenEntityOf(this.runtime)), user);
+  }
+
+  /** @internal */
+  describeTokenStep(): TokenStep {
+    return { kind: 'token', does: 'obtain', key: 'token' };
   }
 
   override checkConfiguration(): void {
@@ -90,3 +98,5 @@ Object.defineProperty(ObtainAuthToken, 'name', { value: 'ObtainAuthToken' });
 
 /** For `path('api-token-auth/', obtainAuthToken)`. */
 export const obtainAuthToken: RoutableView = ObtainAuthToken.asView();
+
+Object.defineProperty(ObtainAuthToken.prototype, SIGNS_IN, { value: true });

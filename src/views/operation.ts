@@ -47,6 +47,8 @@ export interface Operation {
   filtered?: boolean;
   /** Those of the path, the paginator and the filters are added afterwards. One of the same name here wins. */
   parameters: OperationParameter[];
+  /** The serializer that the handler gives `request.queryParams` to. Its fields become parameters. */
+  query?: SerializerClass<BaseSerializer>;
   /** The body that the client sends, or `null` for none. A serializer class is partial under PATCH. */
   request: BodyShape | null;
   /** By status. The usual errors are added afterwards. */

@@ -1,8 +1,11 @@
 import type { AuthenticationResult, BaseAuthentication } from '../authentication/base-authentication.js';
+import { claimedUser, RequestUserAuthentication } from '../authentication/request-user-authentication.js';
 import { chain, inTurn } from '../core/maybe-promise.js';
 import type { Runtime } from '../core/runtime.js';
+import { translatePart } from '../core/translate.js';
 import type { MaybePromise } from '../core/types.js';
-import type { DrfRequest } from '../http/request.js';
+import type { DrfRequest, DrfUser } from '../http/request.js';
+import { withoutRules } from '../orm/connection/row-rules.js';
 import { withPrimary } from '../orm/databases.js';
 import { loadPaths } from '../orm/shortcuts.js';
 import type { BasePermission } from '../permissions/base-permission.js';
@@ -22,9 +25,21 @@ export function setForcedUser(runtime: Runtime, force: ForcedUser | undefined): 
 
 function signIn(request: DrfRequest, authenticator: BaseAuthentication, result: AuthenticationResult) {
   if (!result?.[0]) return;
-  [request.user, request.auth] = result;
+  const [given, auth] = result;
+  const row = authenticator instanceof RequestUserAuthentication ? claimedUser(request, given) : undefined;
+  if (!row) return setUser(request, authenticator, given, auth);
+  return row.then((user) => {
+    const loaded = setUser(request, authenticator, user, given);
+    // The guard's own decorators and interceptors go on reading its claims there.
+    (request.raw as { user?: object }).user = given;
+    return loaded;
+  });
+}
+
+function setUser(request: DrfRequest, authenticator: BaseAuthentication, user: DrfUser, auth: unknown) {
+  [request.user, request.auth] = [user, auth];
   request.successfulAuthenticator = authenticator;
-  if (authenticator.relations?.length) return loadPaths(request.runtime, [result[0]], authenticator.relations);
+  if (authenticator.relations?.length) return loadPaths(request.runtime, [user], authenticator.relations);
 }
 
 /** Tries the authenticators in order, until one gives a user or throws. */
@@ -35,12 +50,17 @@ export function authenticate(view: APIView, request: DrfRequest): MaybePromise<v
     request.successfulAuthenticator = forced[0] && forced;
     return;
   }
+  const authenticators = view.getAuthenticators();
+  const state = stateOf(view);
+  if (state) state.authenticators = authenticators;
   // A replica may lack a token that was just issued, or still have one that was revoked.
   return withPrimary(request.runtime, () =>
-    inTurn(view.getAuthenticators(), (authenticator) => {
-      if (request.successfulAuthenticator) return;
-      return chain(authenticator.authenticate(request), (result) => signIn(request, authenticator, result));
-    }),
+    withoutRules(() =>
+      inTurn(authenticators, (authenticator) => {
+        if (request.successfulAuthenticator) return;
+        return chain(authenticator.authenticate(request), (result) => signIn(request, authenticator, result));
+      }),
+    ),
   );
 }
 
@@ -72,6 +92,11 @@ export function loadPermissionRelations(view: APIView, objects: readonly object[
   );
 }
 
+/** A permission's own message in the client's language. Of a list or an object, the app words the texts itself. */
+function messageOf(runtime: Runtime, { message }: BasePermission): BasePermission['message'] {
+  return typeof message === 'string' ? translatePart(runtime, message) : message;
+}
+
 /** Asks each permission in turn, and refuses the request at the first that says no. */
 export function requireAll(
   view: APIView,
@@ -81,7 +106,7 @@ export function requireAll(
 ): MaybePromise<void> {
   return inTurn(permissions, (permission) =>
     chain(ask(permission), (granted) => {
-      if (!granted) return view.permissionDenied(request, permission.message, permission.code);
+      if (!granted) return view.permissionDenied(request, messageOf(request.runtime, permission), permission.code);
     }),
   );
 }

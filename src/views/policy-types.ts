@@ -1,5 +1,6 @@
 import type { BaseAuthentication } from '../authentication/base-authentication.js';
 import type { Policy } from '../core/types.js';
+import type { BaseEnvelope } from '../envelopes/base-envelope.js';
 import type { BaseFilterBackend } from '../filters/base-filter-backend.js';
 import type { BaseContentNegotiation } from '../http/negotiation.js';
 import type { BaseParser } from '../http/parsers/base-parser.js';
@@ -22,3 +23,4 @@ export type ContentNegotiationClass = Policy<BaseContentNegotiation>;
 export type MetadataClass = Policy<BaseMetadata> | null;
 export type VersioningClass = Policy<BaseVersioning> | null;
 export type PaginationClass = Policy<BasePagination> | null;
+export type EnvelopeClass = Policy<BaseEnvelope> | null;

@@ -36,6 +36,7 @@ export {
 export type {
   AuthenticationClasses,
   ContentNegotiationClass,
+  EnvelopeClass,
   FilterBackends,
   MetadataClass,
   PaginationClass,
@@ -65,3 +66,13 @@ export {
   type OperationParameter,
   type OperationResponse,
 } from './operation.js';
+export type {
+  FieldOf,
+  FiltersetFieldsOf,
+  OrderingFieldsOf,
+  OrderingOf,
+  SearchFieldsOf,
+} from './generic/typed-names.js';
+export type { ActionOf } from './viewsets/action-name.js';
+export { type AggregateMembers, AggregateModelMixin } from './generic/aggregate/aggregate-mixin.js';
+export type { AggregateFields } from './generic/aggregate/offers.js';

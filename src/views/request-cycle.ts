@@ -1,8 +1,11 @@
 import type { AbstractClass, MaybePromise } from '../core/types.js';
+import { askReadRules, hasReadRules } from '../filters/readable-paths.js';
+import type { DrfRequest } from '../http/request.js';
 import type { DrfResponse } from '../http/response.js';
 import { DATA_ACCESS } from '../orm/data-access.js';
 import type { Database } from '../orm/database.js';
 import { databaseOf, findDatabase, hasSeveralDatabases } from '../orm/databases.js';
+import { hasTenants, requireTenant } from '../orm/tenants/request-tenant.js';
 import { requestDatabase } from '../orm/transactions.js';
 import type { EntityType } from '../orm/types.js';
 import { isolationForWrites } from '../orm/writes/index.js';
@@ -10,6 +13,8 @@ import { SAFE_METHODS } from '../permissions/base-permission.js';
 import { metaOf } from '../serializers/base/meta.js';
 import type { APIView } from './api-view.js';
 import { toResponse } from './call-handler.js';
+import { isUnprepared, prepareRows } from './generic/prepare-queryset.js';
+import { scopesOfView } from './scoped-request.js';
 import { finishChecks } from './unawaited-checks.js';
 import { STATE } from './view-state.js';
 
@@ -24,10 +29,27 @@ class Rollback extends Error {
 
 /** The steps before the handler. A body that was too large to buffer is read only once they have passed. */
 export async function admit(view: APIView): Promise<void> {
+  if (hasTenants(view.runtime)) await requireTenant(view.request, false);
   await view.initial(view.request, view.kwargs);
   await finishChecks(view);
+  // An override of `initial()` may not have called the usual one.
+  if (hasTenants(view.runtime)) await requireTenant(view.request, true);
+  const scopes = scopesOfView(view);
+  if (scopes) await scopes.begin(view.request);
+  scopes?.requirePrepared();
+  // This calls `getSerializerClass()`, which may read the body. So a write asks only once that is there.
+  const isRead = SAFE_METHODS.includes(view.request.method);
+  if (isRead && hasReadRules(view.request)) await askAhead(view.request);
+  // OPTIONS reads rows only through `getObject()`, which prepares them itself.
+  if (isUnprepared(view) && view[STATE].endpoint && view.request.method !== 'OPTIONS') await prepareRows(view);
   view[STATE].admitted = true;
   if (view[STATE].endpoint) await view.request.loadBody();
+  if (!isRead && hasReadRules(view.request)) await askAhead(view.request);
+}
+
+function askAhead(request: DrfRequest): MaybePromise<unknown> {
+  // A page draws the filters that the user could use.
+  return askReadRules(request, !request.queryParams.isEmpty() || request.acceptedRenderer?.mediaType === 'text/html');
 }
 
 async function dispatch(view: APIView): Promise<DrfResponse> {
@@ -95,5 +117,6 @@ export async function finalize(view: APIView, response: DrfResponse): Promise<Dr
 
 /** The finished response for an error. It rejects if the view has none for it. */
 export async function answerError(view: APIView, error: unknown): Promise<DrfResponse> {
+  scopesOfView(view)?.close();
   return finalize(view, await toResponse(await view.handleException(error)));
 }

@@ -13,6 +13,7 @@ import { type ExceptionHandler, exceptionHandler } from './exception-handler.js'
 import type {
   AuthenticationClasses,
   ContentNegotiationClass,
+  EnvelopeClass,
   FilterBackends,
   MetadataClass,
   PaginationClass,
@@ -41,6 +42,8 @@ export interface ViewSettings {
   defaultMetadataClass: MetadataClass;
   /** Finds `request.version`. */
   defaultVersioningClass: VersioningClass;
+  /** Gives successes and errors the app's own shape. */
+  defaultEnvelopeClass?: EnvelopeClass;
   /** The paginator of a generic view that names none. */
   defaultPaginationClass: PaginationClass;
   /** The filters of a generic view that names none. */
@@ -69,6 +72,7 @@ export const SETTING_OF_PROPERTY = {
   contentNegotiationClass: 'defaultContentNegotiationClass',
   metadataClass: 'defaultMetadataClass',
   versioningClass: 'defaultVersioningClass',
+  envelopeClass: 'defaultEnvelopeClass',
   paginationClass: 'defaultPaginationClass',
   filterBackends: 'defaultFilterBackends',
   atomicRequests: 'atomicRequests',
@@ -84,6 +88,7 @@ export const viewSettings = defineSettings<ViewSettings>(
     defaultContentNegotiationClass: DefaultContentNegotiation,
     defaultMetadataClass: SimpleMetadata,
     defaultVersioningClass: null,
+    defaultEnvelopeClass: null,
     defaultPaginationClass: null,
     defaultFilterBackends: [],
     atomicRequests: false,

@@ -7,6 +7,7 @@ import { QuerySet } from '../orm/query-set.js';
 import type { EntityType } from '../orm/types.js';
 import { metaOf } from '../serializers/base/meta.js';
 import type { APIView } from './api-view.js';
+import { scopesOfView } from './scoped-request.js';
 import { stateOf } from './view-state.js';
 
 /** The members of a generic view that choose its rows. A plain view has none of them. */
@@ -18,7 +19,7 @@ type ViewWithRows = APIView & {
 
 /** What a view has chosen without `getQueryset()`. That method's own calls, such as `this.objects()`, start from here. */
 export function declaredAccessOf(view: APIView): DataAccess {
-  const access = DataAccess.named(view.runtime ?? currentRuntime(), view.dataSourceName);
+  const access = DataAccess.named(view.runtime ?? currentRuntime(), view.dataSourceName, scopesOfView(view));
   const inherited = access.chosen ? undefined : stateOf(view)?.inherited;
   return inherited ? access.at(inherited) : access;
 }
@@ -48,7 +49,7 @@ export function accessOfView(view: ViewWithRows): DataAccess {
   if (state.access && state.access.name === view.dataSourceName) return state.access.value;
   const declared = declaredAccessOf(view);
   const rows = (state.access ? undefined : (state.queryset ?? state.admittedRows)) ?? rowsOf(view, state.admitted);
-  const value = rows ? new DataAccess(declared.runtime, rows.database, rows) : declared;
+  const value = rows ? new DataAccess(declared.runtime, rows.home, rows, declared.rules) : declared;
   if (state.admitted) state.access = { value, name: view.dataSourceName };
   return value;
 }

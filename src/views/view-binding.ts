@@ -42,6 +42,8 @@ export class ViewBinding {
   readonly allowedMethods: readonly string[];
   /** The parameters of the path above the controller's own routes, in order. */
   outerParameters: readonly string[] = [];
+  /** The bindings of all of the controller's paths, this one included. */
+  family: readonly ViewBinding[] = [this];
   private readonly prototypes = new Map<object, APIView>();
   private readonly fallback: Endpoint;
   private readonly hasActions: boolean;
@@ -61,6 +63,18 @@ export class ViewBinding {
       if (endpoint && listed) this.endpoints.set(verb.toUpperCase(), endpoint);
     }
     this.allowedMethods = Object.freeze([...this.endpoints.keys()]);
+  }
+
+  /** The same path for another instance of the controller, as a request-scoped one has for each request. */
+  withController(controller: APIView): ViewBinding {
+    if (controller === this.controller) return this;
+    const { plan, options, outerParameters, family } = this;
+    return Object.assign(new ViewBinding(controller, plan, options), { outerParameters, family });
+  }
+
+  /** The `family`, for this instance of the controller. */
+  siblings(): ViewBinding[] {
+    return this.family.map((binding) => binding.withController(this.controller));
   }
 
   /** A view with no request, for the start-up checks, OpenAPI and breadcrumbs. */

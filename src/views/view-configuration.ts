@@ -3,6 +3,7 @@ import { ModulesContainer } from '@nestjs/core';
 import type { BaseAuthentication } from '../authentication/base-authentication.js';
 import { ImproperlyConfigured } from '../core/improperly-configured.js';
 import { Runtime } from '../core/runtime.js';
+import type { BaseEnvelope } from '../envelopes/base-envelope.js';
 import type { BaseContentNegotiation } from '../http/negotiation.js';
 import type { BaseParser } from '../http/parsers/base-parser.js';
 import type { BaseRenderer } from '../http/renderers/base-renderer.js';
@@ -11,6 +12,7 @@ import type { Operation, OperationOverrides } from './operation.js';
 import type {
   AuthenticationClasses,
   ContentNegotiationClass,
+  EnvelopeClass,
   MetadataClass,
   ParserClasses,
   PermissionClasses,
@@ -38,6 +40,8 @@ export abstract class ViewConfiguration {
   declare metadataClass: MetadataClass;
   /** `null` turns versioning off. */
   declare versioningClass: VersioningClass;
+  /** `null` leaves bodies in DRF's shape. */
+  declare envelopeClass?: EnvelopeClass;
   /** The rate that `ScopedRateThrottle` applies. */
   declare throttleScope?: string;
   /** The verbs to answer, where the view has a handler for them. The others get 405. */
@@ -82,6 +86,10 @@ export abstract class ViewConfiguration {
 
   getContentNegotiator(): BaseContentNegotiation {
     return this.runtime.policy(this.contentNegotiationClass);
+  }
+
+  getEnvelope(): BaseEnvelope | undefined {
+    return this.envelopeClass ? this.runtime.policy(this.envelopeClass) : undefined;
   }
 
   getExceptionHandler(): ExceptionHandler {

@@ -1,3 +1,4 @@
+import type { BaseAuthentication } from '../authentication/base-authentication.js';
 import type { DataAccess } from '../orm/data-access.js';
 import type { Database } from '../orm/database.js';
 import type { QuerySet } from '../orm/query-set.js';
@@ -17,11 +18,17 @@ export class ViewState {
   /** The arguments for a handler that has Nest's parameter decorators. */
   args: unknown[] | undefined;
   headers: Record<string, string> | undefined;
+  /** The authenticators that were to be tried, whose headers the answer varies by. */
+  authenticators: readonly BaseAuthentication[] | undefined;
   /** The permissions that were checked, which may have kept something for their other checks. */
   permissions: readonly BasePermission[] | undefined;
   permissionClasses: PermissionClasses | undefined;
   /** Whether `initial()` has passed. */
   admitted = false;
+  /** Whether the request was refused for want of good credentials. Its status may be 403 all the same. */
+  lacksCredentials = false;
+  /** Whether `prepareQueryset()` has been called. */
+  isPrepared = false;
   /** The last object whose permissions were asked for. */
   checkedObject: object | undefined;
   paginator: BasePagination | null | undefined;

@@ -405,9 +405,10 @@ describe('sessions', () => {
 
   test.each([
     ['/api/products/?page=2', '/api/products/?page=2'],
-    ['https://example.com/', '/'],
-    ['//example.com', '/'],
-    ['/\\example.com', '/'],
+    [undefined, '/api/'],
+    ['https://example.com/', '/api/'],
+    ['//example.com', '/api/'],
+    ['/\\example.com', '/api/'],
     ['/\t/example.com', '/%09/example.com'],
   ])('signing in with next=%j goes on to %s', async (next, location) => {
     expect((await signIn(next)).response.headers.location).toBe(location);

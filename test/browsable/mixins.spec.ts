@@ -36,3 +36,18 @@ test('a nested route leads back to its parent, and does not ask for it', async (
   expect(namesIn(html, 'post')).toEqual(['label']);
   expect(namesIn(await open('/shelves/1/jars/1/'), 'edit')).toEqual(['label']);
 });
+
+test('an object leads to the lists below it, and a deleted one offers only its restoring', async () => {
+  expect(linksIn(await open('/shelves/1/'), 'nav class="actions"')).toEqual(['/shelves/1/jars/']);
+  expect(await open('/jars/3/')).not.toContain('Restore');
+  await pantry.http.delete('/jars/3/').expect(204);
+  const { text } = await pantry.http.get('/jars/3/').set(BROWSER).expect(404);
+  expect(linksIn(text, 'nav class="actions"')).toEqual([`${pantry.url}/jars/3/restore/`]);
+});
+
+test('one row’s CSV is named after the row, and its page is no download', async () => {
+  await pantry.http.get('/jars/1/?format=csv').expect('Content-Disposition', 'attachment; filename="jar-1.csv"');
+  for (const url of ['/jars/99/?format=csv', '/jars/1/?format=api']) {
+    expect((await pantry.http.get(url)).headers['content-disposition']).toBeUndefined();
+  }
+});

@@ -115,6 +115,7 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     expect(linksIn(text, 'nav class="crumbs"')).toEqual(['/api/', '/api/products/']);
     expect(linksIn(text, 'nav class="actions"')).toEqual([`${shop.url}/api/products/1/sell_out/`]);
     expect(textIn(text, 'dl')).toContain('Allow: GET, PUT, PATCH, DELETE, HEAD, OPTIONS');
+    expect(textIn(text, 'dl')).toMatch(/Cache-Control: private, no-store.*Vary: Accept, Cookie, Authorization/s);
     expect(JSON.parse(textIn(text, 'pre'))).toEqual((await shop.http.get('/api/products/1/')).body);
   });
 

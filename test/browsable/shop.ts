@@ -262,12 +262,20 @@ async function seed(db) {
 }
 
 /** Starts a small shop under helmet's default policy. Sessions need Express. */
-export async function startShop({ adapter = 'express', controllers = [], settings = {}, setup = (_app) => {} } = {}) {
+export async function startShop({
+  adapter = 'express',
+  controllers = [],
+  entities = [],
+  settings = {},
+  typeorm = {},
+  setup = (_app) => {},
+} = {}) {
   const mediaRoot = await mkdtemp(join(tmpdir(), 'browsable-'));
   const router = new DefaultRouter().register('products', ProductViewSet);
   const shop = await startApp({
     adapter,
-    entities: [User, Token, Maker, Tag, Product],
+    typeorm,
+    entities: [User, Token, Maker, Tag, Product, ...entities],
     controllers: [
       ...include('api', router.urls),
       ...include('api-auth', authUrls),

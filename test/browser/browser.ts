@@ -18,12 +18,17 @@ export const LOOKS = {
   phone: { colorScheme: 'light', viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true },
 };
 
-export function launch() {
+/** Playwright turns the back/forward cache off, though a user's browser has it. */
+export function launch({ backForwardCache = false } = {}) {
   const folders = (process.env.PATH ?? '').split(delimiter);
   const found = NAMES.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
   const executablePath = process.env.CHROMIUM_PATH || found;
   if (!executablePath) throw new Error('Put Chromium on the PATH, or set CHROMIUM_PATH, to run this test.');
-  return chromium.launch({ executablePath });
+  const cache = backForwardCache && {
+    ignoreDefaultArgs: ['--disable-back-forward-cache'],
+    args: ['--enable-features=CacheControlNoStoreEnterBackForwardCache:level/restore-unless-cookie-change'],
+  };
+  return chromium.launch({ executablePath, ...cache });
 }
 
 /**

@@ -1,10 +1,13 @@
-import { Maker, PASSWORD, Product, received, startShop } from '../browsable/shop.js';
+import { path } from 'nestjs-drf';
+import { Maker, PASSWORD, Product, ProductViewSet, received, startShop } from '../browsable/shop.js';
 import { launch, openTab, PIXEL, signIn } from './browser.js';
+
+const byMaker = ProductViewSet.asView({ get: 'list', post: 'create' }, { filtersetFields: ['maker'] });
 
 let browser, shop, tab, page;
 
 beforeAll(async () => {
-  [browser, shop] = await Promise.all([launch(), startShop()]);
+  [browser, shop] = await Promise.all([launch(), startShop({ controllers: [path('by-maker/', byMaker)] })]);
 });
 beforeEach(async () => {
   received.length = 0;
@@ -130,9 +133,15 @@ describe('a form with every kind of control', () => {
     expect(received[0]).toMatchObject({ method: 'PATCH', data: { title: 'Raw' } });
   });
 
-  test('shows the answer to OPTIONS', async () => {
+  test('shows the answer to OPTIONS, also after a failure', async () => {
+    await page.context().setOffline(true);
+    await page.getByRole('button', { name: 'OPTIONS' }).click();
+    await page.getByText('The server could not be reached.').waitFor();
+    await page.context().setOffline(false);
     await page.getByRole('button', { name: 'OPTIONS' }).click();
     await page.locator('#response').getByText('"renders"').waitFor();
+    expect(await page.locator('.notice').count()).toBe(0);
+    tab.problems.splice(0).forEach((problem) => expect(problem).toContain('ERR_INTERNET_DISCONNECTED'));
   });
 });
 
@@ -202,6 +211,61 @@ test('a write after the session has ended says why, and keeps the form', async (
   expect(await page.getByLabel('Name').inputValue()).toBe('Unsaved');
 });
 
+test('only the last outcome shows', async () => {
+  const outcomes = () => page.locator('.notice strong, .status, .report strong, .errors p').allInnerTexts();
+  async function save(price, awaited) {
+    await field('edit', 'price').locator('input').fill(price);
+    await page.keyboard.press('Enter');
+    await page.getByText(awaited).first().waitFor();
+    return outcomes();
+  }
+  await signInAs('ada', '/api/products/3/');
+  expect(await save('4', 'Saved.')).toEqual(['Saved.', '200 OK']);
+  const tooLow = 'Ensure this value is greater than or equal to 0.';
+  expect(await save('-1', tooLow)).toEqual(['400 Bad Request', '400 Bad Request', tooLow]);
+  await save('5', 'Saved.');
+  await page.context().setOffline(true);
+  expect(await save('6', 'could not be reached')).toEqual(['The server could not be reached.']);
+  expect(await page.locator('#response').isVisible()).toBe(false);
+});
+
+test('a form can be sent after another tab has signed out and in, and says if that was as someone else', async () => {
+  const other = await page.context().newPage();
+  async function signInAgain(username) {
+    await other.goto('/api/');
+    await other.getByRole('button', { name: 'Sign out' }).click();
+    await other.getByRole('link', { name: 'Sign in' }).waitFor();
+    await other.goto('/api-auth/login/');
+    await signIn(other, username, PASSWORD);
+    await other.waitForURL('**/api/');
+  }
+  async function create(name, username) {
+    await page.getByLabel('Name').fill(name);
+    await field('post', 'price').locator('input').fill('1');
+    await signInAgain(username);
+    await page.getByRole('button', { name: 'Create' }).click();
+  }
+  const owners = async (name) =>
+    (await shop.dataSource.manager.find(Product, { where: { name }, relations: { owner: true } })).map(
+      ({ owner }) => owner.username,
+    );
+
+  await signInAs('ada', '/api/products/');
+  await create('Kept', 'ada');
+  await page.getByText('Created.').waitFor();
+  await create('Handed over', 'bo');
+  await page.getByText('Nothing was sent, since bo is now signed in.').waitFor();
+  expect(await owners('Handed over')).toEqual([]);
+  await page.getByRole('button', { name: 'Create' }).click();
+  await page.getByText('Created.').waitFor();
+  expect([await owners('Kept'), await owners('Handed over')]).toEqual([['ada'], ['bo']]);
+
+  await signInAgain('ada');
+  await page.getByRole('button', { name: 'Sign out' }).click();
+  await page.getByRole('link', { name: 'Sign in' }).waitFor();
+  expect(tab.problems).toEqual([]);
+});
+
 test('signing in and creating work without JavaScript', async () => {
   await tab.close();
   tab = await openTab(browser, shop.url, 'light', { javaScriptEnabled: false });
@@ -236,6 +300,16 @@ test('a picker finds a row that it does not list', async () => {
   await page.getByRole('button', { name: 'Save' }).click();
   await page.getByText('Saved.').waitFor();
   expect(await field('edit', 'maker').locator('option:checked').innerText()).toBe('Works <1199>');
+
+  await page.goto('/by-maker/');
+  await page.locator('summary').click();
+  await page.getByRole('search').getByRole('searchbox', { name: 'Search Maker' }).fill('works <1199');
+  await page.getByText('Matches: 1').waitFor();
+  await page.keyboard.press('Enter');
+  await page.keyboard.press('End');
+  await page.getByRole('button', { name: 'Apply' }).click();
+  await page.getByText('1 result').waitFor();
+  expect(await page.getByRole('search').locator('[name=maker] :checked').innerText()).toBe('Works <1199>');
   expect(tab.problems).toEqual([]);
 });
 

@@ -35,6 +35,7 @@ test('a save goes through with the page’s ETag, until someone else has written
   await page.getByLabel('Label').fill('Mine again');
   await page.keyboard.press('Enter');
   await page.locator('#edit-form').getByText('412 Precondition Failed').waitFor();
+  await page.locator('#edit-form').getByText('Reload the page').waitFor();
   expect((await labels())[0]).toBe('1 Theirs');
 });
 
@@ -43,6 +44,8 @@ test('several rows are deleted at once, and one is restored', async () => {
   await page.locator('#many-content').fill('[1, 3]');
   await tab.check('several');
   await page.getByRole('button', { name: 'Delete' }).click();
+  expect(await page.getByRole('dialog').getByRole('listitem').allInnerTexts()).toEqual(['1 · Plum', '3 · Pear']);
+  await tab.check('delete-several');
   await page.getByRole('dialog').getByRole('button', { name: 'Delete' }).click();
   await page.getByText('Deleted.').waitFor();
   expect(await labels()).toEqual(['2 Fig']);
@@ -52,7 +55,7 @@ test('several rows are deleted at once, and one is restored', async () => {
   await page.getByRole('link', { name: '3', exact: true }).click();
   await page.getByRole('link', { name: 'Restore' }).click();
   await tab.check('action');
-  await page.getByRole('button', { name: 'Send' }).click();
+  await page.getByRole('button', { name: 'Restore' }).click();
   await page.getByText('Done.').waitFor();
   expect(await labels()).toEqual(['2 Fig', '3 Pear']);
 });

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { ADAPTERS } from '../support/app.js';
-import { createDatabase } from '../support/database.js';
+import { createDatabase, isMysql } from '../support/database.js';
 import { readCases, reset, runCase } from './compare.mjs';
 
 const folder = join(import.meta.dirname, 'cases');
@@ -22,7 +22,8 @@ beforeAll(async () => {
 
 afterAll(() => database?.drop());
 
-describe.each(ADAPTERS)('the twin on %s', (adapter) => {
+// What MySQL does differently has nothing to do with the adapter.
+describe.each(isMysql ? ['express'] : ADAPTERS)('the twin on %s', (adapter) => {
   let app;
   let url;
 

@@ -70,7 +70,7 @@ function entityOf(table, soft, properties) {
 }
 
 export function makeWorld(shape, prefix) {
-  const { cascade, needsFolder, itemOwnsTags } = shape;
+  const { cascade, needsFolder, itemOwnsTags, onDelete } = shape;
   const [item, tag] = [{ name: 'itemId' }, { name: 'tagId' }];
   const junction = (joinColumn, inverseJoinColumn) =>
     JoinTable({ name: `${prefix}_link`, joinColumn, inverseJoinColumn });
@@ -79,12 +79,19 @@ export function makeWorld(shape, prefix) {
     items: [ManyToMany(() => Item, 'tags'), ...(itemOwnsTags ? [] : [junction(tag, item)])],
   });
   const Child = entityOf(`${prefix}_child`, shape.softChildren, {
-    item: [ManyToOne(() => Item, 'children', { cascade })],
+    item: [ManyToOne(() => Item, 'children', { cascade, onDelete })],
   });
   const Item = entityOf(`${prefix}_item`, false, {
     stamp: [Column('varchar', { length: 20, default: 'none' })],
     ...(shape.idColumn && { folderId: [Column('integer', { nullable: !needsFolder })] }),
-    folder: [ManyToOne(() => Folder, 'items', { nullable: !needsFolder, eager: shape.eagerFolder, cascade })],
+    folder: [
+      ManyToOne(() => Folder, 'items', {
+        nullable: !needsFolder,
+        eager: shape.eagerFolder,
+        cascade,
+        onDelete: onDelete && 'CASCADE',
+      }),
+    ],
     tags: [ManyToMany(() => Tag, 'items', { cascade }), ...(itemOwnsTags ? [junction(item, tag)] : [])],
     children: [OneToMany(() => Child, 'item')],
   });

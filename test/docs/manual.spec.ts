@@ -57,3 +57,12 @@ test('the README links to every page', () => {
   const pages = readdirSync(join(root, 'docs')).filter((name) => name.endsWith('.md'));
   expect(pages.filter((name) => !read('README.md').includes(`(docs/${name})`))).toEqual([]);
 });
+
+test('the README and the manual lead only to what the package holds', () => {
+  const manual = readdirSync(join(root, 'docs')).filter((name) => name.endsWith('.md'));
+  const targets = ['README.md', ...manual.map((name) => `docs/${name}`)].flatMap((page) => {
+    const prose = read(page).replace(/^ *```.*?^ *```$|`[^`\n]*`/gms, '');
+    return Array.from(prose.matchAll(/\]\((?![a-z]+:)([^)#]+)/g), ([, link]) => join(page, '..', link));
+  });
+  expect(targets.filter((path) => !/^(docs\/|README\.md$|LICENSE$)/.test(path))).toEqual([]);
+});

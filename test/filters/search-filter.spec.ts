@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { Meta, ModelSerializer, PageNumberPagination, QuerySet, SearchFilter } from 'nestjs-drf';
 import { splitSearchTerms } from '../../src/filters/search-terms.js';
-import { dialect } from '../support/database.js';
+import { dialect, isMysql } from '../support/database.js';
 import { refused, startShelf, startupError, Volume, VolumeList } from './shelf.js';
 
 const search = (searchFields, more = {}) => ({ filterBackends: [SearchFilter], searchFields, ...more });
@@ -125,14 +125,15 @@ describe('SearchFilter', () => {
 
   test('a pattern that only the database refuses is a 400 too', async () => {
     const { status } = await shelf.http.get('/regex').query({ search: '(?P<a>x)\\p{Greek}(?U)\\Qa\\E' });
-    expect(status).toBe(dialect === 'postgres' ? 400 : 200);
+    expect(status).toBe(dialect === 'postgres' || isMysql ? 400 : 200);
   });
 
   test('a pattern that would backtrack for ever gets an answer', async () => {
     await shelf.dataSource.manager.update(Volume, 4, { title: `${'a'.repeat(90)}!` });
     const found = await shelf.ids(`/regex?search=${encodeURIComponent('^(a+)+$')}`);
     await shelf.dataSource.manager.update(Volume, 4, { title: '100% Sure' });
-    expect(found).toEqual([]);
+    // MySQL gives up at its regexp_time_limit, and says so.
+    expect(found).toEqual(isMysql ? { status: 400, body: { detail: 'A value is invalid or too large.' } } : []);
   });
 });
 
@@ -141,7 +142,7 @@ test.each([
   [['^press__nmae'], /names 'press__nmae'/],
   [['page_count'], /Use the property's name, 'pageCount'/],
   [['press'], /names the relation 'press'/],
-  [['@title'], /Full-text search needs a filter backend of your own/],
+  [['@titel'], /names 'titel'/],
   ['title', /Make VolumeList\.searchFields a list/],
 ])('start-up refuses searchFields = %j', async (fields, message) => {
   expect(await startupError(search(fields))).toMatch(message);

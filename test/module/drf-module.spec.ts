@@ -208,7 +208,7 @@ describe('start-up stops, with the class and the fix, for', () => {
           },
         ),
       ],
-      /A: getQueryset\(\) cannot be async\. Await in initial\(\)/,
+      /A: getQueryset\(\) cannot be async\. Await in prepareQueryset\(\)/,
     ],
     [
       'a static property',

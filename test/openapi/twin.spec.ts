@@ -1,18 +1,17 @@
-import { execFile, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { promisify } from 'node:util';
 import { createOpenApiDocument } from 'nestjs-drf/openapi';
 import supertest from 'supertest';
 import { readCases, reset, send } from '../conformance/compare.mjs';
 import { ADAPTERS } from '../support/app.js';
 import { runRound } from './client-round.js';
+import { root, run } from './commands.js';
 import { checkAnswer, expectValidDocument, findOperation, schemaChecker } from './document-checks.js';
 
-const root = join(import.meta.dirname, '../..');
 const cases = join(root, 'test/conformance/cases');
 
 // The twin reads these as it is imported. Its data and its throttle counters stay in memory here.
@@ -28,13 +27,6 @@ async function serveTwin(adapter) {
     if (url) return { url, stop: () => child.kill('SIGKILL') };
   }
   throw new Error('The twin did not start.');
-}
-
-/** Runs one of the installed commands. It fails with what the command printed. */
-function run(command, ...args) {
-  return promisify(execFile)(process.execPath, [join(root, 'node_modules', command), ...args]).catch((error) => {
-    throw new Error(`${error.stdout}${error.stderr}`);
-  });
 }
 
 test.each(ADAPTERS)(

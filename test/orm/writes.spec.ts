@@ -8,7 +8,7 @@ import { translateDatabaseError } from '../../src/orm/databases.js';
 import { withQueryLog } from '../../src/orm/query-log.js';
 import { deleteMany, updateMany, updateOne } from '../../src/orm/writes/index.js';
 import { startApp } from '../support/app.js';
-import { dialect } from '../support/database.js';
+import { dialect, isMysql } from '../support/database.js';
 import { withFastPaths } from '../support/fast-paths.js';
 import { authors, books, entities, ids, Publisher, publishers, queriesOf, reviews, seed } from './library.js';
 
@@ -33,7 +33,9 @@ describe('rows', () => {
       async () => (book = await books.create({ title: 'New', price: 5, publisherId: 902 })),
       { transactions: true },
     );
-    withFastPaths(() => expect(queries).toEqual([expect.stringMatching(/^INSERT/)]));
+    // MySQL has no RETURNING.
+    const expected = isMysql ? ['INSERT', 'SELECT'] : ['INSERT'];
+    withFastPaths(() => expect(queries.map((sql) => sql.split(' ')[0])).toEqual(expected));
     expect(book).toMatchObject({ price: '5.00', pages: 100, version: 1, released: null, publisher: { id: 902 } });
     expect(Math.abs(book.added - Date.now())).toBeLessThan(60_000);
     expect(await books.get({ id: book.id })).toEqual(book);
@@ -140,6 +142,13 @@ describe('rows', () => {
     expect(results.filter(([, created]) => created)).toHaveLength(1);
     expect(new Set(results.map(([{ id }]) => id)).size).toBe(1);
     expect(await books.updateOrCreate({ title: 'Alpha' }, { pages: 2 })).toMatchObject([{ id: 901, pages: 2 }, false]);
+  });
+
+  test('so it does when each is in a transaction', async () => {
+    const race = () => atomic(() => publishers.getOrCreate({ name: 'Far West' }));
+    const results = await Promise.all(Array.from({ length: 8 }, race));
+    expect(results.filter(([, created]) => created)).toHaveLength(1);
+    expect(new Set(results.map(([{ id }]) => id)).size).toBe(1);
   });
 
   test('related() changes relations from either side', async () => {

@@ -35,7 +35,7 @@ export async function shareSqliteBinary() {
   await run(built, 'tar', '-czf', join(prebuilds, `${name}.tar.gz`), 'build/Release/better_sqlite3.node');
 }
 
-function write(folder, path, content) {
+export function write(folder, path, content) {
   mkdirSync(dirname(join(folder, path)), { recursive: true });
   writeFileSync(join(folder, path), typeof content === 'string' ? content : JSON.stringify(content, null, 2));
 }
@@ -63,7 +63,7 @@ const swcOptions = (esm) => ({
   },
 });
 
-function manifest({ nest, typeorm, esm, swc, source }) {
+function manifest({ nest, typeorm, esm, swc, source, tutorial }) {
   const fromNest = (...names) => Object.fromEntries(names.map((name) => [`@nestjs/${name}`, `^${nest}`]));
   const ours = (...names) => Object.fromEntries(names.map((name) => [name, versionOf(name)]));
   return {
@@ -82,6 +82,7 @@ function manifest({ nest, typeorm, esm, swc, source }) {
     },
     devDependencies: {
       ...fromNest('testing'),
+      ...(tutorial && ours('pg', 'mysql2', 'prettier')),
       ...ours('jest', '@jest/globals', 'supertest', '@types/jest', '@types/node', '@types/supertest'),
       ...(swc ? { ...ours('@swc/core', '@swc/jest'), '@swc/cli': '^0.7' } : { 'ts-jest': '^29.4' }),
       ...(!swc && { typescript: nest === 11 ? '^5.9' : versionOf('typescript') }),
@@ -128,14 +129,15 @@ export async function bundleShop(folder, bundler, style) {
   return target;
 }
 
-/** Starts a built app on a free port, gives `work` a supertest agent for it, and stops it. */
-export async function whileServing(folder, work, main = 'dist/main.js') {
-  const env = { ...process.env, PORT: '0' };
+/** Starts a built app on a free port, gives `work` a supertest agent for it and its URL, and stops it. */
+export async function whileServing(folder, work, main = 'dist/main.js', variables = {}) {
+  const env = { ...process.env, ...variables, PORT: '0' };
   const child = spawn(process.execPath, [main], { cwd: folder, env, stdio: ['ignore', 'pipe', 'inherit'] });
   const exited = once(child, 'exit');
   try {
     for await (const line of createInterface(child.stdout)) {
-      if (line.startsWith('http://')) return await work(supertest(line));
+      const [url] = /http:\/\/\S+$/.exec(line) ?? [];
+      if (url) return await work(supertest(url), url);
     }
     throw new Error('The app ended before it listened.');
   } finally {

@@ -5,6 +5,7 @@ export async function expectShop(http) {
   await expectDatabaseErrors(http);
   await expectMiddlewareToYield(http);
   await expectStockNames(http);
+  await expectOptionalPeers(http);
 }
 
 async function expectMixins(http) {
@@ -59,4 +60,14 @@ async function expectStockNames(http) {
   expect((await http.options('/token/').expect(200)).body.name).toBe('Obtain Auth Token');
   const { body } = await http.get('/docs-json').expect(200);
   expect(Object.keys(body.components.schemas)).toContain('AuthTokenRequest');
+}
+
+async function expectOptionalPeers(http) {
+  const { body } = await http.get('/customers/1/jwt/').expect(200);
+  await http.post('/verify/').send(body).expect(200, {});
+  await http
+    .post('/verify/')
+    .set('Accept-Language', 'nl')
+    .send({ token: 'abc' })
+    .expect(401, { detail: 'Dit token deugt niet', code: 'token_not_valid' });
 }

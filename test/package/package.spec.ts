@@ -18,6 +18,8 @@ import {
   writeExamples,
 } from './apps.js';
 import { expectShop } from './expect-shop.js';
+import { FLOORS, makeFloorApp, testFloor } from './floors.js';
+import { testProgram } from './program.js';
 
 jest.setTimeout(1_200_000);
 
@@ -33,7 +35,7 @@ const BUNDLES = [
   ['esbuild', 'plain'],
   ['esbuild', 'minified'],
 ];
-const SHOP_PACKAGES = ['webpack@5', 'esbuild@0.28', '@types/better-sqlite3'];
+const SHOP_PACKAGES = ['webpack@5', 'esbuild@0.28', '@types/better-sqlite3', 'pofile'];
 
 const VITEST_CONFIG = "export default { test: { globals: true, include: ['**/*.e2e-spec.ts'], testTimeout: 60000 } };";
 
@@ -59,6 +61,7 @@ beforeAll(async () => {
   for (const app of APPS) {
     installs.set(app, makeApp({ ...app, source: app.git ? `git+${pathToFileURL(root)}` : `file:${tarball}` }));
   }
+  for (const floor of FLOORS) installs.set(floor, makeFloorApp(floor, `file:${tarball}`));
   void Promise.allSettled(installs.values());
 });
 
@@ -68,9 +71,10 @@ afterAll(async () => {
 });
 
 describe('the tarball', () => {
-  test('holds only what runs', () => {
-    const others = files.filter((path) => !/^dist\/(esm|cjs)\/.*\.(js|d\.ts)$/.test(path));
+  test('holds only what runs, and the manual', () => {
+    const others = files.filter((path) => !/^(dist\/(esm|cjs)\/.*\.(js|d\.ts)|docs\/.*\.(md|png))$/.test(path));
     expect(others.sort()).toEqual(['LICENSE', 'README.md', 'dist/cjs/package.json', 'package.json']);
+    expect(files).toEqual(expect.arrayContaining(['docs/tutorial.md', 'docs/images/browsable-api.png']));
   });
 
   test('is clean for publint', async () => {
@@ -99,7 +103,7 @@ describe.each(APPS)('$name', (options) => {
     const [installed, hidden] = [join(folder, 'node_modules/supertest'), join(folder, 'supertest')];
     renameSync(installed, hidden);
     try {
-      for (const peer of ['@nestjs/swagger', '@nestjs/platform-fastify', 'supertest']) {
+      for (const peer of ['@nestjs/swagger', '@nestjs/platform-fastify', 'supertest', 'jose', 'pofile']) {
         expect(existsSync(join(folder, 'node_modules', peer))).toBe(false);
       }
       await whileServing(folder, expectBooks);
@@ -114,9 +118,17 @@ describe.each(APPS)('$name', (options) => {
 
   if (!options.tutorial) return;
 
+  describe('with the program', () => {
+    const cases = options.esm
+      ? ['django-sqlite', 'django-postgres', 'django-mariadb', 'awkward-postgres']
+      : ['awkward-sqlite', 'awkward-mariadb', 'django-postgres'];
+    testProgram(() => installs.get(options), { cases, esm: options.esm, specs: true });
+  });
+
   describe('with a shop that exports its mixins, fields and views', () => {
     beforeAll(async () => {
-      await install(folder, ...['swagger', 'cli'].map((name) => `@nestjs/${name}@${options.nest}`), ...SHOP_PACKAGES);
+      const nest = ['swagger', 'cli'].map((name) => `@nestjs/${name}@${options.nest}`);
+      await install(folder, ...nest, options.esm ? 'jose@6' : 'jose@5', ...SHOP_PACKAGES);
       await buildShop(folder);
     });
 
@@ -165,12 +177,18 @@ describe.each(APPS)('$name', (options) => {
       const args = ['-p', 'tsconfig.all.json', '--noEmit', '--skipLibCheck', 'false', '--listFiles'];
       const { stdout } = await run(folder, 'npx', 'tsc', ...args).catch((error) => ({ stdout: error.message }));
       expect(stdout).toContain('dist/shop/views.d.ts');
-      for (const entry of ['index', 'openapi/index', 'testing/index']) {
+      for (const entry of ['index', 'openapi/index', 'testing/index', 'jwt/index']) {
         expect(stdout).toContain(`nestjs-drf/dist/${options.esm ? 'esm' : 'cjs'}/${entry}.d.ts`);
       }
       expect(stdout.match(/^(node_modules\/nestjs-drf|src|test|dist)\/.*error.*/gm)).toBeNull();
     });
   });
+});
+
+describe.each(FLOORS)('the floor of $name', (floor) => testFloor(floor, () => installs.get(floor)));
+
+describe(`the floor of ${FLOORS[0].name} with the program`, () => {
+  testProgram(() => installs.get(FLOORS[0]), { cases: ['django-sqlite', 'awkward-sqlite'] });
 });
 
 async function expectBooks(http) {

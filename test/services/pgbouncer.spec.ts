@@ -1,4 +1,6 @@
 import { TypeOrmModule } from '@nestjs/typeorm';
+import { withTenant } from 'nestjs-drf';
+import { DataSource } from 'typeorm';
 import { startApp } from '../support/app.js';
 import { createDatabase } from '../support/database.js';
 import { cleanUpIn } from './support/clean-up.js';
@@ -9,7 +11,7 @@ const many = (count, send) => Promise.all(Array.from({ length: count }, (_, inde
 
 describe('ten connections through PgBouncer in transaction mode, which has two', () => {
   const cleanUp = cleanUpIn(afterAll);
-  let http, direct;
+  let http, direct, pooled;
 
   beforeAll(async () => {
     const database = await createDatabase('postgres');
@@ -20,6 +22,7 @@ describe('ten connections through PgBouncer in transaction mode, which has two',
     const running = await startApp({ imports, controllers, settings: { databaseTimeout: 1500 } });
     cleanUp(running.close);
     ({ http } = running);
+    pooled = running.app.get(DataSource);
   }, 180_000);
 
   test('50 parallel rounds of a create, a read, an update and a delete', () =>
@@ -36,6 +39,12 @@ describe('ten connections through PgBouncer in transaction mode, which has two',
         .expect(200, { ...body, amount: 2, labels: [2] });
       await http.delete(url).expect(204);
     }));
+
+  test("a tenant's schema is refused, since its search path would reach other clients", async () => {
+    await expect(withTenant({ schema: 'public' }, () => pooled.query('SELECT 1'))).rejects.toThrow('through a pooler');
+    const paths = await many(4, () => pooled.query('SHOW search_path'));
+    expect(paths.flat()).toEqual(Array(4).fill({ search_path: '"$user", public' }));
+  });
 
   test('transactions that commit and that roll back stay apart', async () => {
     const post = (index) =>

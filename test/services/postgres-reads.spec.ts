@@ -86,7 +86,7 @@ const failOnNotes = (oid, format) =>
     ? (text) => (text === 'boom' ? JSON.parse(text) : text)
     : pg.types.getTypeParser(oid, format);
 
-/** Like pg-native's client, it has no query class with pg's own protocol. */
+/** A client that has no query class to extend. */
 class OtherClient extends pg.Client {
   static Query = class {};
 }

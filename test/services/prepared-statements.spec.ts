@@ -1,5 +1,5 @@
 import { Controller } from '@nestjs/common';
-import { Meta, ModelSerializer, ModelViewSetController } from 'nestjs-drf';
+import { Meta, ModelSerializer, ModelViewSetController, QuerySet } from 'nestjs-drf';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { startApp } from '../support/app.js';
 import { createDatabase } from '../support/database.js';
@@ -61,3 +61,11 @@ test.each(['ALTER TABLE note ALTER text TYPE varchar(40)', 'ALTER TABLE note ALT
       expect((await http.get('/notes/')).body).toHaveLength(2);
     }),
 );
+
+test("a statement that is run again is read by its columns' types, also after they change", () =>
+  withApp({}, async ({ dataSource }) => {
+    const read = async () => (await QuerySet.of(Note).toArray())[0].text;
+    expect([await read(), await read()]).toEqual(['one', 'one']);
+    await dataSource.query('ALTER TABLE note ALTER text TYPE int USING 7');
+    expect([await read(), await read(), await read()]).toEqual([7, 7, 7]);
+  }));

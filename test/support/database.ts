@@ -1,8 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { DataSource } from 'typeorm';
 
-/** The database under test: `sqlite` unless `TEST_DATABASE` says `postgres` or `mariadb`. */
-export const dialect = process.env.TEST_DATABASE ?? 'sqlite';
+/** Whether the server is MySQL itself. Its dialect is MariaDB's, so a spec asks this only where the two differ. */
+export const isMysql = process.env.TEST_DATABASE === 'mysql';
+
+/** The database under test: `sqlite` unless `TEST_DATABASE` says `postgres`, `mariadb` or `mysql`. */
+export const dialect = isMysql ? 'mariadb' : (process.env.TEST_DATABASE ?? 'sqlite');
 
 /** Options for the column types that each database spells in its own way. */
 export const columns = {
@@ -32,14 +35,15 @@ async function administer(type, url, sql) {
 }
 
 /** Makes an empty database. Gives its URL, TypeORM's options for it, and a function that removes it. */
-export async function createDatabase(type = dialect) {
-  if (type === 'sqlite') {
+export async function createDatabase(kind = dialect) {
+  if (kind === 'sqlite') {
     return { url: '', options: { type: 'better-sqlite3', database: ':memory:' }, drop: async () => {} };
   }
+  const type = kind === 'mariadb' && isMysql ? 'mysql' : kind;
   const postgres = type === 'postgres';
   const server = serviceUrl(postgres ? 'POSTGRES_URL' : 'MYSQL_URL');
   const name = `drf_test_${randomBytes(6).toString('hex')}`;
-  const collation = postgres ? '' : ' CHARACTER SET utf8mb4 COLLATE utf8mb4_nopad_bin';
+  const collation = postgres ? '' : ` CHARACTER SET utf8mb4 COLLATE utf8mb4_${isMysql ? '0900' : 'nopad'}_bin`;
   await administer(type, server, `CREATE DATABASE ${name}${collation}`);
   const url = Object.assign(new URL(server), { pathname: `/${name}` }).href;
   return {

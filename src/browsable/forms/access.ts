@@ -1,12 +1,7 @@
-import { isDeepStrictEqual } from 'node:util';
-import { isOverridden } from '../../core/overrides.js';
-import { exchangeOf } from '../../routing/nest/exchange.js';
-import { accessKeysOf, NEST } from '../../routing/nest/nest-internals.js';
+import { checkAction, findsObject } from '../../views/action-access.js';
 import { APIView } from '../../views/api-view.js';
-import { lookupKwargOf } from '../../views/generic/find-object.js';
-import { GenericAPIView } from '../../views/generic/generic-api-view.js';
-import { finishChecks } from '../../views/unawaited-checks.js';
 import { STATE } from '../../views/view-state.js';
+import { passesSameGuards } from '../guards.js';
 import type { Site } from '../page/site.js';
 import type { PageContext } from '../page-context.js';
 
@@ -23,39 +18,6 @@ export interface Grant {
   readonly isCertain: boolean;
 }
 
-function accessMetadataOf(handler: object | undefined): Map<unknown, unknown> {
-  const relevant = (handler ? accessKeysOf(handler) : []).filter((key) => !String(key).startsWith('nestjs-drf:'));
-  return new Map(
-    relevant.map((key) => {
-      const value: unknown = Reflect.getOwnMetadata(key, handler as object);
-      // The last guard is the one that runs `initial()`.
-      return [key, key === NEST.guards ? (value as unknown[]).slice(0, -1) : value];
-    }),
-  );
-}
-
-/** Nest's guards cannot be asked without running them. They agree if both handlers have the same decorators. */
-function passesSameGuards({ request }: PageContext, method: string): boolean {
-  const route = exchangeOf(request.message)?.route;
-  if (!route) return false;
-  const handlerOf = (name: string) => {
-    const verb = route.binding.endpoints.has(name) ? name : 'OPTIONS';
-    const handlers = route.definition.handlers as ReadonlyMap<string, object>;
-    return handlers.get(verb.toLowerCase()) ?? handlers.get('get');
-  };
-  return isDeepStrictEqual(accessMetadataOf(handlerOf(request.method)), accessMetadataOf(handlerOf(method)));
-}
-
-/** Whether the method, at this URL, works on the object that `getObject()` finds. */
-function hasObject(pageContext: PageContext, view: APIView, method: string): view is GenericAPIView {
-  if (!(view instanceof GenericAPIView) || pageContext.isList) return false;
-  const { detail } = view as { detail?: boolean };
-  const findsItsOwn = isOverridden(view, 'getObject');
-  if (!findsItsOwn && view.queryset === undefined && !isOverridden(view, 'getQueryset')) return false;
-  if (detail !== undefined || method === 'POST') return detail === true;
-  return findsItsOwn || lookupKwargOf(view) in view.kwargs;
-}
-
 /**
  * Asks the permissions, and for one object its permissions too, whether the user may use a method here. It runs no
  * authenticator, throttle or handler.
@@ -68,12 +30,9 @@ export async function grantFor(pageContext: PageContext, site: Site, method: str
 
   return pageContext.optional(`the ${method} form`, async () => {
     const view = pageContext.view.withMethod(method);
-    await view.checkPermissions(view.request);
-    let object: object | undefined;
-    if (hasObject(pageContext, view, method)) object = await view.getObject();
-    else if (checkedObject && !pageContext.isList) await view.checkObjectPermissions(view.request, checkedObject);
-    else if (pageContext.status === 404 && !pageContext.isList) return undefined;
-    await finishChecks(view);
+    const known = pageContext.isList ? undefined : checkedObject;
+    if (pageContext.status === 404 && !pageContext.isList && !known && !findsObject(view)) return undefined;
+    const object = await checkAction(view, known);
     if (!(await site.showFormForMethod(view, method, view.request))) return undefined;
     // `isOverridden()` would see through the built-in mixins, but their `initial()` has checks of its own too.
     const ranAllChecks = admitted || view.initial === APIView.prototype.initial;

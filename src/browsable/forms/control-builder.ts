@@ -1,3 +1,4 @@
+import { translateLabel } from '../../core/translate.js';
 import { writeJson } from '../../http/renderers/json-writer.js';
 import { descriptionOf, type Field } from '../../serializers/base/field.js';
 import { ListField } from '../../serializers/fields/list-field.js';
@@ -110,8 +111,11 @@ export class ControlBuilder {
       id: `${this.formId}-${this.count++}`,
       key: field.wireName,
       name,
-      label: field.fieldName ? (field.label ?? field.wireName) : (field.parent?.label ?? ''),
-      help: field.fieldName ? field.helpText : undefined,
+      label: translateLabel(
+        field.runtime,
+        field.fieldName ? (field.label ?? field.wireName) : (field.parent?.label ?? ''),
+      ),
+      help: field.fieldName ? translateLabel(field.runtime, field.helpText) : undefined,
       required: field.required && field.fieldName !== '',
       errors: messagesIn(errors),
       text: '',

@@ -1,9 +1,11 @@
 import { isOverridden } from '../../core/overrides.js';
 import type { BaseSerializer, SerializerOptions } from '../../serializers/base/base-serializer.js';
 import { createSerializer } from '../../serializers/classes/create-serializer.js';
-import { Serializer, type SerializerClass } from '../../serializers/classes/serializer.js';
+import { fitToPermissions } from '../../serializers/classes/fit-to-permissions.js';
+import { Serializer } from '../../serializers/classes/serializer.js';
+import { closeParentLinks } from '../../serializers/nested/parent-links.js';
+import { describedBody, serializerContextOf } from '../../views/described-body.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
-import { describedBody } from '../described-operation.js';
 import type { Grant } from './access.js';
 
 /** The members of a generic view that a plain view can also have, to get a form. */
@@ -18,19 +20,21 @@ function hasNoSerializer(view: SerializingView): boolean {
 }
 
 /** The serializer that would read the method's input, if the view has one with fields. */
-export function serializerOf({ view, method, object }: Grant): Serializer | undefined {
+export async function serializerOf(grant: Grant): Promise<Serializer | undefined> {
+  const serializer = wholeSerializerOf(grant);
+  if (!serializer) return undefined;
+  closeParentLinks(serializer);
+  await fitToPermissions(serializer, serializer.instance);
+  return serializer;
+}
+
+function wholeSerializerOf({ view, method, object }: Grant): Serializer | undefined {
   const serializing = view as SerializingView;
   const described = describedBody(view);
-  if (described === undefined && hasNoSerializer(serializing)) return undefined;
+  if (described) return described instanceof Serializer ? described : undefined;
+  if (hasNoSerializer(serializing)) return undefined;
   const options = { ...(method !== 'POST' && object && { instance: object }), partial: method === 'PATCH' };
-  const context = serializing.getSerializerContext?.() ?? { request: view.request, view, format: view.formatKwarg };
-  // A view that takes no body gets a form with no fields.
-  if (described === null) return new Serializer({ context });
-  if (described !== undefined) {
-    const own =
-      typeof described === 'function' ? createSerializer(described as SerializerClass, { context }) : undefined;
-    return own instanceof Serializer ? own : undefined;
-  }
+  const context = serializerContextOf(view);
   const serializer =
     serializing.getSerializer?.(options) ??
     (serializing.serializerClass && createSerializer(serializing.serializerClass, { ...options, context }));

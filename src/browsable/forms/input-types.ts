@@ -1,12 +1,12 @@
 import { types } from 'node:util';
 import { coreSettings } from '../../core/core-settings.js';
-import { translate } from '../../core/translate.js';
 import { writeJson } from '../../http/renderers/json-writer.js';
 import type { FieldDescription } from '../../serializers/base/field-description.js';
 import type { Field } from '../../serializers/base/field.js';
 import { serializerSettings } from '../../serializers/settings.js';
 import { isNumeric } from '../../serializers/support/values.js';
 import type { Control } from './control.js';
+import { pageText } from '../texts.js';
 
 const DATE = String.raw`\d{4}-\d\d-\d\d`;
 const TIME = String.raw`\d\d:\d\d(:\d\d(\.\d{1,3})?)?`;
@@ -91,6 +91,6 @@ export function fillInput(control: Control, field: Field, description: FieldDesc
   if (type === 'datetime-local') {
     const zone =
       (field.fieldOptions as { defaultTimezone?: string }).defaultTimezone ?? coreSettings.of(field.runtime).timeZone;
-    control.help = [control.help, translate(field.runtime, 'Time zone: {zone}', { zone })].filter(Boolean).join(' ');
+    control.help = [control.help, pageText(field.runtime, 'timeZone', { zone })].filter(Boolean).join(' ');
   }
 }

@@ -1,4 +1,5 @@
-import { translate } from '../../core/translate.js';
+import { unescape } from 'node:querystring';
+import { translateLabel } from '../../core/translate.js';
 import type { FieldDescription } from '../../serializers/base/field-description.js';
 import type { Field } from '../../serializers/base/field.js';
 import { JSONField } from '../../serializers/fields/json-field.js';
@@ -9,6 +10,7 @@ import { fillInput } from './input-types.js';
 import { editableJson } from './form-text.js';
 import { chosenIn, MANY_OPTIONS, MAX_CHOSEN, optionsFor } from './options.js';
 import { resendable } from './raw-content.js';
+import { pageText } from '../texts.js';
 
 /** Makes the control one for choosing, as yet without options. */
 export function fillChooser(control: Control, field: Field, several: boolean, value: unknown): void {
@@ -34,7 +36,7 @@ function fillBoolean(control: Control, field: Field, given: unknown): void {
     Object.assign(control, { kind: 'checkbox', checked: value === true });
     return;
   }
-  const choices = [true, false].map((item) => ({ value: item, label: translate(field.runtime, item ? 'Yes' : 'No') }));
+  const choices = [true, false].map((item) => ({ value: item, label: pageText(field.runtime, item ? 'yes' : 'no') }));
   fillChoices(control, field, { type: 'choice', choices }, value);
   control.valueType = 'boolean';
 }
@@ -43,7 +45,7 @@ function fillFile(control: Control, field: Field, { type }: FieldDescription, va
   const stored = typeof value === 'string' ? value : '';
   control.kind = 'file';
   control.url = isWebUrl(stored) ? stored : undefined;
-  control.text = control.url ? (new URL(stored).pathname.split('/').at(-1) as string) : stored;
+  control.text = control.url ? unescape(new URL(stored).pathname.split('/').at(-1) as string) : stored;
   control.optional = stored !== '' && field.allowNull;
   control.attributes = { accept: type === 'image upload' ? 'image/*' : undefined };
 }
@@ -66,7 +68,13 @@ function holdsJson(field: Field, { jsonType }: FieldDescription, value: unknown)
 
 /** Chooses the control for a field that is neither a relation, a nested object nor a list. */
 export function fillLeaf(control: Control, field: Field, description: FieldDescription, value: unknown): void {
-  if (description.choices) fillChoices(control, field, description, value);
+  const { runtime } = field;
+  const choices = description.choices?.map(({ value, label, group }) => ({
+    value,
+    label: translateLabel(runtime, label),
+    group: translateLabel(runtime, group),
+  }));
+  if (choices) fillChoices(control, field, { ...description, choices }, value);
   else if (description.type === 'boolean') fillBoolean(control, field, value);
   else if (description.type.endsWith(' upload')) fillFile(control, field, description, value);
   else if (holdsJson(field, description, value)) fillJson(control, field, value);

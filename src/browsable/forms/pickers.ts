@@ -24,7 +24,7 @@ function findsRowsItself(field: RelatedField): boolean {
 }
 
 /** The labels of some values, in one query. A value outside the field's scope gets none. */
-async function labelsOf(field: RelatedField, values: readonly unknown[]): Promise<Map<string, string>> {
+export async function labelsOf(field: RelatedField, values: readonly unknown[]): Promise<Map<string, string>> {
   const labels = new Map<string, string>();
   if (values.length === 0 || findsRowsItself(field)) return labels;
   await field.prepareInput(values);
@@ -38,7 +38,8 @@ async function labelsOf(field: RelatedField, values: readonly unknown[]): Promis
   return labels;
 }
 
-async function firstChoices(
+/** The rows to list: all of them, or the first few if there are too many. */
+export async function firstChoices(
   field: RelatedField,
   isRepeated: boolean,
 ): Promise<{ choices: Choice[]; hasMore: boolean }> {

@@ -1,6 +1,8 @@
 import { allOf, anyOf, lookup, sameRow, type Condition } from '../../orm/conditions.js';
 import type { Model } from '../../orm/model.js';
 import type { Choice } from '../../serializers/base/field-description.js';
+import { keyCondition, parseKeyText } from '../../serializers/relations/key-text.js';
+import { parseKey } from '../../serializers/relations/key-values.js';
 import type { RelatedField } from '../../serializers/relations/related-field.js';
 import { textOf } from './input-types.js';
 
@@ -40,9 +42,10 @@ function isText(model: Model, path: string): boolean {
 /** The row whose key or slug is just this text. */
 function namedBy(field: RelatedField, model: Model, text: string): Condition[] {
   const path = field.shownPath();
-  const column =
-    path === 'pk' ? model.primaryKey.length === 1 && model.primaryKey[0] : path && model.findPath(path)?.column;
-  const key = column ? column.parseKey(text) : undefined;
+  const whole = path === 'pk' ? parseKeyText(model.primaryKey, text) : undefined;
+  if (whole) return [keyCondition(model, model.primaryKey, whole)];
+  const column = path && path !== 'pk' ? model.findPath(path)?.column : undefined;
+  const key = column && parseKey(column, text);
   return path && key !== undefined ? [lookup(path, 'exact', key)] : [];
 }
 

@@ -1,6 +1,8 @@
 import { mediaTypeMatches } from '../../http/media-type.js';
+import type { Field } from '../../serializers/base/field.js';
 import type { Serializer } from '../../serializers/classes/serializer.js';
 import { STATE } from '../../views/view-state.js';
+import { actionNameOf } from '../page/action-links.js';
 import type { Site } from '../page/site.js';
 import type { PageContext } from '../page-context.js';
 import { grantFor, type Grant } from './access.js';
@@ -52,6 +54,12 @@ async function fieldsOf(pageContext: PageContext, { id, grants }: FormPlan, seri
   }
 }
 
+/** One item to fill in, for a handler that says that it takes a list. */
+function listOutline({ view }: Grant): unknown[] | undefined {
+  const { child } = (view.describedBody() ?? {}) as { child?: Field };
+  return child && [outline(child)];
+}
+
 async function buildForm(pageContext: PageContext, plan: FormPlan) {
   const grant = plan.grants[0] as Grant;
   const mediaTypes = grant.view.getParsers().map(({ mediaType }) => mediaType);
@@ -60,15 +68,19 @@ async function buildForm(pageContext: PageContext, plan: FormPlan) {
   );
   const serializer = plan.isRawOnly ? undefined : await pageContext.optional('a form', () => serializerOf(grant));
   const stored = plan.isRawOnly ? [] : await storedValues(pageContext, grant, serializer);
-  const example = serializer ? (stored ? resendable(serializer, stored) : outline(serializer)) : stored;
+  const example = serializer
+    ? stored
+      ? resendable(serializer, stored)
+      : outline(serializer)
+    : (stored ?? listOutline(grant));
   const raw = example === undefined || !/json/.test(mediaTypes.join()) ? '' : editableJson(example);
   const hasFields = serializer && encodings.length > 0;
   return {
     id: plan.id,
-    title: plan.title,
+    title: actionNameOf(grant.view) ?? plan.title,
     methods: plan.grants.map(({ method }) => method),
+    names: plan.grants.map(({ view }) => actionNameOf(view)),
     isRawOnly: plan.isRawOnly,
-
     fields: hasFields
       ? await pageContext.optional('a form', () => fieldsOf(pageContext, plan, serializer, stored))
       : undefined,
@@ -91,15 +103,16 @@ export async function writingOf(pageContext: PageContext, site: Site) {
   const of = (...methods: string[]) => grants.filter(({ method }) => methods.includes(method));
   const creates = of('POST')[0]?.view[STATE].endpoint?.action === 'create';
   const plans: FormPlan[] = [
-    { id: 'post', title: t(creates ? 'Create' : 'Send'), grants: of('POST') },
+    { id: 'post', title: t(creates ? 'create' : 'send'), grants: of('POST') },
     isList
-      ? { id: 'many', title: t('Change several'), grants: of('PATCH', 'PUT', 'DELETE'), isRawOnly: true }
-      : { id: 'edit', title: t('Edit'), grants: of('PATCH', 'PUT') },
+      ? { id: 'many', title: t('changeSeveral'), grants: of('PATCH', 'PUT', 'DELETE'), isRawOnly: true }
+      : { id: 'edit', title: t('edit'), grants: of('PATCH', 'PUT') },
   ];
   const forms = [];
   for (const plan of plans.filter(({ grants: { length } }) => length > 0)) {
     const form = await pageContext.optional('a form', () => buildForm(pageContext, plan));
     if (form) forms.push(form);
   }
-  return { forms, mayDelete: !isList && of('DELETE').length > 0 };
+  const [deletion] = isList ? [] : of('DELETE');
+  return { forms, mayDelete: deletion !== undefined, deleteName: deletion && actionNameOf(deletion.view) };
 }

@@ -1,24 +1,18 @@
 import type { BaseAuthentication } from '../../authentication/base-authentication.js';
 import { SessionAuthentication } from '../../authentication/session-authentication.js';
 import { authenticationSettings } from '../../authentication/settings.js';
-import { TokenAuthentication } from '../../authentication/token-authentication.js';
 import type { DrfRequest, DrfUser } from '../../http/request.js';
 import { NoReverseMatch, reverse } from '../../http/url-resolver.js';
 import { replaceQueryParam } from '../../http/urls.js';
-import { appRoutesOf } from '../../routing/app-routes.js';
-import { ObtainAuthToken } from '../../views/obtain-auth-token.js';
+import { STATE } from '../../views/view-state.js';
 import type { PageContext } from '../page-context.js';
+import type { CookiePlan, HeaderScheme, SignInPlan } from '../protocol.js';
 import { localPath } from './links.js';
 import type { Site } from './site.js';
+import { findTokenRoute, type SignInField, signInFieldsOf } from './token-routes.js';
 
 /** The namespace of the routes that sign in and out, as in DRF. */
 export const AUTH_NAMESPACE = 'rest_framework';
-
-/** How a credential is sent: `prefix` and the secret, in this header. */
-export interface HeaderScheme {
-  readonly header: string;
-  readonly prefix: string;
-}
 
 /** A user's `toString()` is not asked: nothing says that it leaves out the password's hash. */
 export function nameOfUser(user: DrfUser, { runtime }: DrfRequest): string {
@@ -28,6 +22,8 @@ export function nameOfUser(user: DrfUser, { runtime }: DrfRequest): string {
 }
 
 function schemeOf({ request, view }: PageContext, authenticator: BaseAuthentication): HeaderScheme | undefined {
+  const { scheme, cookies } = authenticator.describeCredential?.(request) ?? {};
+  if (scheme || cookies) return scheme;
   const described = authenticator.getSecurityScheme(view)?.scheme;
   const header = described?.in === 'header' ? String(described.name) : 'Authorization';
   if (header.toLowerCase() !== 'authorization') return { header, prefix: '' };
@@ -44,36 +40,79 @@ function authUrl({ request }: PageContext, name: string): string | undefined {
   }
 }
 
-/** Where the app exchanges a password for a token, if it does. */
-function tokenUrl({ request }: PageContext): string | undefined {
-  const served = appRoutesOf(request.runtime).table.paths.find(
-    ({ route, parameters }) => parameters.length === 0 && route.owner.instance instanceof ObtainAuthToken,
-  );
-  return served && localPath(served.path);
+/** Exchanges a password for the token of the first authenticator that the app has a view for. */
+async function exchangeFormOf(
+  pageContext: PageContext,
+  authenticators: readonly BaseAuthentication[],
+): Promise<{ plan: SignInPlan; fields?: SignInField[] } | undefined> {
+  for (const authenticator of authenticators) {
+    const { kind } = authenticator.describeCredential?.(pageContext.request) ?? {};
+    const obtain = kind && (await findTokenRoute(pageContext, kind, 'obtain'));
+    if (!obtain) continue;
+    const scheme = schemeOf(pageContext, authenticator);
+    const exchange = {
+      obtain: obtain.route,
+      renew: (await findTokenRoute(pageContext, kind, 'renew'))?.route,
+      revoke: (await findTokenRoute(pageContext, kind, 'revoke'))?.route,
+    };
+    const fields = await pageContext.optional('the sign-in fields', () => signInFieldsOf(pageContext, obtain.view));
+    return { plan: { schemes: scheme ? [scheme] : [], exchange }, fields };
+  }
+}
+
+/** How to renew and to end the request's token cookies, unless something else has told who the user is. */
+async function cookiePlanOf(
+  pageContext: PageContext,
+  authenticators: readonly BaseAuthentication[],
+): Promise<CookiePlan | undefined> {
+  const { request } = pageContext;
+  for (const authenticator of request.user
+    ? [request.successfulAuthenticator as BaseAuthentication | undefined]
+    : authenticators) {
+    const { kind = '', cookies } = authenticator?.describeCredential?.(request) ?? {};
+    if (!cookies?.arePresent) continue;
+    const { secondsLeft, lifetime, areRenewable } = cookies;
+    const renew = areRenewable ? await findTokenRoute(pageContext, kind, 'renew') : undefined;
+    const revoke = await findTokenRoute(pageContext, kind, 'revoke');
+    return { secondsLeft, lifetime, renew: renew?.route, revoke: revoke?.route };
+  }
+}
+
+/** The form for a pasted token, with the header and the keywords that its help names. */
+function tokenFormOf(schemes: readonly HeaderScheme[]) {
+  const header = schemes[0]?.header;
+  if (header === undefined) return undefined;
+  const keywords = new Set(schemes.filter((scheme) => scheme.header === header).map(({ prefix }) => prefix.trim()));
+  return { plan: { schemes }, header, prefix: `${[...keywords].join('/')} `.trimStart() };
 }
 
 /** Who is signed in, and the ways to sign in that this view's authenticators accept. */
-export function accountOf(pageContext: PageContext, site: Site) {
+export async function accountOf(pageContext: PageContext, site: Site) {
   const { request, view, status, t } = pageContext;
   const authenticators = view.getAuthenticators();
   const schemes = authenticators.flatMap((authenticator) => schemeOf(pageContext, authenticator) ?? []);
   const basic = schemes.find(({ prefix }) => /^basic $/i.test(prefix));
+  const tokens = schemes.filter((scheme) => scheme !== basic);
   const hasSession = authenticators.some((authenticator) => authenticator instanceof SessionAuthentication);
   const loginUrl = hasSession ? authUrl(pageContext, 'login') : undefined;
+  const asksPassword = !loginUrl && !request.user;
+  const password = asksPassword
+    ? ((await exchangeFormOf(pageContext, authenticators)) ?? (basic && { plan: { schemes: [basic] } }))
+    : undefined;
   // A 401 that no authenticator accounts for comes from a Nest guard, and most of those want a bearer token.
-  const guessed = status === 401 && !loginUrl && !basic ? { header: 'Authorization', prefix: 'Bearer ' } : undefined;
-  const token = schemes.find((scheme) => scheme !== basic) ?? guessed;
-  const tokenAuthenticator = authenticators.find((authenticator) => authenticator instanceof TokenAuthentication);
-  const obtainUrl = tokenAuthenticator && tokenUrl(pageContext);
-  const exchange = obtainUrl ? { ...schemeOf(pageContext, tokenAuthenticator), url: obtainUrl } : undefined;
+  if (status === 401 && !loginUrl && !password && tokens.length === 0) {
+    tokens.push({ header: 'Authorization', prefix: 'Bearer ' });
+  }
   const next = localPath(request.getFullPath());
   return {
-    userName: request.user && (site.getUserName(request.user, request) || t('Signed in')),
+    userName: request.user && (site.getUserName(request.user, request) || t('signedIn')),
     loginUrl: loginUrl && replaceQueryParam(loginUrl, 'next', next),
     logoutUrl:
       request.successfulAuthenticator instanceof SessionAuthentication ? authUrl(pageContext, 'logout') : undefined,
     next,
-    password: loginUrl ? undefined : (exchange ?? basic),
-    token,
+    password,
+    token: tokenFormOf(tokens),
+    cookies: await cookiePlanOf(pageContext, authenticators),
+    isTurnedAway: !request.user && !view[STATE].admitted && (status === 401 || view[STATE].lacksCredentials),
   };
 }

@@ -1,16 +1,14 @@
-import { wireName } from '../../core/naming.js';
-
+import type { DrfRequest } from '../../http/request.js';
 import { httpSettings } from '../../http/settings.js';
 
 import { iriToUri, replaceQueryParam } from '../../http/urls.js';
 import { appRoutesOf } from '../../routing/app-routes.js';
 import { isMapping } from '../../serializers/support/values.js';
 import type { APIView } from '../../views/api-view.js';
-import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
-import { declaredModelOf } from '../../views/generic/view-queryset.js';
 import type { ViewSetMembers } from '../../views/viewsets/view-set-mixin.js';
 import { describedQuery } from '../described-operation.js';
 import type { PageContext } from '../page-context.js';
+import { lookupReader } from './row-lookup.js';
 
 export interface Link {
   readonly label: string;
@@ -28,14 +26,14 @@ export function localPath(path: string): string {
 }
 
 /** The request's path with neither its format suffix nor its last slash. */
-function barePath({ request, view }: PageContext): string {
+export function barePath({ request, view }: PageContext): string {
   const path = request.path.replace(/\/$/, '');
   const suffix = `.${view.formatKwarg}`;
   return (view.formatKwarg && path.endsWith(suffix) ? path.slice(0, -suffix.length) : path).replace(/\/$/, '');
 }
 
 /** A link to another view, with the parameters that chose this page's format and version. */
-function linkTo({ request }: PageContext, path: string): string {
+export function linkTo({ request }: PageContext, path: string): string {
   const { versionParam } = (request.versioningScheme ?? {}) as { versionParam?: string };
   let url = localPath(path);
   for (const name of [httpSettings.of(request.runtime).urlFormatOverride, versionParam]) {
@@ -53,13 +51,26 @@ export function breadcrumbsOf(pageContext: PageContext): Link[] {
   return above.map(({ name, url }) => ({ label: name, url: linkTo(pageContext, url) }));
 }
 
+/** The path of the API's root: a router's, or else the shortest that can be read. */
+export function rootPathOf({ runtime }: DrfRequest, isExcluded: (view: object) => boolean): string {
+  const readable = appRoutesOf(runtime).table.paths.filter(
+    ({ route, parameters }) =>
+      parameters.length === 0 && route.binding.endpoints.has('GET') && !isExcluded(route.owner.instance),
+  );
+  const roots = readable.filter(({ route }) => route.definition.spec.isRoot);
+  const [root] = (roots.length > 0 ? roots : readable).sort((a, b) => a.segments.length - b.segments.length);
+  return root ? localPath(root.route.trailingSlash ? root.path.replace(/\/?$/, '/') : root.path) : '/';
+}
+
 /** The same answer in the view's other formats. */
 export function formatLinksOf(pageContext: PageContext): Link[] {
   const { request, view } = pageContext;
   const parameter = httpSettings.of(request.runtime).urlFormatOverride;
   if (!view.allowedMethods.includes('GET') || !(parameter ?? view.formatKwarg)) return [];
   const here = localPath(request.getFullPath());
-  const formats = new Set(view.getRenderers().map(({ format }) => format));
+  // The links are read with GET, which may have more formats than a write has.
+  const reading = pageContext.isRead ? view : view.withMethod('GET');
+  const formats = new Set(reading.getRenderers().map(({ format }) => format));
   formats.delete(request.acceptedRenderer?.format ?? '');
   return [...formats].map((format) => ({
     label: format.toUpperCase(),
@@ -67,13 +78,6 @@ export function formatLinksOf(pageContext: PageContext): Link[] {
       ? here.replace(/\.[a-z\d]+(?=\/?(\?|$))/, `.${format}`)
       : replaceQueryParam(here, parameter as string, format),
   }));
-}
-
-/** Lists the links to extra actions. A missing object has them too, since one of them may restore it. */
-export function extraActionLinksOf({ view, status }: PageContext): Link[] {
-  if (status === 401 || status === 403) return [];
-  const urls = (view as Partial<ViewSetMembers>).getExtraActionUrlMap?.() ?? {};
-  return Object.entries(urls).map(([label, url]) => ({ label, url }));
 }
 
 /** The path of the list that the page's objects belong to. An action that applies the view's filters lists its rows too. */
@@ -87,16 +91,15 @@ function listPathOf(pageContext: PageContext): string | undefined {
 /** Finds the page of a listed object: the route below the list that retrieves it, or else its own `url`. */
 export function rowLinker(pageContext: PageContext): (row: unknown) => string | undefined {
   const { view, request } = pageContext;
-  const { lookupField = 'pk' } = view as Partial<GenericAPIView>;
-  const property = lookupField === 'pk' ? (declaredModelOf(view)?.primaryKey[0]?.name ?? 'id') : lookupField;
-  const key = wireName(request.runtime, property);
+  const lookupOf = lookupReader(view);
   const list = listPathOf(pageContext);
   return (row) => {
     if (!isMapping(row)) return undefined;
-    const value = row[key];
-    if (list !== undefined && ['string', 'number', 'bigint'].includes(typeof value)) {
-      const path = `${list}/${encodeURIComponent(Buffer.from(String(value)).toString())}`;
-      const route = appRoutesOf(request.runtime).table.match(path)?.paths[0]?.route;
+    const lookup = lookupOf(row);
+    if (list !== undefined && lookup) {
+      const path = `${list}/${encodeURIComponent(Buffer.from(lookup).toString()).replaceAll('.', '%2E')}`;
+      const match = appRoutesOf(request.runtime).table.match(path);
+      const route = match?.texts.at(-1) === lookup ? match.paths[0]?.route : undefined;
       if (route?.binding.endpoints.get('GET')?.action === 'retrieve')
         return linkTo(pageContext, route.trailingSlash ? `${path}/` : path);
     }

@@ -6,6 +6,7 @@ import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import type { PageContext } from '../page-context.js';
 import { shorten } from '../shorten.js';
 import { isWebUrl, rowLinker } from './links.js';
+import { lookupReader } from './row-lookup.js';
 import type { Run } from './text-runs.js';
 
 const MAX_ROWS = 500;
@@ -23,6 +24,12 @@ export interface Table {
   readonly omitted: number;
 }
 
+function nameIn(row: object): string | undefined {
+  return NAMING_KEYS.map((key) => readKey(row, key)).find(
+    (found): found is string => typeof found === 'string' && found !== '',
+  );
+}
+
 function runOf(value: unknown): Run {
   if (value === undefined) return { text: '' };
   if (value === null) return { text: 'null', kind: 'null' };
@@ -31,9 +38,9 @@ function runOf(value: unknown): Run {
   if (typeof value !== 'object' || isNumeric(value) || types.isStringObject(value)) {
     return { text: shorten(String(value), MAX_CHARACTERS), url: isWebUrl(value) ? value : undefined };
   }
-  const name = NAMING_KEYS.map((key) => readKey(value, key)).find((found) => typeof found === 'string' && found);
+  const name = nameIn(value);
   return name
-    ? { text: shorten(name as string, MAX_CHARACTERS) }
+    ? { text: shorten(name, MAX_CHARACTERS) }
     : { text: shorten(writeJson(value, { compact: false }), MAX_CHARACTERS), kind: 'code' };
 }
 
@@ -67,4 +74,13 @@ export function tableOf(pageContext: PageContext, all: readonly Record<string, u
     rows: rows.map((row) => ({ url: urlOf(row), cells: names.map((name) => cellOf(readKey(row, name))) })),
     omitted: all.length - rows.length,
   };
+}
+
+/** The keys and names of the listed objects, for the dialog that asks before several are deleted. */
+export function rowNamesOf(pageContext: PageContext, rows: readonly Record<string, unknown>[]): [string, string][] {
+  const lookupOf = lookupReader(pageContext.view);
+  return rows.slice(0, MAX_ROWS).flatMap((row) => {
+    const [name, lookup] = [nameIn(row), lookupOf(row)];
+    return name && lookup !== undefined ? [[lookup, shorten(name, MAX_CHARACTERS)]] : [];
+  });
 }

@@ -1,87 +1,116 @@
-/**
- * Reads a form. Each field gives its JSON as text, so that no number passes through a float, and its `pairs` for a
- * body that has files.
- */
-export const formValues = String.raw`
+// Reads a form. Each field gives its JSON as text, so that no number passes through a float.
+import { all, one, preparations, text } from './dom.js';
+import { itemsOf, membersOf, nameOf, own } from './fields.js';
+
+type Pair = [name: string, value: string | File];
+
+interface Value {
+  /** Without it, the field is left out. */
+  readonly json?: string | undefined;
+  /** The same as form data, for a body that has files. */
+  readonly pairs: Pair[];
+  /** The fields whose change form data cannot express. */
+  readonly unspeakable?: HTMLElement[];
+  /** The fields that cannot be read, and why. */
+  readonly broken?: [field: HTMLElement, message: string][];
+}
+
 const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/;
-const firstText = new WeakMap();
-const firstJson = new WeakMap();
+const firstText = new WeakMap<Element, string>();
+const firstJson = new WeakMap<Element, string | undefined>();
 
-const own = (field, selector) => all(selector, field).filter((node) => node.closest('.field') === field);
-const membersOf = (holder) => [...holder.querySelector('.members').children];
-const itemsOf = (field) => [...field.querySelector('.items').children].map((item) => item.firstElementChild);
-const inputOf = (field) => own(field, 'input:not([data-search]), textarea, select')[0];
+const inputOf = (field: HTMLElement) => own(field, 'input:not([data-search]), textarea, select')[0] as HTMLInputElement;
 
-function spelt(name, value) {
-  if (value === null || typeof value !== 'object') return [[name, value ?? '']];
-  if (Array.isArray(value)) return value.flatMap((item, index) => spelt(item && typeof item === 'object' ? name + '[' + index + ']' : name, item));
+function spelt(name: string, value: unknown): Pair[] {
+  if (value === null || typeof value !== 'object') return [[name, String(value ?? '')]];
+  if (Array.isArray(value)) {
+    return value.flatMap((item, index) => spelt(item && typeof item === 'object' ? `${name}[${index}]` : name, item));
+  }
   const entries = Object.entries(value);
-  return entries.length > 0 ? entries.flatMap(([key, item]) => spelt(name + '.' + key, item)) : [[name, '']];
+  return entries.length > 0 ? entries.flatMap(([key, item]) => spelt(`${name}.${key}`, item)) : [[name, '']];
 }
 
 /** A form can say that a value is empty, but not that a list or an object is. */
-function nothing(field, isSpeakable = true) {
-  const { empty, name, type } = field.dataset;
+function nothing(field: HTMLElement, isSpeakable = true): Value {
+  const { empty, type } = field.dataset;
   // A boolean that a form leaves out is read as an unticked box. An empty one is left to its default.
-  if (empty === undefined) return { pairs: type === 'boolean' ? [[name, '']] : [] };
-  if (isSpeakable) return { json: empty, pairs: [[name, '']] };
+  if (empty === undefined) return { pairs: type === 'boolean' ? [[nameOf(field), '']] : [] };
+  if (isSpeakable) return { json: empty, pairs: [[nameOf(field), '']] };
   return { json: empty, pairs: [], unspeakable: (firstJson.get(field) ?? empty) === empty ? [] : [field] };
 }
 
-function joined(parts, json) {
-  const gather = (name) => parts.flatMap((part) => part[name] ?? []);
-  return { json, pairs: gather('pairs'), unspeakable: gather('unspeakable'), broken: gather('broken') };
+function joined(parts: readonly Value[], json: string) {
+  return {
+    json,
+    pairs: parts.flatMap(({ pairs }) => pairs),
+    unspeakable: parts.flatMap(({ unspeakable = [] }) => unspeakable),
+    broken: parts.flatMap(({ broken = [] }) => broken),
+  };
 }
 
-function readMembers(fields) {
+/** Some fields as one object. */
+export function readMembers(fields: readonly HTMLElement[]) {
   const parts = fields.map((field) => ({ ...read(field), key: field.dataset.key }));
   const given = parts.filter(({ json }) => json !== undefined);
-  return joined(parts, '{' + given.map(({ key, json }) => JSON.stringify(key) + ':' + json).join(',') + '}');
+  return joined(parts, `{${given.map(({ key, json }) => `${JSON.stringify(key)}:${json}`).join(',')}}`);
 }
 
-function readText(field) {
-  const { name, original, type } = field.dataset;
+function readText(field: HTMLElement): Value {
+  const { original, type } = field.dataset;
   const input = inputOf(field);
   const { value } = input;
   if (input.validity.badInput) return { json: 'NaN', pairs: [], broken: [[field, input.validationMessage]] };
   if (original && value === (firstText.get(input) ?? value)) {
-    return { json: original, pairs: [[name, original.startsWith('"') ? JSON.parse(original) : original]] };
+    const plain = original.startsWith('"') ? (JSON.parse(original) as string) : original;
+    return { json: original, pairs: [[nameOf(field), plain]] };
   }
   if (value === '') return nothing(field);
-  return { json: type === 'number' && JSON_NUMBER.test(value) ? value : JSON.stringify(value), pairs: [[name, value]] };
+  const isNumber = type === 'number' && JSON_NUMBER.test(value);
+  return { json: isNumber ? value : JSON.stringify(value), pairs: [[nameOf(field), value]] };
 }
 
-function readJson(field) {
-  const { name, type, empty } = field.dataset;
+function readJson(field: HTMLElement): Value {
+  const { type, empty } = field.dataset;
   const json = inputOf(field).value.trim() || empty;
   if (json === undefined) return { pairs: [] };
   try {
-    const value = JSON.parse(json);
-    const pairs = type === 'structure' ? spelt(name, value) : [[name, json]];
+    const value: unknown = JSON.parse(json);
+    const pairs: Pair[] = type === 'structure' ? spelt(nameOf(field), value) : [[nameOf(field), json]];
     return { json, pairs, unspeakable: pairs.length === 0 && json !== firstJson.get(field) ? [field] : [] };
   } catch {
-    return { json, pairs: [], broken: [[field, texts.invalidJson]] };
+    return { json, pairs: [], broken: [[field, text('invalidJson')]] };
   }
 }
 
-function readChosen(field) {
-  const { name, kind } = field.dataset;
-  const chosen = own(field, '[data-json]:checked');
-  if (chosen.length === 0) return nothing(field, kind !== 'checkboxes');
+function readChosen(field: HTMLElement): Value {
+  const isSeveral = field.dataset.kind === 'checkboxes';
+  const chosen = own<HTMLInputElement | HTMLOptionElement>(field, '[data-json]:checked');
+  if (chosen.length === 0) return nothing(field, !isSeveral);
   const json = chosen.map((option) => option.dataset.json).join(',');
-  return { json: kind === 'checkboxes' ? '[' + json + ']' : json, pairs: chosen.map((option) => [name, option.value]) };
+  return { json: isSeveral ? `[${json}]` : json, pairs: chosen.map((option) => [nameOf(field), option.value]) };
 }
 
-function readFile(field) {
-  const { name } = field.dataset;
-  const [file] = inputOf(field).files;
-  if (file) return { json: JSON.stringify(file.name), pairs: [[name, file]] };
-  return own(field, '[data-clears]:checked').length > 0 ? { json: 'null', pairs: [[name, '']] } : { pairs: [] };
+function readCheckbox(field: HTMLElement): Value {
+  const json = String(inputOf(field).checked);
+  return { json, pairs: [[nameOf(field), json]] };
 }
 
-function readList(field) {
-  const parts = itemsOf(field).map(read).filter(({ json }) => json !== undefined);
-  return parts.length > 0 ? joined(parts, '[' + parts.map(({ json }) => json).join(',') + ']') : nothing(field, false);
+function readFile(field: HTMLElement): Value {
+  const file = inputOf(field).files?.[0];
+  if (file) return { json: JSON.stringify(file.name), pairs: [[nameOf(field), file]] };
+  const isCleared = own(field, '[data-clears]:checked').length > 0;
+  return isCleared ? { json: 'null', pairs: [[nameOf(field), '']] } : { pairs: [] };
+}
+
+function readList(field: HTMLElement): Value {
+  const parts = itemsOf(field)
+    .map(read)
+    .filter(({ json }) => json !== undefined);
+  return parts.length > 0 ? joined(parts, `[${parts.map(({ json }) => json).join(',')}]`) : nothing(field, false);
+}
+
+function readGroup(field: HTMLElement): Value {
+  return one<HTMLFieldSetElement>('fieldset', field).disabled ? nothing(field, false) : readMembers(membersOf(field));
 }
 
 const READERS = {
@@ -92,20 +121,22 @@ const READERS = {
   select: readChosen,
   radios: readChosen,
   checkboxes: readChosen,
+  checkbox: readCheckbox,
   file: readFile,
   list: readList,
-  group: (field) => (field.firstElementChild.disabled ? nothing(field, false) : readMembers(membersOf(field))),
-  checkbox(field) {
-    const json = String(inputOf(field).checked);
-    return { json, pairs: [[field.dataset.name, json]] };
-  },
+  group: readGroup,
 };
 
-const read = (field) => READERS[field.dataset.kind](field);
+function read(field: HTMLElement): Value {
+  return READERS[field.dataset.kind as keyof typeof READERS](field);
+}
 
-/** Notes what the forms hold at first, so that a PATCH sends only what the user has changed. */
+export function isChanged(field: HTMLElement): boolean {
+  return read(field).json !== firstJson.get(field);
+}
+
+// Notes what the forms hold at first, so that a PATCH sends only what the user has changed.
 preparations.push(() => {
-  for (const input of all('[data-fields] :is(input, textarea)')) if (!firstText.has(input)) firstText.set(input, input.value);
-  for (const field of all('[data-kind]')) if (!firstJson.has(field)) firstJson.set(field, read(field).json);
+  for (const input of all<HTMLInputElement>('[data-fields] :is(input, textarea)')) firstText.set(input, input.value);
+  for (const field of all('[data-fields] [data-kind]')) firstJson.set(field, read(field).json);
 });
-`;

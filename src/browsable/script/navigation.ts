@@ -1,99 +1,102 @@
-import { SCRIPT_HEADER, STATUS_HEADER } from '../protocol.js';
+// Moving between pages. A browser adds no header to a link, so a tab that holds credentials fetches its pages.
+import { held } from './credential.js';
+import { adoptLanguage, all, on, one, prepare, text } from './dom.js';
+import { forgetOutcome, showFailure, showResponseOf } from './outcome.js';
+import { ask, download, pageUrl, refusalIn } from './requests.js';
+import { areCookiesDue, renewCookies } from './tokens.js';
 
-/** Requests, and moving between pages. A browser adds no header to a link, so a tab that holds credentials fetches. */
-export const navigation = String.raw`
-const held = () => JSON.parse(stored('sessionStorage', 'credential'));
-const pageUrl = () => document.body.dataset.url;
-let shownUrl = location.pathname + location.search;
+const currentUrl = () => location.pathname + location.search;
+let shownUrl = currentUrl();
 let latestVisit = 0;
 
-/** Credentials go to this origin only, also after a redirect. */
-function request(url, options = {}, credential = held()) {
-  const headers = { Accept: 'text/html', '${SCRIPT_HEADER}': '1', ...options.headers };
-  if (credential) headers[credential.header] = credential.value;
-  return fetch(url, { ...options, headers, mode: 'same-origin', referrerPolicy: 'same-origin' });
+/** Gives a function that says whether the user has gone nowhere since, so that a late answer is not shown there. */
+export function stay(): () => boolean {
+  const ticket = latestVisit;
+  return () => ticket === latestVisit;
 }
 
-/** Only the renderer's own pages are ever put in the document. */
-async function ask(url, options, credential) {
-  const response = await request(url, options, credential);
-  const own = response.headers.get('${STATUS_HEADER}');
-  const page = own ? new DOMParser().parseFromString(await response.text(), 'text/html') : undefined;
-  return { response, page, status: Number(own ?? response.status) };
+function leave(): () => boolean {
+  latestVisit++;
+  return stay();
 }
 
-/** The status of a refusal, and its reason. */
-async function refusalIn({ response, page }) {
-  if (page) return [page.querySelector('.status')?.textContent, page.body.dataset.refusal];
-  const body = await response.json().catch(() => undefined);
-  const reason = body?.detail ?? body?.message;
-  return [response.status + ' ' + response.statusText, typeof reason === 'string' ? reason : ''];
-}
-
-function show(page) {
+export function show(page: Document, top = 0): void {
   document.title = page.title;
+  adoptLanguage(page);
   document.body.replaceWith(document.adoptNode(page.body));
-  shownUrl = location.pathname + location.search;
+  shownUrl = currentUrl();
   prepare();
-  (document.querySelector('.notice') ?? document.querySelector('h1')).focus({ preventScroll: true });
-  scrollTo(0, 0);
+  (document.querySelector<HTMLElement>('.notice') ?? one('h1')).focus({ preventScroll: true });
+  scrollTo(0, top);
 }
 
-/** A download is never opened as a document, where it would run with this origin's rights. */
-async function download(response) {
-  const url = new URL(response.url);
-  const named = /filename="?([^";]+)/.exec(response.headers.get('Content-Disposition'))?.[1];
-  const name = named ?? [url.pathname.split('/').findLast(Boolean) ?? 'response', url.searchParams.get('format')].filter(Boolean).join('.');
-  const href = URL.createObjectURL(new Blob([await response.blob()], { type: 'application/octet-stream' }));
-  element('a', { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60000);
-}
-
-async function visit(url, isFormat) {
-  if (!held()) return location.assign(url);
-  const ticket = ++latestVisit;
+export async function visit(url: string, isFormat = false): Promise<void> {
+  if (!held()) {
+    await renewCookies().catch(() => {});
+    return location.assign(url);
+  }
+  const isLatest = leave();
   const answer = await ask(url, isFormat ? { headers: { Accept: '*/*' } } : {}).catch(() => undefined);
-  if (ticket !== latestVisit) return;
+  if (!isLatest()) return;
   if (answer?.page) {
     if (answer.response.url !== location.href) history.pushState(null, '', answer.response.url);
     return show(answer.page);
   }
-  const isData = answer?.response.ok && !/^text\/html/.test(answer.response.headers.get('Content-Type'));
+  const isData = answer?.response.ok && !/^text\/html/.test(answer.response.headers.get('Content-Type') ?? '');
   return isData ? download(answer.response) : location.assign(url);
 }
 
-async function refresh() {
-  const ticket = ++latestVisit;
+/** Draws the URL's page anew, and says whether that is settled. */
+async function refresh(): Promise<boolean> {
+  const isLatest = leave();
   const answer = await ask(location.href).catch(() => undefined);
-  if (answer?.page && ticket === latestVisit) show(answer.page);
+  if (answer?.page && isLatest()) show(answer.page, scrollY);
+  return answer?.page !== undefined || !isLatest();
 }
 
-on('click', 'a[href]:not([data-leaves], [href^="#"])', (link, event) => {
+/** For a page that is of another URL, another user or an earlier time. It is not seen again, even if the server is down. */
+export async function replaceOutdated(): Promise<void> {
+  document.body.classList.add('outdated');
+  shownUrl = '';
+  if (!(await refresh())) location.reload();
+}
+
+on('click', 'a[href]:not([data-leaves], [href^="#"])', (link: HTMLAnchorElement, event) => {
   const isPlain = !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey);
-  if (!held() || !isPlain || link.origin !== location.origin) return;
+  if (!(held() || areCookiesDue()) || !isPlain || link.origin !== location.origin) return;
   event.preventDefault();
-  visit(link.href, link.hasAttribute('data-format'));
+  return visit(link.href, link.hasAttribute('data-format'));
 });
 
 addEventListener('popstate', () => {
-  if (shownUrl !== location.pathname + location.search) refresh();
+  if (shownUrl !== currentUrl()) void replaceOutdated();
 });
 
-on('submit', '[data-filters]', (form, event) => {
+// The back/forward cache brings a page back as it was left, whatever has happened since.
+addEventListener('pageshow', ({ persisted }) => {
+  if (!persisted) return;
+  if (pageUrl()) void replaceOutdated();
+  else for (const form of all<HTMLFormElement>('form')) form.reset();
+});
+
+on('submit', '[data-filters]', (form: HTMLFormElement, event) => {
   event.preventDefault();
-  const query = String(new URLSearchParams([...new FormData(form)].filter(([, value]) => value !== '')));
-  visit(form.getAttribute('action') + (query && '?' + query));
+  const given = [...new FormData(form)].filter(([, value]) => value !== '') as [string, string][];
+  const query = String(new URLSearchParams(given));
+  return visit(form.getAttribute('action') + (query && `?${query}`));
 });
 
-on('click', '[data-options]', async (button) => {
+on('click', '[data-options]', async () => {
+  const isHere = stay();
   const answer = await ask(pageUrl(), { method: 'OPTIONS' }).catch(() => undefined);
-  const panel = answer?.page?.getElementById('response');
-  if (panel) document.getElementById('response').replaceWith(panel);
-  else button.disabled = true;
+  const failure = answer?.page ? [] : answer ? await refusalIn(answer) : [text('offline')];
+  if (!isHere()) return;
+  if (!answer?.page) return showFailure(failure);
+  forgetOutcome();
+  showResponseOf(answer.page);
 });
 
 document.addEventListener('DOMContentLoaded', () => {
   prepare();
-  if (held() && pageUrl()) refresh();
+  if ((held() || areCookiesDue()) && pageUrl()) void refresh();
 });
-`;

@@ -29,14 +29,14 @@ const boxes = `
   <% for (const option of control.options) { %>
     <label><input type="<%= type %>" name="<%= control.name %>" value="<%= option.text %>" data-json="<%= option.json %>"<% if (option.selected) { %> checked<% } %>><%= option.label %></label>
   <% } %>
-  <% if (control.options.length === 0 && !control.search) { %><p class="help"><%= it.t('There is nothing to choose from.') %></p><% } %>
+  <% if (control.options.length === 0 && !control.search) { %><p class="help"><%= it.t('noChoices') %></p><% } %>
 </div>
 `;
 
 const search = `
 <% const { t, control } = it %>
 <% if (control.search) { %>
-  <input class="needs-js" type="search" aria-label="<%= t('Search {label}', control) %>" placeholder="<%= t(control.search.path ? 'Search for more…' : 'Search…') %>" data-search="<%= control.search.path %>">
+  <input class="needs-js" type="search" aria-label="<%= t('searchIn', control) %>" placeholder="<%= t(control.search.path ? 'searchMore' : 'search') %>" data-search="<%= control.search.path %>">
   <p class="help matches" role="status"></p>
 <% } %>
 `;
@@ -46,12 +46,12 @@ const list = `
 <% const item = (inner) => { %>
   <div class="item">
     <%~ include('@control', { t, control: inner }) %>
-    <button class="button quiet needs-js" type="button" aria-label="<%= t('Remove this from {label}', control) %>" data-removes>✕</button>
+    <button class="button quiet needs-js" type="button" aria-label="<%= t('removeFrom', control) %>" data-removes>✕</button>
   </div>
 <% } %>
 <div class="items"><% control.children.forEach(item) %></div>
 <template><% item(control.item) %></template>
-<button class="button small needs-js" type="button" aria-label="<%= t('Add to {label}', control) %>" data-adds>+ <%= t('Add') %></button>
+<button class="button small needs-js" type="button" aria-label="<%= t('addTo', control) %>" data-adds>+ <%= t('add') %></button>
 `;
 
 // The HTML parser drops a line break right after `<textarea>`, so one is put there for it to drop.
@@ -69,7 +69,7 @@ const single = `
     <% if (control.text) { %>
       <div class="stored">
         <% if (control.url) { %><a href="<%= control.url %>" rel="nofollow noreferrer"><%= control.text %></a><% } else { %><span><%= control.text %></span><% } %>
-        <% if (control.optional) { %><label class="check needs-js"><input type="checkbox" data-clears><%= t('Remove the file') %></label><% } %>
+        <% if (control.optional) { %><label class="check needs-js"><input type="checkbox" data-clears><%= t('removeFile') %></label><% } %>
       </div>
     <% } %>
   <% } else if (control.kind === 'input') { %>

@@ -8,31 +8,32 @@ const fields = `
   <% if (isPost) { %><input type="hidden" name="${CSRF_FIELD}" value="<%= it.csrfToken %>"><% } %>
   <div class="report" role="alert" tabindex="-1"><% if (form.fields.isRefused) { %><strong><%= it.status %> <%= it.statusText %></strong><% for (const error of form.fields.errors) { %><p><%= error %></p><% } } %></div>
   <div class="members"><% for (const control of form.fields.children) { %><%~ include('@control', { t, control }) %><% } %></div>
-  <% if (!isPost) { %><p class="help without-js"><%= t('Saving needs JavaScript.') %></p><% } %>
+  <% if (!isPost) { %><p class="help without-js"><%= t('needsScript') %></p><% } %>
   <%~ include('@buttons', it) %>
 </form>
 `;
 
 const buttons = `
 <% const { t, form } = it %>
-<% const labels = { POST: form.title, PATCH: t('Save'), PUT: t(form.methods.includes('PATCH') ? 'Replace' : 'Save'), DELETE: t('Delete') } %>
+<% const labels = { POST: form.title, PATCH: t('save'), PUT: t(form.methods.includes('PATCH') ? 'replace' : 'save'), DELETE: t('delete') } %>
 <div class="buttons">
   <% form.methods.forEach((method, index) => { %>
-    <button class="button <%= method === 'DELETE' ? 'danger' : index === 0 ? 'primary' : '' %>" data-method="<%= method %>"><%= labels[method] %> <small><%= method %></small></button>
+    <button class="button <%= method === 'DELETE' ? 'danger' : index === 0 ? 'primary' : '' %>" data-method="<%= method %>"><%= form.names[index] ?? labels[method] %> <small><%= method %></small></button>
   <% }) %>
 </div>
 `;
 
+// With `autocomplete="off"`, Back and Forward do not put old text under a new ETag.
 const raw = `
 <% const { t, form } = it %>
-<form class="needs-js" method="dialog" data-raw>
+<form class="needs-js" method="dialog" autocomplete="off" data-raw>
   <div class="report" role="alert" tabindex="-1"></div>
   <div class="field">
-    <label for="<%= form.id %>-type"><%= t('Media type') %></label>
+    <label for="<%= form.id %>-type"><%= t('mediaType') %></label>
     <select id="<%= form.id %>-type" name="type"><% for (const type of form.mediaTypes) { %><option><%= type %></option><% } %></select>
   </div>
   <div class="field">
-    <label for="<%= form.id %>-content"><%= t('Content') %></label>
+    <label for="<%= form.id %>-content"><%= t('content') %></label>
     <textarea class="mono" id="<%= form.id %>-content" name="content" rows="<%= form.isRawOnly ? 5 : 14 %>" spellcheck="false"><%= form.raw %></textarea>
   </div>
   <%~ include('@buttons', it) %>
@@ -47,8 +48,8 @@ const form = `
     <h2 id="<%= form.id %>-title"><%= form.title %></h2>
     <% if (hasTabs) { %>
       <div class="tabs needs-js" role="tablist" aria-labelledby="<%= form.id %>-title" data-remember="form">
-        <button type="button" role="tab" id="<%= form.id %>-fields-tab" aria-controls="<%= form.id %>-fields" aria-selected="true"><%= t('Form') %></button>
-        <button type="button" role="tab" id="<%= form.id %>-raw-tab" aria-controls="<%= form.id %>-raw" aria-selected="false" tabindex="-1"><%= t('Raw') %></button>
+        <button type="button" role="tab" id="<%= form.id %>-fields-tab" aria-controls="<%= form.id %>-fields" aria-selected="true"><%= t('form') %></button>
+        <button type="button" role="tab" id="<%= form.id %>-raw-tab" aria-controls="<%= form.id %>-raw" aria-selected="false" tabindex="-1"><%= t('raw') %></button>
       </div>
     <% } %>
   </div>
@@ -63,12 +64,13 @@ const deleteDialog = `
 <% const { t } = it %>
 <dialog id="delete-dialog" aria-labelledby="delete-title" aria-describedby="delete-warning">
   <form method="dialog" data-delete>
-    <h2 id="delete-title"><%= t(it.mayDelete ? 'Delete this object?' : 'Delete these objects?') %></h2>
+    <h2 id="delete-title"><%= it.deleteName ? t('runAction', { name: it.deleteName }) : t(it.mayDelete ? 'deleteOne' : 'deleteSeveral') %></h2>
     <p id="delete-warning"><code>DELETE <%= it.here %></code></p>
+    <% if (!it.mayDelete) { %><ul class="doomed" tabindex="0" aria-labelledby="delete-title" data-names="<%= it.rowNames %>"></ul><% } %>
     <div class="report" role="alert" tabindex="-1"></div>
     <div class="buttons">
-      <button class="button" type="button" data-closes autofocus><%= t('Cancel') %></button>
-      <button class="button danger solid"><%= t('Delete') %></button>
+      <button class="button" type="button" data-closes autofocus><%= t('cancel') %></button>
+      <button class="button danger solid"><%= it.deleteName ?? t('delete') %></button>
     </div>
   </form>
 </dialog>

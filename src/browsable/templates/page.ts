@@ -6,7 +6,7 @@ const ICON = encodeURIComponent(
 // Under `Referrer-Policy: no-referrer`, which helmet sets, a form would send `Origin: null` and fail the CSRF check.
 const head = `
 <!doctype html>
-<html lang="en">
+<html lang="<%= it.language %>">
 <head>
   <meta charset="utf-8">
   <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -42,15 +42,15 @@ const heading = `
     <% if (it.allowed.includes('OPTIONS')) { %><button class="button verb needs-js" type="button" data-options>OPTIONS</button><% } %>
     <% for (const link of it.formats) { %><a class="button verb" href="<%= link.url %>" data-format><%= link.label %></a><% } %>
     <% for (const form of it.forms.slice(0, 1)) { %><a class="button jump" href="#<%= form.id %>-title"><%= form.title %> <span aria-hidden="true">↓</span></a><% } %>
-    <% if (it.mayDelete) { %><button class="button danger needs-js" type="button" data-opens="delete-dialog"><%= t('Delete') %></button><% } %>
+    <% if (it.mayDelete) { %><button class="button danger needs-js" type="button" data-opens="delete-dialog"><%= it.deleteName ?? t('delete') %></button><% } %>
   </div>
 </div>
-<% if (it.actions.length > 0) { %>
-  <nav class="actions" aria-label="<%= t('Extra actions') %>">
-    <span><%= t('Extra actions') %></span>
-    <% for (const link of it.actions) { %><a href="<%= link.url %>"><%= link.label %></a><% } %>
+<% for (const [name, links] of [[t('extraActions'), it.actions], [t('nestedLists'), it.nestedLists]]) { if (links.length > 0) { %>
+  <nav class="actions" aria-label="<%= name %>">
+    <span><%= name %></span>
+    <% for (const link of links) { %><a href="<%= link.url %>"><%= link.label %></a><% } %>
   </nav>
-<% } %>
+<% } } %>
 <% if (it.notice) { %>
   <div class="notice" role="status" tabindex="-1">
     <strong><%= it.notice.text %></strong>
@@ -62,11 +62,11 @@ const heading = `
 const page = `
 <% const { t } = it %>
 <%~ include('@head', it) %>
-<body data-url="<%= it.here %>" data-csrf-header="<%= it.csrfHeader %>" data-csrf-token="<%= it.csrfToken %>" data-etag="<%= it.etag %>" data-refusal="<%= it.refusal %>">
-<a class="skip" href="#main"><%= t('Skip to the content') %></a>
+<body data-url="<%= it.here %>" data-csrf-header="<%= it.csrfHeader %>" data-csrf-cookie="<%= it.csrfCookie %>" data-csrf-token="<%= it.csrfToken %>" data-etag="<%= it.etag %>" data-refusal="<%= it.refusal %>"<% if (it.account?.isTurnedAway) { %> data-turned-away<% } %>>
+<a class="skip" href="#main"><%= t('skip') %></a>
 <header class="top">
   <a class="brand" href="<%= it.crumbs[0]?.url ?? it.here %>"><span aria-hidden="true">{}</span><%= it.siteName %></a>
-  <nav class="crumbs" aria-label="<%= t('Breadcrumbs') %>">
+  <nav class="crumbs" aria-label="<%= t('breadcrumbs') %>">
     <ol>
       <% for (const link of it.crumbs) { %><li><a href="<%= link.url %>"><%= link.label %></a></li><% } %>
       <li aria-current="page"><%= it.title %></li>

@@ -1,9 +1,9 @@
 const table = `
 <% const { t, table } = it %>
 <% if (table.rows.length === 0) { %>
-  <p class="note"><%= t('There are no results.') %></p>
+  <p class="note"><%= t('noResults') %></p>
 <% } else { %>
-  <div class="scroller" role="group" aria-label="<%= t('Table') %>" tabindex="0">
+  <div class="scroller" role="group" aria-label="<%= t('table') %>" tabindex="0">
     <table>
       <thead><tr>
         <% for (const column of table.columns) { %><th scope="col"<% if (column.isNumeric) { %> class="numeric"<% } %>><%= column.name %></th><% } %>
@@ -14,7 +14,7 @@ const table = `
             <% row.cells.forEach((runs, index) => { %>
               <td<% if (table.columns[index].isNumeric) { %> class="numeric"<% } %>><div>
                 <% if (index === 0 && row.url) { %>
-                  <a class="opens" href="<%= row.url %>"><%= runs.map((run) => run.text).join('') || t('Open it') %></a>
+                  <a class="opens" href="<%= row.url %>"><%= runs.map((run) => run.text).join('') || t('openIt') %></a>
                 <% } else { %><%~ include('@runs', { runs }) %><% } %>
               </div></td>
             <% }) %>
@@ -23,7 +23,7 @@ const table = `
       </tbody>
     </table>
   </div>
-  <% if (table.omitted > 0) { %><p class="note"><%= t('{count} more rows are not shown.', { count: table.omitted }) %></p><% } %>
+  <% if (table.omitted > 0) { %><p class="note"><%= t('moreRows', { count: table.omitted }) %></p><% } %>
 <% } %>
 `;
 
@@ -32,31 +32,32 @@ const pager = `
 <% const step = (url, rel, label) => { %>
   <% if (url) { %><a href="<%= url %>" rel="<%= rel %>"><%= label %></a><% } else { %><a role="link" aria-disabled="true"><%= label %></a><% } %>
 <% } %>
-<nav class="pager" aria-label="<%= t('Pages') %>">
-  <% step(pager.previousUrl, 'prev', t('Previous')) %>
+<nav class="pager" aria-label="<%= t('pages') %>">
+  <% step(pager.previousUrl, 'prev', t('previous')) %>
   <% for (const link of pager.pageLinks) { %>
     <% if (link.url) { %>
-      <a href="<%= link.url %>" aria-label="<%= t('Page {number}', link) %>"<% if (link.isActive) { %> aria-current="page"<% } %>><%= link.number %></a>
+      <a href="<%= link.url %>" aria-label="<%= t('page', link) %>"<% if (link.isActive) { %> aria-current="page"<% } %>><%= link.number %></a>
     <% } else { %><span aria-hidden="true">…</span><% } %>
   <% } %>
-  <% step(pager.nextUrl, 'next', t('Next')) %>
+  <% step(pager.nextUrl, 'next', t('next')) %>
 </nav>
 `;
 
 const body = `
 <% const { content } = it %>
 <% if (content.runs.length > 0) { %>
-  <pre class="body" role="group" aria-label="<%= it.t('Body') %>" tabindex="0"><code><%~ include('@runs', content) %></code></pre>
+  <pre class="body" role="group" aria-label="<%= it.t('body') %>" tabindex="0"><code><%~ include('@runs', content) %></code></pre>
 <% } %>
 <% if (content.note) { %><p class="note"><%= content.note %></p><% } %>
 `;
 
 const response = `
 <% const { t, content } = it %>
-<section class="card" id="response" aria-label="<%= t('Response') %>">
+<section class="card<%= it.method === 'GET' ? '' : ' sent' %>" id="response" aria-label="<%= t('response') %>">
+  <% if (it.awaitsWrite) { %><p class="note"><%= t('notSentYet') %></p><details><summary><%= t('answerToGet') %></summary><% } %>
   <div class="exchange">
     <code><b><%= it.method %></b> <%= it.here %></code>
-    <span class="status status-<%= Math.floor(it.status / 100) %>"><%= it.status %> <%= it.statusText %></span>
+    <span class="status<%= it.awaitsWrite ? '' : ' status-' + Math.floor(it.status / 100) %>"><%= it.status %> <%= it.statusText %></span>
   </div>
   <dl class="headers">
     <% for (const [name, value] of content.headers) { %><div><dt><%= name %>:</dt> <dd><%= value %></dd></div><% } %>
@@ -64,12 +65,12 @@ const response = `
   <% if (it.table || it.pager) { %>
     <div class="bar">
       <% if (it.table) { %>
-        <div class="tabs needs-js" role="tablist" aria-label="<%= t('Response') %>" data-remember="response">
+        <div class="tabs needs-js" role="tablist" aria-label="<%= t('response') %>" data-remember="response">
           <button type="button" role="tab" id="body-tab" aria-controls="body-panel" aria-selected="true"><%= content.format %></button>
-          <button type="button" role="tab" id="table-tab" aria-controls="table-panel" aria-selected="false" tabindex="-1"><%= t('Table') %></button>
+          <button type="button" role="tab" id="table-tab" aria-controls="table-panel" aria-selected="false" tabindex="-1"><%= t('table') %></button>
         </div>
       <% } %>
-      <span class="total"><% if (typeof it.count === 'number') { %><%= t(it.count === 1 ? '1 result' : '{count} results', it) %><% } %></span>
+      <span class="total"><% if (typeof it.count === 'number') { %><%= t(it.count === 1 ? 'oneResult' : 'results', it) %><% } %></span>
       <% if (it.pager) { %><%~ include('@pager', it) %><% } %>
     </div>
   <% } %>
@@ -77,6 +78,7 @@ const response = `
     <div role="tabpanel" id="body-panel" aria-labelledby="body-tab"><%~ include('@body', it) %></div>
     <div role="tabpanel" id="table-panel" aria-labelledby="table-tab" hidden><%~ include('@table', it) %></div>
   <% } else { %><%~ include('@body', it) %><% } %>
+  <% if (it.awaitsWrite) { %></details><% } %>
 </section>
 `;
 

@@ -2,6 +2,7 @@ import type { APIView, EntityColumn, EntityModel, EntityRelation, Field, Seriali
 import {
   declarationOf,
   endpointOf,
+  modelOf,
   type RowParts,
   serializerIn,
   type ViewEndpoint,
@@ -11,8 +12,16 @@ import { declaredSerializerOf } from '../declared-serializer.js';
 
 const DETAIL_ACTIONS: readonly unknown[] = ['retrieve', 'update', 'partialUpdate'];
 
-/** `RowParts` while they are being collected. */
+/** What an ETag stands for. */
+export interface Covered extends RowParts {
+  readonly relations: readonly { readonly relation: EntityRelation; readonly parts?: Covered | undefined }[];
+  /** What a field without permissions shows. Some users may be kept from the rest. */
+  readonly open: ReadonlySet<EntityColumn | EntityRelation>;
+}
+
+/** `Covered` while they are being collected. */
 class Needs {
+  readonly open = new Set<EntityColumn | EntityRelation>();
   private readonly columns = new Set<EntityColumn>();
   private readonly relations = new Map<EntityRelation, Needs>();
 
@@ -28,12 +37,12 @@ class Needs {
     return this.relations.get(relation) as Needs;
   }
 
-  toParts(): RowParts {
+  toParts(): Covered {
     const relations = [...this.relations].map(([relation, needs]) => ({
       relation,
       parts: needs.columns.size + needs.relations.size > 0 ? needs.toParts() : undefined,
     }));
-    return { model: this.model, columns: [...this.columns], relations };
+    return { model: this.model, columns: [...this.columns], relations, open: this.open };
   }
 }
 
@@ -61,6 +70,9 @@ class Coverage {
     if (trail.includes(type)) return;
     this.addRow(needs, false);
     for (const field of declarationOf(this.view, type).fields) {
+      // A rule that is not on the entity's own columns cannot be asked about them one by one.
+      const isPart = !needs.model.field(field.source) || prefix !== '' || !modelOf(field.parent);
+      if (field.readPermissionClasses && isPart && !this.withUnseen) continue;
       if (!field.writeOnly || this.withUnseen) this.addField(field, needs, prefix, [...trail, type]);
       else if (needs.model.relation(prefix + field.source)) this.addField(field, needs, prefix, [...trail, type]);
     }
@@ -71,6 +83,7 @@ class Coverage {
     let path = prefix;
     for (const step of field.sourceAttrs) {
       const found = needs.model.field(path + step);
+      if (found && !field.readPermissionClasses && !field.writeOnly) needs.open.add(found);
       if (found && !found.isRelation) return needs.addColumn(found);
       if (found) {
         const related = needs.addRelation(found);
@@ -89,7 +102,7 @@ class Coverage {
  * What the serializers of a controller's detail actions show or write. It follows from the classes alone, so that it is
  * the same for every verb, user and process.
  */
-function findCoverage(view: APIView, model: EntityModel, withUnseen: boolean): RowParts {
+function findCoverage(view: APIView, model: EntityModel, withUnseen: boolean): Covered {
   const types = viewsOf(view)
     .filter((each) => DETAIL_ACTIONS.includes(endpointOf(each).action))
     .map(declaredSerializerOf);
@@ -101,11 +114,11 @@ function findCoverage(view: APIView, model: EntityModel, withUnseen: boolean): R
 }
 
 /** For each endpoint and entity: the coverage without the unseen columns, and with them. */
-const known = new WeakMap<ViewEndpoint, WeakMap<EntityModel, RowParts[]>>();
+const known = new WeakMap<ViewEndpoint, WeakMap<EntityModel, Covered[]>>();
 
-export function coverageOf(view: APIView, model: EntityModel, withUnseen: boolean): RowParts {
+export function coverageOf(view: APIView, model: EntityModel, withUnseen: boolean): Covered {
   const endpoint = endpointOf(view);
-  const byModel = known.get(endpoint) ?? new WeakMap<EntityModel, RowParts[]>();
+  const byModel = known.get(endpoint) ?? new WeakMap<EntityModel, Covered[]>();
   const both = byModel.get(model) ?? [];
   known.set(endpoint, byModel.set(model, both));
   return (both[Number(withUnseen)] ??= findCoverage(view, model, withUnseen));

@@ -57,6 +57,7 @@ export function CsvExportMixin<B extends GenericViewClass>(Base: B): B & MixinBa
     override finalizeResponse(request: DrfRequest, response: DrfResponse, kwargs?: Kwargs): MaybePromise<DrfResponse> {
       // A view with several renderer classes says so by itself.
       if (this.rendererClasses.length === 1) response.headers.append('Vary', 'Accept');
+      if (isUnnamedRow(this, response)) nameRow(this, response);
       return super.finalizeResponse(request, response, kwargs);
     }
 
@@ -72,13 +73,20 @@ export function CsvExportMixin<B extends GenericViewClass>(Base: B): B & MixinBa
 
 async function exportList(view: GenericAPIView & CsvExportMembers, renderer: CSVRenderer): Promise<DrfResponse> {
   const queryset = await view.filterQueryset(view.getQueryset());
-  const headers = { 'Content-Disposition': attachment(view.getCsvFilename()) };
+  const filename = view.getCsvFilename();
   const stream = await streamRows(view, queryset, { delimiter: renderer.delimiter, batchSize: view.csvBatchSize });
-  return new DrfResponse(stream, { contentType: `${renderer.mediaType}; charset=utf-8`, headers });
+  return new DrfResponse(stream, { contentType: `${renderer.mediaType}; charset=utf-8`, filename });
 }
 
-function attachment(filename: string): string {
-  const plain = filename.replace(/[^\w .-]/g, '_');
-  const exact = Buffer.from(filename).toString('hex').replace(/../g, '%$&');
-  return `attachment; filename="${plain}"${plain === filename ? '' : `; filename*=UTF-8''${exact}`}`;
+function isUnnamedRow(view: GenericAPIView, { statusCode, headers }: DrfResponse): boolean {
+  const isRow = view.request.acceptedRenderer instanceof CSVRenderer && endpointOf(view).answersAs === 'retrieve';
+  return isRow && statusCode === 200 && !headers.has('Content-Disposition');
+}
+
+/** One row's file has the list's name and the row's key: `book-7.csv`. */
+function nameRow(view: GenericAPIView & CsvExportMembers, response: DrfResponse): void {
+  const key = view.kwargs[view.lookupUrlKwarg ?? view.lookupField];
+  const name = view.getCsvFilename();
+  const filename = key === undefined ? name : name.replace(/(\.\w+)?$/, (extension) => `-${key}${extension}`);
+  for (const [header, value] of new DrfResponse(undefined, { filename }).headers) response.headers.set(header, value);
 }

@@ -10,6 +10,8 @@ export interface CSVRendererOptions {
 export class CSVRenderer extends BaseRenderer {
   mediaType = 'text/csv';
   format = 'csv';
+  /** A browser would save an error in CSV as a file, and nobody would read it. */
+  override errorRenderer?: BaseRenderer = new JSONRenderer();
   delimiter: string;
 
   constructor(options: CSVRendererOptions = {}) {
@@ -20,7 +22,6 @@ export class CSVRenderer extends BaseRenderer {
   render(data: unknown, _acceptedMediaType?: string, context?: Partial<RendererContext>): string {
     if (data == null) return '';
     if (context?.response && context.response.statusCode >= 400) {
-      // A browser would save an error in CSV as a file, and nobody would read it.
       const json = new JSONRenderer();
       context.response.contentType = json.mediaType;
       return json.render(data, undefined, context);

@@ -1,6 +1,8 @@
 import type {
   BaseSerializer,
   DrfRequest,
+  EntityColumn,
+  EntityModel,
   GenericAPIView,
   GenericViewClass,
   Kwargs,
@@ -63,6 +65,13 @@ export function NestedRouteMixin<B extends GenericViewClass>(Base: B): B & Mixin
       return super.filterQueryset(isOverridden(this, 'getQueryset') ? childrenIn(this, queryset) : queryset);
     }
 
+    override getLookupColumns(model: EntityModel): readonly EntityColumn[] {
+      const { foreignKey } = parentRelationOf(this, model);
+      const all = super.getLookupColumns(model);
+      const own = all.filter((column) => !foreignKey.includes(column));
+      return own.length > 0 ? own : all;
+    }
+
     override getSerializer(options: SerializerOptions = {}): never {
       const serializer = super.getSerializer(options);
       if ('data' in options || (!isReading(this) && !isForOutput(this, options))) placeInput(this, serializer, options);
@@ -96,5 +105,6 @@ function placeInput(view: NestedView, serializer: BaseSerializer, options: Seria
   if (own ? !own.sharesRowsWith(model) : !WRITES.includes(endpointOf(view).actsAs)) return;
   const relation = parentRelationOf(view, model);
   if (!('data' in options)) return describeParentFields(item, relation);
+  if (options.instance == null) rowsOf(view).checkParent(relation, view.parentObject);
   fillParentFields(item, { view, relation, parent: view.parentObject, isNew: options.instance == null });
 }

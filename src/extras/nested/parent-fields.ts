@@ -6,6 +6,7 @@ import {
   HiddenField,
   ManyRelatedField,
   type MaybePromise,
+  PrimaryKeyRelatedField,
   RelatedField,
   type Serializer,
   ValidationError,
@@ -82,12 +83,14 @@ function addParent(field: Field, placement: Placement): void {
 }
 
 /** A field's queryset may say where a user can add rows. The URL must not be a way around it. */
-function choiceCheck(field: Field, { view, relation, parent, isNew }: Placement): () => MaybePromise<void> {
+function choiceCheck(field: Field, { view, parent, isNew }: Placement): () => MaybePromise<void> {
   if (!isNew || field.readOnly || !(field instanceof RelatedField)) return () => {};
   let isChoice: boolean | undefined;
   const check = () => {
     if (isChoice) return;
-    const key = relation.target.primaryKey.map((column) => column.get(parent)).join(', ');
+    const key = [new PrimaryKeyRelatedField({ queryset: field.getQueryset() }).toRepresentation(parent)]
+      .flat()
+      .join(', ');
     const text = translate(field, extraMessages.parentNotAChoice, { pk_value: key });
     throw new ValidationError([new ErrorDetail(text, 'does_not_exist')]);
   };

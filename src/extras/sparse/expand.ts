@@ -6,7 +6,7 @@ import {
   type Serializer,
   type SerializerClass,
 } from '../../base.js';
-import { createSerializer, declarationOf, modelOf, serializerIn } from '../../extensions/index.js';
+import { createSerializer, declarationOf, isShown, modelOf, serializerIn } from '../../extensions/index.js';
 import { extraMessages } from '../messages.js';
 import type { NameTree } from './name-tree.js';
 
@@ -65,7 +65,7 @@ export class Expander {
     return [...names].flatMap((name) => {
       const field = Object.hasOwn(fields, name) ? fields[name] : undefined;
       const type = Object.hasOwn(this.allowed, prefix + name) ? this.allowed[prefix + name] : undefined;
-      const isOpen = field ? !field.writeOnly && (type || serializerIn(field)) : type && isAddable(serializer, name);
+      const isOpen = field ? isShown(field) && (type || serializerIn(field)) : type && isAddable(serializer, name);
       return isOpen ? [{ name, wireName: field?.wireName ?? wireNameIn(serializer, name), type }] : [];
     });
   }
@@ -79,7 +79,8 @@ export class Expander {
     const path = modelOf(serializer)?.findPath(source);
     const many = path?.toMany ?? plain instanceof ManyRelatedField;
     const allowNull = !many && (path?.relations.some(({ nullable }) => nullable) ?? true);
-    const nested = createSerializer(type, { source, many, allowNull, readOnly: true });
+    const { readPermissionClasses } = plain ?? guardOf(serializer, name) ?? {};
+    const nested = createSerializer(type, { source, many, allowNull, readOnly: true, readPermissionClasses });
     nested.bind(name, serializer);
     nested.wireName = wireName;
     const [shown, related] = [modelOf(serializerIn(nested)), path?.relations.at(-1)?.target];
@@ -111,7 +112,16 @@ export class Expander {
 function isAddable(serializer: Serializer, name: string): boolean {
   const { fields } = declarationOf(serializer, serializer.constructor as SerializerClass);
   if (fields.some(({ fieldName }) => fieldName === name)) return false;
-  return modelOf(serializer)?.relation(name) !== undefined;
+  const guard = guardOf(serializer, name);
+  const own = guard && serializer.fields[guard.fieldName];
+  return modelOf(serializer)?.relation(name) !== undefined && (!guard || (own !== undefined && isShown(own)));
+}
+
+/** The declared field with permissions that shows a relation under another name, or shows its id column. */
+function guardOf(serializer: Serializer, name: string): Field | undefined {
+  const sources = [name, modelOf(serializer)?.relation(name)?.idColumn?.name];
+  const { fields } = declarationOf(serializer, serializer.constructor as SerializerClass);
+  return fields.find(({ source, readPermissionClasses }) => readPermissionClasses && sources.includes(source));
 }
 
 /** How clients spell a field of this name. */

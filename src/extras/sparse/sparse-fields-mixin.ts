@@ -90,7 +90,9 @@ export function SparseFieldsMixin<B extends GenericViewClass>(Base: B): B & Mixi
 
     override describeOperation(operation: Operation): void {
       super.describeOperation(operation);
-      if (SERIALIZED_ACTIONS.includes(endpointOf(this).answersAs)) describe(this, operation);
+      // The answer of AggregateModelMixin has groups, and none of the serializer's fields.
+      const hasGroups = operation.action === 'aggregate' && 'groupFields' in this;
+      if (SERIALIZED_ACTIONS.includes(endpointOf(this).answersAs) && !hasGroups) describe(this, operation);
     }
 
     override checkConfiguration(): void {

@@ -1,4 +1,5 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { translateLabel } from '../../core/translate.js';
 import type { MaybePromise } from '../../core/types.js';
 import { allOf, anyOf, type Condition } from '../../orm/conditions.js';
 import { labelChoices, type LabelledChoice } from '../../orm/description/choices.js';
@@ -60,15 +61,21 @@ export abstract class SelectFilter<Value, Options extends SelectFilterOptions> e
     const controls = await super.describeControls();
     const listed =
       isListLookup(this.binding.expression.lookup) && !this.multiple ? undefined : await this.listChoices();
-    if (!listed) return controls;
-    const { nullLabel } = this.options;
-    const choices =
-      nullLabel === undefined ? listed : [{ value: this.nullText as string, label: nullLabel }, ...listed];
-    const several = this.multiple && {
-      multiple: true,
-      values: this.request.queryParams.getList(this.binding.parameter),
+    const all = this.multiple && { values: this.request.queryParams.getList(this.binding.parameter) };
+    const select = listed && {
+      type: 'select' as const,
+      choices: [...this.nullChoices, ...listed],
+      ...(this.multiple && { multiple: true }),
     };
-    return controls.map((control) => ({ ...control, type: 'select', choices, ...several }));
+    return controls.map((control) => ({ ...control, ...all, ...select }));
+  }
+
+  /** @internal The option for rows with no value, if there is one. */
+  protected get nullChoices(): FilterChoice[] {
+    const { nullLabel } = this.options;
+    return nullLabel === undefined
+      ? []
+      : [{ value: this.nullText as string, label: translateLabel(this.binding.runtime, nullLabel) }];
   }
 
   /** @internal What clients send to ask for rows with no value, if they may. */
@@ -112,7 +119,10 @@ export class ChoiceFilter extends SelectFilter<ChoiceFilterValue, ChoiceFilterOp
 
   /** @internal */
   protected listChoices(): FilterChoice[] {
-    return this.pairs().map(([value, label]) => ({ value: String(value), label }));
+    return this.pairs().map(([value, label]) => ({
+      value: String(value),
+      label: translateLabel(this.binding.runtime, label),
+    }));
   }
 
   protected override getValueSchema(): JsonSchema {

@@ -1,9 +1,10 @@
 import { coreSettings } from '../../core/core-settings.js';
 import type { Runtime } from '../../core/runtime.js';
-import type { MessageParams } from '../../core/translate.js';
+import { type MessageParams, translateLabel } from '../../core/translate.js';
 import type { ValidationError } from '../../http/exceptions.js';
 import type { DrfRequest } from '../../http/request.js';
 import type { Condition, Lookup } from '../../orm/conditions.js';
+import type { QuerySet } from '../../orm/query-set.js';
 import { refusal } from '../client-text.js';
 import {
   type FieldScope,
@@ -23,6 +24,8 @@ export interface FilterContext {
   readonly runtime: Runtime;
   readonly scope: FieldScope | undefined;
   readonly request?: DrfRequest | undefined;
+  /** The rows that are being filtered. */
+  readonly rows?: QuerySet | undefined;
 }
 
 /** Bounds the size of the statement that one parameter can cause. */
@@ -69,13 +72,19 @@ export class FilterBinding {
 
   get label(): string {
     const { label, method, exclude, lookupExpr } = this.options;
-    if (label !== undefined || method) return label ?? labelOf(this.name);
-    return describeLookup(labelOf(this.fieldName, this.knownTarget), lookupExpr, exclude);
+    const { runtime } = this;
+    if (label !== undefined || method) return translateLabel(runtime, label ?? labelOf(this.name));
+    return describeLookup(
+      runtime,
+      translateLabel(runtime, labelOf(this.fieldName, this.knownTarget)),
+      lookupExpr,
+      exclude,
+    );
   }
 
   /** The condition for a value, with the filter's part of a date but a lookup of the caller's choice. */
   compare(lookup: Lookup, value: unknown): Condition {
-    return compare(this.target, { lookup, transform: this.expression.transform }, value, this.timeZone);
+    return compare(this.target, { ...this.expression, lookup }, value, this.timeZone);
   }
 
   refusal(code: string, message: string, params?: MessageParams): ValidationError {

@@ -1,21 +1,25 @@
 import { fastPaths } from '../../core/fast-paths.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { markBuiltIn } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
 import { type ErrorInput, ValidationError } from '../../http/exceptions.js';
 import type { DrfRequest } from '../../http/request.js';
 import { QuerySet } from '../../orm/query-set.js';
 import { parameterName, scopeOf } from '../field-target.js';
 import type { FiltersetFields } from '../filter-view.js';
+import { isReadable, unreadable } from '../readable-paths.js';
 import { checkFilterSetClass } from './check-filter-set.js';
 import { Filter } from './filter.js';
 import type { FilterContext } from './filter-binding.js';
-import { generateFilters } from './generated-filters.js';
+import { generateFilters, type FilterOverrides } from './generated-filters.js';
 
 /** Filters to derive from the entity's fields, besides those that the class declares. */
 export interface FilterSetMeta {
   readonly fields?: FiltersetFields;
   /** Fields to leave out. Without `fields`, all other visible ones get a filter. */
   readonly exclude?: readonly string[];
+  /** The filters to generate in place of the usual ones, by the kind of the column or the relation. */
+  readonly filterOverrides?: FilterOverrides;
 }
 
 type FilterMethod = (queryset: unknown, name: string, value: unknown) => unknown;
@@ -53,13 +57,7 @@ export class FilterSet<E extends object = object> {
    * With `raiseException: false`, a bad value is ignored where it would be a 400.
    */
   async apply(request: DrfRequest, queryset: QuerySet<E>, { raiseException = true } = {}): Promise<QuerySet<E>> {
-    this.request = request;
-    const { runtime, queryParams } = request;
-    // A generated filter does nothing without its parameter, and most requests send few of them.
-    const isSent = (name: string) => !fastPaths.sentFiltersOnly || queryParams.has(parameterName(runtime, name));
-    this.activeFilters = this.boundFilters({ runtime, request, scope: scopeOf(queryset.bind(runtime)) }, isSent);
-    const errors = await this.cleanValues();
-    if (errors.length > 0 && raiseException) throw new ValidationError(Object.fromEntries(errors));
+    await this.readValues(request, queryset, raiseException);
     if (this.validate) await this.validate();
     return this.filterQueryset(queryset);
   }
@@ -79,6 +77,45 @@ export class FilterSet<E extends object = object> {
       queryset = result as QuerySet<E>;
     }
     return queryset;
+  }
+
+  /** @internal Fills `cleanedData` from the request's parameters. */
+  async readValues(request: DrfRequest, queryset: QuerySet<E>, raiseException: boolean): Promise<void> {
+    this.request = request;
+    const { runtime, queryParams } = request;
+    // A generated filter does nothing without its parameter, and most requests send few of them.
+    const isSent = (name: string) => !fastPaths.sentFiltersOnly || queryParams.has(parameterName(runtime, name));
+    this.activeFilters = this.boundFilters(
+      { runtime, request, rows: queryset, scope: scopeOf(queryset.bind(runtime)) },
+      isSent,
+    );
+    const errors = await this.cleanValues();
+    // Also for a value that is wrong, since the message could tell which rows exist.
+    for (const [name, { fieldName, binding }] of this.activeFilters) {
+      const isUsed = Object.hasOwn(this.cleanedData, name) || Boolean(queryParams.get(binding.parameter));
+      if (isUsed && !isReadable(request, queryset, fieldName)) throw unreadable(request, fieldName);
+    }
+    if (errors.length > 0 && raiseException) throw new ValidationError(Object.fromEntries(errors));
+  }
+
+  /**
+   * @internal Filters by one bound filter alone, with the value that `request` has for it, or gives `undefined` if the
+   * filter would ignore that value. The hooks see it in `cleanedData`, on top of `others`.
+   */
+  async applyOne(
+    filter: Filter,
+    request: DrfRequest,
+    others: Record<string, unknown>,
+    queryset: QuerySet<E>,
+  ): Promise<QuerySet<E> | undefined> {
+    const { name, where, context } = filter.binding;
+    if (!isReadable(this.request, queryset, filter.fieldName)) throw unreadable(request, filter.fieldName);
+    const value = await filter.boundCopy(name, where, { ...context, request, rows: queryset }).readParameter();
+    if (value === undefined) return undefined;
+    this.activeFilters = new Map([[name, filter]]);
+    this.cleanedData = { ...others, [name]: value };
+    if (this.validate) await this.validate();
+    return this.filterQueryset(queryset);
   }
 
   /** @internal The generated filters and then the declared ones, by name. */
@@ -139,3 +176,5 @@ export class FilterSet<E extends object = object> {
     throw new ImproperlyConfigured(`${this.constructor.name} has no method '${name}', which a filter names. Add it.`);
   }
 }
+
+markBuiltIn(FilterSet);

@@ -2,16 +2,21 @@ import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { chain } from '../../core/maybe-promise.js';
 import { isOverridden, markBuiltIn } from '../../core/overrides.js';
 import { requestCopy } from '../../core/request-copy.js';
+import { translate, translateLabel } from '../../core/translate.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { DrfRequest } from '../../http/request.js';
 import { type Condition, not } from '../../orm/conditions.js';
-import type { QuerySet } from '../../orm/query-set.js';
+import type { Model } from '../../orm/model.js';
+import { QuerySet } from '../../orm/query-set.js';
 import type { JsonSchema, SchemaParameter } from '../../policy/parameters.js';
 import type { FilterControl } from '../base-filter-backend.js';
 import { checkNoNul, checkPattern } from '../client-text.js';
 import { hasPart, isListLookup, isPatternLookup } from '../lookups.js';
 import { FilterBinding, type FilterContext } from './filter-binding.js';
 import type { FilterOptions } from './filter-options.js';
+
+/** @internal A name in a filter expression, and the query parameters that a value for it stands for. */
+export type ExpressionTerm = readonly [name: string, parametersFor: (value: string) => Record<string, string>];
 
 /** One query parameter of a `FilterSet`. Extend it, and write `toInternalValue()`, for a type of your own. */
 export abstract class Filter<Value = unknown, Options extends FilterOptions = FilterOptions> {
@@ -70,10 +75,11 @@ export abstract class Filter<Value = unknown, Options extends FilterOptions = Fi
     const { expression, context, where } = this.binding;
     if (!context.scope || this.options.method || isOverridden(this, 'filter')) return;
     const { kind } = this.binding.target;
-    if (expression.transform && !hasPart(kind, expression.transform)) {
-      throw new ImproperlyConfigured(
-        `${where} asks for the ${expression.transform} of '${this.fieldName}', which has none.`,
-      );
+    const needsEngine = expression.unaccents || expression.lookup === 'search';
+    if (needsEngine && this.binding.target.column) this.checkEngine(context.scope.model);
+    const part = expression.via ?? expression.transform;
+    if (part && !hasPart(kind, part)) {
+      throw new ImproperlyConfigured(`${where} asks for the ${part} of '${this.fieldName}', which has none.`);
     }
   }
 
@@ -88,12 +94,29 @@ export abstract class Filter<Value = unknown, Options extends FilterOptions = Fi
   }
 
   /** @internal */
+  expressionTerms(): ExpressionTerm[] {
+    return this.describeParameters().map(({ name }) => [name, (value) => ({ [name]: value })]);
+  }
+
+  /** @internal */
   describeControls(): MaybePromise<FilterControl[]> {
     const { expression, parameter, label } = this.binding;
     const list = isListLookup(expression.lookup);
-    const helpText = this.options.helpText ?? (list ? 'Join the values by commas.' : undefined);
+    const helpText =
+      translateLabel(this.binding.runtime, this.options.helpText) ??
+      (list ? translate(this.binding.runtime, 'Join the values by commas.') : undefined);
     const values = this.request.queryParams.getList(parameter).slice(-1);
     return [{ parameter, label, type: list ? 'text' : this.inputType, values, ...(helpText && { helpText }) }];
+  }
+
+  /** @internal Throws if the database cannot compare in this way. */
+  private checkEngine(model: Model): void {
+    const { expression, runtime, where } = this.binding;
+    try {
+      QuerySet.ofModel(model, runtime).where(this.binding.compare(expression.lookup, 'word')).check();
+    } catch (error) {
+      throw error instanceof ImproperlyConfigured ? new ImproperlyConfigured(`${where}: ${error.message}`) : error;
+    }
   }
 
   /** @internal */

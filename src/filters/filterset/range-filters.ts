@@ -99,10 +99,16 @@ export class TimeRangeFilter extends BoundsFilter<string> {
   protected readonly boundClass = TimeFilter;
 }
 
-const PERIODS = { today: 'Today', yesterday: 'Yesterday', week: 'Past 7 days', month: 'This month', year: 'This year' };
+const PERIOD_TEXTS = {
+  today: 'Today',
+  yesterday: 'Yesterday',
+  week: 'Past 7 days',
+  month: 'This month',
+  year: 'This year',
+};
 
 /** The first day of a period, and the first day after it. */
-function daysOf(period: keyof typeof PERIODS, now: DateTime): [DateTime, DateTime] {
+function daysOf(period: keyof typeof PERIOD_TEXTS, now: DateTime): [DateTime, DateTime] {
   if (period === 'month' || period === 'year') return [now.startOf(period), now.startOf(period).plus({ [period]: 1 })];
   if (period === 'yesterday') return [now.minus({ days: 1 }), now];
   return [period === 'week' ? now.minus({ days: 7 }) : now, now.plus({ days: 1 })];
@@ -111,12 +117,12 @@ function daysOf(period: keyof typeof PERIODS, now: DateTime): [DateTime, DateTim
 /** A period by name: `today`, `yesterday`, `week`, `month` or `year`, in the `timeZone` setting's zone. */
 export class DateRangeFilter extends ChoiceFilter {
   constructor(options?: FilterOptions) {
-    super({ ...options, choices: PERIODS });
+    super({ ...options, choices: PERIOD_TEXTS });
   }
 
   /** @internal */
   protected override conditionFor(value: unknown): Condition {
-    const [first, after] = daysOf(value as keyof typeof PERIODS, DateTime.now().setZone(this.binding.timeZone));
+    const [first, after] = daysOf(value as keyof typeof PERIOD_TEXTS, DateTime.now().setZone(this.binding.timeZone));
     return sameRow(
       allOf([this.binding.compare('gte', first.toISODate()), this.binding.compare('lt', after.toISODate())]),
     );

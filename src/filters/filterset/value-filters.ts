@@ -1,3 +1,4 @@
+import { Duration, parseDuration } from '../../core/duration.js';
 import { translate } from '../../core/translate.js';
 import type { JsonSchema } from '../../policy/parameters.js';
 import type { FilterControl } from '../base-filter-backend.js';
@@ -5,6 +6,8 @@ import { Filter } from './filter.js';
 import { readDate, readDateTime, readIsoDateTime, readNumber, readTime, readUuid } from '../read-values.js';
 
 const MAX_NUMBER = '1e+50';
+
+const OFFSET = /(Z|[+-](0\d|1[0-5])(:[0-5]\d){0,2})$/;
 
 const BOOLEANS = new Map([
   ['true', true],
@@ -86,7 +89,10 @@ export class TimeFilter extends Filter<string> {
   protected override readonly inputType = 'time';
 
   toInternalValue(text: string): string {
-    return readTime(text.trim()) ?? this.fail('invalid', 'Enter a valid time.');
+    const given = text.trim();
+    const offset = (this.binding.knownTarget?.column?.hasOffset && OFFSET.exec(given)?.[0]) || '';
+    const time = readTime(given.slice(0, given.length - offset.length));
+    return time ? time + offset : this.fail('invalid', 'Enter a valid time.');
   }
 }
 
@@ -107,5 +113,20 @@ export class DateTimeFilter extends Filter<Date> {
 export class IsoDateTimeFilter extends DateTimeFilter {
   override toInternalValue(text: string): Date {
     return readIsoDateTime(text.trim(), this.binding.timeZone) ?? this.fail('invalid', 'Enter a valid date/time.');
+  }
+}
+
+const MAX_DAYS = 999_999_999;
+
+/** A length of time, as `1 02:30:00`, `90` seconds or `P1DT2H`. An integer column is taken to hold microseconds. */
+export class DurationFilter extends Filter<Duration> {
+  toInternalValue(text: string): Duration {
+    const duration =
+      (text.length <= 100 && parseDuration(text.trim())) || this.fail('invalid', 'Enter a valid duration.');
+    const [least, beyond] = [-MAX_DAYS, MAX_DAYS + 1].map((days) => new Duration({ days }).totalMicroseconds);
+    if (duration.totalMicroseconds >= (least as bigint) && duration.totalMicroseconds < (beyond as bigint))
+      return duration;
+    const limits = { min_days: -MAX_DAYS, max_days: MAX_DAYS };
+    return this.fail('overflow', 'The number of days must be between {min_days} and {max_days}.', limits);
   }
 }

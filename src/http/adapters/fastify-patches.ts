@@ -2,6 +2,7 @@
 import { UnsupportedMediaTypeException } from '@nestjs/common';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { assertInternals } from '../../core/internals.js';
+import { fastifyPath, isDuplicateRoute, skipCorsPreflight } from '../../core/peer-versions.js';
 import { isPlainOptions } from './headers.js';
 import type { NativeHandler, NestAdapter, RequestClaims, Verb } from './platform.js';
 
@@ -19,12 +20,12 @@ export interface FastifyReply {
   removeHeader(name: string): FastifyReply;
   send(body?: unknown): FastifyReply;
   callNotFound(): void;
-  viewAsync?(name: string, data: object): Promise<string>;
 }
 
 type Done = (error?: Error | null) => void;
 
 interface FastifyApp {
+  version: string;
   initialConfig: { maxParamLength?: number; routerOptions?: { maxParamLength?: number } };
   addConstraintStrategy(strategy: object): void;
   addHook(name: 'onRequest', hook: (request: FastifyRequest, reply: FastifyReply, done: Done) => void): void;
@@ -114,6 +115,8 @@ export class FastifyPatches {
   }
 
   install(claims: RequestClaims): void {
+    const isForView = ({ raw }: FastifyRequest) => isPlainOptions(raw) && claims.isClaimed(raw);
+    skipCorsPreflight(this.adapter, this.app.version, isForView);
     // Unlike any hook, a constraint runs before the router reads the URL, also under inject() and on every address.
     this.app.addConstraintStrategy({
       name: CONSTRAINT,
@@ -156,10 +159,10 @@ export class FastifyPatches {
         Reflect.defineMetadata(key, { ...Reflect.getMetadata(key, handler), ...value }, serve);
       }
       try {
-        this.adapter[verb](path.replace(/\*.*/, '*').replace(/\\(.)/g, '$1'), Object.assign(serve, handler));
+        this.adapter[verb](fastifyPath(path), Object.assign(serve, handler));
       } catch (error) {
         // Another view has the same shape, and passes the request on; or another controller answers this verb here.
-        if ((error as { code?: string }).code !== 'FST_ERR_DUPLICATED_ROUTE') throw error;
+        if (!isDuplicateRoute(error)) throw error;
       }
     }
     const expected = "the adapter reads a route's constraints and config from its handler's metadata";

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { fastifyRenderer } from '../../core/peer-versions.js';
 import { FastifyPatches, type FastifyReply, type FastifyRequest, versionOf } from './fastify-patches.js';
 import { addHeader } from './headers.js';
 import {
@@ -67,9 +68,9 @@ export class FastifyPlatform implements Platform {
   }
 
   async renderTemplate(response: object, name: string, data: object): Promise<string> {
-    const reply = response as FastifyReply;
-    if (!reply.viewAsync) throw new ImproperlyConfigured(`To render '${name}', call app.setViewEngine() first.`);
-    return reply.viewAsync(name, data);
+    const render = fastifyRenderer(response);
+    if (!render) throw new ImproperlyConfigured(`To render '${name}', call app.setViewEngine() first.`);
+    return render(name, data);
   }
 
   private register(verb: Verb, route: PlatformRoute, handler: NativeHandler): void {

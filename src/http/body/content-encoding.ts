@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { PassThrough, type Readable, type Transform } from 'node:stream';
 import * as zlib from 'node:zlib';
 import type { Runtime } from '../../core/runtime.js';
-import { translate } from '../../core/translate.js';
+import { translate, translatePart } from '../../core/translate.js';
 import { ParseError, UnsupportedMediaType } from '../exceptions.js';
 import { limitExceeded, limitOf } from '../limits.js';
 
@@ -30,7 +30,9 @@ function codecOf(runtime: Runtime, message: IncomingMessage): Codec | undefined 
 
 function corruptBody(runtime: Runtime, error: unknown): ParseError {
   return new ParseError(
-    translate(runtime, 'The body cannot be decompressed - {why}', { why: (error as Error).message }),
+    translate(runtime, 'The body cannot be decompressed - {why}', {
+      why: translatePart(runtime, (error as Error).message),
+    }),
   );
 }
 

@@ -1,6 +1,6 @@
 import { currentRuntime } from '../../core/current-runtime.js';
 import type { Runtime } from '../../core/runtime.js';
-import { translate } from '../../core/translate.js';
+import { translate, translatePart } from '../../core/translate.js';
 import { decodeDocument, InvalidText } from '../charsets.js';
 import { ParseError } from '../exceptions.js';
 import { BaseParser, type ParserContext } from './base-parser.js';
@@ -11,9 +11,8 @@ export function parseJsonBody(runtime: Runtime, body: Buffer, charset: string): 
     return readJson(runtime, decodeDocument(body, charset, true).text);
   } catch (error) {
     if (!(error instanceof InvalidText)) throw error;
-    throw new ParseError(
-      translate(runtime, 'JSON parse error - {why}', { why: `The body is not valid ${error.charset}.` }),
-    );
+    const why = translatePart(runtime, 'The body is not valid {charset}.', { charset: error.charset });
+    throw new ParseError(translate(runtime, 'JSON parse error - {why}', { why }));
   }
 }
 

@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { Decimal } from 'decimal.js';
 import type { Runtime } from '../../core/runtime.js';
-import { translate } from '../../core/translate.js';
+import { translate, translatePart } from '../../core/translate.js';
 import { ParseError } from '../exceptions.js';
 import { limitExceeded, limitOf } from '../limits.js';
-import { describePosition, describeSyntaxError } from './json-syntax.js';
+import { describeFault, describeSyntaxError } from './json-syntax.js';
 
 type Span = [start: number, end: number];
 
@@ -62,8 +62,12 @@ function survey(runtime: Runtime, text: string): Span[] {
       } while (isDigit(code) || code === DOT || code === MINUS || code === PLUS || folded(code) === 0x65);
       const extreme = hasExponent && isOutOfRange(text.slice(start, at));
       if (extreme && ++outOfRange > MAX_OUT_OF_RANGE) {
-        const why = `More than the limit of ${MAX_OUT_OF_RANGE} numbers are too large or too small for a double`;
-        throw parseError(runtime, `${why}: ${describePosition(text, start)}`);
+        const why = translatePart(
+          runtime,
+          'More than the limit of {limit} numbers are too large or too small for a double',
+          { limit: MAX_OUT_OF_RANGE },
+        );
+        throw parseError(runtime, describeFault(runtime, why, text, start));
       }
       if (extreme || at - start > ALWAYS_EXACT) doubtful.push([start, at]);
       at--;
@@ -81,7 +85,8 @@ function exactValue(runtime: Runtime, text: string, [start, end]: Span): bigint 
   const literal = text.slice(start, end);
   const exponent = Number(/e(.*)/i.exec(literal)?.[1] ?? 0);
   if (literal.length > MAX_DIGITS || Math.abs(exponent) > MAX_DIGITS) {
-    throw parseError(runtime, `Number has more than ${MAX_DIGITS} digits: ${describePosition(text, start)}`);
+    const why = translatePart(runtime, 'Number has more than {limit} digits', { limit: MAX_DIGITS });
+    throw parseError(runtime, describeFault(runtime, why, text, start));
   }
   const double = Number(literal);
   if (!/[.e]/i.test(literal)) return Number.isSafeInteger(double) ? undefined : BigInt(literal);
@@ -126,7 +131,7 @@ export function readJson(runtime: Runtime, text: string): unknown {
   try {
     value = JSON.parse(text);
   } catch (error) {
-    throw parseError(runtime, describeSyntaxError(text, error as Error));
+    throw parseError(runtime, describeSyntaxError(runtime, text, error as Error));
   }
   return doubtful.length === 0 ? value : restoreNumbers(runtime, text, doubtful, value);
 }

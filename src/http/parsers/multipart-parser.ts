@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { translate } from '../../core/translate.js';
+import { translate, translatePart } from '../../core/translate.js';
 import { canonicalCharset, decodeDocument, InvalidText } from '../charsets.js';
 import { ParseError } from '../exceptions.js';
 import { checkLimit } from '../limits.js';
@@ -34,7 +34,7 @@ class Form {
     const content = isBase64 ? this.decodeBase64(sent) : sent;
     // A file input that was left empty comes with an empty name, and counts as an empty field.
     if (!filename) return this.addField(name, content, charset);
-    if (!cleanFileName(filename)) throw new MalformedMultipart(`The file in "${name}" has no usable name.`);
+    if (!cleanFileName(filename)) throw new MalformedMultipart('The file in "{name}" has no usable name.', { name });
     this.files.append(name, await this.context.receiveFile(content, { name: filename, contentType, charset }));
   }
 
@@ -72,15 +72,19 @@ export class MultiPartParser extends BaseStreamParser {
     try {
       const boundary = parseHeaderValue(mediaType).params.get('boundary') ?? '';
       if (!BOUNDARY.test(boundary))
-        throw new MalformedMultipart(`Invalid boundary in multipart: ${boundary || 'None'}`);
+        throw new MalformedMultipart('Invalid boundary in multipart: {boundary}', { boundary: boundary || 'None' });
       const form = new Form(context);
       const reader = new MultipartReader(stream, boundary, (bytes) => form.countBytes(bytes));
       for await (const part of reader.parts()) await form.add(part);
       return new DataAndFiles(form.fields, form.files);
     } catch (error) {
       if (!(error instanceof MalformedMultipart || error instanceof InvalidText)) throw error;
-      const why = error instanceof InvalidText ? `A field or a name is not valid ${error.charset}.` : error.message;
-      throw new ParseError(translate(context.request.runtime, 'Multipart form parse error - {why}', { why }));
+      const { runtime } = context.request;
+      const why =
+        error instanceof InvalidText
+          ? translatePart(runtime, 'A field or a name is not valid {charset}.', { charset: error.charset })
+          : translatePart(runtime, error.message, error.params);
+      throw new ParseError(translate(runtime, 'Multipart form parse error - {why}', { why }));
     }
   }
 }

@@ -1,5 +1,14 @@
-/** A multipart body that breaks the format. */
-export class MalformedMultipart extends Error {}
+import type { MessageParams } from '../../core/translate.js';
+
+/** A multipart body that breaks the format. Its message is for the client, and `params` fill the placeholders. */
+export class MalformedMultipart extends Error {
+  constructor(
+    message: string,
+    readonly params?: MessageParams,
+  ) {
+    super(message);
+  }
+}
 
 export interface Part {
   /** The part's headers by their lower-case names, read as Latin-1. */

@@ -24,6 +24,8 @@ export abstract class BaseRenderer {
   charset: string | undefined = 'utf-8';
   /** Whether the browsable pages can show the output. */
   renderStyle: 'text' | 'binary' = 'text';
+  /** For a format whose errors are written in another. Under an envelope, this one is given the wrapped error. */
+  declare errorRenderer?: BaseRenderer;
 
   abstract render(data: unknown, acceptedMediaType: string, context: RendererContext): MaybePromise<RenderedBody>;
 }

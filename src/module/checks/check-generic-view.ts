@@ -1,16 +1,19 @@
 import { isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { reportMistake } from '../../core/strict-checks.js';
+import { modelOfView } from '../../filters/view-scope.js';
 import type { Database } from '../../orm/database.js';
 import { findDatabase, databaseOf } from '../../orm/databases.js';
 import type { BoundRoute } from '../../routing/bound-route.js';
 import { isSerializerClass } from '../../serializers/base/base-serializer.js';
 import { checkSerializer } from '../../serializers/declare/layout.js';
 import type { APIView } from '../../views/api-view.js';
-import { lookupKwargOf, lookupTargetOf } from '../../views/generic/find-object.js';
+import { keyInPathOf, lookupKwargOf, lookupTargetOf } from '../../views/generic/find-object.js';
 import type { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { declaredModelOf, declaredQuerysetOf } from '../../views/generic/view-queryset.js';
 import type { Endpoint } from '../../views/view-plan.js';
 import { blaming } from './blaming.js';
+import { checkSameModel } from './check-models.js';
 
 /** What each built-in action calls. */
 const NEEDS: Record<string, { queryset?: true; object?: true; serializer?: true } | undefined> = {
@@ -31,10 +34,15 @@ export function checkQueryset(view: APIView): void {
     if (view.dataSourceName !== undefined) databaseOf(view.runtime, undefined, view.dataSourceName);
     const queryset = declaredQuerysetOf(view);
     if (!queryset) return;
-    const { database } = queryset;
+    const database = queryset.home;
     const declared = (view as GenericAPIView).queryset;
     const checked = view.runtime.shared(checkedQuerysets);
-    if (checked.get(declared) !== database) queryset.check();
+    if (checked.get(declared) !== database) {
+      queryset.check();
+      const { model } = queryset;
+      for (const each of [model, ...model.relations.map(({ target }) => target)])
+        for (const problem of each.disagreements()) reportMistake(view.runtime, problem);
+    }
     checked.set(declared, database);
     if (database !== findDatabase(view.runtime)) view.dataSourceName ??= database.name;
   });
@@ -52,7 +60,11 @@ function checkSerializerClass({ serializerClass, runtime }: GenericAPIView): voi
 
 function checkLookup(view: GenericAPIView, parameters: readonly (readonly string[])[]): void {
   const name = lookupKwargOf(view);
-  if (parameters.some((names) => !names.includes(name))) {
+  const hasKey = (names: readonly string[]) => {
+    const model = names.includes(name) ? undefined : modelOfView(view);
+    return model ? keyInPathOf(view, model, names)?.isComplete : names.includes(name);
+  };
+  if (!parameters.every(hasKey)) {
     throw new ImproperlyConfigured(
       `its path has no parameter '${name}'. Add ':${name}' to the path, or set lookupUrlKwarg.`,
     );
@@ -74,6 +86,7 @@ export function checkGenericView(
   const { method, action = method } = endpoint;
   const called = [method, action, ...(action === 'partialUpdate' ? ['update'] : [])];
   const needs = isOverridden(controller, ...called) ? undefined : NEEDS[action];
+  if (needs?.serializer) checkSameModel(view, controller, action);
   const findsObject = needs?.object && !isOverridden(controller, 'getObject');
   if ((needs?.queryset || findsObject) && !view.queryset && !isOverridden(controller, 'getQueryset')) {
     throw new ImproperlyConfigured(
@@ -86,7 +99,9 @@ export function checkGenericView(
     );
   }
   if (/^async\b/.test(String(controller.getQueryset))) {
-    throw new ImproperlyConfigured('getQueryset() cannot be async. Await in initial(), and keep the result on this.');
+    throw new ImproperlyConfigured(
+      'getQueryset() cannot be async. Await in prepareQueryset(), and keep the result on this.',
+    );
   }
   if (findsObject && !isOverridden(controller, 'initial')) checkLookup(view, parameters);
 }

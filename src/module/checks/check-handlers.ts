@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Logger } from '@nestjs/common';
 import { isOverridden } from '../../core/overrides.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import type { Runtime } from '../../core/runtime.js';
+import { reportMistake } from '../../core/strict-checks.js';
 import type { AbstractClass } from '../../core/types.js';
 import type { BoundRoute } from '../../routing/bound-route.js';
 import { decoratedParameters, metadataHolderOf } from '../../routing/nest/handlers.js';
@@ -30,7 +31,7 @@ function checkCalledMethods(type: AbstractClass, { method, action = method }: En
 }
 
 /** Nest's guards go by the method that is routed, so an action with `actsAs` needs those of that action as its own. */
-function checkGuards(type: AbstractClass, { action, actsAs }: Endpoint): void {
+function checkGuards(runtime: Runtime, type: AbstractClass, { action, actsAs }: Endpoint): void {
   if (!action || !actsAs || actsAs === action) return;
   const own = accessOf(type, action);
   for (const handler of actsAs === 'partialUpdate' ? [actsAs, 'update'] : [actsAs]) {
@@ -41,7 +42,7 @@ function checkGuards(type: AbstractClass, { action, actsAs }: Endpoint): void {
       `Override ${action}() with the same decorators, or put them on the class.`;
     if (lacking.some(([key]) => !own.has(key))) throw new ImproperlyConfigured(message);
     // Other guards or roles may be meant, and be stricter.
-    new Logger('DrfModule').warn(message);
+    reportMistake(runtime, message);
   }
 }
 
@@ -88,7 +89,7 @@ export function checkHandlers(route: BoundRoute, namesByRoute: ReadonlyMap<Bound
         ),
       );
     checkCalledMethods(type, endpoint);
-    checkGuards(type, endpoint);
+    checkGuards(route.runtime, type, endpoint);
     checkDecorators(type, endpoint.method, parameters);
   }
 }

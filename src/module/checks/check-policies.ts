@@ -32,6 +32,7 @@ const KINDS: Record<string, Kind> = {
   },
   metadataClass: { required: ['determineMetadata'], base: 'BaseMetadata', single: true },
   versioningClass: { required: ['determineVersion'], base: 'BaseVersioning', single: true },
+  envelopeClass: { required: ['wrapData', 'wrapError'], base: 'BaseEnvelope', single: true },
   filterBackends: { required: ['filterQueryset'], base: 'BaseFilterBackend', generic: true },
   paginationClass: {
     required: ['paginateQueryset', 'getPaginatedResponse'],

@@ -1,13 +1,17 @@
+import { tenantResolverOf } from '../../orm/tenants/request-tenant.js';
+import { checkClaimedUsers } from '../../authentication/request-user-authentication.js';
 import { appRoutesOf } from '../../routing/app-routes.js';
 import type { BoundRoute } from '../../routing/bound-route.js';
 import { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import type { AppView } from '../find-views.js';
 import { blaming } from './blaming.js';
 import { checkClass, checkOptions } from './check-class.js';
+import { checkFieldPermissions } from './check-field-permissions.js';
 import { checkGenericView } from './check-generic-view.js';
 import { checkHandlers } from './check-handlers.js';
 import { checkPolicies } from './check-policies.js';
 import { warnOfOpenRoutes } from './open-routes.js';
+import { warnOfUnscopedRelations } from './unscoped-relations.js';
 
 /** The names in `kwargs` at each of the route's whole paths. */
 function parameterNames(routes: readonly BoundRoute[]): Map<BoundRoute, string[][]> {
@@ -41,5 +45,9 @@ export function checkViews(views: readonly AppView[], routes: readonly BoundRout
     const { instance, isComplete } = route.owner as AppView;
     if (isComplete) blaming(instance, () => checkRoute(route, parameters));
   }
+  if (routes[0]) checkFieldPermissions(routes[0].runtime, routes);
+  for (const runtime of new Set(routes.map((route) => route.runtime))) tenantResolverOf(runtime);
+  if (routes[0]) checkClaimedUsers(routes[0].runtime);
   warnOfOpenRoutes(routes);
+  warnOfUnscopedRelations(routes);
 }

@@ -1,5 +1,6 @@
 import type { AbstractClass } from '../../core/types.js';
 import type { JsonSchema } from '../../policy/parameters.js';
+import { hasPermissions } from '../../serializers/base/field-permissions.js';
 import type { Field } from '../../serializers/base/field.js';
 import { FileField } from '../../serializers/fields/file-fields.js';
 import { HiddenField } from '../../serializers/fields/special-fields.js';
@@ -52,9 +53,13 @@ function sourceFacts(field: Field): { isPresent: boolean; isNullable: boolean } 
 }
 
 /** Generators take a property with a `default` for a required one, so the value is given in words. */
+export function defaultInWords(value: unknown): string {
+  return `The default is \`${JSON.stringify(value)}\`.`;
+}
+
 function defaultOf(field: Field, mode: Mode): string | undefined {
   const isPlain = ['string', 'number', 'boolean'].includes(typeof field.default);
-  return mode === 'request' && isPlain ? `The default is \`${JSON.stringify(field.default)}\`.` : undefined;
+  return mode === 'request' && isPlain ? defaultInWords(field.default) : undefined;
 }
 
 function propertyOf(field: Field, mode: Mode, shapes: Shapes): { schema: JsonSchema; required: boolean } {
@@ -67,12 +72,15 @@ function propertyOf(field: Field, mode: Mode, shapes: Shapes): { schema: JsonSch
   const declared = apiPropertyOf(field);
   const { schema, keywords } = withApiProperty(value, declared, (shape) => shapes.resolve(shape, mode));
   const isShown = field.required || field.allowNull || field.default !== undefined || isPresent;
+  // One document serves all users, and some of them neither get such a field nor may send it.
+  const isGuarded = input ? hasPermissions(field) : field.readPermissionClasses !== undefined;
+  const isRequired = !isGuarded && (declared.required ?? (input ? field.required : isShown));
   return {
     schema: annotate((declared.nullable ?? allowNull) ? shapes.orNull(schema) : schema, {
       description: description || undefined,
       ...keywords,
     }),
-    required: (mode === 'request' || mode === 'response') && (declared.required ?? (input ? field.required : isShown)),
+    required: (mode === 'request' || mode === 'response') && isRequired,
   };
 }
 

@@ -5,12 +5,14 @@ import { BaseSerializer, isSerializerClass } from '../../serializers/base/base-s
 import { createSerializer } from '../../serializers/classes/create-serializer.js';
 import { Field } from '../../serializers/base/field.js';
 import type { Serializer } from '../../serializers/classes/serializer.js';
+import type { DescribedSchema } from '../../serializers/standard/json-schema.js';
 import type { Components } from './components.js';
 import { fieldSchema } from './field-schema.js';
 import { orNull } from './keywords.js';
 import { matchingOf } from './matching.js';
 import { isInput, type Mode } from './mode.js';
 import { componentName, objectSchema } from './serializer-schema.js';
+import { standardJsonSchema } from './standard-schema.js';
 
 /** What Swagger's `type` option takes for the plain types. */
 const PRIMITIVES: Readonly<Record<string, JsonSchema>> = {
@@ -48,12 +50,21 @@ export class Shapes {
 
   /** The schema of a field's value, null included if the field allows it. */
   field(field: Field, mode: Mode, allowNull = field.allowNull): JsonSchema {
-    const schema = 'fieldSet' in field ? this.serializer(field as Serializer, mode) : fieldSchema(field, mode, this);
+    const schema = this.value(field, mode);
     return allowNull ? this.orNull(schema) : schema;
   }
 
   orNull(schema: JsonSchema): JsonSchema {
     return orNull(schema, this.components.hasNullType);
+  }
+
+  private value(field: Field, mode: Mode): JsonSchema {
+    const serializer = 'fieldSet' in field ? (field as Serializer) : undefined;
+    const { standardSchema } = field as { standardSchema?: DescribedSchema };
+    if (!standardSchema) return serializer ? this.serializer(serializer, mode) : fieldSchema(field, mode, this);
+    // A schema has no partial form.
+    const name = serializer && componentName(serializer, isInput(mode) ? 'request' : 'response', undefined);
+    return standardJsonSchema(standardSchema, mode, this.components, name);
   }
 
   /** A serializer object says for itself whether it is partial. */

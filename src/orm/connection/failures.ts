@@ -1,5 +1,8 @@
+import { HttpException } from '@nestjs/common';
 import { QueryFailedError, QueryRunnerAlreadyReleasedError, QueryRunnerProviderAlreadyReleasedError } from 'typeorm';
+import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { APIException } from '../../http/exceptions.js';
+import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { DriverError, Failure } from '../dialects/dialect.js';
 import { DatabaseUnavailable, IntegrityError, TransactionConflict } from '../errors.js';
@@ -49,11 +52,16 @@ export function translateFailure(
   sql: string,
   parameters: unknown[],
   written?: Model,
+  columnAt?: (parameter: number) => Column | undefined,
 ): unknown {
   if (connectionFailures.has(error as object)) return new DatabaseUnavailable(error);
+  // The check that a statement runs in its tenant's place throws these.
+  if (error instanceof ImproperlyConfigured || error instanceof HttpException) return error;
   const cause = new QueryFailedError(sql, parameters, error as Error);
   const failure = db.dialect.driver.classify(error as DriverError);
-  return failure ? toException(db, failure, cause, sql, written) : cause;
+  if (!failure) return cause;
+  const refused = failure.parameter === undefined ? undefined : columnAt?.(failure.parameter);
+  return toException(db, refused ? { ...failure, columns: [refused.meta.databaseName] } : failure, cause, sql, written);
 }
 
 /** A runner is released under its transaction when the connection breaks. */

@@ -1,12 +1,16 @@
+import type { ModelChoiceValue } from '../model-field.js';
 import { integerRange, kindOf, typeName, type ColumnKind } from '../values/column-kind.js';
 import { parseValue } from '../values/parse-value.js';
-import type { Codec } from '../values/sql-type.js';
+import type { Codec, Convert } from '../values/sql-type.js';
 import type { ColumnMetadata, Row } from '../values/typeorm-metadata.js';
 import { labelChoices, type LabelledChoice } from './choices.js';
 import { columnCodec } from './codec.js';
+import { heldValueOf, suppliedBy, tried, type HeldValue } from './held-value.js';
 import type { Model } from './model.js';
 import { EntityProperty } from './property.js';
 import type { Relation } from './relation.js';
+import { peek } from './tripwires.js';
+import { transformerOf, type Transformer } from './transformer.js';
 
 /** A job that TypeORM gives a column. Clients never write these. */
 export type ColumnRole = 'createDate' | 'updateDate' | 'deleteDate' | 'version' | 'discriminator';
@@ -19,6 +23,24 @@ function roleOf(meta: ColumnMetadata): ColumnRole | undefined {
   return meta.isDiscriminator ? 'discriminator' : undefined;
 }
 
+const EMPTY_TEXT = /^\(?''(::[\w ]+)?\)?$/;
+const EMPTY_LIST = /^\(?(''|'\{\}'|ARRAY ?\[\])(::.+)?\)?$/i;
+
+/** A key is never NULL, so its transformer need not expect the NULL of a foreign key. */
+function keepingNull(codec: Codec): Codec {
+  const keep =
+    (convert: Convert): Convert =>
+    (value) =>
+      value === null ? null : convert(value);
+  const { read, readForPlainRow, write } = codec;
+  return {
+    ...codec,
+    read: read && keep(read),
+    readForPlainRow: readForPlainRow && keep(readForPlainRow),
+    write: keep(write),
+  };
+}
+
 /** One column of an entity. */
 export class Column extends EntityProperty {
   /** Tells a column from a relation in what `model.field()` gives. */
@@ -27,6 +49,12 @@ export class Column extends EntityProperty {
   readonly kind: ColumnKind;
   /** @internal A PostgreSQL array, a `simple-array` or a MySQL `set`. */
   readonly isArray: boolean;
+  /** @internal An array of the database's own, which can have arrays as its items. */
+  readonly hasDimensions: boolean;
+  /** @internal The type as TypeORM calls it, in lower case. */
+  readonly typeName: string;
+  /** @internal A time of day with an offset. */
+  readonly hasOffset: boolean;
   /** @internal The most characters that the database takes. */
   readonly length: number | undefined;
   /** @internal */
@@ -61,7 +89,10 @@ export class Column extends EntityProperty {
   relation: Relation | undefined;
   /** For a foreign key, the column that it points at. */
   references: Column | undefined;
+  private readonly transformer: Transformer | undefined;
   private cachedCodec: Codec | undefined;
+  private cachedHeld: HeldValue | undefined;
+  private cachedSupply: ReturnType<typeof suppliedBy> | null = null;
 
   /** @internal */
   constructor(
@@ -76,9 +107,12 @@ export class Column extends EntityProperty {
     const type = typeName(typed);
     const computed = meta.isVirtualProperty || meta.asExpression !== undefined;
 
-    this.kind = this.options.kind === 'uuid' ? 'uuid' : kindOf(typed);
+    this.kind = this.options.kind === 'uuid' ? 'uuid' : (model.dialect.values.kinds?.[type] ?? kindOf(typed));
     const limits = model.dialect.values.limits?.(typed, this.kind);
     this.isArray = meta.isArray || type === 'simple-array' || type === 'set';
+    this.hasDimensions = meta.isArray && model.dialect.values.hasArrays === true;
+    this.typeName = type;
+    this.hasOffset = type === 'timetz' || type === 'time with time zone';
     this.length = Number(typed.length) || limits?.length;
     this.precision = typed.precision ?? limits?.precision;
     this.scale = typed.scale ?? (this.kind === 'decimal' && this.precision ? 0 : undefined);
@@ -94,25 +128,53 @@ export class Column extends EntityProperty {
     this.implicit = meta.isVirtual && meta.relationMetadata !== undefined;
     this.hidden = !meta.isSelect || this.excluded || (meta.isVirtual && !this.implicit);
     this.selected = meta.isSelect;
-    this.hasTransformer = meta.transformer !== undefined;
+    this.transformer = transformerOf(meta, this.kind);
+    this.hasTransformer = this.transformer !== undefined;
   }
 
-  /** @internal Whether a new row gets a value when none is given: from the column, or from the property's initializer. */
+  /** @internal With a transformer, what the entity holds. */
+  get held(): HeldValue | undefined {
+    return this.transformer && (this.cachedHeld ??= heldValueOf(this, this.transformer));
+  }
+
+  /** @internal What the transformer gives a new row that has no value. */
+  get supplied(): 'value' | 'blank' | undefined {
+    if (this.cachedSupply === null) this.cachedSupply = this.transformer && suppliedBy(this, this.transformer);
+    return this.cachedSupply;
+  }
+
+  /** @internal Whether a new row gets a value when none is given: from the column, its transformer or an initializer. */
   get hasDefault(): boolean {
-    return this.meta.default !== undefined || this.default !== undefined;
+    return this.meta.default !== undefined || this.default !== undefined || this.supplied === 'value';
   }
 
   /** @internal The default, unless it is SQL. An initializer may give another value for each new entity. */
   get default(): unknown {
     const declared: unknown = this.meta.default;
-    if (declared !== undefined && typeof declared !== 'function') return declared;
+    if (declared !== undefined && typeof declared !== 'function')
+      return this.transformer ? (tried(() => this.fromDatabaseValue(declared)) ?? declared) : declared;
     return this.implicit ? undefined : this.get(this.model.sample);
+  }
+
+  /** @internal Whether the default is empty text or an empty list, also where it is written in SQL. */
+  get defaultsToEmpty(): boolean {
+    const { default: declared } = this.meta;
+    const isEmpty = (value: unknown) => value === '' || (Array.isArray(value) && value.length === 0);
+    if (isEmpty(this.default) || (!this.implicit && isEmpty(this.get(this.model.sample)))) return true;
+    if (typeof declared === 'function')
+      return (this.isArray ? EMPTY_LIST : EMPTY_TEXT).test(String((declared as () => unknown)()));
+    return this.isArray && declared === '{}';
   }
 
   /** @internal The only values allowed, each with its label: those of `@ModelField()`, or else the enum's. */
   get choices(): LabelledChoice[] | undefined {
-    const choices = this.options.choices ?? this.enumValues;
+    const choices = this.options.choices ?? this.heldEnumValues();
     return choices && labelChoices(choices, this);
+  }
+
+  /** @internal Whether the database may take two different texts in it for equal. */
+  get hasCollation(): boolean {
+    return this.kind === 'string' || this.kind === 'text';
   }
 
   /** @internal Whether no two rows share a value. */
@@ -127,8 +189,8 @@ export class Column extends EntityProperty {
   get codec(): Codec {
     if (this.cachedCodec) return this.cachedCodec;
     const { references, meta, model } = this;
-    const borrowed = meta.isVirtual || model.meta.isJunction ? references?.codec : undefined;
-    return (this.cachedCodec = borrowed ?? columnCodec(this, model.dialect, model.models.dataSource));
+    const borrowed = meta.isVirtual || model.meta.isJunction ? references && keepingNull(references.codec) : undefined;
+    return (this.cachedCodec = borrowed ?? columnCodec(this, model.dialect, model.models.dataSource, this.transformer));
   }
 
   /** Its value on an entity or a plain row. `undefined` means that it is not loaded. */
@@ -137,7 +199,8 @@ export class Column extends EntityProperty {
       const related = this.relation?.get(object) as object | null | undefined;
       return related && this.references?.get(related);
     }
-    return this.embedded ? this.container(object)?.[this.property] : (object as Row)[this.property];
+    const container = this.embedded ? this.container(object) : (object as Row);
+    return container && peek(container, this.property);
   }
 
   /** @internal */
@@ -155,12 +218,12 @@ export class Column extends EntityProperty {
 
   /** @internal What the column's transformer makes of a stored value. Without one, the value itself. */
   fromDatabaseValue(value: unknown): unknown {
-    return [this.meta.transformer ?? []].flat().reduceRight((result, transformer) => transformer.from(result), value);
+    return this.transformer ? this.transformer.from(value) : value;
   }
 
   /** @internal */
   toDatabaseValue(value: unknown): unknown {
-    return [this.meta.transformer ?? []].flat().reduce((result, transformer) => transformer.to(result), value);
+    return this.transformer ? this.transformer.to(value) : value;
   }
 
   /**
@@ -170,5 +233,15 @@ export class Column extends EntityProperty {
    */
   parseKey(value: unknown): unknown {
     return parseValue(this, value);
+  }
+
+  /** The enum's values as the entity holds them, unless clients see the stored ones. */
+  private heldEnumValues(): readonly ModelChoiceValue[] | undefined {
+    const { enumValues } = this;
+    if (!enumValues || !/alike|plain/.test(this.held?.form ?? '')) return enumValues;
+    const from = (value: unknown) => this.fromDatabaseValue(value);
+    const values = tried(() => (this.isArray ? (from([...enumValues]) as unknown[]) : enumValues.map(from)));
+    const isPlain = (value: unknown): value is ModelChoiceValue => /string|number|boolean/.test(typeof value);
+    return Array.isArray(values) && values.every(isPlain) ? values : enumValues;
   }
 }

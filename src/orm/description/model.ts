@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import type { DataSource, EntityMetadata } from 'typeorm';
+import type { DataSource, EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { verboseName } from '../../core/naming.js';
 import { createSlot } from '../../core/slot.js';
@@ -9,7 +9,7 @@ import type { EntityType } from '../types.js';
 import type { ColumnMetadata, Row } from '../values/typeorm-metadata.js';
 import { Column } from './column.js';
 import { schemaOf } from './property.js';
-import { Relation } from './relation.js';
+import { referencedBy, Relation } from './relation.js';
 
 /** Where a dotted path leads. `model.findPath()` gives it. */
 export interface ModelPath {
@@ -22,6 +22,15 @@ export interface ModelPath {
   readonly hidden: boolean;
 }
 
+/** @internal A `@RelationId()` property. */
+export interface RelationId {
+  readonly name: string;
+  readonly relation: Relation;
+  /** What narrows the related rows. TypeORM takes none for a foreign key. */
+  readonly condition:
+    { readonly alias: string | undefined; apply(builder: SelectQueryBuilder<ObjectLiteral>): unknown } | undefined;
+}
+
 export interface OrderTerm {
   readonly path: string;
   readonly descending: boolean;
@@ -29,7 +38,7 @@ export interface OrderTerm {
   readonly nulls?: 'first' | 'last' | undefined;
 }
 
-/** The model that an entity was read with. It is kept if the entity has no class, or there are several data sources. */
+/** The model that an entity was read with. It is kept if it has no class or a lazy relation, or with several data sources. */
 export const origins = createSlot<Model>();
 
 /** The models of one data source. */
@@ -74,7 +83,7 @@ export class Model {
   /** @internal The paths of the embedded objects, outer ones first. */
   readonly embeddeds: readonly string[];
   /** @internal The `@RelationId()` properties. Only entities have them, and they cannot be written. */
-  readonly relationIds: readonly { readonly name: string; readonly relation: Relation }[];
+  readonly relationIds: readonly RelationId[];
   /** The `@DeleteDateColumn()`. If there is one, deleting a row only hides it. */
   readonly deleteDate: Column | undefined;
   /** @internal Every column of the table, foreign keys included. */
@@ -87,6 +96,8 @@ export class Model {
   private cachedUniques: (Column | Relation)[][] | undefined;
   private cachedOrdering: OrderTerm[] | undefined;
   private cachedSample: object | undefined;
+  /** Under `entitySkipConstructor`, a constructor that throws without arguments is not called again. */
+  private needsArguments = false;
 
   /** @internal */
   constructor(
@@ -109,8 +120,9 @@ export class Model {
     this.byName = new Map([...this.columns, ...this.relations].map((field) => [field.name, field]));
     this.primaryKey = this.tableColumns.filter((column) => column.primary);
     this.embeddeds = meta.allEmbeddeds.map(({ propertyPath }) => propertyPath);
-    this.relationIds = meta.relationIds.map(({ propertyName, relation }) => ({
+    this.relationIds = meta.relationIds.map(({ propertyName, relation, alias, queryBuilderFactory }) => ({
       name: propertyName,
+      condition: queryBuilderFactory && !relation.isWithJoinColumn ? { alias, apply: queryBuilderFactory } : undefined,
       relation: this.relation(relation.propertyPath) as Relation,
     }));
     this.deleteDate = this.columns.find((column) => column.role === 'deleteDate');
@@ -185,7 +197,21 @@ export class Model {
 
   /** @internal A new entity, as TypeORM makes it. */
   create(loaded = false): Row {
-    return this.noteOrigin(this.meta.create(undefined, { fromDeserializer: loaded }) as Row);
+    try {
+      return this.noteOrigin(this.meta.create(undefined, { fromDeserializer: loaded || this.needsArguments }) as Row);
+    } catch (error) {
+      if (loaded || this.needsArguments || this.meta.isAlwaysUsingConstructor) throw error;
+      this.needsArguments = true;
+      return this.create();
+    }
+  }
+
+  /** @internal What start-up must say of columns that are not read as TypeORM reads them. */
+  disagreements(): string[] {
+    return this.columns.flatMap(({ name, meta }) => {
+      const problem = this.dialect.values.disagreement?.(meta);
+      return problem ? [`${this.name}.${name}: ${problem}`] : [];
+    });
   }
 
   /** @internal An object of the entity's class to hold a key. Its initializers do not run, or they would look loaded. */
@@ -215,6 +241,12 @@ export class Model {
     return parts.length <= 1 ? parts[0] : JSON.stringify(parts);
   }
 
+  /** @internal What `identify()` gives for an object with these values of the primary key. */
+  identifyKey(key: readonly unknown[]): string {
+    const parts = this.primaryKey.map((column, index) => column.codec.identity(key[index]));
+    return parts.length === 1 ? (parts[0] as string) : JSON.stringify(parts);
+  }
+
   /** @internal */
   modelOf(meta: EntityMetadata): Model {
     return this.models.of(meta);
@@ -229,9 +261,18 @@ export class Model {
   /** @internal Runs once the model is registered, since relations lead back to it. */
   linkForeignKeys(): void {
     for (const column of this.tableColumns) {
-      const { referencedColumn, relationMetadata } = column.meta;
-      if (!referencedColumn) continue;
-      column.relation = relationMetadata && this.relation(relationMetadata.propertyPath);
+      if (!column.meta.referencedColumn) continue;
+      // A column that several relations share is that of the one with the fewest columns.
+      const [user] = this.relations
+        .flatMap((relation) =>
+          (relation.hasForeignKey ? relation.meta.joinColumns : [])
+            .filter(sameColumn(column.meta))
+            .map((meta) => ({ relation, meta })),
+        )
+        .sort((a, b) => a.relation.meta.joinColumns.length - b.relation.meta.joinColumns.length);
+      const { relationMetadata } = column.meta;
+      const referencedColumn = user ? referencedBy(user.relation.meta, user.meta) : column.meta.referencedColumn;
+      column.relation = user?.relation ?? (relationMetadata && this.relation(relationMetadata.propertyPath));
       column.references = (column.relation?.target ?? this.modelOf(referencedColumn.entityMetadata)).columnOf(
         referencedColumn,
       );
@@ -240,7 +281,7 @@ export class Model {
   }
 
   private noteOrigin(entity: Row): Row {
-    if (!this.entityClass || !this.models.alone) origins.set(entity, this);
+    if (!this.entityClass || !this.models.alone || this.meta.lazyRelations.length > 0) origins.set(entity, this);
     return entity;
   }
 

@@ -9,6 +9,7 @@ import {
   type Row,
 } from '../values/typeorm-metadata.js';
 import type { Model } from './model.js';
+import { peek } from './tripwires.js';
 
 /** What columns and relations share: a place on the entity, perhaps inside embedded objects. */
 export abstract class EntityProperty {
@@ -52,14 +53,17 @@ export abstract class EntityProperty {
   /** @internal The object that has `property`, if it is there. */
   protected container(object: object): Row | undefined {
     let container = object as Row | undefined;
-    for (const { propertyName } of this.embeddeds) container = container?.[propertyName] as Row | undefined;
+    for (const { propertyName } of this.embeddeds)
+      container = container && (peek(container, propertyName) as Row | undefined);
     return container ?? undefined;
   }
 
   /** @internal */
   protected ensureContainer(object: object): Row {
     let container = object as Row;
-    for (const embedded of this.embeddeds) container = (container[embedded.propertyName] ??= embedded.create()) as Row;
+    for (const embedded of this.embeddeds)
+      container = (peek(container, embedded.propertyName) ??
+        (container[embedded.propertyName] = embedded.create())) as Row;
     return container;
   }
 }

@@ -2,6 +2,7 @@ import type { ColumnMetadata, RelationMetadata, Row } from '../values/typeorm-me
 import type { Column } from './column.js';
 import type { Model } from './model.js';
 import { EntityProperty } from './property.js';
+import { peek } from './tripwires.js';
 
 /** TypeORM's name for a relation, as seen from the entity that has the property. */
 export type RelationKind = 'many-to-one' | 'one-to-one' | 'one-to-many' | 'many-to-many';
@@ -16,6 +17,13 @@ export interface JoinPair {
 export interface Link {
   readonly pairs: readonly JoinPair[];
   readonly junction?: { readonly model: Model; readonly onward: readonly JoinPair[] };
+}
+
+/** Older versions of TypeORM note only one target on a column that two relations share. The constraint has each. */
+export function referencedBy(relation: RelationMetadata, column: ColumnMetadata): ColumnMetadata {
+  const constraint = relation.isManyToMany ? undefined : relation.foreignKeys[0];
+  return (constraint?.referencedColumns[constraint.columns.indexOf(column)] ??
+    column.referencedColumn) as ColumnMetadata;
 }
 
 /** One side of a relation between two entities. */
@@ -37,6 +45,7 @@ export class Relation extends EntityProperty {
   /** `@Exclude()`, or a foreign key that is hidden. Never show, filter or sort by it unless it is named. */
   readonly hidden: boolean;
   private cachedLink: Link | undefined;
+  private cachedOwnKey: readonly Column[] | undefined;
 
   /** @internal */
   constructor(
@@ -65,6 +74,11 @@ export class Relation extends EntityProperty {
     return inverse && this.target.relation(inverse.propertyPath);
   }
 
+  /** @internal Whether setting the list leaves the rows that it no longer has as they are: `orphanedRowAction: 'disable'`. */
+  get keepsOrphans(): boolean {
+    return this.meta.isOneToMany && this.meta.inverseRelation?.orphanedRowAction === 'disable';
+  }
+
   /** The foreign key's columns in this entity's table. */
   get foreignKey(): readonly Column[] {
     return this.hasForeignKey ? this.link.pairs.map(({ near }) => near) : [];
@@ -76,9 +90,17 @@ export class Relation extends EntityProperty {
     return column && !column.implicit && others.length === 0 ? column : undefined;
   }
 
-  /** Whether the related row may be missing. It is false only for a foreign key that is NOT NULL. */
+  /**
+   * @internal The columns of the foreign key that setting or clearing the relation may change. The others belong to the
+   * row: they are another relation's too, or cannot be empty although this relation can.
+   */
+  get ownKey(): readonly Column[] {
+    return (this.cachedOwnKey ??= this.findOwnKey());
+  }
+
+  /** Whether the related row may be missing. It is false only for a foreign key whose columns are all NOT NULL. */
   get nullable(): boolean {
-    return this.foreignKey.every((column) => column.nullable);
+    return !this.hasForeignKey || this.foreignKey.some((column) => column.nullable);
   }
 
   /** @internal */
@@ -91,7 +113,7 @@ export class Relation extends EntityProperty {
     const container = this.embedded ? this.container(object) : (object as Row);
     if (!container) return undefined;
     const loaded = this.lazy && this.hasLazyAccessor(container) ? `__${this.property}__` : this.property;
-    return container[loaded] as object | null | undefined;
+    return peek(container, loaded) as object | null | undefined;
   }
 
   /** @internal Sets what is loaded. With `undefined`, the relation is loaded again when it is next needed. */
@@ -105,12 +127,21 @@ export class Relation extends EntityProperty {
     return !Object.prototype.propertyIsEnumerable.call(container, this.property);
   }
 
+  private findOwnKey(): readonly Column[] {
+    const { foreignKey, model } = this;
+    if (foreignKey.length < 2) return foreignKey;
+    const others = model.relations.filter((other) => !foreignKey.every((column) => other.foreignKey.includes(column)));
+    const clearable = this.nullable ? foreignKey.filter((column) => column.nullable) : foreignKey;
+    const unshared = clearable.filter((column) => !others.some((other) => other.foreignKey.includes(column)));
+    return unshared.length > 0 ? unshared : clearable;
+  }
+
   private findLink(): Link {
     const { meta, model, target } = this;
     const owner = meta.isOwning ? meta : (meta.inverseRelation as RelationMetadata);
     const toKey = (from: Model, to: Model) => (column: ColumnMetadata) => ({
       near: from.columnOf(column),
-      far: to.columnOf(column.referencedColumn as ColumnMetadata),
+      far: to.columnOf(referencedBy(owner, column)),
     });
     const reversed = ({ near, far }: JoinPair): JoinPair => ({ near: far, far: near });
     if (this.hasForeignKey) return { pairs: meta.joinColumns.map(toKey(model, target)) };

@@ -34,12 +34,25 @@ export function suppliesOf(entity: object): Supplies | undefined {
   return known && known.key === keyOf(known.model, entity) ? known : undefined;
 }
 
+function supplyFor(entity: object, relation: Relation, asked: boolean): Supply {
+  const current = relation.get(entity);
+  return { relation, value: Array.isArray(current) ? current.slice() : current, asked };
+}
+
+const isLoaded = ({ value }: Supply): boolean => value !== undefined;
+
+/** `noteSupplied()` for all the relations of an entity that has just been made from its row. */
+export function noteAllSupplied(model: Model, entity: object, relations: readonly Omit<Supply, 'value'>[]): void {
+  const all = relations.map(({ relation, asked }) => supplyFor(entity, relation, asked));
+  const entries = all.every(isLoaded) ? all : all.filter(isLoaded);
+  if (entries.length > 0) supplies.set(entity, { model, key: keyOf(model, entity), entries, handedOver: false });
+}
+
 /** Notes that what the relation holds now is what the database has. */
 export function noteSupplied(entity: object, relation: Relation, asked = relation.eager): void {
   const { model } = relation;
-  const current = relation.get(entity);
-  if (current === undefined) return;
-  const entry = { relation, value: Array.isArray(current) ? current.slice() : current, asked };
+  const entry = supplyFor(entity, relation, asked);
+  if (entry.value === undefined) return;
   const known = suppliesOf(entity);
   if (known?.model.models !== model.models)
     return supplies.set(entity, { model, key: keyOf(model, entity), entries: [entry], handedOver: false });

@@ -4,13 +4,18 @@ import type { ColumnKind } from '../values/column-kind.js';
 import type { StoredZone } from '../values/datetimes.js';
 import type { ColumnType, SqlType } from '../values/sql-type.js';
 import type { ColumnMetadata, Row } from '../values/typeorm-metadata.js';
+import type { FunctionWriter, TextMatch } from './functions.js';
 import type { Pools } from './pools.js';
+
+export type { TextMatch };
 
 /** SQL that is ready to run, with the driver's placeholders. */
 export interface Statement {
   readonly sql: string;
   /** For each placeholder, the index of its value. */
   readonly slots: readonly number[];
+  /** The values of the slots below 0, which are those of the request's row scopes. */
+  readonly scopeValues?: ReadonlyMap<number, unknown>;
   /** Set when the server is to keep it prepared. */
   readonly name?: string | undefined;
 }
@@ -19,13 +24,6 @@ export interface Result {
   readonly rows: unknown[][];
   readonly affected: number;
   readonly insertId?: number | string | undefined;
-}
-
-/** Whether other characters may come before and after the text, and whether case matters. */
-export interface TextMatch {
-  readonly before: boolean;
-  readonly after: boolean;
-  readonly ignoreCase: boolean;
 }
 
 /** A test of some text against one parameter. */
@@ -45,6 +43,8 @@ export interface Failure {
   readonly table?: string | undefined;
   readonly columns?: readonly string[] | undefined;
   readonly constraint?: string | undefined;
+  /** The index of the parameter that was refused. */
+  readonly parameter?: number | undefined;
 }
 
 /** The fields that pg, mysql2 and better-sqlite3 put on their errors. */
@@ -79,6 +79,7 @@ export type AggregateFunction = 'COUNT' | 'SUM' | 'AVG' | 'MIN' | 'MAX';
 export interface Dialect {
   readonly values: ValueRules;
   readonly expressions: ExpressionWriter;
+  readonly functions: FunctionWriter;
   readonly clauses: ClauseWriter;
   readonly transactions: TransactionRules;
   readonly driver: Driver;
@@ -90,15 +91,25 @@ export interface ValueRules {
   readonly hasArrays?: boolean;
   /** Whether it keeps a decimal as a double and checks no precision, so that the library must. */
   readonly lacksDecimals?: boolean;
+  /** The kinds of the types whose names mean something else on other databases. */
+  readonly kinds?: Readonly<Partial<Record<string, ColumnKind>>>;
+  /** For a spatial column, the test that a value must pass before the database is given it. */
+  shapeTest?(meta: ColumnMetadata): ((value: unknown) => boolean) | undefined;
+  /** Why the library would not read the column as TypeORM does, and the fix. */
+  disagreement?(meta: ColumnMetadata): string | undefined;
   /** The limits that it sets on a column, where they are not those of the column's type in standard SQL. */
   limits?(meta: ColumnMetadata, kind: ColumnKind): Partial<Pick<ColumnType, 'length' | 'precision' | 'range'>>;
   /** The zone of a stored datetime that has no offset. A computed value has no `meta`. */
   storedZone(meta: ColumnMetadata | undefined): StoredZone;
   formatDatetime(date: Date, zone: StoredZone): string;
-  /** Set if datetimes are compared as text. It gives the first and the last text that stand for one instant. */
+  /** A parameter that stands for the server's wall clock, if the column has no zone and so may differ from the app's. */
+  serverTime?(meta: ColumnMetadata): unknown;
+  /** Set if datetimes and times are compared as text. It gives the first and the last text that stand for one instant. */
   spellings?(stored: string): { shortest: string; longest: string };
   /** A parameter for a big integer or a decimal that reaches the database unrounded. */
   exactNumber(text: string): unknown;
+  /** Set if a stored value needs another form to be compared with a value of this type. */
+  comparand?(stored: unknown, type: SqlType): unknown;
   /** A parameter for a list of values, which `inList()` reads. The SQL is the same for any length. */
   list(values: unknown[], type: SqlType): unknown;
   /** A parameter for a sort value from a client's cursor, or `undefined` if no row could have given that value. */
@@ -117,10 +128,15 @@ export interface ExpressionWriter {
   inList(sql: string, parameter: string, type: SqlType): string;
   /** A parameter that is a number of any size or precision. */
   anyNumber(parameter: string): string;
+  /** Set if the parameter of a LIMIT is better not left bare. */
+  rowCount?(parameter: string): string;
+  /** The same for a parameter that a primary or a foreign key must equal. */
+  key?(parameter: string): string;
   asText(sql: string, type: SqlType): string;
   matchText(value: string, match: TextMatch): TextTest;
   matchRegex(pattern: string, ignoreCase: boolean): TextTest;
-  /** TypeORM's `ILike()`, whose pattern the developer writes. */
+  /** TypeORM's `Like()` and `ILike()`, whose pattern the developer writes. A backslash escapes the next character. */
+  like(sql: string, parameter: string): string;
   ilike(sql: string, parameter: string): string;
   /** TypeORM's find operators on arrays and JSON, such as `arrayContains`. Missing if the database has none. */
   containment?(operator: string, sql: string, parameter: string): string;
@@ -132,6 +148,8 @@ export interface ExpressionWriter {
   readonly jsonRows?: {
     /** A column as an item of a row, or `undefined` if JSON would not give the value that the driver gives. */
     item(sql: string, column: ColumnType): string | undefined;
+    /** A link's key as the related row's is compared with it, so that one row's few links are looked up one by one. */
+    linkKey(this: void, sql: string, column: ColumnType): string;
     /** The text of an array of rows, or `undefined` for too many items. `rest` is the SELECT from its FROM on. */
     array(items: readonly string[], rest: string): string | undefined;
   };
@@ -139,15 +157,30 @@ export interface ExpressionWriter {
   hasTrigger?(parameter: string): string;
 }
 
+/** Rows of parameters, as a table of their own in a statement. */
+export interface RowList {
+  readonly alias: string;
+  /** Each with the name of the table's column whose values it holds. */
+  readonly columns: readonly { readonly name: string; readonly like: string; readonly isKey: boolean }[];
+  /** The cells of each row, joined by commas. */
+  readonly rows: readonly string[];
+}
+
 export interface ClauseWriter {
   /** Whether NULL sorts after every value. */
   readonly nullsAreLargest: boolean;
   /** The LIMIT that allows every row, for an OFFSET to follow. */
   readonly noLimit: string;
+  /** Whether a page is read faster with its total as one more cell than with a second statement. */
+  readonly inlinesCount?: boolean;
   /** Whether it reads an OR of ranges from an index. Otherwise a keyset page needs a row comparison or a UNION. */
   readonly indexesOr?: boolean;
   /** Whether a subquery can read the table that is being written only through a derived table. */
   readonly hidesWrittenTable?: boolean;
+  /** Whether a derived table cannot refer to a row of the queries around it. */
+  readonly sealsDerivedTables?: boolean;
+  /** Set if an assignment of an UPDATE sees those before it. `atOnce` goes before the statement to stop that, if anything can. */
+  readonly assignsInTurn?: { readonly atOnce: string | undefined };
   /** Whether an INSERT, and an UPDATE, can give rows back. */
   returns(statement: 'insert' | 'update'): boolean;
   /** Where an INSERT cannot, the query for the distance between the keys that one statement generates. */
@@ -160,6 +193,8 @@ export interface ClauseWriter {
   missingValue(column: ColumnType): string;
   /** The end of an INSERT that skips the rows that exist. `column` is any one of the table's. */
   skipDuplicates(column: string): string;
+  /** An UPDATE, up to its WHERE, of a table beside a list of rows. */
+  updateBeside(table: string, assignments: string, list: RowList): string;
 }
 
 export interface TransactionRules {
@@ -188,6 +223,16 @@ export interface Driver {
   classify(error: DriverError): Failure | undefined;
   readonly pools?: Pools;
   readonly single?: SingleConnection;
+  readonly schemas?: Schemas;
+}
+
+/** For a database in which each tenant can have a schema. */
+export interface Schemas {
+  /** Takes a schema and a list of tables, and gives the `name` of each that is there. */
+  readonly tablesQuery: string;
+  /** Makes a connection from the pool find tables in the visitor's schema first. Without a visitor, it undoes that. */
+  enter(connection: unknown, visitor: { readonly schema: string | undefined } | undefined): Promise<void>;
+  schemaOf(connection: unknown): string | undefined;
 }
 
 export interface SingleConnection {

@@ -6,6 +6,7 @@ import type { ExpressionWriter } from './dialect.js';
 
 export const standardExpressions = {
   anyNumber: (parameter) => parameter,
+  like: (sql, parameter) => `${sql} LIKE ${parameter}`,
   ilike: (sql, parameter) => `UPPER(${sql}) LIKE UPPER(${parameter})`,
   aggregate: (fn, sql, _type, distinct) => `${fn}(${distinct ? 'DISTINCT ' : ''}${sql})`,
 } satisfies Partial<ExpressionWriter>;
@@ -23,7 +24,7 @@ export function checkCursorValue(
   exact: (text: string) => unknown,
 ): unknown {
   if (isArray) return value;
-  if (/^(integer|bigint|decimal|float)$/.test(kind)) {
+  if (/^(integer|bigint|decimal|float|duration)$/.test(kind)) {
     const text = numberText(value);
     return text && exact(text);
   }

@@ -17,6 +17,8 @@ export function checkDataSource(dataSource: DataSource): void {
     createQueryRunner: 'function',
     obtainMasterConnection: 'function',
     obtainSlaveConnection: 'function',
+    preparePersistentValue: 'function',
+    prepareHydratedValue: 'function',
   });
   // `toQueryBuilder()` puts a queryset's conditions there. If TypeORM ignored them, the builder would find every row.
   requireMembers('TypeORM', 'queryBuilder.expressionMap', dataSource.createQueryBuilder().expressionMap, {

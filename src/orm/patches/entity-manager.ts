@@ -1,5 +1,6 @@
 // Makes TypeORM's entity managers, and so all repositories, take part in blocks.
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
+import { dataSourceOf } from '../../core/peer-versions.js';
 import { managedOf, type ManagedSource } from '../connection/managed-runner.js';
 import { runBlock } from '../connection/run-block.js';
 import { currentScope, joinedRunner, Scope, scopes, type ScopeKind } from '../connection/scope.js';
@@ -7,7 +8,6 @@ import { besideBlock } from '../connection/second-connection.js';
 import type { Source } from '../connection/source.js';
 import { requireMembers, unsupportedVersion } from '../internals.js';
 import type { IsolationLevel } from '../types.js';
-import { dataSourceOf } from '../values/typeorm-metadata.js';
 import { takeRequiresNew } from './typeorm-transactional.js';
 
 type Method = (this: EntityManager, ...args: unknown[]) => unknown;

@@ -5,8 +5,10 @@ import { Mutex } from '../connection/mutex.js';
 import { Models } from '../description/model.js';
 import { createDialect } from '../dialects/index.js';
 import { checkDataSource, patchDataSource } from './data-source.js';
+import { patchDriverDatetimes } from './driver-datetimes.js';
 import { checkManagers, patchManagers } from './entity-manager.js';
 import { checkEntityMetadata, patchEntityMetadata } from './entity-metadata.js';
+import { checkLazyRelations, patchLazyRelations } from './lazy-relations.js';
 import { checkQueryRunners, patchQueryRunner, separateQueryRunners } from './query-runner.js';
 import { followTransactional } from './typeorm-transactional.js';
 
@@ -24,6 +26,7 @@ export function patchTypeorm(dataSource: DataSource, timeout: number): ManagedSo
   checkManagers(dataSource);
   checkQueryRunners(dataSource, dialect);
   checkEntityMetadata(dataSource);
+  checkLazyRelations(dataSource);
   if (timeout !== Infinity) dialect.driver.pools?.check();
   const source: ManagedSource = {
     dataSource,
@@ -36,6 +39,8 @@ export function patchTypeorm(dataSource: DataSource, timeout: number): ManagedSo
   patched.set(dataSource, source);
   if (source.queue) separateQueryRunners(source);
   patchManagers(source);
+  patchLazyRelations(dataSource);
+  patchDriverDatetimes(source);
   patchDataSource(source, timeout);
   return source;
 }

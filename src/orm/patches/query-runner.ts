@@ -31,19 +31,23 @@ export function patchQueryRunner(source: Source, runner: QueryRunner): ManagedRu
     startTransaction: (isolation) => startTransaction.call(runner, isolation),
     release: () => release.call(runner),
   });
-  Object.assign(runner, { managed });
-  runner.query = ((sql: string, ...rest: unknown[]) => managed.query(sql, rest)) as QueryRunner['query'];
-  runner.startTransaction = (isolation) => startByHand(managed, isolation as IsolationLevel | undefined);
-  runner.commitTransaction = () => commitByHand(managed);
-  runner.rollbackTransaction = () => rollbackByHand(managed);
-  runner.release = () => (managed.byHand.length > 0 ? releaseByHand(managed) : managed.release());
+  // This runs for each statement. V8 would put a function that is assigned straight to a property in its old space.
+  Object.assign(runner, {
+    managed,
+    query: (sql: string, ...rest: unknown[]) => managed.query(sql, rest),
+    startTransaction: (isolation?: IsolationLevel) => startByHand(managed, isolation),
+    commitTransaction: () => commitByHand(managed),
+    rollbackTransaction: () => rollbackByHand(managed),
+    release: () => (managed.byHand.length > 0 ? releaseByHand(managed) : managed.release()),
+  });
   if (source.queue) return managed;
   // Code that takes the driver's connection, as a stream does, uses the transaction with no statement to show for it.
-  runner.connect = () => {
+  const connectAndNote = () => {
     const transaction = managed.home?.transaction;
     if (transaction) transaction.used ||= !transaction.inTurn;
     return connect.call(runner);
   };
+  runner.connect = connectAndNote;
   return managed;
 }
 

@@ -14,7 +14,7 @@ export function relationInliner(db: Database): Inliner | undefined {
   const { jsonRows } = db.dialect.expressions;
   if (!jsonRows) return undefined;
   return (table, relation, wanted) => {
-    const { from, target, condition } = table.related(relation);
+    const { from, target, condition } = table.related(relation, jsonRows.linkKey);
     const planner = new RowPlanner(new Set());
     const read = planner.reader(target, wanted);
     const items = planner.cells.map((sql, index) => jsonRows.item(sql, planner.columns[index] as Column));

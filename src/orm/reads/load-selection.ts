@@ -6,6 +6,7 @@ import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
 import { noteSupplied, supplyOf } from '../description/supplied.js';
+import { peek } from '../description/tripwires.js';
 import { concreteMetadata } from '../listeners.js';
 import { entitiesOf, type SelectedRelation, type Selection } from '../selection.js';
 import { groupBySight, lendSight, sights } from '../sight.js';
@@ -61,7 +62,7 @@ function fillIn(model: Model, object: Row, loaded: Row): void {
     if (field.isRelation) noteSupplied(object, field);
   }
   for (const property of Object.keys(loaded)) {
-    if (object[property] === undefined && !property.startsWith('__')) object[property] = loaded[property];
+    if (peek(object, property) === undefined && !property.startsWith('__')) object[property] = loaded[property];
   }
 }
 
@@ -87,7 +88,7 @@ async function reread(db: Database, objects: object[], selection: Selection, rep
     for (const object of saved) {
       const loaded = found.get(model.identify(object) as string);
       if (loaded && replace && holdsOnlyKey(model, object)) replacements.set(object, loaded);
-      else if (loaded) noteLoaded(object, () => fillIn(model, object as Row, loaded));
+      else if (loaded) noteLoaded(model, object, () => fillIn(model, object as Row, loaded));
     }
   }
   return replacements;

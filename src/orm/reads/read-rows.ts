@@ -1,4 +1,5 @@
 import { fastPaths } from '../../core/fast-paths.js';
+import { narrowedByBuilder } from '../builder-state.js';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
 import type { Model } from '../description/model.js';
@@ -15,7 +16,9 @@ import { whereClause, type Term } from '../sql/term.js';
 import type { Row } from '../values/typeorm-metadata.js';
 import { relationInliner } from './inline-relation.js';
 import { RowAllowance } from './row-allowance.js';
-import { relationIdOf, RowPlanner, type Batch, type Collected, type Wanted } from './row-planner.js';
+import { relationIdOf, RowPlanner, type Batch, type Collected, type RowReader, type Wanted } from './row-planner.js';
+import { askedSpellings } from './stored-spellings.js';
+import { selectFrom } from './summaries.js';
 
 export interface ReadOptions {
   /** Without it, what the state asks for. */
@@ -29,6 +32,8 @@ export interface ReadOptions {
   readonly condition?: Term | undefined;
   /** The extra cells are the row's place in the ordering. */
   readonly positions?: boolean;
+  /** The extra cell is the number of rows that the query has without its slice. */
+  readonly counted?: boolean;
 }
 
 export interface Rows {
@@ -67,7 +72,14 @@ function lockClause({ binder: { dialect, db }, state: { lock } }: Query, alias: 
   return lock ? dialect.clauses.lock(lock, alias) : '';
 }
 
-function extraCells(planner: RowPlanner, query: Query, first: Table, { via, positions }: ReadOptions): number[] {
+function extraCells(
+  planner: RowPlanner,
+  query: Query,
+  first: Table,
+  { via, positions, counted }: ReadOptions,
+): number[] {
+  // As text, the driver does not parse it again in each row.
+  if (counted) return [planner.cell(`(${selectFrom(query, 'CAST(COUNT(*) AS text)')})`)];
   if (via) return via.relation.link.pairs.map(({ far }) => planner.columnCell(first, far));
   const { dialect } = query.binder;
   return positions
@@ -92,7 +104,8 @@ function buildPlan(query: Query, wanted: Wanted, options: ReadOptions, slice: st
     : relatedFrom(options.via?.relation as Relation);
   const inliner = inlinesRelations(query, options) ? relationInliner(binder.db) : undefined;
   const planner = new RowPlanner(new Set(state.prefetches.keys()), inliner);
-  const read = planner.reader(target, wanted);
+  // A group has only its keys and its annotations.
+  const read: RowReader = state.grouping ? () => ({}) : planner.reader(target, wanted);
   const annotations = [...query.annotations].map(([name, value]) => ({
     name,
     cell: planner.cell(binder.dialect.expressions.select(value.sql(target), value.type)),
@@ -117,6 +130,7 @@ export function planRead(query: Query, options: ReadOptions) {
   let shape = `read ${query.shape}|${unordered ? '' : query.order().shape}${slice.shape}|${binder.db.dataSource.subscribers.length}`;
   shape += shapeOf(wanted.selection) + (wanted.entity ? 'E' : '') + (wanted.bare ? 'B' : '') + (positions ? 'P' : '');
   if (inlinesRelations(query, options)) shape += 'I';
+  if (options.counted) shape += 'C';
   if (wanted.related.length + wanted.trail.length + state.prefetches.size > 0) {
     shape += `|${wanted.related.join()}|${wanted.trail.join()}|${[...state.prefetches.keys()].join()}`;
   }
@@ -141,7 +155,7 @@ export async function readRows(query: Query, options: ReadOptions = {}): Promise
     for (const { name, cell, convert } of plan.annotations) object[name] = convert ? convert(cells[cell]) : cells[cell];
     return object;
   });
-  const sight = Sight.of(query.state);
+  const sight = query.state.grouping ? undefined : Sight.of(query.state);
   if (sight) for (const object of objects) sights.set(object, sight);
   for (const batch of plan.batches) {
     const { path, relation, collector } = batch;
@@ -156,9 +170,17 @@ export async function readRows(query: Query, options: ReadOptions = {}): Promise
 }
 
 /** The related rows of all these keys, by key. */
-async function readGroups(db: Database, relation: Relation, state: QueryState, wanted: Wanted, tuples: unknown[][]) {
+async function readGroups(
+  db: Database,
+  relation: Relation,
+  state: QueryState,
+  wanted: Wanted,
+  keys: ReadonlyMap<string, unknown[]>,
+) {
+  const tuples = [...keys.values()];
   const columns = relation.link.pairs.map(({ far }) => far);
-  const groups = new Map<string, Row[]>();
+  const found: Row[] = [];
+  const ids: string[] = [];
   const step = columns.length === 1 ? tuples.length : TUPLES_PER_QUERY;
   for (let start = 0; start < tuples.length; start += step) {
     const query = Query.of(db, relation.target, { ...state, limit: RowAllowance.current()?.queryLimit });
@@ -173,12 +195,18 @@ async function readGroups(db: Database, relation: Relation, state: QueryState, w
         ? (parts[0] as (typeof parts)[number])
         : (row: unknown[]) => JSON.stringify(parts.map((part) => part(row)));
     objects.forEach((object, index) => {
-      const key = keyOf(cells[index] as unknown[]);
-      const group = groups.get(key);
-      if (group) group.push(object);
-      else groups.set(key, [object]);
+      found.push(object);
+      ids.push(keyOf(cells[index] as unknown[]));
     });
   }
+  const spellings = await askedSpellings(db, columns, keys, ids);
+  const groups = new Map<string, Row[]>();
+  const add = (key: string, object: Row) => groups.get(key)?.push(object) ?? groups.set(key, [object]);
+  found.forEach((object, index) => {
+    const id = ids[index] as string;
+    if (spellings) spellings.get(id)?.forEach((key) => add(key, object));
+    else add(id, object);
+  });
   return groups;
 }
 
@@ -205,7 +233,7 @@ export async function readRelated(
   // A slice is taken of each object's rows, not of them all.
   const { offset, limit } = state;
   const whole = { ...state, offset: 0, limit: undefined };
-  const groups = await readGroups(db, relation, whole, wanted, [...tuples.values()]);
+  const groups = await readGroups(db, relation, whole, wanted, tuples);
   const end = limit === undefined ? undefined : offset + limit;
   const allowance = RowAllowance.current();
   return keys.map((key) => {
@@ -218,15 +246,18 @@ export async function readRelated(
 
 async function loadBatch(
   db: Database,
-  { relation, wanted, idProperty }: Pick<Batch, 'relation' | 'wanted' | 'idProperty'>,
+  { relation, wanted, ids }: Pick<Batch, 'relation' | 'wanted' | 'ids'>,
   parents: readonly object[],
   state: QueryState,
 ): Promise<void> {
-  const lists = await readRelated(db, relation, parents, state, wanted);
+  const rows = ids?.condition ? narrowedByBuilder(state, relation.target, ids.condition) : state;
+  const lists = await readRelated(db, relation, parents, rows, wanted);
   parents.forEach((parent, index) => {
     const related = lists[index] as Row[];
-    if (idProperty)
-      return void ((parent as Row)[idProperty] = related.map((row) => relationIdOf(relation.target, row)));
+    if (ids) {
+      const keys = related.map((row) => relationIdOf(relation.target, row));
+      return void ((parent as Row)[ids.name] = relation.toMany ? keys : (keys[0] ?? null));
+    }
     relation.set(parent, relation.toMany ? related : (related[0] ?? null));
     if (wanted.entity) noteSupplied(parent, relation, wanted.asked);
   });
@@ -259,6 +290,11 @@ export async function readByKeys(
     const condition = withinTuples(query.binder, model.primaryKey, keys.slice(start, start + step));
     const { objects } = await readRows(query, { wanted, condition, unordered: !state.lock });
     for (const object of objects) found.set(model.identify(object) as string, object);
+  }
+  if (!model.primaryKey.some((column) => column.hasCollation)) return found;
+  const asked = new Map(keys.map((key) => [model.identifyKey(key), key]));
+  for (const [id, others] of (await askedSpellings(db, model.primaryKey, asked, found.keys())) ?? []) {
+    for (const other of others) found.set(other, found.get(id) as Row);
   }
   return found;
 }

@@ -1,8 +1,9 @@
 import type { EntityMetadata } from 'typeorm';
+import { noteStored, storedRows, takeSnapshot } from '../description/changes.js';
 import type { Column } from '../description/column.js';
-import type { Model } from '../description/model.js';
+import type { Model, RelationId } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
-import { noteSupplied } from '../description/supplied.js';
+import { noteAllSupplied, noteSupplied } from '../description/supplied.js';
 import { hasLoadListeners } from '../listeners.js';
 import { entitiesOf, type Selection } from '../selection.js';
 import { pathsUnder } from '../sight.js';
@@ -38,7 +39,7 @@ export interface Batch {
   readonly path: string;
   readonly wanted: Wanted;
   /** For a `@RelationId()`: the property that gets the keys. */
-  readonly idProperty?: string;
+  readonly ids?: RelationId;
 }
 
 /** Offers one cell that holds all the rows of a to-many relation, with its reader. Without one, they are a batch. */
@@ -100,16 +101,45 @@ export class RowPlanner {
     for (const [relation, nested] of relations) {
       steps.push([relation, this.relationStep(table, relation, nested, prefix + relation.name, columns)]);
     }
-    for (const [relation, { asked }] of entity ? relations : []) {
-      steps.push([relation, (object) => noteSupplied(object, relation, asked)]);
+    const supplied = entity
+      ? [...relations].map(([relation, { asked = relation.eager }]) => ({ relation, asked }))
+      : [];
+    if (subclasses.length > 0) {
+      // Each class has only some of the relations.
+      for (const { relation, asked } of supplied)
+        steps.push([relation, (object) => noteSupplied(object, relation, asked)]);
+    } else if (supplied.length > 0) {
+      steps.push([undefined, (object) => noteAllSupplied(model, object, supplied)]);
     }
-    for (const { name, relation } of entity ? model.relationIds : []) {
-      steps.push([relation, this.relationIdStep(table, relation, name, columns)]);
+    for (const ids of entity ? model.relationIds : []) {
+      steps.push([ids.relation, this.relationIdStep(table, ids, columns)]);
     }
     if (listened) steps.push([undefined, this.collect((collector) => this.listened.push({ collector, model }))]);
-    if (subclasses.length > 0) return this.subclassReader(table, [model.meta, ...subclasses], [...columns], steps);
     const later = steps.map(([, step]) => step);
-    return this.assemble(table, [...columns], later, entity ? () => model.create(true) : undefined);
+    const read =
+      subclasses.length > 0
+        ? this.subclassReader(table, [model.meta, ...subclasses], [...columns], steps)
+        : this.assemble(table, [...columns], later, entity ? () => model.create(true) : undefined);
+    return entity ? this.remembering(table, [...columns], read) : read;
+  }
+
+  /** Lets each entity keep its cells, from which `save()` makes the row again to tell what has changed. */
+  private remembering(table: Table, columns: readonly Column[], read: RowReader): RowReader {
+    const { model } = table;
+    const compound = columns.filter(({ isArray, kind }) => isArray || /^(json|other|duration)$/.test(kind));
+    const indexes = compound.map((column) => this.columnCell(table, column));
+    // An initializer of a column that is not read may give another value each time.
+    const isRepeatable = model.columns.every(
+      (column) => columns.includes(column) || column.get(model.sample) === undefined,
+    );
+    return (cells, collected) => {
+      const entity = read(cells, collected);
+      // An object that the driver made is the entity's own value, and may be changed in place.
+      const isShared = indexes.length > 0 && indexes.some((index) => typeof cells[index] === 'object' && cells[index]);
+      if (isShared || !isRepeatable) noteStored(model, entity);
+      else storedRows.set(entity, () => takeSnapshot(model, read(cells, [])));
+      return entity;
+    };
   }
 
   private relations(model: Model, { entity, related, trail }: Wanted, selection: Selection): Map<Relation, Wanted> {
@@ -171,9 +201,10 @@ export class RowPlanner {
     return (object, cells, collected) => void (object[name] = read(cells, collected));
   }
 
-  private relationIdStep(table: Table, relation: Relation, idProperty: string, columns: Set<Column>): Step {
+  private relationIdStep(table: Table, ids: RelationId, columns: Set<Column>): Step {
+    const { name: idProperty, relation, condition } = ids;
     const wanted = { selection: undefined, entity: false, related: [], trail: [] };
-    if (relation.toMany) return this.batch({ relation, path: idProperty, wanted, idProperty }, columns);
+    if (relation.toMany || condition) return this.batch({ relation, path: idProperty, wanted, ids }, columns);
     const read = this.joined(table, relation, wanted, idProperty);
     return (object, cells, collected) => {
       const related = read(cells, collected);

@@ -1,20 +1,9 @@
-import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { AnnotationSpec } from '../annotations.js';
 import { execute } from '../connection/execute.js';
-import { computedType } from '../description/codec.js';
-import type { Column } from '../description/column.js';
-import { isSliced } from '../query-state.js';
-import {
-  aggregateFilter,
-  aggregateOf,
-  annotationExpression,
-  endColumns,
-  joinAll,
-  joinedColumn,
-} from '../sql/expressions.js';
+import { totalsOf } from '../sql/aggregates.js';
 import type { Query, SortKey } from '../sql/query.js';
-import { From, type Table } from '../sql/table.js';
-import { ALWAYS, whereClause, type Expression } from '../sql/term.js';
+import { From } from '../sql/table.js';
+import { whereClause, type Expression } from '../sql/term.js';
 import type { Row } from '../values/typeorm-metadata.js';
 
 function toRow(names: readonly string[], values: readonly Expression[], cells: unknown[]): Row {
@@ -23,7 +12,7 @@ function toRow(names: readonly string[], values: readonly Expression[], cells: u
 }
 
 /** Only the joins that the conditions need, and no ordering. */
-function selectFrom(query: Query, list: string): string {
+export function selectFrom(query: Query, list: string): string {
   const from = new From(query.model);
   const where = whereClause(query.conditions(from.root));
   return `SELECT ${list} ${from}${where}`;
@@ -83,7 +72,7 @@ function valuesSql(query: Query, values: readonly Expression[]): string {
 export async function readValues(query: Query, paths: readonly string[]): Promise<Row[]> {
   const { model, state, binder } = query;
   const fields = [...model.columns, ...model.relations.filter(({ hasForeignKey }) => hasForeignKey)].filter(
-    ({ hidden }) => !hidden,
+    ({ hidden }) => !hidden && !state.grouping,
   );
   const names = paths.length > 0 ? paths : [...fields.map(({ name }) => name), ...query.annotations.keys()];
   const values = names.map((name) => query.value(name));
@@ -96,64 +85,17 @@ export async function readValues(query: Query, paths: readonly string[]): Promis
   return (await execute(binder.db, statement, binder.values)).rows.map((cells) => toRow(names, values, cells));
 }
 
-interface Aggregate {
-  readonly value: Expression;
-  readonly shape: string;
-  /** Whether its joins or its conditions would change the rows that the others see. */
-  readonly alone: boolean;
-  filter(table: Table): string;
-}
-
-function toAggregate(query: Query, name: string, spec: AnnotationSpec): Aggregate {
-  const {
-    model,
-    context,
-    binder: { dialect },
-  } = query;
-  const plain = (value: Expression) => ({ value, shape: value.shape, alone: false, filter: ALWAYS.sql });
-  if (spec.fn === 'sql') return plain(annotationExpression(context, model, name, spec));
-  if (spec.fn === 'field' || spec.fn === 'exists') {
-    throw new ImproperlyConfigured(`'${name}' has a value for each row. Give it to annotate(), not to aggregate().`);
-  }
-  if (spec.path === undefined)
-    return plain({ shape: '*', type: computedType(dialect, 'integer'), nullable: false, sql: () => 'COUNT(*)' });
-  const annotation = query.annotations.get(spec.path);
-  if (annotation) return plain(aggregateOf(dialect, spec.fn, annotation, spec.distinct));
-  const path = model.path(spec.path);
-  const column = joinedColumn(path.relations, endColumns(path)[0] as Column);
-  const value = aggregateOf(dialect, spec.fn, column, spec.distinct);
-  const filter = aggregateFilter(context, path, spec.where);
-  const alone = path.toMany || filter !== ALWAYS;
-  return {
-    value,
-    shape: `${value.shape}:${filter.shape}`,
-    alone,
-    filter: (table) => filter.sql(joinAll(table, path.relations)),
-  };
-}
-
 export async function aggregateRows(query: Query, specs: [string, AnnotationSpec][]): Promise<Row> {
-  const { model, binder } = query;
+  const { db, dialect, values } = query.binder;
   if (specs.length === 0) return {};
-  const members = isSliced(query.state) ? query.membership() : undefined;
-  const aggregates = specs.map(([name, spec]) => toAggregate(query, name, spec));
-  const select = (group: Aggregate[]) => {
-    const from = new From(model);
-    const list = group
-      .map(({ value }) => binder.dialect.expressions.select(value.sql(from.root), value.type))
-      .join(', ');
-    const rows = members ? [members.sql(from.root)] : query.conditions(from.root);
-    const where = whereClause([...rows, ...group.map(({ filter }) => filter(from.root))]);
-    return `SELECT ${list} ${from}${where}`;
-  };
-  const shape = `aggregate ${aggregates.map((aggregate) => aggregate.shape).join()}|${members?.shape ?? query.shape}`;
-  const statement = binder.db.statements.get(shape, () => ({
-    sql: aggregates.some(({ alone }) => alone)
-      ? `SELECT ${aggregates.map((one) => `(${select([one])})`).join(', ')}`
-      : select(aggregates),
+  const totals = totalsOf(query, specs);
+  const statement = db.statements.get(`aggregate ${totals.shape}`, () => ({
+    sql: totals.sql({ count: 0 }, (sql, { type }) => dialect.expressions.select(sql, type)),
   }));
-  const { rows } = await execute(binder.db, statement, binder.values);
-  const names = specs.map(([name]) => name);
-  const values = aggregates.map(({ value }) => value);
-  return toRow(names, values, rows[0] as unknown[]);
+  const { rows } = await execute(db, statement, values);
+  return toRow(
+    specs.map(([name]) => name),
+    totals.values,
+    rows[0] as unknown[],
+  );
 }

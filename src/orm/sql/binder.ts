@@ -1,4 +1,5 @@
 import type { Database } from '../database.js';
+import type { Column } from '../description/column.js';
 import type { Dialect } from '../dialects/dialect.js';
 import { markOf } from '../dialects/sql-text.js';
 import { undefinedValue } from '../where.js';
@@ -6,6 +7,8 @@ import { undefinedValue } from '../where.js';
 /** Collects the values of one statement. SQL refers to them by marks, so text and values never meet. */
 export class Binder {
   readonly values: unknown[] = [];
+  /** By a value's index, the column that it is written to. */
+  readonly columns: (Column | undefined)[] = [];
   readonly dialect: Dialect;
 
   constructor(readonly db: Database) {
@@ -13,7 +16,8 @@ export class Binder {
   }
 
   /** The mark that stands for the value in SQL. */
-  add(value: unknown): string {
+  add(value: unknown, column?: Column): string {
+    if (column) this.columns[this.values.length] = column;
     return markOf(this.values.push(value) - 1);
   }
 

@@ -2,7 +2,8 @@ import { coreSettings } from '../../core/core-settings.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { computedType } from '../description/codec.js';
 import type { Column } from '../description/column.js';
-import type { TextTest } from '../dialects/dialect.js';
+import { roundingOf, storedFormOf } from '../description/stored-units.js';
+import type { TextMatch, TextTest } from '../dialects/dialect.js';
 import type { Lookup, Transform } from '../lookups.js';
 import { numberText } from '../values/parse-value.js';
 import { undefinedValue } from '../where.js';
@@ -11,7 +12,7 @@ import { columnExpression, combine, combineEach, negate, NEVER, type Expression,
 
 export type Operator = '=' | '<' | '<=' | '>' | '>=';
 
-const OPERATORS: Partial<Record<Lookup, Operator>> = { exact: '=', gt: '>', gte: '>=', lt: '<', lte: '<=' };
+export const OPERATORS: Partial<Record<Lookup, Operator>> = { exact: '=', gt: '>', gte: '>=', lt: '<', lte: '<=' };
 const NUMERIC = new Set(['integer', 'bigint', 'float', 'decimal']);
 
 export function isNull(value: Expression): Term {
@@ -28,10 +29,15 @@ function encode(left: Expression, value: unknown): unknown {
 }
 
 function against(binder: Binder, left: Expression, operator: string, stored: unknown): Term {
-  const mark = binder.add(stored);
+  const mark = binder.add(binder.dialect.values.comparand?.(stored, left.type) ?? stored);
   return {
-    shape: left.shape + operator,
-    sql: (table) => `${binder.dialect.expressions.comparable(left.sql(table), left.type)} ${operator} ${mark}`,
+    shape: left.shape + operator + mark,
+    sql(table) {
+      const { expressions } = binder.dialect;
+      const isKey = operator === '=' && (left.column?.primary || left.column?.references);
+      const right = (isKey && expressions.key?.(mark)) || mark;
+      return `${expressions.comparable(left.sql(table), left.type)} ${operator} ${right}`;
+    },
   };
 }
 
@@ -47,6 +53,13 @@ function compareDatetimeText(
   return against(binder, left, operator, operator === '>' || operator === '<=' ? longest : shortest);
 }
 
+/** A bound that a transformer has rounded lies beside the stored value: above 12.336 is from 1234 cents on. */
+function besideRounded(operator: Operator, rounding: number): Operator {
+  if (rounding === 0) return operator;
+  if (operator.startsWith('>')) return rounding > 0 ? '>=' : '>';
+  return rounding > 0 ? '<' : '<=';
+}
+
 /** A value that the column cannot hold equals nothing, and never reaches the database to be coerced or refused. */
 export function compare(binder: Binder, left: Expression, operator: Operator, value: unknown): Term {
   const { dialect } = binder;
@@ -54,15 +67,22 @@ export function compare(binder: Binder, left: Expression, operator: Operator, va
   const stored = encode(left, value);
   if (stored === null) return operator === '=' ? isNull(left) : NEVER;
   if (stored !== undefined) {
-    const spellings = left.type.kind === 'datetime' && dialect.values.spellings?.(stored as string);
-    return spellings ? compareDatetimeText(binder, left, operator, spellings) : against(binder, left, operator, stored);
+    const spellings = /^(date)?time$/.test(left.type.kind) && dialect.values.spellings?.(stored as string);
+    if (spellings) return compareDatetimeText(binder, left, operator, spellings);
+    return against(
+      binder,
+      left,
+      operator === '=' ? operator : besideRounded(operator, roundingOf(left.type, value)),
+      stored,
+    );
   }
   // A fraction or a huge number cannot equal an integer, but it can be greater or less than one.
-  const number = operator !== '=' && NUMERIC.has(left.type.kind) ? numberText(value) : undefined;
+  if (operator === '=' || !NUMERIC.has(left.type.kind)) return NEVER;
+  const number = numberText(storedFormOf(left.type, value));
   if (number === undefined) return NEVER;
   const mark = binder.add(dialect.values.exactNumber(number));
   return {
-    shape: `${left.shape}${operator}#`,
+    shape: `${left.shape}${operator}#${mark}`,
     sql: (table) => `${left.sql(table)} ${operator} ${dialect.expressions.anyNumber(mark)}`,
   };
 }
@@ -79,7 +99,7 @@ export function within(binder: Binder, left: Expression, values: readonly unknow
   if (stored.length === 0) return NEVER;
   const mark = binder.add(dialect.values.list(stored, left.type));
   return {
-    shape: `${left.shape} in`,
+    shape: `${left.shape} in${mark}`,
     sql: (table) =>
       dialect.expressions.inList(dialect.expressions.comparable(left.sql(table), left.type), mark, left.type),
   };
@@ -104,7 +124,7 @@ export function testText(binder: Binder, left: Expression, name: string, test: T
   if (test.value.includes('\0')) return NEVER;
   const mark = binder.add(test.value);
   return {
-    shape: `${left.shape} ${name}${test.variant ?? ''}`,
+    shape: `${left.shape} ${name}${test.variant ?? ''}${mark}`,
     sql: (table) => test.sql(binder.dialect.expressions.asText(left.sql(table), left.type), mark),
   };
 }
@@ -113,17 +133,19 @@ function textLookup(binder: Binder, left: Expression, lookup: Lookup, value: unk
   const { dialect } = binder;
   const given = typeof value === 'string' ? value : numberText(value);
   if (given === undefined) return NEVER;
-  const ignoreCase = lookup.startsWith('i');
   if (lookup.endsWith('regex'))
-    return testText(binder, left, lookup, dialect.expressions.matchRegex(given, ignoreCase));
+    return testText(binder, left, lookup, dialect.expressions.matchRegex(given, lookup === 'iregex'));
   const text = left.type.kind === 'uuid' && left.column?.length === 32 ? given.replaceAll('-', '') : given;
+  return testText(binder, left, lookup, dialect.expressions.matchText(text, textMatchOf(lookup)));
+}
+
+export function textMatchOf(lookup: string): TextMatch {
   const contains = lookup.endsWith('contains');
-  const match = {
-    ignoreCase,
+  return {
+    ignoreCase: lookup.startsWith('i'),
     before: contains || lookup.endsWith('endswith'),
     after: contains || lookup.endsWith('startswith'),
   };
-  return testText(binder, left, lookup, dialect.expressions.matchText(text, match));
 }
 
 /** One of Django's lookups on a value. */
@@ -142,13 +164,14 @@ export function applyLookup(binder: Binder, left: Expression, lookup: Lookup, va
 /** A part of a date or a time, such as its year. */
 export function transformed({ dialect, db }: Binder, value: Expression, part: Transform): Expression {
   const { kind } = value.type;
+  if (kind === part) return value;
   const ofClock = /^(time|hour|minute|second)$/.test(part);
   if (kind !== 'datetime' && kind !== (ofClock ? 'time' : 'date')) {
     throw new ImproperlyConfigured(`'${value.shape}' has no ${part}, since it holds ${kind} values.`);
   }
   const { timeZone } = coreSettings.of(db.runtime);
   const local = (sql: string) =>
-    kind === 'datetime' ? dialect.expressions.inZone(sql, value.column?.meta, timeZone) : sql;
+    kind === 'datetime' ? dialect.expressions.inZone(sql, value.type.meta, timeZone) : sql;
   return {
     shape: `${part}(${value.shape})`,
     type: computedType(dialect, part === 'date' || part === 'time' ? part : 'integer'),

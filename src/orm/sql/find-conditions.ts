@@ -1,44 +1,48 @@
 import type { FindOperator } from 'typeorm';
-import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { isPlainObject } from '../../core/plain-object.js';
 import { plainUsers } from '../../core/request-users.js';
+import { isExpression } from '../annotations.js';
+import type { Column } from '../description/column.js';
+import { tried } from '../description/held-value.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
-import { subqueryOf, type SubqueryState } from '../query-state.js';
+import { isTextLookup, splitLookup } from '../lookups.js';
+import { Q } from '../q.js';
+import { subqueryOf } from '../query-state.js';
 import { isTypeorm, type Row } from '../values/typeorm-metadata.js';
 import { isConditions, undefinedValue } from '../where.js';
 import type { Binder } from './binder.js';
 import { compare, isNull, testText, within, withinTuples, type Operator } from './comparisons.js';
+import { endColumns } from './expressions.js';
+import type { FindContext } from './frame.js';
+import { containmentTerm } from './list-lookups.js';
+import { applyTransforms, checkedList, lookupOn } from './lookup-terms.js';
+import { NotGrouped, resolveName, type Named } from './names.js';
 import { From } from './table.js';
 import {
+  allOnSameRow,
   ALWAYS,
   columnExpression,
   combine,
   combineEach,
   complement,
   negate,
+  seekingNull,
   someRelated,
   through,
   type Expression,
   type Term,
 } from './term.js';
-
-/** What find conditions need from the query that they are part of. */
-export interface FindContext {
-  readonly binder: Binder;
-  annotation(name: string): Expression | undefined;
-  /** A test that these values are among a subquery's rows. */
-  inSubquery(values: readonly Expression[], subquery: SubqueryState, expected?: Model): Term;
-}
+import { untransformed } from './transformed-values.js';
 
 type AnyOperator = FindOperator<unknown>;
 
-const COMPARISONS: Record<string, Operator> = {
-  equal: '=',
-  lessThan: '<',
-  lessThanOrEqual: '<=',
-  moreThan: '>',
-  moreThanOrEqual: '>=',
+const COMPARISONS: Record<string, [Operator, lookup: string]> = {
+  equal: ['=', 'exact'],
+  lessThan: ['<', 'lt'],
+  lessThanOrEqual: ['<=', 'lte'],
+  moreThan: ['>', 'gt'],
+  moreThanOrEqual: ['>=', 'gte'],
 };
 
 /** Stands for the column in a `Raw()` operator's SQL until the alias is known. */
@@ -57,17 +61,9 @@ function rawTerm({ binder }: FindContext, left: Expression, operator: AnyOperato
   };
 }
 
-function containmentTerm({ binder }: FindContext, left: Expression, { type, value }: AnyOperator): Term {
-  const { containment } = binder.dialect.expressions;
-  if (!containment) throw new ImproperlyConfigured(`The find operator ${type} needs PostgreSQL.`);
-  const mark = binder.add(type === 'jsonContains' ? JSON.stringify(value) : left.type.codec.write(value));
-  return { shape: `${left.shape} ${type}`, sql: (table) => containment(type, left.sql(table), mark) };
-}
-
 function likeTerm({ binder }: FindContext, left: Expression, { type, value }: AnyOperator): Term {
-  const like = (text: string, pattern: string) => `${text} LIKE ${pattern}`;
-  const sql = type === 'like' ? like : binder.dialect.expressions.ilike;
-  return testText(binder, left, type, { value: String(value), sql });
+  const { like, ilike } = binder.dialect.expressions;
+  return testText(binder, left, type, { value: String(value), sql: type === 'like' ? like : ilike });
 }
 
 /** A condition on one value: a plain value, `null`, a find operator or a subquery. */
@@ -75,6 +71,7 @@ function valueTerm(context: FindContext, left: Expression, given: unknown): Term
   const { binder } = context;
   const subquery = subqueryOf(given);
   if (subquery) return context.inSubquery([left], subquery);
+  if (isExpression(given)) return lookupOn(context, left, 'exact', given);
   if (!isOperator(given)) return compare(binder, left, '=', given);
   const { type, value } = given;
   if (type === 'isNull') return isNull(left);
@@ -82,7 +79,10 @@ function valueTerm(context: FindContext, left: Expression, given: unknown): Term
   if (type === 'raw') return rawTerm(context, left, given);
   if (value === undefined) throw undefinedValue(left.shape);
   const operator = COMPARISONS[type];
-  if (operator) return compare(binder, left, operator, value);
+  if (operator)
+    return isExpression(value)
+      ? lookupOn(context, left, operator[1], value)
+      : compare(binder, left, operator[0], value);
   const values = value as unknown[];
   switch (type) {
     case 'in':
@@ -97,7 +97,7 @@ function valueTerm(context: FindContext, left: Expression, given: unknown): Term
     case 'ilike':
       return likeTerm(context, left, given);
     default:
-      return containmentTerm(context, left, given);
+      return containmentTerm(binder, left, type, value);
   }
 }
 
@@ -106,8 +106,9 @@ export function keyValues(model: Model, given: unknown): unknown[] {
   if (given === undefined) throw undefinedValue(model.name);
   const { primaryKey, entityClass } = model;
   const values = primaryKey.map((column) => (typeof given === 'object' && given ? column.get(given) : undefined));
-  if (!values.includes(undefined) && !values.includes(null)) return values;
   const isEntity = entityClass !== undefined && given instanceof entityClass;
+  if (!values.includes(undefined) && !values.includes(null))
+    return !isEntity && isKeyItself(model, given, values[0]) ? [given] : values;
   if (!isEntity && isForeignObject(model, given)) {
     const names = primaryKey.map(({ name }) => `'${name}'`).join(' and ');
     throw new TypeError(
@@ -117,6 +118,12 @@ export function keyValues(model: Model, given: unknown): unknown[] {
   }
   if (!isEntity && !isConditions(given) && primaryKey.length <= 1) return [given];
   throw new TypeError(`This ${model.name} has no key, so it cannot stand for a row. Save it first.`);
+}
+
+/** The object that a transformer makes of a key may have a property of the key's own name, as `UserId { id }` has. */
+function isKeyItself({ primaryKey: [column, ...others] }: Model, given: unknown, inner: unknown): boolean {
+  if (!column?.hasTransformer || others.length > 0 || typeof inner === 'object' || isPlainObject(given)) return false;
+  return column.held?.form === 'wrapped' && tried(() => column.codec.write(given)) != null;
 }
 
 /** A request's user, or an instance of a class that is neither the entity nor a value, such as a token's payload. */
@@ -133,8 +140,8 @@ function keyTerm(context: FindContext, model: Model, given: unknown): Term {
   const operator = isOperator(given) ? given : undefined;
   const subquery = subqueryOf(operator ? operator.value : given);
   if (subquery) return context.inSubquery(primaryKey.map(columnExpression), subquery, model);
-  if (operator && !/^(equal|in|any)$/.test(operator.type)) {
-    return valueTerm(context, columnExpression(primaryKey[0] as Model['primaryKey'][number]), operator);
+  if (isExpression(given) || (operator && !/^(equal|in|any)$/.test(operator.type))) {
+    return valueTerm(context, columnExpression(primaryKey[0] as Column), given);
   }
   const rows = !operator
     ? [given]
@@ -176,35 +183,111 @@ function relationTerm(context: FindContext, relation: Relation, given: unknown):
     return combine(operator.type === 'and' ? 'AND' : 'OR', terms);
   }
   if (Array.isArray(given)) return combineEach('OR', given, (inner) => relationTerm(context, relation, inner));
-  if (!isConditions(given)) return through([relation], keyTerm(context, relation.target, given));
+  if (!isConditions(given) && !(given instanceof Q))
+    return through([relation], keyTerm(context, relation.target, given));
   if (Object.keys(given).length === 0) {
     throw new TypeError(`The condition on '${relation.name}' is empty. For rows that have one, use Not(IsNull()).`);
   }
-  const inner = { ...context, annotation: () => undefined };
+  const inner = { ...context, annotation: () => undefined, negated: false };
   return through([relation], findTerm(inner, relation.target, given));
+}
+
+/** A lookup on a relation is about the key of its row. */
+function relationLookup(
+  context: FindContext,
+  relations: readonly Relation[],
+  lookup: string,
+  value: unknown,
+): Term | undefined {
+  const last = relations.at(-1) as Relation;
+  const before = relations.slice(0, -1);
+  if (lookup === 'isnull' && !value) return through(before, complement(lacksRelated(last)));
+  if (lookup === 'isnull' || value === null) return through(before, seekingNull(lacksRelated(last)));
+  if (lookup !== 'exact' && lookup !== 'in') return undefined;
+  if (subqueryOf(value) || isExpression(value)) return through(relations, keyTerm(context, last.target, value));
+  const rows = lookup === 'in' ? checkedList(last.name, lookup, value).filter((row) => row !== null) : [value];
+  if (rows.some(isExpression)) return undefined;
+  const keys = rows.map((row) => keyValues(last.target, row));
+  return through(relations, withinTuples(context.binder, last.target.primaryKey, keys));
+}
+
+/** One of Django's lookups on a path or an annotation, after the transforms in `rest`. */
+export function lookupTerm(
+  context: FindContext,
+  { annotation, path, rest }: Named,
+  lookup: string,
+  value: unknown,
+): Term {
+  const onRelation =
+    path && !path.column && rest.length === 0 && relationLookup(context, path.relations, lookup, value);
+  if (onRelation) return onRelation;
+  if (annotation?.origin === 'relation' && (rest.length > 0 || typeof value === 'object'))
+    throw new NotGrouped(annotation.shape);
+  const start = annotation ?? columnExpression(endColumns(path)[0] as Column);
+  const left = applyTransforms(context.binder, start, rest);
+  const term = lookupOn(context, left, lookup, value);
+  const seeksNull = lookup === 'isnull' ? Boolean(value) : value === null && left.origin !== 'jsonKey';
+  return through(path?.relations ?? [], seeksNull ? seekingNull(term) : term);
+}
+
+/** A name that is more than one of the entity's own: it has several steps, transforms or a lookup. */
+function compoundTerm(context: FindContext, model: Model, name: string, given: unknown): Term {
+  const named = resolveName(context, model, name);
+  const { transforms, lookup } = splitLookup(named.rest);
+  const { annotation, path } = named;
+  // Groups hold only a relation's key. Its rows, and conditions on those, are for the rows that are grouped.
+  if (annotation?.origin === 'relation' && (transforms.length > 0 || typeof given === 'object'))
+    throw new NotGrouped(name);
+  const relation = path?.column ? undefined : path?.relations.at(-1);
+  if (relation && (transforms.length > 0 || isTextLookup(lookup))) relation.target.path(named.rest[0] as string);
+  if (lookup === 'isnull' && typeof given !== 'boolean') throw new TypeError(`'${name}' takes true or false.`);
+  if (isOperator(given) && transforms.length < named.rest.length)
+    throw new TypeError(`'${name}' ends in a lookup, so it takes a value and no find operator.`);
+  const isPlain = named.rest.length === 0 && (given !== null || !name.includes('__'));
+  if (!isPlain && !isOperator(given)) return lookupTerm(context, { ...named, rest: transforms }, lookup, given);
+  if (path && relation) return through(path.relations.slice(0, -1), relationTerm(context, relation, given));
+  const start = annotation ?? columnExpression(path.column as Column);
+  return through(path?.relations ?? [], valueTerm(context, applyTransforms(context.binder, start, transforms), given));
 }
 
 function propertyTerm(context: FindContext, model: Model, name: string, given: unknown): Term {
   if (given === undefined) throw undefinedValue(name);
+  if (context.closed) return compoundTerm(context, model, name, given);
   const field = model.field(name);
   if (field)
     return field.isRelation ? relationTerm(context, field, given) : valueTerm(context, columnExpression(field), given);
-  const annotation = context.annotation(name);
-  if (annotation) return valueTerm(context, annotation, given);
   if (model.embeddeds.includes(name)) {
+    if (!isConditions(given) && (given instanceof Q || isExpression(given)))
+      throw new TypeError(`The condition on '${name}' must be an object. Put the Q around it.`);
     const entries = Object.entries(Object(given) as Row);
     if (entries.length === 0) throw new TypeError(`The condition on '${name}' names none of its properties.`);
     return combineEach('AND', entries, ([key, value]) => propertyTerm(context, model, `${name}.${key}`, value));
   }
-  const ids = model.relationIds.find((relationId) => relationId.name === name);
-  if (ids) return relationTerm(context, ids.relation, given);
-  const { relations, column } = model.path(name);
-  if (column) return through(relations, valueTerm(context, columnExpression(column), given));
-  return through(relations.slice(0, -1), relationTerm(context, relations.at(-1) as Relation, given));
+  const ids = model.relationIds.find((relationId) => relationId.name === name && !relationId.condition);
+  return ids ? relationTerm(context, ids.relation, given) : compoundTerm(context, model, name, given);
 }
 
-/** TypeORM's find conditions: an object's properties must all hold, and of a list of objects any one. */
-export function findTerm(context: FindContext, model: Model, where: object): Term {
-  if (Array.isArray(where)) return combineEach('OR', where, (inner: object) => findTerm(context, model, inner));
-  return combineEach('AND', Object.keys(where), (name) => propertyTerm(context, model, name, (where as Row)[name]));
+function allOf({ negated }: FindContext, terms: readonly Term[]): Term {
+  return negated ? combine('AND', terms) : allOnSameRow(terms);
+}
+
+/** What `filter()` takes: an object's properties must all hold, and of a list any one. */
+export function findTerm(context: FindContext, model: Model, where: unknown): Term {
+  const each = (parts: readonly unknown[]) => parts.map((part) => findTerm(context, model, part));
+  if (Array.isArray(where)) return combine('OR', each(where));
+  if (where instanceof Q) {
+    const { connector, parts } = where;
+    if (connector === 'not') return complement(findTerm({ ...context, negated: true }, model, parts[0]));
+    return connector === 'or' ? combine('OR', each(parts)) : allOf(context, each(parts));
+  }
+  if (isExpression(where)) {
+    const value = untransformed('A condition', context.compute(where));
+    if (value.type.kind === 'boolean' || value.type.kind === 'other') return value.test ?? value;
+  } else if (isConditions(where)) {
+    return allOf(
+      context,
+      Object.keys(where).map((name) => propertyTerm(context, model, name, where[name])),
+    );
+  }
+  throw new TypeError('A condition is an object such as { id: 1 }, a Q, or an expression that is true or false.');
 }

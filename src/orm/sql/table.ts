@@ -1,3 +1,4 @@
+import { rulesForTables, rulesInForce, scopedModels, type RowRules, type RuleKind } from '../connection/row-rules.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { JoinPair, Relation } from '../description/relation.js';
@@ -18,9 +19,28 @@ export function columnName(column: Column): string {
   return quote(column.model, column.meta.databaseName);
 }
 
-/** Whether some rows of the model's table are not to be seen: deleted ones, or those of another subclass. */
-export function hidesRows(model: Model): boolean {
-  return model.deleteDate !== undefined || subclassValues(model) !== undefined;
+/** Whether some rows of the model's table are not to be seen: deleted ones, another subclass's, or those out of scope. */
+export function hidesRows(model: Model, { rules }: { readonly rules: RowRules | undefined }): boolean {
+  return model.deleteDate !== undefined || subclassValues(model) !== undefined || !!rules?.limits(model, 'visible');
+}
+
+/** The same for an entity in hand, which may have been read under the scopes of any request. */
+export function mayHideRows(model: Model): boolean {
+  return hidesRows(model, { rules: rulesInForce() }) || scopedModels.has(model);
+}
+
+/** Set while SQL is written, which never awaits. */
+let showsDeleted = false;
+
+/** Makes no table that `write` asks about hide its deleted rows. */
+export function withDeletedRows<T>(write: () => T): T {
+  const outer = showsDeleted;
+  showsDeleted = true;
+  try {
+    return write();
+  } finally {
+    showsDeleted = outer;
+  }
 }
 
 function subclassValues({ meta }: Model): string[] | undefined {
@@ -36,6 +56,10 @@ export class From {
   joinsMany = false;
   /** A subquery with the table's columns, to read in place of the table. */
   source: string | undefined;
+  /** Writes the key by which each link finds its related row. By default it is the bare column. */
+  linkKey: ((sql: string, column: Column) => string) | undefined;
+  /** The row scopes that hold for its tables. */
+  rules = rulesForTables();
 
   constructor(
     model: Model,
@@ -81,7 +105,12 @@ export class Table {
     const join = this.pending;
     if (join) {
       this.pending = undefined;
-      const on = [this.matching(join.parent, join.pairs), ...this.visible(), ...(join.extra ? [join.extra(this)] : [])];
+      const write = join.type === 'INNER' ? this.from.linkKey : undefined;
+      const on = [
+        this.matching(join.parent, join.pairs, write),
+        ...this.visible(),
+        ...(join.extra ? [join.extra(this)] : []),
+      ];
       this.from.joins.push(` ${join.type} JOIN ${tableName(this.model)} ${this.name} ON ${on.join(' AND ')}`);
     }
     return this.name;
@@ -93,16 +122,18 @@ export class Table {
     const join = this.pending;
     const pair =
       join?.byForeignKey &&
-      !hidesRows(this.model) &&
+      !hidesRows(this.model, this.from) &&
+      // Where one part of a foreign key is NULL, the others refer to nothing.
+      (join.pairs.length === 1 || join.pairs.every(({ near }) => !near.nullable)) &&
       join.pairs.find(({ far }) => far.meta.databaseName === databaseName);
     return pair ? join.parent.column(pair.near) : `${this.alias}.${columnName(column)}`;
   }
 
-  /** The conditions that keep out deleted rows, and those of other subclasses. */
+  /** The conditions that keep out deleted rows, those of other subclasses, and those outside the row scopes. */
   visible(deleted: 'hide' | 'include' | 'only' = 'hide'): string[] {
     const { deleteDate, meta } = this.model;
     const conditions = [];
-    if (deleteDate && deleted !== 'include')
+    if (deleteDate && (deleted === 'only' || (deleted === 'hide' && !showsDeleted)))
       conditions.push(`${this.column(deleteDate)} IS ${deleted === 'only' ? 'NOT ' : ''}NULL`);
     const values = subclassValues(this.model);
     if (values && meta.discriminatorColumn) {
@@ -110,7 +141,13 @@ export class Table {
         `${this.column(this.model.columnOf(meta.discriminatorColumn))} IN (${values.map(literal).join(', ')})`,
       );
     }
-    return conditions;
+    return [...conditions, ...this.scoped('visible')];
+  }
+
+  /** The conditions that the row scopes set on seeing a row, or on writing it. */
+  scoped(kind: RuleKind): string[] {
+    const { rules, aliases } = this.from;
+    return rules?.limits(this.model, kind) ? rules.conditions(this.model, kind, this.alias, aliases) : [];
   }
 
   /** The related table, left-joined once however often it is asked for. */
@@ -121,8 +158,8 @@ export class Table {
   }
 
   /** A FROM clause of its own for a subquery on the related rows, and the condition that ties it to this row. */
-  related(relation: Relation): { from: From; target: Table; condition: string } {
-    const { from, first, target } = relatedFrom(relation, this.from.aliases);
+  related(relation: Relation, linkKey?: From['linkKey']): { from: From; target: Table; condition: string } {
+    const { from, first, target } = relatedFrom(relation, this.from.aliases, linkKey);
     const visible = first === target ? target.visible() : [];
     return { from, target, condition: [first.matching(this, relation.link.pairs), ...visible].join(' AND ') };
   }
@@ -132,8 +169,8 @@ export class Table {
     return new Table(model, this.from, undefined, { parent: this, pairs, type, byForeignKey: true });
   }
 
-  private matching(parent: Table, pairs: readonly JoinPair[]): string {
-    return pairs.map(({ near, far }) => `${this.column(far)} = ${parent.column(near)}`).join(' AND ');
+  private matching(parent: Table, pairs: readonly JoinPair[], write: From['linkKey'] = (sql) => sql): string {
+    return pairs.map(({ near, far }) => `${this.column(far)} = ${write(parent.column(near), far)}`).join(' AND ');
   }
 
   private createJoin({ link: { pairs, junction }, target, hasForeignKey }: Relation): Table {
@@ -146,7 +183,12 @@ export class Table {
       const conditions = [rows.root.matching(links, junction.onward), ...rows.root.visible()];
       return `EXISTS (SELECT 1 ${rows} WHERE ${conditions.join(' AND ')})`;
     };
-    const links = new Table(junction.model, this.from, undefined, hidesRows(target) ? { ...join, extra } : join);
+    const links = new Table(
+      junction.model,
+      this.from,
+      undefined,
+      hidesRows(target, this.from) ? { ...join, extra } : join,
+    );
     return links.follow(target, junction.onward, 'LEFT');
   }
 }
@@ -155,10 +197,13 @@ export class Table {
 export function relatedFrom(
   relation: Relation,
   aliases?: From['aliases'],
+  linkKey?: From['linkKey'],
 ): { from: From; first: Table; target: Table } {
   const { junction } = relation.link;
   const from = new From(junction?.model ?? relation.target, aliases);
+  from.linkKey = linkKey;
   const target = junction ? from.root.follow(relation.target, junction.onward, 'INNER') : from.root;
-  if (hidesRows(relation.target)) void target.alias;
+  // A link may spell a text key in another way than its row does.
+  if (hidesRows(relation.target, from) || junction?.onward.some(({ far }) => far.hasCollation)) void target.alias;
   return { from, first: from.root, target };
 }

@@ -1,11 +1,15 @@
 import { fastPaths } from '../../core/fast-paths.js';
+import { exactIsoString, microsecondDigits, microsecondsIn, withMicroseconds } from '../../core/microseconds.js';
 
 /** Minutes east of UTC, or the process's own zone. */
 export type StoredZone = number | 'local';
 
 const STORED =
   /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d)(:\d\d)?(?:\.(\d+))?)? ?(?:(Z)|([+-])(\d\d)(?::?(\d\d))?(?::(\d\d))?)?$/;
-const DOT = 46;
+/** The form that nearly every stored datetime has. Each of its parts has a fixed place, but for the offset. */
+const USUAL =
+  /^[1-9]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01]) (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?(?:[+-]\d\d)?$/;
+const [PLUS, MINUS, DOT, ZERO] = [43, 45, 46, 48];
 
 export function processZone(): string {
   return Intl.DateTimeFormat().resolvedOptions().timeZone;
@@ -16,20 +20,39 @@ export function localZone(): StoredZone {
   return fastPaths.fixedUtcZone && /^(Etc\/)?UTC$/.test(processZone()) ? 0 : 'local';
 }
 
+function twoDigits(text: string, at: number): number {
+  return (text.charCodeAt(at) - ZERO) * 10 + text.charCodeAt(at + 1) - ZERO;
+}
+
+/** Reads the usual form by its digits, without making any text. Local time is left to the engine's parser. */
+function parseUsual(text: string, zone: StoredZone): Date | undefined {
+  const sign = text.charCodeAt(text.length - 3);
+  const end = sign === PLUS || sign === MINUS ? text.length - 3 : text.length;
+  const offset = end < text.length ? twoDigits(text, end + 1) * (sign === MINUS ? -60 : 60) : zone;
+  if (offset === 'local') return undefined;
+  let microseconds = 0;
+  for (let at = 20; at < 26; at++) microseconds = microseconds * 10 + (at < end ? text.charCodeAt(at) - ZERO : 0);
+  const midnight = Date.UTC(twoDigits(text, 0) * 100 + twoDigits(text, 2), twoDigits(text, 5) - 1, twoDigits(text, 8));
+  const seconds = (twoDigits(text, 11) * 60 + twoDigits(text, 14) - offset) * 60 + twoDigits(text, 17);
+  return withMicroseconds(new Date(midnight + seconds * 1000 + Math.floor(microseconds / 1000)), microseconds % 1000);
+}
+
 /** Reads a datetime as any of the databases prints it, or as Django stores it in SQLite. */
 export function parseStored(text: string, zone: StoredZone): Date | undefined {
+  const usual = fastPaths.datetimeDigits && USUAL.test(text) && parseUsual(text, zone);
+  if (usual) return usual;
   const match = STORED.exec(text);
   if (!match) return undefined;
   const [, date, time = '00:00', seconds = ':00', fraction = '', utc, sign, hours, minutes = 0, rest = 0] = match;
   const clock = `${date}T${time}${seconds}.${fraction.slice(0, 3).padEnd(3, '0')}`;
-  if (!utc && !sign && zone === 'local') return valid(new Date(clock));
+  if (!utc && !sign && zone === 'local') return valid(new Date(clock), fraction);
   const given = (Number(hours) * 3600 + Number(minutes) * 60 + Number(rest)) * (sign === '-' ? -1 : 1);
   const offset = sign ? given : utc ? 0 : (zone as number) * 60;
-  return valid(new Date(Date.parse(`${clock}Z`) - offset * 1000));
+  return valid(new Date(Date.parse(`${clock}Z`) - offset * 1000), fraction);
 }
 
-function valid(date: Date): Date | undefined {
-  return Number.isNaN(date.getTime()) ? undefined : date;
+function valid(date: Date, decimals: string): Date | undefined {
+  return Number.isNaN(date.getTime()) ? undefined : withMicroseconds(date, microsecondsIn(decimals));
 }
 
 /** The text that DRF prints for a stored datetime in UTC. Text that is already in UTC needs no `Date` for it. */
@@ -38,10 +61,16 @@ export function printStored(text: string, zone: StoredZone): string | undefined 
   const end = fastPaths.datetimeText ? utcLength : 0;
   if (end === 19 && text[16] === ':' && !text.startsWith('0000')) return `${text.slice(0, 10)}T${text.slice(11, 19)}Z`;
   if (end > 20 && text.charCodeAt(19) === DOT && allDigits(text, 20, end) && !text.startsWith('0000')) {
-    const millis = end >= 23 ? text.slice(20, 23) : text.slice(20, end).padEnd(3, '0');
-    return `${text.slice(0, 10)}T${text.slice(11, 19)}${millis === '000' ? 'Z' : `.${millis}000Z`}`;
+    const decimals = end >= 26 ? text.slice(20, 26) : text.slice(20, end).padEnd(6, '0');
+    return `${text.slice(0, 10)}T${text.slice(11, 19)}${decimals === '000000' ? 'Z' : `.${decimals}Z`}`;
   }
-  return parseStored(text, zone)?.toISOString().replace('Z', '000Z').replace('.000000', '');
+  const date = parseStored(text, zone);
+  return (
+    date &&
+    exactIsoString(date)
+      .replace(/(\.\d{3})Z/, (_, millis) => `${millis}000Z`)
+      .replace('.000000', '')
+  );
 }
 
 function allDigits(text: string, start: number, end: number): boolean {
@@ -52,10 +81,12 @@ function allDigits(text: string, start: number, end: number): boolean {
   return true;
 }
 
-/** `2024-01-02 03:04:05.678` on the zone's wall clock. */
+/** `2024-01-02 03:04:05.678` on the zone's wall clock, with six decimals if the date has them. */
 export function formatStored(date: Date, zone: StoredZone): string {
   const minutes = zone === 'local' ? localOffset(date) : zone;
-  return new Date(date.getTime() + minutes * 60_000).toISOString().slice(0, -1).replace('T', ' ');
+  return (
+    new Date(date.getTime() + minutes * 60_000).toISOString().slice(0, -1).replace('T', ' ') + microsecondDigits(date)
+  );
 }
 
 /** The same with the zone's offset, such as `+00` or `-08:00:00`. */

@@ -2,6 +2,7 @@ import { isIP } from 'node:net';
 import { types } from 'node:util';
 import { Decimal } from 'decimal.js';
 import { DateTime } from 'luxon';
+import { withMicrosecondsOf } from '../../core/microseconds.js';
 import type { ColumnKind } from './column-kind.js';
 
 /** As much of a column, or of a computed value, as decides which values it can hold. */
@@ -15,7 +16,7 @@ const INTEGER = /^[+-]?\d{1,40}$/;
 const NUMBER = /^[+-]?(\d{1,1000}(\.\d{0,1000})?|\.\d{1,1000})(e[+-]?\d{1,3})?$/i;
 const UUID = /^([0-9a-f]{8})-?([0-9a-f]{4})-?([0-9a-f]{4})-?([0-9a-f]{4})-?([0-9a-f]{12})$/i;
 const DATE = /^(?!0000)\d{4}-\d\d-\d\d$/;
-const TIME = /^([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d{1,6})?)?(Z|[+-]\d\d(:\d\d)?)?$/;
+const TIME = /^([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d{1,6})?)?(Z|[+-]\d\d(:\d\d){0,2})?$/;
 const BOOLEANS = new Map<unknown, boolean>([
   ...[true, 1, '1', 'true', 'True'].map((value) => [value, true] as const),
   ...[false, 0, '0', 'false', 'False'].map((value) => [value, false] as const),
@@ -49,7 +50,9 @@ function parseText(value: unknown): string | undefined {
 
 function parseDatetime(value: unknown): Date | undefined {
   const date =
-    typeof value === 'string' ? DateTime.fromISO(value.replace(' ', 'T'), { zone: 'utc' }).toJSDate() : value;
+    typeof value === 'string'
+      ? withMicrosecondsOf(DateTime.fromISO(value.replace(' ', 'T'), { zone: 'utc' }).toJSDate(), value)
+      : value;
   return types.isDate(date) && date.getUTCFullYear() >= 1 && date.getUTCFullYear() <= 9999 ? date : undefined;
 }
 

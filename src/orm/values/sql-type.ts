@@ -23,6 +23,8 @@ export interface SqlType extends ValueType {
   readonly codec: Codec;
   /** Missing on computed values. */
   readonly meta?: ColumnMetadata;
+  /** @internal For a sum, an average or a list of what a transformer has stored, the type of its items. */
+  readonly madeOf?: SqlType | undefined;
 }
 
 /** What a dialect needs to know of a column. */

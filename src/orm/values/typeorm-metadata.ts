@@ -19,8 +19,3 @@ export function isDataSource(value: unknown): value is DataSource {
     typeof value === 'object' && value !== null && Object.hasOwn(value, '@instanceof') && isTypeorm(value, 'DataSource')
   );
 }
-
-/** The data source of a manager or a query builder. TypeORM 0.3 calls it `connection`. */
-export function dataSourceOf(holder: object): DataSource {
-  return (holder as { dataSource?: DataSource }).dataSource ?? (holder as { connection: DataSource }).connection;
-}

@@ -2,6 +2,7 @@ import { agrees } from '../description/changes.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
+import { IntegrityError } from '../errors.js';
 import { keyValues } from '../sql/find-conditions.js';
 import type { Row } from '../values/typeorm-metadata.js';
 
@@ -23,23 +24,37 @@ export function asRelated(model: Model, given: unknown): object {
   return keyHolder;
 }
 
+/** A column that belongs to the row takes a related row's value only while it has none, and must agree with it later. */
+export function takesKeptColumn(relation: Relation, column: Column, entity: object, key: unknown): boolean {
+  if (key === null) return false;
+  const held = column.get(entity);
+  if (held == null) return true;
+  if (column.codec.identity(held) === column.codec.identity(key)) return false;
+  throw new IntegrityError('foreignKey', { columns: [relation.name], entity: relation.model.name });
+}
+
 function assignToOne(relation: Relation, entity: object, value: unknown, { columns }: Assigned): void {
   const related = value === null ? null : asRelated(relation.target, value);
-  relation.set(entity, related);
   for (const { near, far } of relation.link.pairs) {
     const key = related && far.get(related);
+    if (!relation.ownKey.includes(near) && key !== undefined && !takesKeptColumn(relation, near, entity, key)) continue;
     if (key === undefined) {
       throw new TypeError(
         `${relation.model.name}.${relation.name} refers to ${far.name}, so give it a ${far.model.name} that has one.`,
       );
     }
-    if (!near.implicit) near.set(entity, key);
+    if (!near.implicit || near.relation !== relation) near.set(entity, key);
     columns.add(near);
   }
+  relation.set(entity, related);
 }
 
 function assignAll(model: Model, entity: object, values: Row, prefix: string, assigned: Assigned): void {
-  for (const key of Object.keys(values)) {
+  const keys = Object.keys(values);
+  // A relation that shares a column comes last, so that it meets the value which the row is to have.
+  const shares = (key: string) => (model.relation(prefix + key)?.foreignKey.length ?? 0) > 1;
+  if (keys.some(shares)) keys.sort((a, b) => Number(shares(a)) - Number(shares(b)));
+  for (const key of keys) {
     const value = values[key];
     if (value === undefined || key === '__proto__' || key === 'constructor') continue;
     const name = prefix + key;

@@ -1,7 +1,9 @@
 import { chunks } from '../../core/chunks.js';
+import { translate } from '../../core/translate.js';
+import { Conflict } from '../../http/exceptions.js';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
-import { restartTracking, trackChanges, valueIn } from '../description/changes.js';
+import { restartTracking, trackChanges, valueIn, type Snapshot } from '../description/changes.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
@@ -15,10 +17,14 @@ import { Binder } from '../sql/binder.js';
 import { withinTuples } from '../sql/comparisons.js';
 import { Query } from '../sql/query.js';
 import { announce, announceRefresh } from './events.js';
-import { refresh, selectReturned, writtenTable } from './refresh.js';
+import { byKey, identityOfKey, isAsBefore, refresh, selectReturned, writtenTable } from './refresh.js';
 import { formerEntity, rowChange, storedKey } from './row-change.js';
+import { checkCascades, scopedCascadesOf } from './scoped-cascades.js';
+import { deleteScoped } from './scoped-writes.js';
+import { checkedWrite, isScoped } from './touched-rows.js';
 import { isManagedTree } from './trees.js';
-import { dateValue, writeChanges } from './update-statement.js';
+import { dateValue } from './stored-value.js';
+import { writeChanges } from './update-statement.js';
 
 /** A foreign key that points at a model, and what has to happen to its rows before the model's can go. */
 interface Dependent {
@@ -62,7 +68,8 @@ function dependentsOf(db: Database, model: Model): Dependent[] {
 
 /** Whether one DELETE does all that deleting the model's rows takes. */
 export function deletesPlainly(db: Database, model: Model): boolean {
-  return !hasWriteListeners(model, 'Remove') && !isManagedTree(model) && dependentsOf(db, model).length === 0;
+  if (hasWriteListeners(model, 'Remove') || isManagedTree(model)) return false;
+  return dependentsOf(db, model).length === 0 && scopedCascadesOf(db, model).length === 0;
 }
 
 function tupleChunks(columns: readonly Column[], tuples: readonly (readonly unknown[])[]) {
@@ -111,6 +118,27 @@ async function release(
   }
 }
 
+/**
+ * Says why a DELETE counted too few rows. They may have gone already, or a trigger may have marked them in place of
+ * removing them. If a trigger or a policy has left one just as it was, nothing was deleted.
+ */
+async function explainKeptRows(
+  db: Database,
+  model: Model,
+  snapshots: readonly Snapshot[],
+  mustExist: boolean,
+): Promise<void> {
+  for (const chunk of chunks(snapshots, 500)) {
+    const kept = byKey(model, await selectReturned(db, model, chunk.map(storedKey)));
+    if (mustExist && kept.size === 0) throw new DoesNotExist(model.name);
+    for (const before of chunk) {
+      const cells = kept.get(identityOfKey(model, storedKey(before)));
+      if (cells && isAsBefore(before, cells))
+        throw new Conflict(translate(db.runtime, 'The database did not delete this object.'), 'not_deleted');
+    }
+  }
+}
+
 /** Removes rows and their dependents. `seen` has the rows already visited, so that a circular cascade ends. */
 async function removeRows(
   db: Database,
@@ -129,13 +157,12 @@ async function removeRows(
     model.meta.getEntityIdMixedMap(entities[index]),
   ];
   if (listened) await announce(db, 'BeforeRemove', model, entities, details);
-  for (const dependent of dependentsOf(db, model)) await release(db, dependent, entities, seen);
+  // The row scopes have had their say in checkCascades().
+  for (const dependent of dependentsOf(db, model)) await release(db.unscoped(), dependent, entities, seen);
   const count = isManagedTree(model)
     ? (await db.manager.remove(model.meta.target, snapshots.map(formerEntity), { listeners: false })).length
     : await deleteWhere(db, model, model.primaryKey, snapshots.map(storedKey));
-  // A trigger may keep a row, and the DELETE then counts none either.
-  if (mustExist && count === 0 && (await selectReturned(db, model, snapshots.map(storedKey))).length === 0)
-    throw new DoesNotExist(model.name);
+  if (count < entities.length) await explainKeptRows(db, model, snapshots, mustExist && count === 0);
   entities.forEach(forgetSupplies);
   if (listened) await announce(db, 'AfterRemove', model, entities, details);
   return count;
@@ -185,7 +212,20 @@ export async function deleteMany(
   { hard = false, mustExist = false } = {},
 ): Promise<number> {
   if (entities.length === 0) return 0;
-  if (model.deleteDate && !hard) return markRows(db, model, entities, 'SoftRemove');
+  const isSoft = model.deleteDate !== undefined && !hard;
+  if (isScoped(db, model) || (!isSoft && scopedCascadesOf(db, model).length > 0)) {
+    const rows = entities.map((entity) => ({ entity, key: storedKey(trackChanges(model, entity)) }));
+    const removeChecked = async (seen: readonly (typeof rows)[number][]) => {
+      if (seen.length < rows.length && (mustExist || isSoft)) throw new DoesNotExist(model.name);
+      const [visible, keys] = [seen.map(({ entity }) => entity), seen.map(({ key }) => key)];
+      if (!isSoft) await checkCascades(db, model, keys);
+      return deleteMany(db.unscoped(), model, visible, { hard, mustExist });
+    };
+    return isScoped(db, model)
+      ? deleteScoped(db, model, rows, removeChecked)
+      : checkedWrite(db, () => removeChecked(rows));
+  }
+  if (isSoft) return markRows(db, model, entities, 'SoftRemove');
   const remove = () => removeRows(db, model, entities, new Set(), mustExist);
   const oneStatement = entities.length === 1 && deletesPlainly(db, model);
   return oneStatement && db.sendsWritesAlone ? remove() : db.atomic(remove);

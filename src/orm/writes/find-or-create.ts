@@ -1,6 +1,7 @@
 import { primaryOnly } from '../connection/scope.js';
 import type { Database } from '../database.js';
 import { DoesNotExist, IntegrityError } from '../errors.js';
+import { Q } from '../q.js';
 import { sliced, subqueryOf, type QueryState } from '../query-state.js';
 import { readOne } from '../reads/single-row.js';
 import { Query } from '../sql/query.js';
@@ -21,9 +22,10 @@ async function findOrInsert(db: Database, state: QueryState, values: Row): Promi
     // Without a savepoint, a lost race would end PostgreSQL's whole transaction.
     return [await (db.inTransaction ? db.atomic(insert) : insert()), true];
   } catch (error) {
-    // Only a locking read sees past a MySQL transaction's snapshot.
-    const winner =
-      error instanceof IntegrityError && error.kind === 'unique' && (await find(db.inTransaction ? 'wait' : undefined));
+    // Only a locking read sees past a MySQL transaction's snapshot. Each loser already holds a shared lock there, so
+    // two that asked for more would wait for each other.
+    const lock = db.inTransaction ? (state.lock ?? 'latest') : undefined;
+    const winner = error instanceof IntegrityError && error.kind === 'unique' && (await find(lock));
     if (winner) return [winner, false];
     throw error;
   }
@@ -37,10 +39,13 @@ export function findOrCreate(
   values: object,
   overwrite: boolean,
 ): Promise<[Row, boolean]> {
-  const plain = Object.entries(where).filter(
-    ([, value]) => !isTypeorm(value, 'FindOperator', 'EqualOperator') && !subqueryOf(value),
-  );
+  if (where instanceof Q)
+    throw new TypeError('A new row needs an object of values. Put other conditions in filter() first.');
   const model = db.model(state.entity);
+  const isLookup = (name: string) => name.includes('__') && !model.field(name);
+  const plain = Object.entries(where).filter(
+    ([name, value]) => !isLookup(name) && !isTypeorm(value, 'FindOperator', 'EqualOperator') && !subqueryOf(value),
+  );
   const named = plain.map(([name, value]) => [(name === 'pk' && model.findPath(name)?.column?.name) || name, value]);
   const work = async (): Promise<[Row, boolean]> => {
     const [row, created] = await findOrInsert(db, state, { ...(Object.fromEntries(named) as Row), ...values });

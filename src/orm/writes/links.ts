@@ -14,10 +14,14 @@ import { entitiesOf } from '../selection.js';
 import { Binder } from '../sql/binder.js';
 import { columnName, tableName } from '../sql/table.js';
 import type { Row } from '../values/typeorm-metadata.js';
-import { asRelated } from './assign.js';
+import { asRelated, takesKeptColumn } from './assign.js';
 import { deleteMany, deleteWhere } from './delete.js';
+import { announceLinks, type Pair } from './link-events.js';
 import { changeAtomically, lockRelated, lockRows } from './locks.js';
+import { checkLinkedRows } from './scoped-links.js';
+import { writeScoped } from './scoped-writes.js';
 import { storedValue } from './stored-value.js';
+import { isTouched } from './touched-rows.js';
 import { writeChanges } from './update-statement.js';
 
 /** For one entity, the rows to link, to unlink, or to be its only ones. */
@@ -27,8 +31,6 @@ export interface LinkChange {
 }
 
 export type LinkMode = 'set' | 'add' | 'remove' | 'clear';
-
-type Pair = readonly [entity: object, related: object];
 
 function valuesOf(columns: readonly Column[], object: object): unknown[] {
   const values = columns.map((column) => column.get(object));
@@ -89,24 +91,48 @@ async function writeJunction(db: Database, relation: Relation, added: Pair[], re
   await loadSelection(db, related, { model: relation.target, entity: false, columns: theirs, relations: [] });
   const columns = [...pairs.map(({ far }) => far), ...onward.map(({ near }) => near)];
   const toRow = ([entity, row]: Pair) => [...valuesOf(ours, entity), ...valuesOf(theirs, row)];
-  await deleteWhere(db, junction, columns, removed.map(toRow));
-  await insertLinks(db, junction, columns, added.map(toRow));
+  const write = async () => {
+    await deleteWhere(db, junction, columns, removed.map(toRow));
+    await insertLinks(db, junction, columns, added.map(toRow));
+  };
+  if (!db.rules) return write();
+  const targets = added.map(([, row]) => row);
+  await checkLinkedRows(db, relation, targets);
+  // A link is part of the row on the side that has the @JoinTable(), whichever side it is changed from.
+  const owner = relation.owning ? relation.model : relation.target;
+  const keys = [...added, ...removed].map((pair) => owner.keyOf(pair[relation.owning ? 0 : 1]));
+  const unchecked = keys.filter((key) => !isTouched(db, owner, key)).map((key) => ({ key, values: new Map() }));
+  await writeScoped(db, owner, unchecked, write);
 }
 
 async function detach(db: Database, relation: Relation, rows: object[], mode: LinkMode): Promise<void> {
-  const { target, link, inverse } = relation;
+  const { target, inverse } = relation;
   const action = inverse?.meta.orphanedRowAction;
   if (action === 'delete' || action === 'soft-delete') {
     await loadSelection(db, rows, entitiesOf(target));
     await deleteMany(db, target, rows, { hard: action === 'delete' });
-  } else if (link.pairs.every(({ far }) => far.nullable)) {
-    const values = new Map(link.pairs.map(({ far }) => [far, null]));
+  } else if (inverse?.nullable) {
+    const values = new Map(inverse.ownKey.map((column) => [column, null]));
     const changes = rows.map((row) => ({ key: valuesOf(target.primaryKey, row), values }));
     await writeChanges(db, target, changes, 'hide');
   } else if (mode !== 'set' || !relation.toMany) {
     // As in Django, setting a to-many relation whose rows must have a parent only adds to it.
     throw new IntegrityError('notNull', { columns: inverse ? [inverse.name] : [], entity: target.name });
   }
+}
+
+/** A row cannot be taken by a parent that disagrees with it on a column which is not the link's alone. */
+async function checkKeptColumns(db: Database, { target, link, inverse }: Relation, added: Pair[]): Promise<void> {
+  const kept = link.pairs.filter(({ far }) => inverse?.ownKey.includes(far) === false);
+  if (!inverse || kept.length === 0) return;
+  const columns = kept.map(({ far }) => far);
+  await loadSelection(
+    db,
+    added.map(([, row]) => row),
+    { model: target, entity: false, columns, relations: [] },
+  );
+  for (const [entity, row] of added)
+    for (const { near, far } of kept) takesKeptColumn(inverse, far, row, near.get(entity));
 }
 
 async function writeForeignKeys(
@@ -119,7 +145,8 @@ async function writeForeignKeys(
   const { target, link, inverse } = relation;
   const moving = new Set(added.map(([, row]) => target.identify(row)));
   const orphans = removed.map(([, row]) => row).filter((row) => !moving.has(target.identify(row)));
-  if (orphans.length > 0) await detach(db, relation, orphans, mode);
+  if (orphans.length > 0 && !(mode === 'set' && relation.keepsOrphans)) await detach(db, relation, orphans, mode);
+  await checkKeptColumns(db, relation, added);
   const changes = added.map(([entity, row]) => ({
     key: valuesOf(target.primaryKey, row),
     values: new Map(link.pairs.map(({ near, far }) => [far, valuesOf([near], entity)[0]])),
@@ -143,17 +170,16 @@ async function writeLinks(
   const current = isNew ? [] : await currentLinks(db, relation, changes, mode);
   const differences = changes.map((change, index) => difference(relation, change, current[index] ?? [], mode));
   const [added, removed] = [differences.flatMap((entry) => entry.added), differences.flatMap((entry) => entry.removed)];
-  try {
-    await (relation.link.junction
-      ? writeJunction(db, relation, added, removed)
-      : writeForeignKeys(db, relation, added, removed, mode));
-  } catch (error) {
+  const refuse = (error: unknown) => {
     const missing =
       error instanceof DoesNotExist || (error instanceof IntegrityError && /foreignKey|invalidValue/.test(error.kind));
     throw missing
       ? new IntegrityError('foreignKey', { columns: [relation.name], entity: relation.model.name, cause: error })
       : error;
-  }
+  };
+  await (relation.link.junction
+    ? announceLinks(db, relation, { added, removed }, () => writeJunction(db, relation, added, removed).catch(refuse))
+    : writeForeignKeys(db, relation, added, removed, mode).catch(refuse));
   for (const { name } of relation.model.relationIds.filter((ids) => ids.relation === relation)) {
     for (const { entity } of changes) (entity as Row)[name] = undefined;
   }

@@ -32,7 +32,7 @@ export async function lockRows(
   const keys = entities.map((entity) => model.keyOf(entity));
   const columns = relations.flatMap(({ link }) => link.pairs.map(({ near }) => near)).filter(({ primary }) => !primary);
   const selection = columns.length > 0 ? { model, entity: false, columns, relations: [] } : undefined;
-  const found = await readByKeys(db, model, keys, { ...KEY_ONLY, selection, bare: true }, { lock: 'write' });
+  const found = await readByKeys(db.unscoped(), model, keys, { ...KEY_ONLY, selection, bare: true }, { lock: 'write' });
   return entities.map((entity) => {
     const row = found.get(model.identify(entity) as string);
     if (!row) throw new DoesNotExist(model.name);

@@ -1,15 +1,17 @@
+import { isDeepStrictEqual } from 'node:util';
 import { execute } from '../connection/execute.js';
 import type { Database } from '../database.js';
-import { agrees } from '../description/changes.js';
+import { valueIn, type Snapshot } from '../description/changes.js';
 import type { Column } from '../description/column.js';
 import type { Model } from '../description/model.js';
+import type { JoinPair } from '../description/relation.js';
 import { noteSupplied, supplyOf } from '../description/supplied.js';
 import type { QueryState } from '../query-state.js';
 import { relationIdOf } from '../reads/row-planner.js';
 import { sights } from '../sight.js';
 import { Binder } from '../sql/binder.js';
 import { withinTuples } from '../sql/comparisons.js';
-import { columnName, From, hidesRows, tableName, type Table } from '../sql/table.js';
+import { columnName, From, mayHideRows, tableName, type Table } from '../sql/table.js';
 import { whereClause } from '../sql/term.js';
 import type { Row } from '../values/typeorm-metadata.js';
 
@@ -86,9 +88,17 @@ function refreshRelations(model: Model, entity: object, cells: readonly unknown[
       link: { pairs },
     } = relation;
     const key = pairs.map(({ near }) => cellValue(model, near, cells));
-    if (pairs.every(({ near }, index) => key[index] === undefined || agrees(near, entity, key[index]))) continue;
+    const related = relation.get(entity);
+    const agrees = ({ near, far }: JoinPair, index: number) => {
+      const [held, stored] = [related && far.get(related), key[index]];
+      if (stored === undefined) return true;
+      return held == null || stored === null
+        ? held === stored
+        : far.codec.identity(held) === near.codec.identity(stored);
+    };
+    if (pairs.every(agrees)) continue;
     const isKey = pairs.length === target.primaryKey.length && pairs.every(({ far }) => far.primary);
-    const mayBeHidden = hidesRows(target) || sights.get(entity)?.narrows(relation);
+    const mayBeHidden = mayHideRows(target) || sights.get(entity)?.narrows(relation);
     const known = (isKey && !relation.lazy && !mayBeHidden) || pairs.some(({ near }) => near.primary);
     const keyHolder = known && !key.includes(null) ? target.createEmpty() : undefined;
     if (keyHolder) pairs.forEach(({ far }, index) => far.set(keyHolder, key[index]));
@@ -112,4 +122,12 @@ export function refresh(model: Model, entity: object, cells: readonly unknown[])
     const related = relation.hasForeignKey ? relation.get(entity) : undefined;
     (entity as Row)[name] = related && relationIdOf(relation.target, related);
   }
+}
+
+/** Whether a returned row is as the snapshot has it. */
+export function isAsBefore(before: Snapshot, cells: readonly unknown[]): boolean {
+  return returnedColumns(before.model).every((column, index) => {
+    const [old, now] = [valueIn(before, column), cellValue(before.model, column, cells, index)];
+    return old === undefined || column.implicit || isDeepStrictEqual(old, now);
+  });
 }

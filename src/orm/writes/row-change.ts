@@ -1,7 +1,8 @@
 import { valueIn, type Snapshot } from '../description/changes.js';
 import type { Column } from '../description/column.js';
 import type { Row } from '../values/typeorm-metadata.js';
-import { dateValue, nextUpdateDate, type RowChange } from './update-statement.js';
+import { dateValue } from './stored-value.js';
+import { nextUpdateDate, type RowChange } from './update-statement.js';
 
 export function storedKey(before: Snapshot): unknown[] {
   const key = before.model.requireKey().map((column) => valueIn(before, column));
@@ -27,5 +28,5 @@ export function rowChange(before: Snapshot, entity: object, columns: Iterable<Co
     if (column.role !== 'updateDate' || !column.updatable || values.has(column)) continue;
     values.set(column, dateValue(column, nextUpdateDate(valueIn(before, column))));
   }
-  return { key: storedKey(before), values };
+  return { key: storedKey(before), values, entity };
 }

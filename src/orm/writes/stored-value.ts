@@ -1,6 +1,22 @@
 import { Decimal } from 'decimal.js';
 import type { Column } from '../description/column.js';
+import { isOneWay, StoredForm } from '../description/transformer.js';
 import { IntegrityError } from '../errors.js';
+
+class AutomaticDate extends StoredForm {}
+
+/** An automatic date to write. As in TypeORM it passes the column's transformer by, which may work only one way. */
+export function dateValue(column: Column, date: Date): unknown {
+  return column.hasTransformer ? new AutomaticDate(date) : date;
+}
+
+/**
+ * TypeORM leaves such a date to the server's clock, and a one-way transformer may make up for that clock's zone. A key
+ * is excepted, since its row is found again by it.
+ */
+function serverTime({ model, meta, kind, primary }: Column): unknown {
+  return kind === 'datetime' && !primary && isOneWay(meta) ? model.dialect.values.serverTime?.(meta) : undefined;
+}
 
 function refusal(column: Column): IntegrityError {
   const { name } = (column.implicit && column.relation) || column;
@@ -29,7 +45,7 @@ function survivesJoining(column: Column, value: unknown): boolean {
 
 /** The parameter that writes a value. One that the column would refuse, cut or round off throws, on every database. */
 export function storedValue(column: Column, value: unknown): unknown {
-  const stored = column.codec.write(value);
+  const stored = (value instanceof AutomaticDate && serverTime(column)) || column.codec.write(value);
   if (stored === undefined) throw refusal(column);
   if (stored === null) return stored;
   // A `simple-array` is its items joined by commas, so an item with one would come back as two.

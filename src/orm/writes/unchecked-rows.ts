@@ -5,7 +5,7 @@ import type { Model } from '../description/model.js';
 import type { Relation } from '../description/relation.js';
 import { hasLoadListeners, hasWriteListeners } from '../listeners.js';
 import { Binder } from '../sql/binder.js';
-import { columnName, hidesRows, tableName } from '../sql/table.js';
+import { columnName, mayHideRows, tableName } from '../sql/table.js';
 import type { Row } from '../values/typeorm-metadata.js';
 import { isManagedTree } from './trees.js';
 
@@ -26,7 +26,7 @@ export function canCheckInInsert({ model, target, name, lazy, foreignKey }: Rela
   // Where the key is known beforehand, a row that a trigger diverts is a success, and would look like a failed check.
   if (!model.primaryKey.some(({ meta }) => /^(increment|identity)$/.test(meta.generationStrategy ?? ''))) return false;
   const hasSetter = model.entityClass !== undefined && name in (model.entityClass.prototype as object);
-  if (lazy || hasSetter || hidesRows(target) || isManagedTree(model)) return false;
+  if (lazy || hasSetter || mayHideRows(target) || isManagedTree(model)) return false;
   return !hasWriteListeners(model, 'Insert') && !hasLoadListeners(model) && !hasLoadListeners(target);
 }
 

@@ -9,13 +9,16 @@ import { withinTuples } from '../sql/comparisons.js';
 import { columnName, type Table } from '../sql/table.js';
 import { whereClause } from '../sql/term.js';
 import { byKey, identityOfKey, returnedList, selectReturned, writtenTable, type RowsToWrite } from './refresh.js';
-import { storedValue } from './stored-value.js';
+import { keyAfter, writeScoped } from './scoped-writes.js';
+import { dateValue, storedValue } from './stored-value.js';
 import { isManagedTree, moveNode } from './trees.js';
 
 /** New values for one row, as an entity holds them. */
 export interface RowChange {
   readonly key: readonly unknown[];
   readonly values: ReadonlyMap<Column, unknown>;
+  /** The entity that they come from, if there is one. */
+  readonly entity?: object;
 }
 
 /** Each row is tested against every CASE of its statement, so larger batches gain nothing. */
@@ -34,15 +37,9 @@ export function automaticAssignments(binder: Binder, model: Model, given: Readon
     if (!column.role || given.has(column) || !column.updatable) return [];
     if (column.role === 'version') return [`${columnName(column)} = ${columnName(column)} + 1`];
     return column.role === 'updateDate'
-      ? [`${columnName(column)} = ${binder.add(column.codec.writeStored(new Date()))}`]
+      ? [`${columnName(column)} = ${binder.add(storedValue(column, dateValue(column, new Date())))}`]
       : [];
   });
-}
-
-/** An automatic date as the entity holds it, after the column's transformer. */
-export function dateValue(column: Column, date: Date): unknown {
-  const { read, writeStored } = column.codec;
-  return column.hasTransformer && read ? read(writeStored(date)) : date;
 }
 
 function assignment(
@@ -54,7 +51,7 @@ function assignment(
   const cases = rows
     .filter(({ values }) => values.has(column))
     .map(({ key, values }) => ({
-      value: binder.dialect.expressions.store(binder.add(storedValue(column, values.get(column))), column),
+      value: binder.dialect.expressions.store(binder.add(storedValue(column, values.get(column)), column), column),
       when: rows.length > 1 ? withinTuples(binder, column.model.primaryKey, [key]) : undefined,
     }));
   const whens = (table: Table) => cases.map(({ when, value }) => `WHEN ${when?.sql(table)} THEN ${value}`).join(' ');
@@ -63,10 +60,6 @@ function assignment(
     sql: (table) =>
       rows.length > 1 ? `${name} = CASE ${whens(table)} ELSE ${name} END` : `${name} = ${cases[0]?.value}`,
   };
-}
-
-function keyAfter({ primaryKey }: Model, { key, values }: RowChange): unknown[] {
-  return primaryKey.map((column, index) => (values.has(column) ? values.get(column) : key[index]));
 }
 
 async function updateChunk(
@@ -91,7 +84,7 @@ async function updateChunk(
     const where = whereClause([condition.sql(table), ...table.visible(reach)]);
     return { sql: `UPDATE ${table.alias} SET ${list}${where}${returns ? ` RETURNING ${returnedList(model)}` : ''}` };
   });
-  const result = await execute(db, statement, binder.values, model);
+  const result = await execute(db, statement, binder.values, model, binder.columns);
   if (returns) return result.rows;
   // mysql2 counts the rows that matched, changed or not.
   if (result.affected < new Set(keys.map((key) => identityOfKey(model, key))).size) throw new DoesNotExist(model.name);
@@ -102,7 +95,16 @@ async function updateChunk(
  * Writes the changes in as few statements as it can, and gives each row as it now is. It never creates a row: one that is
  * gone or out of reach throws `DoesNotExist`. For several rows, call it inside a transaction.
  */
-export async function writeChanges(
+export function writeChanges(
+  db: Database,
+  model: Model,
+  rows: readonly RowChange[],
+  reach: RowsToWrite,
+): Promise<unknown[][]> {
+  return writeScoped(db, model, rows, () => writeChunks(db.unscoped(), model, rows, reach));
+}
+
+async function writeChunks(
   db: Database,
   model: Model,
   rows: readonly RowChange[],

@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Runtime } from '../../core/runtime.js';
+import { DrfRequest } from '../../http/request.js';
 import type { DrfResponse } from '../../http/response.js';
 import type { APIView } from '../../views/api-view.js';
 import type { BoundRoute } from '../bound-route.js';
@@ -17,6 +18,7 @@ export class Exchange {
   /** The URL that the platform and middleware see. */
   readonly routedUrl: string | undefined;
   view: APIView | undefined;
+  private made: DrfRequest | undefined;
   /** The handler's response, whose data the interceptors are looking at. */
   response: DrfResponse | undefined;
   /** The form of that data that the interceptors were given. */
@@ -32,6 +34,14 @@ export class Exchange {
     readonly match: PathMatch,
   ) {
     this.routedUrl = message.url;
+  }
+
+  /** It is made when first needed, which for a tenant's resolver is before there is a view. */
+  get request(): DrfRequest {
+    const { route, kwargs } = this;
+    return (this.made ??= Object.assign(new DrfRequest(route.runtime, this.message, this.nativeRequest, this.url), {
+      resolverMatch: { name: route.names[0], namespace: route.namespace, kwargs },
+    }));
   }
 }
 

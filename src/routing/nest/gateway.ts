@@ -18,6 +18,7 @@ import { ServedPath } from '../served-path.js';
 import type { PathMatch, UrlTable } from '../url-table.js';
 import { Exchange, exchangeOf, setExchange } from './exchange.js';
 import { exposeBody } from './expose-body.js';
+import { wrapNestError } from './nest-errors.js';
 import { assertNestMetadata, interceptRoutes, patchAdapter } from './nest-internals.js';
 import { isSeparated, OtherRoute } from './other-routes.js';
 import { reply } from './route-steps.js';
@@ -54,7 +55,8 @@ export class Gateway implements RequestClaims {
       (nestReply) => (response, body, status) => {
         // An exception filter passes a status, or has set one.
         const { req, statusCode } = platform.responseOf(response);
-        const exchange = status === undefined ? exchangeOf(req) : undefined;
+        const exchange = exchangeOf(req);
+        if (exchange && status !== undefined) return nestReply(response, wrapNestError(exchange, body, status), status);
         if (!exchange?.view || (exchange.failure && statusCode >= 400)) return nestReply(response, body, status);
         return reply(exchange, exchange.view, body);
       },

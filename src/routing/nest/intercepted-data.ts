@@ -11,13 +11,12 @@ const isPlain = (value: object): boolean => Array.isArray(value) || isPlainObjec
 /** `undefined` if the search has found nothing, and `false` if it has given up. */
 function holdsErrors(value: unknown, depth: number): boolean | undefined {
   if (typeof value !== 'object' || value === null) return undefined;
-  if (value instanceof ErrorDetail) return true;
+  if (!isPlain(value)) return value instanceof ErrorDetail || undefined;
   if (depth > MAX_DEPTH) return false;
-  for (const member of isPlain(value) ? Object.values(value) : []) {
-    const found = holdsErrors(member, depth + 1);
-    if (found !== undefined) return found;
-  }
-  return undefined;
+  let found: boolean | undefined;
+  if (Array.isArray(value)) for (const item of value) found ??= holdsErrors(item, depth + 1);
+  else for (const key in value) found ??= holdsErrors((value as Record<string, unknown>)[key], depth + 1);
+  return found;
 }
 
 function withPlainErrors(value: unknown): unknown {

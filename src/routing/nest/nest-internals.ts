@@ -1,4 +1,4 @@
-// Every change that the library makes to Nest, and all that it knows beyond Nest's public API, for versions 11 and 12.
+// Every change that the library makes to Nest, and all that it knows beyond Nest's public API, for versions 10 to 12.
 import {
   Body,
   Catch,

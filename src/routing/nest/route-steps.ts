@@ -1,13 +1,16 @@
 import { type CanActivate, StreamableFile } from '@nestjs/common';
+import type { ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import { chain } from '../../core/maybe-promise.js';
 import type { Platform } from '../../http/adapters/platform.js';
 import { openStream, tieToResponse } from '../../http/adapters/streams.js';
+import { languageHeaders } from '../../http/language.js';
 import type { RenderedBody } from '../../http/renderers/base-renderer.js';
-import { DrfRequest } from '../../http/request.js';
 import { DrfResponse, isStreamed } from '../../http/response.js';
 import type { APIView } from '../../views/api-view.js';
+import { privacyHeaders } from '../../views/private-answers.js';
 import { admit, answer, answerError, finalize } from '../../views/request-cycle.js';
+import { keepScopesIn } from '../../views/scoped-request.js';
 import type { ViewBinding } from '../../views/view-binding.js';
 import { STATE } from '../../views/view-state.js';
 import { type Exchange, exchangeOf } from './exchange.js';
@@ -20,11 +23,9 @@ import { interceptedData } from './intercepted-data.js';
 export const verdicts = new WeakMap<object, boolean>();
 
 function createView(exchange: Exchange, binding: ViewBinding): APIView {
-  const { route, kwargs } = exchange;
-  const request = new DrfRequest(route.runtime, exchange.message, exchange.nativeRequest, exchange.url);
+  const { request, kwargs } = exchange;
   const view = binding.createView(request, kwargs);
   request.view = view;
-  request.resolverMatch = { name: route.names[0], namespace: route.namespace, kwargs };
   return (exchange.view = view);
 }
 
@@ -68,7 +69,10 @@ export async function runHandler(nativeRequest: object, args?: (view: APIView) =
   if (args) view[STATE].args = args(view);
   try {
     const answered = await answer(view);
-    if (isStreamed(answered.data)) tieToResponse(answered.data, target);
+    if (isStreamed(answered.data)) {
+      keepScopesIn(view, answered.data);
+      tieToResponse(answered.data, target);
+    }
     // `@HttpCode()`, `@Res()` and interceptors set and read the status on the platform's response.
     if (answered.statusCode === 200) answered.statusCode = target.statusCode;
     const response = (exchange.response = await finalize(view, answered));
@@ -88,8 +92,18 @@ function hasNoBody(status: number): boolean {
 function write(platform: Platform, exchange: Exchange, response: DrfResponse, body: RenderedBody | undefined): unknown {
   const { nativeResponse, view } = exchange;
   if (view && view.rendererClasses.length > 1) platform.setHeaders(nativeResponse, VARY_ACCEPT);
+  const language = languageHeaders(exchange.message);
+  if (language) platform.setHeaders(nativeResponse, language);
   platform.setHeaders(nativeResponse, response.headers);
-  return platform.send(nativeResponse, response.statusCode, body);
+  if (view) {
+    // Express's response and Fastify's reply both have this method.
+    const ownControl = (nativeResponse as Pick<ServerResponse, 'getHeader'>).getHeader('Cache-Control');
+    platform.setHeaders(nativeResponse, privacyHeaders(view, response, ownControl));
+  }
+  const sent = platform.send(nativeResponse, response.statusCode, body);
+  // Nest 12 holds a request in a WeakMap until a full collection, and the rendered body need not stay with it.
+  exchange.response = exchange.intercepted = undefined;
+  return sent;
 }
 
 const VARY_ACCEPT = [['Vary', 'Accept']] as const;
@@ -102,6 +116,7 @@ export function send(exchange: Exchange, response: DrfResponse): unknown {
     if (isEmpty) response.headers.delete('Content-Type');
     if (!(body instanceof Readable)) return write(platform, exchange, response, isEmpty ? undefined : body);
     const target = platform.responseOf(exchange.nativeResponse);
+    keepScopesIn(exchange.view, body);
     return openStream(body, target).then(() => {
       if (target.destroyed) return;
       if (!isEmpty && exchange.message.method !== 'HEAD') return write(platform, exchange, response, body);

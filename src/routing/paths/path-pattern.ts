@@ -1,4 +1,5 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { pathParameter } from '../../core/peer-versions.js';
 
 /** The types that a path can give a parameter, as in `<int:pk>`. */
 export type PathConverter = 'int' | 'str' | 'slug' | 'uuid' | 'path';
@@ -8,6 +9,8 @@ export interface Parameter {
   readonly name: string;
   readonly regex?: string;
   readonly converter?: PathConverter;
+  /** Whether a value may have any dot or slash, if it is escaped. */
+  readonly takesEscapes?: boolean;
 }
 
 /** What stands between two slashes: text and parameters. */
@@ -134,7 +137,7 @@ export function nestPath(segments: readonly Segment[]): string {
     if (typeof part === 'string') return part.replace(/[()[\]{}?+!:*\\]/g, '\\$&');
     const next = parts[index + 1];
     const runsOn = typeof next === 'string' && /^[\w$]/.test(next);
-    return (spansSegments(part) ? '*' : ':') + (runsOn ? `"${part.name}"` : part.name);
+    return pathParameter(part.name, spansSegments(part), runsOn);
   };
   return '/' + segments.map((segment) => segment.map(spell).join('')).join('/');
 }

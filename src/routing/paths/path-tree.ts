@@ -2,6 +2,12 @@ import { literalOf, type Parameter, type Segment, segmentRegex, spansSegments } 
 
 /** What a router's lookup takes unless the viewset says otherwise: a dot starts the format suffix. */
 export const DEFAULT_LOOKUP_REGEX = '[^/.]+';
+/** The same for a column of decimals or times. A dot before a digit starts no suffix. */
+export const FRACTION_LOOKUP_REGEX = '(?:[^/.]|\\.(?=\\d))+';
+
+export function isDefaultLookup(regex: string | undefined): boolean {
+  return regex === DEFAULT_LOOKUP_REGEX || regex === FRACTION_LOOKUP_REGEX;
+}
 
 interface Branch<T> {
   readonly key: string;
@@ -17,7 +23,7 @@ function rankOf(segment: Segment): number {
   if (segment.length > 1) return 0;
   const { regex } = segment[0] as Parameter;
   if (spansSegments(segment[0])) return 3;
-  return regex === undefined ? 2 : regex === DEFAULT_LOOKUP_REGEX ? 1 : 0;
+  return regex === undefined ? 2 : isDefaultLookup(regex) ? 1 : 0;
 }
 
 /** Finds what is stored under a path. Text wins over a parameter, whatever the order in which they were added. */

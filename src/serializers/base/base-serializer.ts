@@ -18,6 +18,7 @@ import type { FieldList } from './field-owner.js';
 import { Field } from './field.js';
 import { withInjection } from './injection.js';
 import type { Tally } from './list-input.js';
+import { withNewRows } from './new-rows.js';
 import { pendingData } from './pending-data.js';
 import { asSerializerErrors, rootErrors } from './serializer-errors.js';
 
@@ -57,12 +58,16 @@ interface State {
   remake: (() => BaseSerializer) | undefined;
   /** Set if the lookup of some related rows was put off. It looks them up, and throws their errors with `others`. */
   checkDeferredKeys: ((others: SerializerErrors) => Promise<void>) | undefined;
+  /** In a list: the index of the item that is being validated. */
+  itemIndex?: number;
 }
 
 /** The properties that may have been set on a nested serializer after its constructor ran. A copy gets them too. */
 const FIELD_ATTRIBUTES = [
   'readOnly',
   'writeOnly',
+  'readPermissionClasses',
+  'writePermissionClasses',
   'required',
   'allowNull',
   'default',
@@ -168,11 +173,14 @@ export class BaseSerializer<Instance = unknown, Data = unknown> extends Field {
     if (state.saving) misuse(this, 'save() was called while it was running. Await the first call.');
     const { instance } = this;
     const attrs = this.addExtra(value, extra) as never;
-    const write = () =>
+    const save = () =>
       this.wrapSave(async () => {
-        const saved = await (instance === undefined ? this.create(attrs) : this.update(instance, attrs));
+        const saved = await (instance === undefined
+          ? this.create(this.addForced(attrs) as never)
+          : this.update(instance, attrs));
         return saved ?? misuse(this, `${instance === undefined ? 'create' : 'update'}() must return the instance.`);
       });
+    const write = () => withNewRows(attrs, save);
     state.saving = true;
     try {
       this.instance = (await (state.scheduleWrite?.({ instance: instance as object, attrs }, write) ??
@@ -213,6 +221,11 @@ export class BaseSerializer<Instance = unknown, Data = unknown> extends Field {
   /** @internal */
   addExtra(validated: unknown, extra: object | undefined): unknown {
     return { ...(validated as object), ...extra };
+  }
+
+  /** @internal The data for `create()`, with the values that the row scopes force. */
+  addForced(attrs: unknown): unknown {
+    return attrs;
   }
 
   /** @internal Runs `create()` or `update()`. A model's serializer puts a transaction around them. */

@@ -5,6 +5,8 @@ interface Copyable {
   parent: unknown;
   validators: unknown[];
   errorMessages: Record<string, string>;
+  readPermissionClasses: unknown;
+  writePermissionClasses: unknown;
   copyField(): this;
 }
 
@@ -23,17 +25,19 @@ export function makeField<F extends Copyable>(make: () => F): F {
   return field;
 }
 
+function remake<F extends Copyable>(field: F, { make, fresh }: Origin): F {
+  const changed = Object.entries(field).filter(([key, value]) => value !== fresh[key]);
+  // A verdict is kept by the identity of its list, which constructing the field again may have made anew.
+  const { readPermissionClasses, writePermissionClasses } = field;
+  const permissions = { readPermissionClasses, writePermissionClasses };
+  return Object.assign(makeField(make) as F, Object.fromEntries(changed), permissions);
+}
+
 /** A field that can be changed, and given another parent, without any effect on the original. */
 export function copyField<F extends Copyable>(field: F): F {
   const origin = origins.get(field);
-  const copy = (origin ? makeField(origin.make) : Object.create(field.constructor.prototype as object)) as F;
-  if (origin) {
-    const changed = Object.entries(field).filter(([key, value]) => value !== origin.fresh[key]);
-    Object.assign(copy, Object.fromEntries(changed));
-  } else {
-    // This includes what a shared nested field inherits.
-    for (const key in field) copy[key] = field[key];
-  }
+  // Assigning so many properties in a loop would turn the copy into a hash table, which is slow to make and to read.
+  const copy = origin ? remake(field, origin) : { __proto__: field.constructor.prototype as object, ...field };
   copy.validators = field.validators.slice();
   copy.errorMessages = { ...field.errorMessages };
   return copy;

@@ -29,7 +29,7 @@ export function accessOf(field: Field): DataAccess {
     if (name !== undefined) return access.at(databaseOf(runtime, undefined, name));
   }
   const { instance } = root;
-  if (QuerySet.is(instance) && instance.hasDataSource) return access.at(instance.bind(runtime).database);
+  if (QuerySet.is(instance) && instance.hasDataSource) return access.at(instance.bind(runtime).home);
   return access.following(Array.isArray(instance) ? instance[0] : instance);
 }
 
@@ -37,7 +37,12 @@ export function accessOf(field: Field): DataAccess {
 export function databaseOfSerializer(serializer: Field, entity: EntityType): Database {
   const access = accessOf(serializer);
   // If the class names a data source, that one must hold the entity. No other is tried.
-  return metaOf(itemClassOf(serializer)).dataSource === undefined ? access.databaseFor(entity) : access.database;
+  const isNamed = metaOf(itemClassOf(serializer)).dataSource !== undefined;
+  const database = isNamed ? access.database : access.databaseFor(entity);
+  if (!access.rules) return database;
+  return database.unscoped(
+    access.liftsScopesFrom(metaOf(itemClassOf(serializer.root)).model as EntityType | undefined),
+  );
 }
 
 export function managerOf(serializer: Field): EntityManager {

@@ -32,6 +32,14 @@ export interface FieldStyle {
   [key: string]: unknown;
 }
 
+/** What a field needs of a permission. Any `BasePermission` has it. */
+export interface FieldPermission {
+  hasPermission(request: never, view: never): MaybePromise<boolean>;
+}
+
+/** The permissions of a field, all of which must pass. */
+export type FieldPermissions = readonly Policy<FieldPermission>[];
+
 /** The options that every field takes. */
 export interface FieldOptions {
   /** The field's name, when it cannot be the name of the decorated property. */
@@ -40,6 +48,10 @@ export interface FieldOptions {
   readOnly?: boolean;
   /** Read from the input, and left out of the output. */
   writeOnly?: boolean;
+  /** Who may see the field. For anyone else it is absent, and cannot be filtered, searched, sorted or expanded by. */
+  readPermissionClasses?: FieldPermissions;
+  /** Who may change the field. Anyone else gets a 403 for a change, and may send back the value that it has. */
+  writePermissionClasses?: FieldPermissions;
   /** Whether the input must have it. True unless the field is read-only or has a default. */
   required?: boolean;
   /** The value when the input has none. It is not used in a partial update. */

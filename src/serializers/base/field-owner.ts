@@ -6,6 +6,8 @@ export interface FieldList {
   readonly isEdited: boolean;
   /** A key under which to cache what follows from the fields, nested ones included. Undefined if they may vary. */
   readonly cacheKey: object | undefined;
+  /** Whether one of these fields has permissions. Those of nested serializers do not count. */
+  readonly hasPermissions: boolean;
   /** Every field, in order. */
   all(): readonly Field[];
   /** The fields of the output. Do not change them: other requests may share some. */

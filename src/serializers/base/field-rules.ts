@@ -1,3 +1,4 @@
+import type { Runtime } from '../../core/runtime.js';
 import type { AbstractClass } from '../../core/types.js';
 import type { Rule, Transformation } from '../registries/registries.js';
 import type { FieldDescription } from './field-description.js';
@@ -18,6 +19,8 @@ export interface FieldRules {
   readonly owner?: AbstractClass;
   readonly wireName?: string;
   readonly description?: Partial<FieldDescription>;
+  /** Words a rule's own message anew for a request, by the English text that the field has made of it. */
+  readonly wordings?: ReadonlyMap<string, (runtime: Runtime) => string | undefined>;
   readonly late?: LateRules;
   readonly toClass?: readonly Transformation[];
   readonly toPlain?: readonly Transformation[];

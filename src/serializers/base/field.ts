@@ -13,8 +13,9 @@ import { followPath } from './attribute.js';
 import { gatherErrors, resolveDefault } from './callbacks.js';
 import { copyField } from './copy.js';
 import type { FieldDescription } from './field-description.js';
-import type { FieldOptions, FieldStyle, Validator } from './field-options.js';
+import type { FieldOptions, FieldPermissions, FieldStyle, Validator } from './field-options.js';
 import type { FieldRules } from './field-rules.js';
+import { checkAnnotated } from './missing-annotation.js';
 
 /** A serializer's fields by name, in order. */
 export type Fields = Record<string, Field>;
@@ -52,6 +53,8 @@ export class Field {
   // Every serializer runs this constructor, and the engine defines class fields slowly on objects of many classes.
   declare readOnly: boolean;
   declare writeOnly: boolean;
+  declare readPermissionClasses: FieldPermissions | undefined;
+  declare writePermissionClasses: FieldPermissions | undefined;
   declare required: boolean;
   declare allowNull: boolean;
   declare default: unknown;
@@ -78,6 +81,8 @@ export class Field {
     this.fieldOptions = options;
     this.readOnly = options.readOnly ?? false;
     this.writeOnly = options.writeOnly ?? false;
+    this.readPermissionClasses = options.readPermissionClasses;
+    this.writePermissionClasses = options.writePermissionClasses;
     this.required = options.required ?? (options.default === undefined && !this.readOnly);
     this.allowNull = options.allowNull ?? false;
     this.default = options.default;
@@ -142,6 +147,8 @@ export class Field {
   /** @internal */
   getMissingAttribute(instance: unknown): unknown {
     if (this.default !== undefined) return this.getDefault();
+    if (this.readOnly && this.fieldOptions.required !== false)
+      checkAnnotated(this.runtime, pathOf(this), instance, this.sourceAttrs);
     if (this.allowNull) return null;
     if (!this.required) return undefined;
     throw new ImproperlyConfigured(
@@ -214,7 +221,7 @@ export class Field {
     if (text === undefined) {
       throw new ImproperlyConfigured(`${this.constructor.name} has no '${key}' in its static defaultErrorMessages.`);
     }
-    return detailFor(this, text, code, params);
+    return detailFor(this, this.fieldRules?.wordings?.get(text)?.(this.runtime) ?? text, code, params);
   }
 
   /** Tells OPTIONS, OpenAPI and forms what the field accepts. Override it in a field of your own. */

@@ -78,6 +78,7 @@ export function metaOf(type: AbstractClass): MetaOptions {
 /** A subclass's `exclude` narrows what its parent shows; it never brings back a field that the parent hid. */
 function inherit(parent: MetaOptions, own: MetaOptions): MetaOptions {
   const meta = { ...parent, ...own };
+  if (own.extraKwargs) meta.extraKwargs = keepPermissions(parent.extraKwargs, own.extraKwargs);
   const { fields, exclude } = own;
   if (fields && !exclude) return { ...meta, exclude: undefined };
   if (!exclude || fields) return meta;
@@ -88,4 +89,15 @@ function inherit(parent: MetaOptions, own: MetaOptions): MetaOptions {
     return { ...meta, fields: parent.fields.filter((name) => !exclude.includes(name)), exclude: undefined };
   }
   return { ...meta, fields: undefined, exclude: [...(parent.exclude ?? []), ...exclude] };
+}
+
+type ExtraKwargs = NonNullable<MetaOptions['extraKwargs']>;
+
+/** A subclass's `extraKwargs` replace its parent's, but a field is opened only by giving it other permissions. */
+function keepPermissions(parent: ExtraKwargs = {}, own: ExtraKwargs): ExtraKwargs {
+  const kept = Object.entries(parent).flatMap(([name, options]) => {
+    const permissions = Object.entries(options ?? {}).filter(([key]) => /^(read|write)PermissionClasses$/.test(key));
+    return permissions.length > 0 ? [[name, { ...Object.fromEntries(permissions), ...own[name] }] as const] : [];
+  });
+  return { ...own, ...Object.fromEntries(kept) };
 }

@@ -37,6 +37,6 @@ export function instanceOf(serializer: Field | undefined): object | undefined {
 
 /** The names under which a serializer may write a member: a relation and its id column are the same. */
 export function spellingsOf(member: Column | Relation): string[] {
-  const twin = member.isRelation ? member.idColumn : member.relation;
+  const twin = member.isRelation ? member.idColumn : member.relation?.ownKey.includes(member) && member.relation;
   return twin ? [member.name, twin.name] : [member.name];
 }

@@ -1,3 +1,4 @@
+import { createSlot } from '../../core/slot.js';
 import type { Field } from './field.js';
 
 interface Memory {
@@ -5,14 +6,19 @@ interface Memory {
   readonly afterFailure: boolean;
 }
 
-/** The memory is kept on the serializer, since a `WeakMap` entry for each request slows down garbage collection. */
-const MEMORY = Symbol('validation memory');
+/** By the outermost field. A copy of that field does not get it. */
+const memories = createSlot<Memory>();
 
-type Root = Field & { [MEMORY]?: Memory };
+function startMemory(root: Field, afterFailure: boolean): Memory {
+  const memory = { byField: new Map(), afterFailure };
+  memories.set(root, memory);
+  return memory;
+}
 
 /** Keeps a value, such as rows that were read, for one field during one validation. `keeper` is the caller's key. */
 export function remembered<T>(field: Field, keeper: unknown, make: () => T): T {
-  const { byField } = ((field.root as Root)[MEMORY] ??= { byField: new Map(), afterFailure: false });
+  const { root } = field;
+  const { byField } = memories.get(root) ?? startMemory(root, false);
   let byKeeper = byField.get(field);
   if (!byKeeper) byField.set(field, (byKeeper = new Map<unknown, unknown>()));
   let value = byKeeper.get(keeper) as T | undefined;
@@ -21,11 +27,11 @@ export function remembered<T>(field: Field, keeper: unknown, make: () => T): T {
 }
 
 /** Makes the next validation of this serializer ask the database again. */
-export function forgetValidation(root: Root): void {
-  root[MEMORY] = { byField: new Map(), afterFailure: true };
+export function forgetValidation(root: Field): void {
+  startMemory(root, true);
 }
 
 /** Whether this validation follows a failed write. An instance may then hold values that its row does not. */
 export function isAfterFailure(field: Field): boolean {
-  return (field.root as Root)[MEMORY]?.afterFailure ?? false;
+  return memories.get(field.root)?.afterFailure ?? false;
 }

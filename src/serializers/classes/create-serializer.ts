@@ -18,10 +18,11 @@ export function createList<S extends BaseSerializer>(
 ): ListSerializer<S> {
   const { validators, many, ...listOptions } = options;
   const { instance, data, source, allowEmpty, minLength, maxLength, default: fallback, ...itemOptions } = listOptions;
-  const child = createOne(type, { ...itemOptions, validators });
+  // A spread that adds a key would give each request's options a new hidden class.
+  const child = createOne(type, Object.assign(itemOptions, { validators }));
   const listClass =
     metaOf(type).listSerializerClass ?? (type as Partial<typeof Serializer>).defaultListClass ?? ListSerializer;
-  return new (listClass as typeof ListSerializer<S>)({ ...listOptions, child });
+  return new (listClass as typeof ListSerializer<S>)(Object.assign(listOptions, { child }));
 }
 
 function createOne<S extends BaseSerializer>(type: SerializerClass<S>, options: SerializerOptions): S {

@@ -8,12 +8,13 @@ import { QuerySet } from '../../orm/query-set.js';
 import { BaseSerializer, misuse, type SerializerOptions } from '../base/base-serializer.js';
 import type { FieldDescription } from '../base/field-description.js';
 import type { Fields } from '../base/field.js';
+import { formObjects, listItemsOf } from '../base/form-input.js';
 import { checkFormDepth, checkTotal, itemLimit, validateItems } from '../base/list-input.js';
 import { nonFieldErrors } from '../base/serializer-errors.js';
 import { serializerSettings } from '../settings.js';
 import { printItems } from '../show/output.js';
 import { invalid, type FieldErrors, type SerializerErrors } from '../support/errors.js';
-import { formList, listItemsOf, type HtmlInput } from '../support/html-input.js';
+import type { HtmlInput } from '../support/html-input.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
 import { typeName } from '../support/values.js';
 import type { Serializer } from './serializer.js';
@@ -94,7 +95,7 @@ export class ListSerializer<Child extends BaseSerializer = Serializer> extends B
   }
 
   override toInternalValue(data: unknown): MaybePromise<Child['validatedData'][]> {
-    const items = listItemsOf(data);
+    const items = listItemsOf(this, data);
     const problem = items
       ? this.checkSize(items.length)
       : this.errorDetail('not_a_list', { input_type: typeName(data) });
@@ -104,7 +105,11 @@ export class ListSerializer<Child extends BaseSerializer = Serializer> extends B
       serializerSettings.of(this.runtime).listErrors === 'array'
         ? list.map((_, index) => (byIndex[index] ?? {}) as SerializerErrors)
         : byIndex;
-    return validateItems(this, list, (item, index) => this.runChildValidation(item, index), shape);
+    const validate = (item: unknown, index: number) => {
+      this.serializerState.itemIndex = index;
+      return this.runChildValidation(item, index);
+    };
+    return validateItems(this, list, validate, shape);
   }
 
   override toRepresentation(instances: unknown): MaybePromise<Awaited<Child['data']>[]> {
@@ -131,12 +136,14 @@ export class ListSerializer<Child extends BaseSerializer = Serializer> extends B
   /** @internal */
   protected override getFormValue(form: HtmlInput): unknown {
     checkFormDepth(this);
-    return formList(form, this.wireName);
+    return formObjects(this, form);
   }
 
   /** @internal */
   override prepareInput(inputs: readonly unknown[]): MaybePromise<void> {
-    const items = inputs.map(listItemsOf).flatMap((list) => (list && !this.checkSize(list.length) ? list : []));
+    const items = inputs
+      .map((input) => listItemsOf(this, input))
+      .flatMap((list) => (list && !this.checkSize(list.length) ? list : []));
     checkTotal(this, items.length);
     if (items.length > 0) return this.child.prepareInput?.(items);
   }
@@ -152,6 +159,11 @@ export class ListSerializer<Child extends BaseSerializer = Serializer> extends B
   /** @internal */
   override addExtra(validated: unknown, extra: object | undefined): unknown {
     return (validated as (object | null)[]).map((attrs) => this.child.addExtra(attrs, extra));
+  }
+
+  /** @internal */
+  override addForced(items: unknown): unknown {
+    return (items as unknown[]).map((attrs) => this.child.addForced(attrs));
   }
 
   /** @internal */

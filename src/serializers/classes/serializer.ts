@@ -9,6 +9,7 @@ import type { FieldDescription } from '../base/field-description.js';
 import type { Validator } from '../base/field-options.js';
 import { fieldOwnerIn } from '../base/field-owner.js';
 import type { Field, Fields } from '../base/field.js';
+import { formObject, readFormPart } from '../base/form-input.js';
 import { checkFormDepth } from '../base/list-input.js';
 import { metaOf } from '../base/meta.js';
 import { nonFieldErrors } from '../base/serializer-errors.js';
@@ -18,9 +19,11 @@ import { FieldSet } from '../declare/field-set.js';
 import { fetchForOutput, loadForOutput } from '../planner/load-for-output.js';
 import type { Representation } from '../show/output.js';
 import { invalid } from '../support/errors.js';
-import { formObject, type HtmlInput } from '../support/html-input.js';
+import { FormPart, type HtmlInput } from '../support/html-input.js';
 import { isMapping, typeName } from '../support/values.js';
+import { loadForInput, relationsForInput } from '../base/declared-relations.js';
 import { unchangedLinks } from '../validate/hidden-links.js';
+import { expectedRows } from '../validate/matching.js';
 import { readFields, withReadOnlyDefaults } from '../validate/read-fields.js';
 import { createList, createSerializer, type ListOptions } from './create-serializer.js';
 import type { ListSerializer } from './list-serializer.js';
@@ -107,8 +110,8 @@ export class Serializer<Instance = object, Attrs = Partial<Instance>> extends Ba
 
   override toInternalValue(data: unknown): MaybePromise<Attrs> {
     if (isMapping(data)) {
-      const unchanged = unchangedLinks(this, data);
-      return chain(unchanged, (skipped) => readFields(this, data, skipped)) as MaybePromise<Attrs>;
+      const read = () => chain(unchangedLinks(this, data), (skipped) => readFields(this, data, skipped));
+      return (data instanceof FormPart ? readFormPart(this, data, read) : read()) as MaybePromise<Attrs>;
     }
     throw invalid(nonFieldErrors(this, [this.errorDetail('invalid', { datatype: typeName(data) })]));
   }
@@ -142,16 +145,18 @@ export class Serializer<Instance = object, Attrs = Partial<Instance>> extends Ba
   /** @internal */
   protected override getFormValue(form: HtmlInput): unknown {
     checkFormDepth(this);
-    return formObject(form, this.wireName);
+    return formObject(this, form);
   }
 
   /** @internal */
   override prepareInput(inputs: readonly unknown[]): MaybePromise<void> {
-    return inTurn(this.fieldSet.all(), (field) => {
+    const prepareField = (field: Field) => {
       if (field.readOnly || !field.prepareInput) return;
       const values = inputs.map((input) => (isMapping(input) ? field.getValue(input) : undefined)).filter(isPresent);
       return values.length > 0 && field.prepareInput(values);
-    });
+    };
+    const loading = relationsForInput(this).length > 0 ? loadForInput(this, expectedRows(this)) : undefined;
+    return chain(loading, () => inTurn(this.fieldSet.all(), prepareField));
   }
 
   /** @internal */

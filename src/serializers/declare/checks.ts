@@ -1,8 +1,8 @@
-import { Logger } from '@nestjs/common';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { camelCase } from '../../core/naming.js';
 import { hasBuiltInClass, isOverridden } from '../../core/overrides.js';
 import type { Runtime } from '../../core/runtime.js';
+import { reportMistake } from '../../core/strict-checks.js';
 import type { AbstractClass } from '../../core/types.js';
 import { BaseSerializer } from '../base/base-serializer.js';
 import { hasMethod } from '../base/callbacks.js';
@@ -81,7 +81,8 @@ export function checkFields(serializer: Field, fields: readonly Field[]): void {
 export function warnOfEmptyDto(serializer: Field, fields: readonly Field[]): void {
   const { dto } = metaOf(serializer.constructor as AbstractClass);
   if (!dto || fields.length > 0 || isOverridden(serializer, 'getFields')) return;
-  new Logger('DrfModule').warn(
+  reportMistake(
+    serializer.runtime,
     `${serializer.constructor.name} has no fields, so it ignores all input. Put class-validator's decorators on ` +
       `${dto.name}. If that extends PartialType() or the like, leave class-validator out of the app's bundle.`,
   );

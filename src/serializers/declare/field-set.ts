@@ -3,12 +3,16 @@ import { hasBuiltInClass, isOverridden } from '../../core/overrides.js';
 import type { AbstractClass, MaybePromise } from '../../core/types.js';
 import { copyFor } from '../base/copy.js';
 import type { FieldList, FieldOwner } from '../base/field-owner.js';
+import { hasPermissions } from '../base/field-permissions.js';
 import type { Field, Fields } from '../base/field.js';
+import { closeForcedFields } from '../base/forced-fields.js';
 import { isScalar } from '../base/scalar-fields.js';
+import { guardedPrinter } from '../show/guarded-printer.js';
 import type { Representation } from '../show/output.js';
 import { compilePrinter, type Printer } from '../show/printer.js';
 import { checkFields } from './checks.js';
 import { layoutOf, type Layout } from './layout.js';
+import { fieldRuleBookOf } from './rule-book.js';
 
 /**
  * One serializer object's fields. They are copies of its class's, made only when needed, so that each finds this
@@ -16,6 +20,8 @@ import { layoutOf, type Layout } from './layout.js';
  */
 export class FieldSet implements FieldList {
   hasChosenValidators = false;
+  /** Whether the request's row scopes force values on the entity. It is known once `all()` has run. */
+  hasForcedValues = false;
   private cachedLayout: Layout | undefined = undefined;
   private copies: Map<Field, Field> | undefined = undefined;
   /** Set once user code has had a chance to change the fields. */
@@ -37,6 +43,10 @@ export class FieldSet implements FieldList {
 
   get cacheKey(): Layout | undefined {
     return this.edited === undefined && this.layout.isFixed ? this.layout : undefined;
+  }
+
+  get hasPermissions(): boolean {
+    return this.isEdited ? this.all().some(hasPermissions) : this.layout.hasPermissions;
   }
 
   /** The class's fields, by name. */
@@ -61,9 +71,11 @@ export class FieldSet implements FieldList {
 
   all(): readonly Field[] {
     if (this.listed) return this.listed;
-    if (!this.isEdited) return (this.listed = this.layout.fields.map((field) => this.copyOf(field)));
-    const fields = Object.values(this.editable());
-    checkFields(this.owner, fields);
+    const { isEdited } = this;
+    const fields = isEdited ? Object.values(this.editable()) : this.layout.fields.map((field) => this.copyOf(field));
+    if (isEdited) checkFields(this.owner, fields);
+    if (isEdited) fieldRuleBookOf(this.owner.runtime).checkDeclared(this.owner, fields);
+    this.hasForcedValues = closeForcedFields(this.owner, fields);
     return (this.listed = fields);
   }
 
@@ -93,8 +105,10 @@ export class FieldSet implements FieldList {
 
   private makePrinter(): Printer {
     const fields = this.readable();
-    const factory = this.isEdited ? compilePrinter(fields) : this.layout.printerFactory;
-    return (this.printer = this.wrap ? this.wrap(factory(fields)) : factory(fields));
+    const print = this.hasPermissions
+      ? guardedPrinter(this.owner, fields)
+      : (this.isEdited ? compilePrinter(fields) : this.layout.printerFactory)(fields);
+    return (this.printer = this.wrap ? this.wrap(print) : print);
   }
 
   private forOutput(field: Field): Field {
@@ -120,7 +134,8 @@ function isPlainNesting(field: Field): boolean {
   if (!hasBuiltInClass(field) || field.default !== undefined || field.fieldRules) return false;
   const { many, child, fieldSet } = field as Field & { many?: boolean; child?: Field; fieldSet?: FieldSet };
   if (many && child) return isPlainNesting(child);
-  return fieldSet !== undefined && !fieldSet.isEdited && fieldSet.readable().every(isShareable);
+  // A shared nested serializer has no request to ask permissions about.
+  return fieldSet?.isEdited === false && !fieldSet.hasPermissions && fieldSet.readable().every(isShareable);
 }
 
 /** The result shares all with the original but its parent, through which it finds the request's database. */

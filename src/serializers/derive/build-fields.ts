@@ -1,4 +1,5 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
+import { reportMistake } from '../../core/strict-checks.js';
 import type { Field } from '../base/field.js';
 import { metaOf } from '../base/meta.js';
 import { declaredFields } from '../declare/declared-fields.js';
@@ -32,9 +33,18 @@ export function buildModelFields(derivation: Derivation, leading: readonly strin
     const field = declaration ? declaration.build(derived) : derived;
     if (!field) throw refuse(unknownField(derivation, name));
     if (!declaration) for (const owner of dto ? [dto, type] : [type]) applyExclusion(field, owner, name);
+    if (!derived && readOnly && !field.readOnly) {
+      reportMistake(
+        scope.database.runtime,
+        `${type.name}: '${name}' is declared as writable, and readOnlyFields drops its input, which DRF would write. ` +
+          `Remove it from readOnlyFields, and to keep it read-only, give it readOnly: true in its decorator or in extraKwargs.`,
+      );
+    }
     // DRF silently ignores these two for a declared field, which leaves it open to clients. Here they apply.
     if (!derived && extras.readOnly) Object.assign(field, { readOnly: true, required: false });
     if (!derived && extras.writeOnly) field.writeOnly = true;
+    if (extras.readPermissionClasses) field.readPermissionClasses = extras.readPermissionClasses;
+    if (extras.writePermissionClasses) field.writePermissionClasses = extras.writePermissionClasses;
     // A hidden column, such as a password, is shown only if `fields` lists it or it has a field decorator.
     const unasked = derived && typeof listed !== 'object' && !field.readOnly && extras.writeOnly === undefined;
     if (unasked && scope.model.field(name)?.hidden) field.writeOnly = true;

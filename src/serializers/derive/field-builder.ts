@@ -6,9 +6,11 @@ import { makeField } from '../base/copy.js';
 import type { Field } from '../base/field.js';
 import { scopeOf, type ModelScope } from '../base/scope.js';
 import { Serializer } from '../classes/serializer.js';
+import { ListField } from '../fields/list-field.js';
 import { ReadOnlyField } from '../fields/special-fields.js';
 import { HyperlinkedIdentityField } from '../relations/hyperlinked-fields.js';
 import { PrimaryKeyRelatedField } from '../relations/primary-key-related-field.js';
+import { RelationIdField } from '../relations/relation-id-field.js';
 import { applyRules } from '../rules/apply-rules.js';
 import { columnRecipe, type FieldMapping } from './column-fields.js';
 import { visibleNames } from './field-names.js';
@@ -80,7 +82,13 @@ function propertyRecipe(derivation: Derivation, property: Column | Relation): Re
 function otherRecipe(derivation: Derivation, source: string): Recipe | undefined {
   const { model, prefix } = derivation.scope;
   if (model.embeddeds.includes(prefix + source)) return embeddedRecipe(derivation, `${prefix}${source}.`);
-  const { relation } = model.relationIds.find(({ name }) => name === source) ?? {};
+  const { relation, condition } = model.relationIds.find(({ name }) => name === source) ?? {};
+  if (relation && condition) {
+    const { target } = relation;
+    return relation.toMany
+      ? { type: ListField, options: { readOnly: true, child: new RelationIdField({ target }) } }
+      : { type: RelationIdField, options: { readOnly: true, allowNull: true, target } };
+  }
   if (relation) {
     const options = { readOnly: true, source: relation.name, many: relation.toMany, allowNull: relation.nullable };
     return { type: PrimaryKeyRelatedField, options };

@@ -30,8 +30,9 @@ export function relationRecipe(relation: Relation, relatedField: FieldClass): Re
     viewName: detailViewName(target),
   };
   const type = slugField ? SlugRelatedField : relatedField;
-  if (declared.editable === false || !foreignKey.every(isEditable)) return { type, options: asReadOnly(options) };
-  const optional = relation.hasForeignKey && (relation.nullable || foreignKey.every((column) => column.hasDefault));
+  if (declared.editable === false || !relation.ownKey.every(isEditable)) return { type, options: asReadOnly(options) };
+  const optional =
+    relation.hasForeignKey && (relation.nullable || relation.ownKey.every((column) => column.hasDefault));
   options.queryset = rowsOf(target);
   options.required = !(optional || declared.blank);
   options.allowEmpty = !relation.owning || (declared.blank ?? false);

@@ -11,6 +11,11 @@ const MEANINGS = new Map<unknown, boolean | null>([
   ['null', null],
 ]);
 
+/** What a form's text says, such as `on` for a ticked checkbox. */
+export function booleanSpeltBy(text: string): boolean | undefined {
+  return MEANINGS.get(text.toLowerCase()) ?? undefined;
+}
+
 export class BooleanFieldClass extends Field {
   static override defaultErrorMessages: ErrorMessages = messages.boolean;
 

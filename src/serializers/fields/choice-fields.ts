@@ -2,6 +2,7 @@ import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { Choice, FieldDescription } from '../base/field-description.js';
 import type { FieldOptions } from '../base/field-options.js';
 import { Field } from '../base/field.js';
+import { formChoices } from '../base/form-input.js';
 import { checkChosenItems } from '../base/list-input.js';
 import type { HtmlInput } from '../support/html-input.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
@@ -95,10 +96,9 @@ export class MultipleChoiceFieldClass extends ChoiceField {
     return { ...super.describeField(), type: 'multiple choice', jsonType: 'array', allowEmpty: this.allowEmpty };
   }
 
-  /** @internal A browser sends nothing when nothing is chosen. */
+  /** @internal */
   protected override getFormValue(form: HtmlInput): unknown {
-    const chosen = form.getList(this.wireName);
-    return chosen.length === 0 && this.root.partial ? undefined : chosen;
+    return formChoices(this, form);
   }
 }
 

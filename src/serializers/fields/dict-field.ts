@@ -2,9 +2,10 @@ import { types } from 'node:util';
 import { chain } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { FieldDescription } from '../base/field-description.js';
+import { checkReadable, formObject } from '../base/form-input.js';
 import { validateItems } from '../base/list-input.js';
 import { printItems } from '../show/output.js';
-import { formObject, isHtmlInput, type HtmlInput } from '../support/html-input.js';
+import { entriesOfPart, FormPart, isHtmlInput, type HtmlInput } from '../support/html-input.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
 import { isMapping, typeName } from '../support/values.js';
 import { ContainerField } from './container-field.js';
@@ -14,6 +15,10 @@ import { checkStorable } from './json-field.js';
 type Entries = [key: string, value: unknown][];
 
 function entriesOf(data: unknown): Entries | undefined {
+  if (data instanceof FormPart) {
+    const entries = entriesOfPart(data);
+    return Array.isArray(entries) ? entries : undefined;
+  }
   if (isHtmlInput(data)) return Array.from(data.keys(), (key) => [key, data.get(key)]);
   if (types.isMap(data)) return Array.from(data, ([key, value]) => [String(key), value]);
   return isMapping(data) ? Object.entries(data) : undefined;
@@ -28,6 +33,7 @@ export class DictFieldClass extends ContainerField {
   static override defaultErrorMessages: ErrorMessages = { ...messages.char, ...messages.dict };
 
   override toInternalValue(data: unknown): MaybePromise<Record<string, unknown>> {
+    if (data instanceof FormPart) checkReadable(this, entriesOfPart(data));
     const entries = entriesOf(data) ?? this.fail('not_a_dict', { input_type: typeName(data) });
     this.checkSize(entries.length);
     for (const [key] of entries) checkStorable(this, key);
@@ -55,9 +61,9 @@ export class DictFieldClass extends ContainerField {
     return { type: 'nested object', jsonType: 'object', allowEmpty: this.allowEmpty };
   }
 
-  /** @internal A form spells the entries `name.key`, and an empty dictionary as the bare name. */
+  /** @internal A form spells an empty dictionary as the bare name. */
   protected override getFormValue(form: HtmlInput): unknown {
-    return formObject(form, this.wireName) ?? (form.get(this.wireName) === undefined ? undefined : {});
+    return formObject(this, form) ?? (form.get(this.wireName) === undefined ? undefined : {});
   }
 
   /** @internal */

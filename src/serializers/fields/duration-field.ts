@@ -1,3 +1,4 @@
+import { Duration, parseDuration, type DurationParts } from '../../core/duration.js';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import type { ErrorDetail } from '../../http/error-detail.js';
 import type { FieldDescription } from '../base/field-description.js';
@@ -6,7 +7,6 @@ import { Field } from '../base/field.js';
 import { serializerSettings } from '../settings.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
 import { isNumeric } from '../support/values.js';
-import { Duration, parseDuration, type DurationParts } from '../temporal/duration.js';
 import { builtInField } from './field-decorator.js';
 
 export interface DurationFieldOptions extends FieldOptions {

@@ -6,6 +6,7 @@ import { writeJson } from '../../http/renderers/json-writer.js';
 import type { FieldDescription } from '../base/field-description.js';
 import type { FieldOptions } from '../base/field-options.js';
 import { Field } from '../base/field.js';
+import { otherKeys } from '../base/form-input.js';
 import { invalid } from '../support/errors.js';
 import type { HtmlInput } from '../support/html-input.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
@@ -57,10 +58,10 @@ export class JSONFieldClass extends Field {
     return { type: 'field', jsonType: this.binary ? 'string' : undefined };
   }
 
-  /** @internal */
+  /** @internal Keys such as `name[count]` are refused, since they would turn every number and boolean into text. */
   protected override getFormValue(form: HtmlInput): unknown {
-    const text = form.get(this.wireName);
-    return text === undefined ? undefined : new FormText(text);
+    const text = form.get(this.wireName) ?? form.get(`${this.wireName}{}`);
+    return text === undefined ? otherKeys(this, form)?.unreadable() : new FormText(text);
   }
 
   /** @internal */

@@ -1,9 +1,10 @@
 import type { MaybePromise } from '../../core/types.js';
 import type { ErrorDetail } from '../../http/error-detail.js';
 import type { FieldDescription } from '../base/field-description.js';
+import { formValues, listItemsOf } from '../base/form-input.js';
 import { validateItems } from '../base/list-input.js';
 import { printItems } from '../show/output.js';
-import { formList, listItemsOf, type HtmlInput } from '../support/html-input.js';
+import type { HtmlInput } from '../support/html-input.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
 import { typeName } from '../support/values.js';
 import { ContainerField, type ContainerFieldOptions } from './container-field.js';
@@ -44,15 +45,14 @@ export class ListFieldClass extends ContainerField {
     return { type: 'list', jsonType: 'array', minLength, maxLength, allowEmpty };
   }
 
-  /** @internal A form repeats the name, or numbers it as `tags[0]`. */
+  /** @internal */
   protected override getFormValue(form: HtmlInput): unknown {
-    const repeated = form.getList(this.wireName);
-    return repeated.length > 0 ? repeated : formList(form, this.wireName);
+    return formValues(this, form);
   }
 
   /** @internal */
   protected itemsIn(value: unknown): unknown[] | undefined {
-    return listItemsOf(value);
+    return listItemsOf(this, value);
   }
 
   /** @internal */

@@ -1,5 +1,6 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { isOverridden } from '../../core/overrides.js';
+import { relationWatchOf } from '../../orm/undeclared-relations.js';
 import type { FieldDescription } from '../base/field-description.js';
 import type { FieldDefault, FieldOptions } from '../base/field-options.js';
 import { Field, misdeclared, pathOf } from '../base/field.js';
@@ -57,6 +58,8 @@ const JSON_TYPES = new Map<unknown, FieldDescription['jsonType']>([
 
 export class SerializerMethodFieldClass extends Field {
   methodName: string;
+  /** @internal Each serializer has its own copy of the field, so this is looked up once for a list. */
+  private relationWatch: ReturnType<typeof relationWatchOf> | undefined = undefined;
 
   constructor(options: SerializerMethodFieldOptions = {}) {
     super({ ...options, source: '*', readOnly: true });
@@ -70,7 +73,11 @@ export class SerializerMethodFieldClass extends Field {
 
   override toRepresentation(instance: unknown): unknown {
     const serializer = this.parent as unknown as Record<string, (instance: unknown) => unknown>;
-    return serializer[this.methodName]?.(instance);
+    const { methodName } = this;
+    const watch = (this.relationWatch ??= relationWatchOf(this.runtime));
+    if (!watch) return serializer[methodName]?.(instance);
+    const place = `the relations option of the field '${this.fieldName}'`;
+    return watch.around(serializer, methodName, place, instance, () => serializer[methodName]?.(instance));
   }
 
   /** The declared property's type says what the method returns. */

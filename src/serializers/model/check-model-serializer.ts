@@ -19,6 +19,7 @@ export function checkModelSerializer(owner: Serializer): void {
   for (const field of owner.fieldSet.layout.fields) {
     const problem = misspeltSource(model, field) ?? wrongNumber(field) ?? unknownRoute(field);
     if (problem) throw misdeclared(field, problem);
+    (field as Field & { checkRoutes?(): void }).checkRoutes?.();
   }
   if (varies) return;
   planOf(owner, model);

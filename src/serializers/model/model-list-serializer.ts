@@ -10,6 +10,7 @@ import type { Serializer } from '../classes/serializer.js';
 import { requireKeyFields } from '../nested/nested-relations.js';
 import { RowFinder } from '../relations/row-finder.js';
 import { RowKey } from '../relations/row-key.js';
+import { noteSavedItems } from '../save/listed-rows.js';
 import { saveAll } from '../save/saving.js';
 import { isMapping } from '../support/values.js';
 import { expectedMatcher, expectRows, matchChanges, Matcher, validateAs } from '../validate/matching.js';
@@ -41,6 +42,15 @@ export class ModelListSerializer<Child extends Serializer = Serializer> extends 
     if (changes.some(({ instance }) => !instance))
       misuse(this, 'update() needs the key of one of the instances in each item.');
     return (await saveAll(this.child, changes)) as InstanceOf<Child>[];
+  }
+
+  /** @internal */
+  override wrapSave<T>(work: () => Promise<T>): Promise<T> {
+    return super.wrapSave(async () => {
+      const saved = await work();
+      noteSavedItems(this.child, saved as object[]);
+      return saved;
+    });
   }
 
   /** @internal */

@@ -10,6 +10,7 @@ import type { Attrs as AnyAttrs } from '../base/changes.js';
 import { databaseOfSerializer } from '../base/database-access.js';
 import type { Validator } from '../base/field-options.js';
 import type { Field } from '../base/field.js';
+import { withForcedValues } from '../base/forced-fields.js';
 import { Meta, metaOf } from '../base/meta.js';
 import { instanceOf, namedField, scopeOf, spellingsOf, type ModelScope } from '../base/scope.js';
 import { rootErrors } from '../base/serializer-errors.js';
@@ -30,6 +31,7 @@ import { modelSerializerSettings } from '../settings.js';
 import { attempt } from '../support/errors.js';
 import { isMapping } from '../support/values.js';
 import { reconcileIdColumns } from '../validate/id-columns.js';
+import { reconcileSharedKeys } from '../validate/shared-keys.js';
 import { uniqueTogetherValidators } from '../validators/unique-groups.js';
 import { checkModelSerializer } from './check-model-serializer.js';
 import { ModelListSerializer } from './model-list-serializer.js';
@@ -72,13 +74,15 @@ export class ModelSerializer<Entity extends object = object, Attrs = Partial<Ent
   }
 
   override toInternalValue(data: unknown): MaybePromise<Attrs> {
-    const { nested, idColumns, fixed } = writePlanOf(this as Serializer);
-    if (nested.length + idColumns.length + fixed.length === 0 || !isMapping(data)) return super.toInternalValue(data);
+    const { nested, idColumns, wideKeys, fixed } = writePlanOf(this as Serializer);
+    if (nested.length + idColumns.length + wideKeys.length + fixed.length === 0 || !isMapping(data))
+      return super.toInternalValue(data);
     const converted = chain(beginChildren(this as Serializer, nested, data), () => super.toInternalValue(data));
     return chain(converted, (attrs) => {
       const instance = instanceOf(this);
       if (instance) for (const source of fixed) delete (attrs as AnyAttrs)[source];
       reconcileIdColumns(idColumns, attrs as AnyAttrs, instance);
+      if (wideKeys.length > 0) reconcileSharedKeys(this.modelScope().model, wideKeys, attrs as AnyAttrs, instance);
       return attrs;
     });
   }
@@ -133,6 +137,11 @@ export class ModelSerializer<Entity extends object = object, Attrs = Partial<Ent
       if (property) for (const spelling of spellingsOf(property)) delete attrs[spelling];
     }
     return Object.assign(attrs, extra);
+  }
+
+  /** @internal */
+  override addForced(attrs: unknown): unknown {
+    return withForcedValues(this as Serializer, attrs as AnyAttrs);
   }
 
   /** @internal */

@@ -15,6 +15,8 @@ export interface NestedRelation {
   /** The children's foreign key to their parent, if that is what links them. */
   readonly back: Relation | undefined;
   readonly deletesMissing: boolean;
+  /** The entity says to leave such rows alone, and the field does not say otherwise. */
+  readonly keepsMissing: boolean;
 }
 
 export function isWritableNested(field: Field): boolean {
@@ -38,7 +40,8 @@ function describe(model: Model, field: Field): NestedRelation {
   if (onMissing !== 'detach' && onMissing !== 'delete')
     throw misdeclared(field, "set onMissing to 'detach' or 'delete'.");
   const back = relation.inverse?.hasForeignKey ? relation.inverse : undefined;
-  return { field, child, relation, back, deletesMissing: onMissing === 'delete' };
+  const keepsMissing = relation.keepsOrphans && (field.fieldOptions as NestedOptions).onMissing === undefined;
+  return { field, child, relation, back, deletesMissing: onMissing === 'delete', keepsMissing };
 }
 
 export function requireKeyFields(

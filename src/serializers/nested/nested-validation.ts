@@ -5,15 +5,16 @@ import type { Relation } from '../../orm/model.js';
 import { loadSelection } from '../../orm/reads/load-selection.js';
 import { selectionOfPaths, type Selection } from '../../orm/selection.js';
 import { Field } from '../base/field.js';
-import { instanceOf, scopeOf, spellingsOf, type ModelScope } from '../base/scope.js';
+import { instanceOf, scopeOf, type ModelScope } from '../base/scope.js';
 import { nonFieldErrors } from '../base/serializer-errors.js';
 import { serializerIn, type Serializer } from '../classes/serializer.js';
-import { RowKey } from '../relations/row-key.js';
+import { printKey } from '../relations/key-values.js';
 import { detailFor, invalid } from '../support/errors.js';
 import { modelMessages } from '../support/messages.js';
 import { isMapping } from '../support/values.js';
 import { expectedRows, expectRows, foreseenInstance, keyFieldsOf, Matcher, validateAs } from '../validate/matching.js';
 import { requireKeyFields, type NestedRelation } from './nested-relations.js';
+import { closeParentLink } from './parent-links.js';
 import { parentStateOf, placeholderFor, type ParentState } from './parent-state.js';
 
 const MAX_KEYS_SHOWN = 20;
@@ -94,7 +95,7 @@ function leavingKeys(
   return new Set(matcher.rows.filter((row) => !staying.has(row)).map((row) => relation.target.identify(row)));
 }
 
-/** Makes the child's own field for its parent read-only, since the parent is the object that it is nested in. */
+/** Tells the child, once in a validation, that its parent is the object that it is nested in. */
 function linkToParent(nested: NestedRelation): ParentState {
   const { field, child, back } = nested;
   const state = parentStateOf(child);
@@ -102,8 +103,7 @@ function linkToParent(nested: NestedRelation): ParentState {
   state.nested = nested;
   if (field !== child && !field.validators.includes(checkLeftOut)) field.validators.push(checkLeftOut);
   if (!back) return state;
-  const own = child.fieldSet.all().filter(({ source }) => spellingsOf(back).includes(source));
-  for (const link of own) Object.assign(link, { readOnly: true, required: false });
+  const own = closeParentLink(nested);
   state.parentFields.push(...(own.length > 0 ? own : [impliedLink(child, back)]));
   return state;
 }
@@ -150,12 +150,15 @@ function refuseOrphans(child: Field, nested: NestedRelation, rows: readonly obje
 
 function orphanError(
   field: Field,
-  { back, deletesMissing, relation }: NestedRelation,
+  { back, deletesMissing, keepsMissing, relation }: NestedRelation,
   rows: readonly object[],
 ): ErrorDetail | undefined {
-  if (rows.length === 0 || deletesMissing || !back || back.nullable) return undefined;
-  const key = RowKey.of(relation.target, ['pk']);
-  const shown = rows.slice(0, MAX_KEYS_SHOWN).map((row) => key.read(row).join('/'));
-  const keys = [...shown, ...(rows.length > MAX_KEYS_SHOWN ? ['…'] : [])].join(', ');
+  if (rows.length === 0 || deletesMissing || keepsMissing || !back || back.nullable) return undefined;
+  const { primaryKey } = relation.target;
+  // The keys are a part of what the field's permissions guard.
+  const shown = rows
+    .slice(0, field.readPermissionClasses ? 0 : MAX_KEYS_SHOWN)
+    .map((row) => primaryKey.map((column) => printKey(column, column.get(row))).join('/'));
+  const keys = [...shown, ...(rows.length > shown.length ? ['…'] : [])].join(', ');
   return detailFor(field, modelMessages.leftOut, 'left_out', { keys });
 }

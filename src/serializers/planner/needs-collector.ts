@@ -36,7 +36,8 @@ export class NeedsCollector {
 
   private addField(field: Field, needs: Needs, prefix: string): void {
     for (const path of field.fieldOptions.relations ?? []) addDeclared(pathOf(field), needs, prefix + path);
-    if (isOverridden(field, 'getAttribute') || field.fieldRules?.toPlain) needs.entity = true;
+    const seesRow = isOverridden(field, 'getAttribute') || field.fieldRules?.toPlain || field.readPermissionClasses;
+    if (seesRow) needs.entity = true;
     this.follow(field.sourceAttrs, needs, prefix, field);
   }
 

@@ -11,7 +11,8 @@ export class Needs {
   constructor(readonly model: Model) {}
 
   addColumn(column: Column): void {
-    if (!column.primary) this.columns.add(column);
+    // Under a collation, a foreign key may spell this key in another way than its own row does.
+    if (!column.primary || column.hasCollation) this.columns.add(column);
   }
 
   /** What the related objects need. It starts as only their keys. */

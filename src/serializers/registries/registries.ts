@@ -1,5 +1,6 @@
 import type { ExcludeOptions, ExposeOptions, TransformFnParams, TransformOptions } from 'class-transformer';
 import { getMetadataStorage, IsString, type ValidationArguments } from 'class-validator';
+import { withRuleName } from '../../core/peer-versions.js';
 import { sourceOf } from '../../core/spelling.js';
 import type { AbstractClass, Class } from '../../core/types.js';
 import { transformerStorage } from './transformer-storage.js';
@@ -49,7 +50,7 @@ function rulesByClass(): Map<unknown, Rule[]> {
 
 /** class-validator's own look-up scans every class, and drops a parent's rules where a subclass has any. */
 function ownRules(type: AbstractClass): readonly Rule[] {
-  return rulesByClass().get(type) ?? [];
+  return rulesByClass().get(type)?.map(withRuleName) ?? [];
 }
 
 function codeOf({ constraintCls }: Rule): string | undefined {

@@ -1,9 +1,11 @@
 import { chain } from '../../core/maybe-promise.js';
 import { markBuiltIn } from '../../core/overrides.js';
 import type { Column } from '../../orm/model.js';
+import { acceptKey } from '../../orm/writes/scoped-links.js';
 import type { FieldOwner } from '../base/field-owner.js';
 import type { Field } from '../base/field.js';
 import { markScalar } from '../base/scalar-fields.js';
+import { scopeOf } from '../base/scope.js';
 import { printKey } from './key-values.js';
 import { PrimaryKeyRelatedField, type PrimaryKeyRelatedFieldOptions } from './primary-key-related-field.js';
 import type { Rows } from './queryset-option.js';
@@ -37,13 +39,21 @@ export class ForeignKeyField extends PrimaryKeyRelatedField {
   }
 
   override toInternalValue(data: unknown): unknown {
-    return chain(super.toInternalValue(data), (row) => this.referenced.get(row as object));
+    return chain(super.toInternalValue(data), (row) => {
+      const key = this.referenced.get(row as object);
+      const { database, model } = scopeOf(this.parent) ?? {};
+      const column = database?.rules && model?.column(this.column.name)?.references;
+      if (column) acceptKey(database, column, key);
+      return key;
+    });
   }
 
   override toRepresentation(key: unknown): unknown {
     // A form's choices are rows.
-    const isRow = typeof key === 'object' && this.referenced.get(key as object) !== undefined;
-    return printKey(this.column, isRow ? this.referenced.get(key as object) : key);
+    const { entityClass } = this.referenced.model;
+    const mayBeRow = this.column.hasTransformer && entityClass ? key instanceof entityClass : typeof key === 'object';
+    const value = mayBeRow ? this.referenced.get(key as object) : undefined;
+    return value === undefined ? printKey(this.column, key) : printKey(this.referenced, value);
   }
 
   protected override lookupPath(): string {

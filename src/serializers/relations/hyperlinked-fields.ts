@@ -3,16 +3,18 @@ import { chain } from '../../core/maybe-promise.js';
 import { isOverridden } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { DrfRequest } from '../../http/request.js';
-import { NoReverseMatch, reverse, urlResolverOf, type ResolvedUrl, type UrlArgument } from '../../http/url-resolver.js';
+import { NoReverseMatch, reverse, urlResolverOf, type ResolvedUrl } from '../../http/url-resolver.js';
 import { DoesNotExist } from '../../orm/errors.js';
+import type { Column } from '../../orm/model.js';
 import { followPath } from '../base/attribute.js';
 import type { FieldDescription } from '../base/field-description.js';
 import { misdeclared, pathOf } from '../base/field.js';
 import { scopeOf } from '../base/scope.js';
 import { builtInField } from '../fields/field-decorator.js';
 import { modelMessages, type ErrorMessages } from '../support/messages.js';
-import { typeName } from '../support/values.js';
-import { parseKey } from './key-values.js';
+import { isMapping, typeName } from '../support/values.js';
+import { KeyInPath, keyTextOf, parseKeyText } from './key-text.js';
+import { printKey } from './key-values.js';
 import { RelatedField, type RelatedFieldOptions } from './related-field.js';
 import type { RowKey } from './row-key.js';
 
@@ -43,20 +45,22 @@ export class HyperlinkedRelatedFieldClass extends RelatedField {
     this.format = options?.format;
   }
 
-  /** The link to an object. Override it, with `getObject()`, for a route that has several parameters. */
+  /** The link to an object. Override it, with `getObject()`, for a route whose parameters are not just its lookup. */
   getUrl(
     object: object,
     viewName: string,
     request: DrfRequest | undefined,
     format: string | undefined,
   ): MaybePromise<string | null> {
-    const value =
-      this.lookupField === 'pk'
-        ? this.modelOf(object).primaryKey[0]?.get(object)
-        : followPath(object, this.lookupField.split('.'));
-    return chain(value, (found) => {
-      if (found == null || found === '') return null;
-      return reverse(viewName, { kwargs: { [this.lookupUrlKwarg]: found as UrlArgument }, request, format });
+    return chain(this.argumentsFor(object, viewName), (kwargs) => {
+      const texts = Object.values(kwargs ?? {});
+      // A client would resolve a segment of one or two dots, however they are escaped.
+      if (!kwargs || texts.some((text) => /^\.{0,2}$/.test(text))) return null;
+      const url = reverse(viewName, { kwargs, request, format });
+      // A value such as `recent` may be the path of an action, which would answer in the object's place.
+      const resolver = urlResolverOf(this.runtime);
+      const match = texts.some((text) => resolver.hasSegment(text)) ? this.resolve(url) : undefined;
+      return match && Object.keys(kwargs).some((name) => !(name in match.kwargs)) ? null : url;
     });
   }
 
@@ -120,9 +124,11 @@ export class HyperlinkedRelatedFieldClass extends RelatedField {
   }
 
   /** @internal */
-  protected override keyIn(kwargs: unknown, { parts: [part] }: RowKey): unknown[] | undefined {
-    const value = part && parseKey(part.column, (kwargs as ResolvedUrl['kwargs'])[this.lookupUrlKwarg]);
-    return value === undefined ? undefined : [value];
+  protected override keyIn(data: unknown, { parts }: RowKey): unknown[] | undefined {
+    const kwargs = data as ResolvedUrl['kwargs'];
+    const columns = parts.map(({ column }) => column);
+    if (this.lookupField !== 'pk' || columns.length === 1) return parseKeyText(columns, kwargs[this.lookupUrlKwarg]);
+    return new KeyInPath(columns, Object.keys(kwargs), this.lookupUrlKwarg).read(kwargs);
   }
 
   /** @internal */
@@ -132,15 +138,28 @@ export class HyperlinkedRelatedFieldClass extends RelatedField {
     super.checkField();
     const { relatedModel: model, lookupField } = this;
     if (!model || isOverridden(this, 'getUrl')) return;
-    if (lookupField === 'pk' && model.primaryKey.length > 1) {
-      throw misdeclared(
-        this,
-        `${model.name} has a composite key. Set a lookupField, or override getUrl() and getObject().`,
-      );
-    }
+    if (lookupField === 'pk' && model.primaryKey.length > 1) return;
     if (!model.findPath(lookupField) && !(lookupField in model.sample)) {
       throw misdeclared(this, `${model.name} has no '${lookupField}'. Correct the lookupField.`);
     }
+  }
+
+  /** @internal The route's arguments for an object. None if it lacks a value. */
+  private argumentsFor(object: object, viewName: string): MaybePromise<Record<string, string> | undefined> {
+    const { lookupField, lookupUrlKwarg } = this;
+    const only = (value: unknown) => (value == null ? undefined : { [lookupUrlKwarg]: String(value) });
+    if (lookupField === 'pk') {
+      const { primaryKey } = this.modelOf(object);
+      const partOf = (column: Column | undefined) => printKey(column, column?.get(object));
+      if (primaryKey.length < 2) return only(partOf(primaryKey[0]));
+      const parameters = urlResolverOf(this.runtime).parametersOf(viewName);
+      return new KeyInPath(primaryKey, parameters, lookupUrlKwarg).write(partOf);
+    }
+    const path = this.relatedModel?.findPath(lookupField);
+    const related = path && !path.column ? path.relations.at(-1)?.target.primaryKey : undefined;
+    return chain(followPath(object, lookupField.split('.')), (value) =>
+      only(related && isMapping(value) ? keyTextOf(related, value) : printKey(path?.column, value)),
+    );
   }
 
   /** @internal */

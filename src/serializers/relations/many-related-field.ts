@@ -4,9 +4,10 @@ import type { MaybePromise } from '../../core/types.js';
 import { copyFor } from '../base/copy.js';
 import type { Choice, FieldDescription } from '../base/field-description.js';
 import { Field } from '../base/field.js';
+import { formChoices } from '../base/form-input.js';
 import { checkChosenItems, checkTotal, chosenItemsOf, itemLimit } from '../base/list-input.js';
 import { printItems } from '../show/output.js';
-import type { HtmlInput } from '../support/html-input.js';
+import { UnreadableKey, type HtmlInput } from '../support/html-input.js';
 import { messages, type ErrorMessages } from '../support/messages.js';
 import type { RelatedField, RelatedFieldOptions } from './related-field.js';
 
@@ -55,10 +56,12 @@ export class ManyRelatedField extends Field {
     return { type: 'field', jsonType: 'array', allowEmpty: this.allowEmpty };
   }
 
-  /** @internal A form sends nothing for a multiple choice in which nothing is chosen. */
+  /** @internal */
   protected override getFormValue(form: HtmlInput): unknown {
-    const values = form.getList(this.wireName);
-    return values.length === 0 && this.root.partial ? undefined : values;
+    const values = formChoices(this, form);
+    if (!Array.isArray(values)) return values;
+    const items = values.map((value) => this.childRelation.fromFormValue(value));
+    return items.find((item) => item instanceof UnreadableKey) ?? items;
   }
 
   /** @internal */

@@ -2,11 +2,14 @@ import { chain } from '../../core/maybe-promise.js';
 import type { Column } from '../../orm/model.js';
 import type { FieldDescription } from '../base/field-description.js';
 import type { Field } from '../base/field.js';
+import { fromJsonText } from '../base/form-input.js';
 import { builtInField } from '../fields/field-decorator.js';
 import { invalid } from '../support/errors.js';
+import { FormPart, itemsOfPart } from '../support/html-input.js';
 import { modelMessages, type ErrorMessages } from '../support/messages.js';
 import { typeName } from '../support/values.js';
-import { displayKey, isWrongType, parseKey, printKey } from './key-values.js';
+import { splitKey } from './key-text.js';
+import { describeKey, displayKey, isWrongType, parseKey, printBigint, printKey } from './key-values.js';
 import { RelatedField, type RelatedFieldOptions } from './related-field.js';
 import type { RowKey } from './row-key.js';
 
@@ -41,7 +44,15 @@ export class PrimaryKeyRelatedFieldClass extends RelatedField {
   override describeField(): FieldDescription {
     const [column, ...others] = this.relatedModel?.primaryKey ?? [];
     if (this.pkField || !column) return { ...this.pkField?.describeField(), type: 'field' };
-    return others.length > 0 ? { type: 'field', jsonType: 'array' } : describeKey(column);
+    return others.length > 0 ? describeParts([column, ...others]) : describeKey(column);
+  }
+
+  /** @internal A form spells a composite key as its URL does, as JSON text, or part by part. */
+  override fromFormValue(value: unknown): unknown {
+    if (this.pkField || (this.relatedModel?.primaryKey.length ?? 1) < 2) return super.fromFormValue(value);
+    if (value instanceof FormPart) return itemsOfPart(value);
+    const parsed = fromJsonText(this, value);
+    return typeof parsed === 'string' && parsed !== '' ? splitKey(parsed) : parsed;
   }
 
   /** @internal */
@@ -73,9 +84,14 @@ export class PrimaryKeyRelatedFieldClass extends RelatedField {
   /** @internal */
   private keyOf(related: object): unknown {
     const { primaryKey } = this.relatedModel ?? this.modelOf(related);
-    if (primaryKey.length > 1) return primaryKey.map((column) => printKey(column, column.get(related)));
-    const column = primaryKey[0] as Column;
-    return printKey(column, column.get(related)) ?? null;
+    if (primaryKey.length > 1) return primaryKey.map((column) => this.partOf(column, related));
+    return this.partOf(primaryKey[0] as Column, related) ?? null;
+  }
+
+  /** @internal A `pkField` converts the entity's value itself. */
+  private partOf(column: Column, related: object): unknown {
+    const value = column.get(related);
+    return this.pkField ? printBigint(column.kind, value) : printKey(column, value);
   }
 
   /** @internal */
@@ -84,7 +100,7 @@ export class PrimaryKeyRelatedFieldClass extends RelatedField {
     const { column } = parts[0] as RowKey['parts'][number];
     const wrong = parts.length > 1 ? !Array.isArray(data) : typeof data === 'boolean' || isWrongType(column, data);
     if (wrong) this.fail('incorrect_type', { data_type: typeName(data) });
-    if (parts.length === 1 && column.kind === 'uuid' && isBadUuid(column, data)) {
+    if (parts.length === 1 && column.kind === 'uuid' && !column.hasTransformer && isBadUuid(column, data)) {
       throw invalid([this.errorDetail('invalid_uuid', { value: displayKey(data) }, 'invalid')]);
     }
     return this.fail('does_not_exist', { pk_value: displayKey(data) });
@@ -95,11 +111,16 @@ export class PrimaryKeyRelatedFieldClass extends RelatedField {
 export const PrimaryKeyRelatedField = builtInField(PrimaryKeyRelatedFieldClass, { scalar: true });
 export type PrimaryKeyRelatedField = PrimaryKeyRelatedFieldClass;
 
-/** What a schema says of a key that is held in this column. */
-export function describeKey({ kind }: Column): FieldDescription {
-  if (kind === 'integer' || kind === 'bigint') return { type: 'field', jsonType: 'integer' };
-  if (kind === 'uuid') return { type: 'field', jsonType: 'string', format: 'uuid' };
-  return kind === 'string' || kind === 'text' ? { type: 'field', jsonType: 'string' } : { type: 'field' };
+function describeParts(columns: readonly Column[]): FieldDescription {
+  const types = new Set(columns.map((column) => describeKey(column).jsonType));
+  const [first, ...others] = [...types].map((type) => ({ type }));
+  const items = types.has(undefined) ? {} : others.length > 0 ? { anyOf: [first, ...others] } : first;
+  const { length } = columns;
+  return {
+    type: 'field',
+    jsonType: 'array',
+    schema: { type: 'array', items, minItems: length, maxItems: length } as never,
+  };
 }
 
 /** Django reads a whole number as a UUID's 128 bits. */

@@ -2,19 +2,24 @@ import { isDeepStrictEqual } from 'node:util';
 import type { ObjectLiteral } from 'typeorm';
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { isOverridden, markBuiltIn } from '../../core/overrides.js';
+import { reportMistake } from '../../core/strict-checks.js';
 import type { MaybePromise } from '../../core/types.js';
 import { findDatabase } from '../../orm/databases.js';
-import type { Model } from '../../orm/model.js';
+import type { Model, Relation } from '../../orm/model.js';
 import type { QuerySet } from '../../orm/query-set.js';
-import { mergeSelections } from '../../orm/selection.js';
+import { mergeSelections, selectionOfPaths } from '../../orm/selection.js';
 import type { EntityType } from '../../orm/types.js';
 import { makeField } from '../base/copy.js';
+import { relationsBeyond } from '../base/declared-relations.js';
 import type { Choice } from '../base/field-description.js';
 import type { FieldOptions } from '../base/field-options.js';
 import { Field, misdeclared, pathOf } from '../base/field.js';
+import { otherKeys } from '../base/form-input.js';
 import { modelPathOf, namedField } from '../base/scope.js';
 import { remembered } from '../base/validation-memory.js';
 import { modelSerializerSettings } from '../settings.js';
+import { FormPart, type HtmlInput } from '../support/html-input.js';
+import { keyKindOf, printKey } from './key-values.js';
 import { ManyRelatedField } from './many-related-field.js';
 import { isChooser, resolveQueryset, type QuerysetOption, type Rows } from './queryset-option.js';
 import { RowFinder } from './row-finder.js';
@@ -90,11 +95,22 @@ export class RelatedField<Entity extends object = ObjectLiteral> extends Field {
     if (toString !== Object.prototype.toString && toString.call(instance) !== '[object Object]')
       return String(instance);
     const model = this.modelOf(instance);
-    return `${model.name} object (${RowKey.of(model, ['pk']).read(instance).join(', ')})`;
+    return `${model.name} object (${model.primaryKey.map((column) => String(printKey(column, column.get(instance)))).join(', ')})`;
   }
 
   override runValidation(data: unknown): unknown {
     return super.runValidation(data === '' ? null : data);
+  }
+
+  /** @internal */
+  protected override getFormValue(form: HtmlInput): unknown {
+    const value = super.getFormValue(form);
+    return this.fromFormValue(value === undefined ? otherKeys(this, form) : value);
+  }
+
+  /** @internal The input that a form's text, or its keys under one name, stand for. */
+  fromFormValue(value: unknown): unknown {
+    return value instanceof FormPart ? value.unreadable() : value;
   }
 
   /** @internal The name on the related model whose value the output shows. Without one, it needs the whole entity. */
@@ -139,7 +155,10 @@ export class RelatedField<Entity extends object = ObjectLiteral> extends Field {
     if (last.finder && isDeepStrictEqual(queryset, last.queryset)) return last.finder;
     const rows = resolveQueryset(queryset, this);
     last.queryset = queryset;
-    return (last.finder = new RowFinder(this.shownRows(rows), RowKey.of(rows.model, [this.lookupPath() as string])));
+    const [shown, declared] = [this.shownRows(rows), relationsBeyond(this)];
+    const beyond = declared.length > 0 && selectionOfPaths(rows.model, declared);
+    const loaded = beyond ? shown.withSelection(mergeSelections(beyond, shown.state.selection ?? beyond)) : shown;
+    return (last.finder = new RowFinder(loaded, RowKey.of(rows.model, [this.lookupPath() as string])));
   }
 
   /** @internal The model of a related object. */
@@ -159,6 +178,7 @@ export class RelatedField<Entity extends object = ObjectLiteral> extends Field {
     }
     if (this.relatedModel) return;
     const path = modelPathOf(this);
+    checkKeyTransformers(this, path?.column?.relation ?? path?.relations.at(-1));
     const target = path?.column ? path.column.relation?.target : path?.relations.at(-1)?.target;
     const fixed = this.queryset && !isChooser(this.queryset) ? resolveQueryset(this.queryset, this) : undefined;
     fixed?.check();
@@ -185,4 +205,16 @@ markBuiltIn(RelatedField);
 
 function hasQueryset(field: RelatedField<object>): boolean {
   return Boolean(field.queryset) || isOverridden(field, 'getQueryset');
+}
+
+/** TypeORM converts a foreign key that has a property by that property's transformer alone. */
+function checkKeyTransformers(field: Field, relation: Relation | undefined): void {
+  for (const { near, far } of relation?.hasForeignKey ? relation.link.pairs : []) {
+    if (near.implicit || near.hasTransformer || !far.hasTransformer) continue;
+    if (far.held?.form === 'alike' || /^(integer|bigint)$/.test(keyKindOf(far))) continue;
+    reportMistake(
+      field.runtime,
+      `${near.model.name}.${near.name} refers to ${far.model.name}.${far.name}, which has a transformer. Give it the same one.`,
+    );
+  }
 }

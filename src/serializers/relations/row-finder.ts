@@ -2,6 +2,7 @@ import { chunks } from '../../core/chunks.js';
 import { fastPaths } from '../../core/fast-paths.js';
 import type { MaybePromise } from '../../core/types.js';
 import { allOf, anyOf, lookup, type Condition, type Lookup } from '../../orm/conditions.js';
+import { foldText } from '../../orm/values/fold-text.js';
 import type { Rows } from './queryset-option.js';
 import type { RowKey } from './row-key.js';
 
@@ -70,19 +71,15 @@ export class RowFinder {
       const id = this.key.identify(this.key.read(row));
       byId.set(id, [...(byId.get(id) ?? []).slice(0, 1), row]);
     }
+    // A row that no value resembles was found by one of them all the same.
+    const asked = new Set(ids.some((id) => !byId.has(id)) ? ids.map(foldText) : []);
+    const hasStray = asked.size > 0 && [...byId.keys()].some((id) => !asked.has(foldText(id)));
     let resembled: Set<string> | undefined;
     for (const id of ids) {
       const equal = byId.get(id);
-      if (!equal && (resembled ??= new Set([...byId.keys()].map(fold))).has(fold(id))) this.unsure.add(id);
+      if (!equal && (hasStray || (resembled ??= new Set([...byId.keys()].map(foldText))).has(foldText(id))))
+        this.unsure.add(id);
       else this.found.set(id, equal ?? []);
     }
   }
-}
-
-/** Removes what a collation may ignore: case, accents and spaces. */
-function fold(text: string): string {
-  return text
-    .normalize('NFKD')
-    .replace(/[\p{M} ]/gu, '')
-    .toUpperCase();
 }

@@ -3,27 +3,35 @@ import { wireName } from '../../core/naming.js';
 import type { Column } from '../../orm/model.js';
 import { followPath } from '../base/attribute.js';
 import type { FieldDescription } from '../base/field-description.js';
-import { misdeclared } from '../base/field.js';
+import { misdeclared, type Field } from '../base/field.js';
+import { remembered } from '../base/validation-memory.js';
 import { builtInField } from '../fields/field-decorator.js';
 import { modelMessages, type ErrorMessages } from '../support/messages.js';
-import { displayKey, isWrongType, parseKey, printKey } from './key-values.js';
-import { describeKey } from './primary-key-related-field.js';
+import { describeKey, displayKey, isWrongType, parseKey, printKey } from './key-values.js';
+import { checkNewSlug, MissingSlugs } from './missing-slugs.js';
 import { RelatedField, type RelatedFieldOptions } from './related-field.js';
 import type { RowKey } from './row-key.js';
 
 export interface SlugRelatedFieldOptions extends RelatedFieldOptions {
   /** The related entity's property that stands for it, or a dotted path to one. It should be unique. */
   slugField: string;
+  /**
+   * Creates a row for a slug that has none, when the serializer saves. A function gives the new row's other values, and
+   * may refuse the slug with a `ValidationError`.
+   */
+  createMissing?: boolean | ((slug: string, field: Field) => object | Promise<object>);
 }
 
 export class SlugRelatedFieldClass extends RelatedField {
   static override defaultErrorMessages: ErrorMessages = modelMessages.slug;
 
   declare slugField: string;
+  declare createMissing: NonNullable<SlugRelatedFieldOptions['createMissing']>;
 
   constructor(options: SlugRelatedFieldOptions) {
     super(options);
     this.slugField = options?.slugField;
+    this.createMissing = options?.createMissing ?? false;
   }
 
   override toInternalValue(data: unknown): unknown {
@@ -31,10 +39,7 @@ export class SlugRelatedFieldClass extends RelatedField {
       if (rows.length === 1) return rows[0];
       const wrong = this.finder().key.parts.some(({ column }) => isWrongType(column, data));
       if (wrong || rows.length > 1) this.fail('invalid');
-      return this.fail('does_not_exist', {
-        slug_name: wireName(this.runtime, this.slugField),
-        value: displayKey(data),
-      });
+      return this.createMissing ? this.missingRow(data) : this.refuseMissing(data);
     });
   }
 
@@ -73,6 +78,25 @@ export class SlugRelatedFieldClass extends RelatedField {
     if (model && !model.findPath(this.shownPath()) && !(first in model.sample)) {
       throw misdeclared(this, `${model.name} has no '${this.slugField}'. Correct the slugField.`);
     }
+    if (this.createMissing && model && !model.column(this.shownPath())?.insertable) {
+      throw misdeclared(this, `createMissing needs a slugField that is a column of ${model.name} itself.`);
+    }
+  }
+
+  /** @internal */
+  private refuseMissing(slug: unknown): never {
+    return this.fail('does_not_exist', { slug_name: wireName(this.runtime, this.slugField), value: displayKey(slug) });
+  }
+
+  /** @internal The entity for a row that saving will create. */
+  private missingRow(data: unknown): unknown {
+    const { createMissing } = this;
+    const finder = this.finder();
+    const [slug] = this.keyIn(data, finder.key) ?? this.fail('invalid');
+    checkNewSlug(this, finder.key.parts[0]?.column as Column, slug);
+    const missing = remembered(this, finder, () => new MissingSlugs(this, finder, (late) => this.refuseMissing(late)));
+    const others = typeof createMissing === 'function' ? createMissing(String(slug), this) : {};
+    return chain(others, (values) => missing.entityFor(slug, values));
   }
 
   /** @internal */

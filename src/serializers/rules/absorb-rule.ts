@@ -1,3 +1,6 @@
+import { languageOf } from '../../core/active-language.js';
+import type { Runtime } from '../../core/runtime.js';
+import { translatePart } from '../../core/translate.js';
 import type { FieldDescription } from '../base/field-description.js';
 import type { Field } from '../base/field.js';
 import { CharField } from '../fields/char-field.js';
@@ -25,15 +28,20 @@ export function tighten<T extends Limits>(current: Limits, added: T): T {
 
 /** Makes a rule's own message, if it has one, the field's message for these codes. */
 export function useRuleMessage(field: Field, rule: Rule, codes: readonly string[]): void {
-  if (!rule.message) return;
+  const { message, propertyName } = rule;
+  if (!message) return;
   const args = argumentsFor(rule, field, '{input}');
-  const text = typeof rule.message === 'function' ? rule.message({ ...args, value: '' }) : rule.message;
+  const template = () => (typeof message === 'function' ? message({ ...args, value: '' }) : message);
+  const english = template();
   for (const code of codes) {
-    field.errorMessages[code] ??= fillTokens(
-      text,
-      code === 'invalid_choice' ? args : { ...args, value: '' },
-      rule.propertyName,
-    );
+    const fill = (text: string) =>
+      fillTokens(text, code === 'invalid_choice' ? args : { ...args, value: '' }, propertyName);
+    field.errorMessages[code] ??= fill(english);
+    if (fill(english) === message) continue;
+    // Catalogues know the text with its tokens, and a function may call `gettext()`.
+    const word = (runtime: Runtime) => languageOf(runtime) && fill(translatePart(runtime, template()));
+    const wordings = new Map(field.fieldRules?.wordings).set(fill(english), word);
+    field.fieldRules = { property: propertyName, ...field.fieldRules, wordings };
   }
 }
 

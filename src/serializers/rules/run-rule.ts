@@ -15,6 +15,7 @@ import { detailFor, invalid } from '../support/errors.js';
 import { messages } from '../support/messages.js';
 import { display } from '../support/values.js';
 import { counterpartOf, isBuiltIn } from './counterparts.js';
+import { standInFor } from './stand-ins.js';
 
 /** What a class-validator constraint gets as its second argument when a serializer runs it. */
 export interface ConstraintArguments extends ValidationArguments {
@@ -55,7 +56,8 @@ function complaint(rule: Rule, constraint: ValidatorConstraintInterface, args: C
   const wording = counterpartOf(rule)?.word?.(args.constraints, args.value);
   if (wording && !rule.message) return detailFor(field, wording.text, wording.code, wording.params);
   const own = typeof rule.message === 'function' ? rule.message(args) : rule.message;
-  const text = translate(field.runtime, own || constraint.defaultMessage?.(args) || messages.rule.invalid);
+  const english = own || constraint.defaultMessage?.(args) || messages.rule.invalid;
+  const text = (own ? undefined : standInFor(field.runtime, rule, english)) ?? translate(field.runtime, english);
   const registered = getMetadataStorage().getTargetValidatorConstraints(rule.constraintCls as Class)[0]?.name;
   const code = wording?.code ?? snakeCase(registered ?? rule.name ?? 'invalid');
   return new ErrorDetail(fillTokens(text, args, field.wireName || (field.parent?.wireName ?? '')), code);

@@ -24,9 +24,11 @@ const byLayout = new WeakMap<object, { model: Model; candidates: readonly Candid
  */
 export function deferKeyChecks(given: BaseSerializer): void {
   const serializer = given as Serializer;
-  const model = scopeOf(serializer)?.model;
+  const { database, model } = scopeOf(serializer) ?? {};
   const layout = model && serializer.fieldSet.cacheKey;
   if (!fastPaths.deferredKeyChecks || !layout || serializer.instance || serializer.validators.length > 0) return;
+  // Forced values make some fields read-only, and only in some requests.
+  if (!database || database.rules?.covers(model)) return;
   let known = byLayout.get(layout);
   if (known?.model !== model) byLayout.set(layout, (known = { model, candidates: candidatesOf(serializer, model) }));
   // Subscribers can be added at any time, and a hook can be an arrow function.
@@ -36,14 +38,16 @@ export function deferKeyChecks(given: BaseSerializer): void {
   const presumed = new Map<PrimaryKeyRelatedField, unknown>();
   for (const [index, { target }] of deferred) {
     const field = fields[index] as PrimaryKeyRelatedField;
-    field.presumeRow = (data) => {
+    const presumeRow = (data: unknown) => {
       const key = field.keyIn(data, RowKey.of(target, ['pk']));
       if (!key) return undefined;
       presumed.set(field, data);
       return uncheckedRow(target, key[0]);
     };
+    // V8 would put a function that is assigned straight to a property in its old space, and keep the request with it.
+    field.presumeRow = presumeRow;
   }
-  serializer.serializerState.checkDeferredKeys = (errors) => checkNow(fields, presumed, errors);
+  serializer.serializerState.checkDeferredKeys = checkNow.bind(undefined, fields, presumed);
 }
 
 /** Makes the lookups that were put off. A missing row's message joins the other errors, in the order of the fields. */

@@ -1,4 +1,5 @@
 import { deleteMany, updateMany } from '../../orm/writes/index.js';
+import { checkParent } from '../../orm/writes/scoped-writes.js';
 import type { Attrs, Change } from '../base/changes.js';
 import { scopeOf, type ModelScope } from '../base/scope.js';
 import type { Serializer } from '../classes/serializer.js';
@@ -33,6 +34,10 @@ export async function saveTree(
     const { relation, back } = nested;
     await dropLeftOut(scope, nested, branches);
     if (!back) continue;
+    for (const { parent, items } of scope.database.rules ? branches : []) {
+      const isNew = items.some((item) => !('entity' in item) && !item.instance);
+      if (isNew) checkParent(scope.database, back, rowOf.get(parent) as object);
+    }
     await saveItems(nested, branches, savers, ({ parent }) => ({ [back.name]: rowOf.get(parent) }));
     for (const { parent } of branches) relation.set(rowOf.get(parent) as object, undefined);
   }
@@ -65,13 +70,13 @@ async function saveItems(
 
 async function dropLeftOut(
   { database }: ModelScope,
-  { relation: { target }, back, deletesMissing }: NestedRelation,
+  { relation: { target }, back, deletesMissing, keepsMissing }: NestedRelation,
   branches: readonly Branch[],
 ): Promise<void> {
   // Several parents may have left out the same shared row.
   const byKey = new Map(branches.flatMap(({ leftOut }) => leftOut).map((row) => [target.identify(row), row]));
   const rows = [...byKey.values()];
-  if (rows.length === 0) return;
+  if (rows.length === 0 || keepsMissing) return;
   if (deletesMissing) await deleteMany(database, target, rows);
   else if (back) {
     const detached = rows.map((entity) => ({ entity, changes: { [back.name]: null } }));

@@ -4,9 +4,11 @@ import type { Model } from '../../orm/model.js';
 import { changeAtomically, insertMany, trackChanges, updateMany } from '../../orm/writes/index.js';
 import { misuse } from '../base/base-serializer.js';
 import type { Attrs, Change } from '../base/changes.js';
+import { withNewRows } from '../base/new-rows.js';
 import { scopeOf, type ModelScope } from '../base/scope.js';
 import type { Serializer } from '../classes/serializer.js';
 import { isPlainObject } from '../support/values.js';
+import { loadForInput } from '../base/declared-relations.js';
 import { preferForcedIds } from '../validate/id-columns.js';
 import { saveTree } from './nested-saving.js';
 import { withUploads } from './uploads.js';
@@ -31,16 +33,28 @@ export function writesOnlyRows(
 }
 
 /** Saves many items in batches, but through the serializer's own `create()` or `update()` where it has one. */
-export async function saveAll(serializer: Serializer, changes: readonly Change[]): Promise<object[]> {
+export function saveAll(serializer: Serializer, changes: readonly Change[]): Promise<object[]> {
+  const items = changes.map(({ attrs }) => attrs);
+  return withNewRows(items, () => saveInGroups(serializer, changes));
+}
+
+async function saveInGroups(serializer: Serializer, changes: readonly Change[]): Promise<object[]> {
   const saved = new Map<Change, object>();
   // Updates come first, since they may give up a unique value that a new row takes.
   for (const method of ['update', 'create'] as const) {
     const group = changes.filter(({ instance }) => (instance ? 'update' : 'create') === method);
     if (!fastPaths.batchedSaves || isOverridden(serializer, method)) {
+      // A nested child is read again under its parent's lock, without what validation had loaded.
+      await loadForInput(
+        serializer,
+        group.flatMap(({ instance }) => instance ?? []),
+      );
       for (const change of group) {
         const { instance, attrs } = change;
         if (instance) trackChanges((scopeOf(serializer) as ModelScope).model, instance);
-        const entity = await (instance ? serializer.update(instance, attrs) : serializer.create(attrs));
+        const entity = await (instance
+          ? serializer.update(instance, attrs)
+          : serializer.create(serializer.addForced(attrs) as Attrs));
         saved.set(change, entity ?? misuse(serializer, `${method}() must return the instance.`));
       }
     } else if (group.length > 0) {

@@ -12,7 +12,7 @@ import type { Serializer } from '../classes/serializer.js';
 import { detailFor, type SerializerErrors } from '../support/errors.js';
 import { modelMessages } from '../support/messages.js';
 import { UniqueTogetherValidator } from '../validators/unique-together-validator.js';
-import { UniqueValidator } from '../validators/unique-validator.js';
+import { UniqueValidator, translateNames } from '../validators/unique-validator.js';
 import { writePlanOf } from './write-plan.js';
 
 /**
@@ -58,7 +58,7 @@ function singleError(serializer: Serializer, model: Model, field: Field | undefi
   const validator = field?.validators.find((candidate) => candidate instanceof UniqueValidator);
   if (field && validator) return validator.errorFor(field);
   const params = { model_name: model.verboseName, field_label: model.field(name)?.options.label ?? verboseName(name) };
-  return detailFor(serializer, modelMessages.unique.column, 'unique', params);
+  return detailFor(serializer, modelMessages.unique.column, 'unique', translateNames(serializer.runtime, params));
 }
 
 function fieldFor(serializer: Serializer, model: Model, name: string): Field | undefined {

@@ -12,12 +12,14 @@ export interface WritePlan {
   /** Nested serializers and dotted sources that lead into a relation, which nothing says how to save. */
   readonly unsaved: readonly Field[];
   readonly idColumns: readonly ForeignKeyField[];
+  /** The fields of relations whose foreign key has several columns. */
+  readonly wideKeys: readonly Field[];
   /** The sources of columns with `update: false`. */
   readonly fixed: readonly string[];
   readonly uploads: readonly Field[];
 }
 
-const PLAIN: WritePlan = { nested: [], unsaved: [], idColumns: [], fixed: [], uploads: [] };
+const PLAIN: WritePlan = { nested: [], unsaved: [], idColumns: [], wideKeys: [], fixed: [], uploads: [] };
 const plans = new WeakMap<object, WritePlan>();
 
 export function writePlanOf(serializer: Serializer): WritePlan {
@@ -29,7 +31,8 @@ export function writePlanOf(serializer: Serializer): WritePlan {
   if (!plan) {
     plans.set(fields, (plan = makePlan((scopeOf(serializer) as ModelScope).model, fields)));
     // Only the empty plan can be shared by the class, since any other holds this request's own fields.
-    if (cacheKey && plan === PLAIN && !serializer.parent) plans.set(cacheKey, plan);
+    if (cacheKey && plan === PLAIN && !serializer.parent && !serializer.fieldSet.hasForcedValues)
+      plans.set(cacheKey, plan);
   }
   return plan;
 }
@@ -42,6 +45,7 @@ function makePlan(model: Model, fields: readonly Field[]): WritePlan {
     nested: nestedRelationsOf(model, writable),
     unsaved: writable.filter((field) => entersRelation(field) && !isWritableNested(field)),
     idColumns: writable.filter((field) => field instanceof ForeignKeyField),
+    wideKeys: writable.filter(({ source }) => (model.relation(source)?.foreignKey.length ?? 0) > 1),
     fixed: writable.map(({ source }) => source).filter((source) => isFixed(model, source)),
     uploads: writable.filter(takesUploads),
   };
@@ -50,6 +54,6 @@ function makePlan(model: Model, fields: readonly Field[]): WritePlan {
 
 function isFixed(model: Model, name: string): boolean {
   const property = model.field(name);
-  const columns = property?.isRelation ? property.foreignKey : property ? [property] : [];
+  const columns = property?.isRelation ? property.ownKey : property ? [property] : [];
   return columns.some((column) => !column.updatable);
 }

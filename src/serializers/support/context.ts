@@ -13,6 +13,8 @@ export interface SerializerContext {
   request?: DrfRequest;
   view?: SerializerView;
   format?: string;
+  /** With `false`, no field's permissions are asked. For code that serves no user, such as a job. */
+  fieldPermissions?: unknown;
   [key: string]: unknown;
 }
 

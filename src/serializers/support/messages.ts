@@ -27,6 +27,7 @@ export const messages = {
     invalid: 'Invalid data. Expected a dictionary, but got {datatype}.',
     no_data: 'No data provided',
     too_deep: 'Form data is nested more than {max_depth} levels deep.',
+    unreadable_key: 'The form key "{key}" cannot be read here. Correct it, or send the value as JSON.',
     too_many_items: 'The lists in the data have more than the limit of {limit} items together.',
   },
   rule: { invalid: 'Invalid value.' },
@@ -118,7 +119,9 @@ export const modelMessages = {
     month: 'This field must be unique for the "{date_field}" month.',
     year: 'This field must be unique for the "{date_field}" year.',
   },
+  array: { ragged: 'The lists within this list must all have the same length.' },
   binary: { invalid: 'Must be valid Base64.' },
   disagrees: 'This field and {field_name} name different objects.',
+  belongsElsewhere: 'This object belongs to another {field_name}.',
   leftOut: 'These objects cannot be left out, because they cannot exist on their own: {keys}.',
 } as const;

@@ -1,5 +1,6 @@
 import type { Model } from '../../orm/model.js';
 import type { Attrs } from '../base/changes.js';
+import { hasPermissions } from '../base/field-permissions.js';
 import type { Field } from '../base/field.js';
 import { ForeignKeyField } from '../relations/foreign-key-field.js';
 import { detailFor, invalid } from '../support/errors.js';
@@ -28,7 +29,8 @@ export function reconcileIdColumns(ids: readonly ForeignKeyField[], attrs: Attrs
     const [key, related] = [attrs[id.source], attrs[relation.source] as object | null | undefined];
     // Validation leaves out both halves of a link to a hidden row that comes back as it was shown.
     const isHidden = instance !== undefined && column.relation?.get(instance) === null;
-    if (key === undefined && related === undefined && id.eitherRequired && !id.root.partial && !isHidden) {
+    const isNeeded = id.eitherRequired && !id.root.partial && !isHidden && !hasPermissions(id);
+    if (key === undefined && related === undefined && isNeeded) {
       throw invalid({ [relation.wireName]: [relation.errorDetail('required')] });
     }
     if (related) sentByClient.add(related);

@@ -78,7 +78,11 @@ function isBlank(value: unknown): boolean {
 
 function convertKey(field: Field, column: Column, data: unknown): unknown {
   if (isBlank(data) || typeof data === 'boolean') return undefined;
-  if (!isOverridden(field, 'toInternalValue') || column.relation) return parseKey(column, data);
+  const { relation, references } = column;
+  // A relation to a composite key is a list of that key's parts.
+  if (relation?.name === field.source && Array.isArray(data))
+    return parseKey(column, data[relation.target.primaryKey.indexOf(references as Column)]);
+  if (!isOverridden(field, 'toInternalValue') || relation) return parseKey(column, data);
   return attempt(
     () => field.toInternalValue(data),
     () => undefined,

@@ -2,11 +2,14 @@ import { chain, inTurn } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { FieldOwner } from '../base/field-owner.js';
 import type { Field } from '../base/field.js';
+import { checkReadable } from '../base/form-input.js';
 import { validateHookOf } from '../base/hooks.js';
+import { instanceOf } from '../base/scope.js';
 import { transformInput } from '../base/transforms.js';
 import { attempt, invalid, type FieldErrors } from '../support/errors.js';
 import { isMapping, setOwn } from '../support/values.js';
 import { ruleSubject, runLateRules } from './late-rules.js';
+import { lockedFields } from './locked-fields.js';
 
 /** One writable field's progress through a validation. */
 interface Reading {
@@ -17,11 +20,26 @@ interface Reading {
 
 /** Converts and validates each writable field's input. Gives the values by source, or throws the errors by name. */
 export function readFields(serializer: FieldOwner, data: object, skipped?: ReadonlySet<Field>): MaybePromise<object> {
+  return chain(lockedFields(serializer, data), (locked) => readUnlocked(serializer, data, skipped, locked));
+}
+
+function readUnlocked(
+  serializer: FieldOwner,
+  data: object,
+  skipped: ReadonlySet<Field> | undefined,
+  locked: ReadonlySet<Field> | undefined,
+): MaybePromise<object> {
   const readings: Reading[] = [];
   for (const field of serializer.fieldSet.all()) {
-    if (!field.readOnly && !skipped?.has(field)) readings.push({ field, value: undefined, errors: undefined });
+    // A locked field keeps its value in an update, and gives a new row its default.
+    const isLeft = locked?.has(field) && (field.default === undefined || instanceOf(serializer));
+    if (field.readOnly || isLeft || skipped?.has(field)) continue;
+    readings.push({ field, value: undefined, errors: undefined });
   }
-  const convert = (reading: Reading) => advance(reading, () => validateField(reading.field, data));
+  const convert = (reading: Reading) => {
+    const { field } = reading;
+    return advance(reading, () => (locked?.has(field) ? field.getDefault() : validateField(field, data)));
+  };
   const hook = (reading: Reading) => runHook(serializer, reading);
   if (!readings.some(({ field }) => field.fieldRules?.late)) {
     const done = inTurn(readings, (reading) => chain(convert(reading), () => hook(reading)));
@@ -38,6 +56,7 @@ export function readFields(serializer: FieldOwner, data: object, skipped?: Reado
 
 function validateField(field: Field, data: object): unknown {
   const input = field.getValue(data);
+  checkReadable(field, input);
   if (!field.fieldRules?.toClass || input === undefined) return field.runValidation(input);
   return chain(transformInput(field, input, data), (transformed) => field.runValidation(transformed));
 }

@@ -42,8 +42,8 @@ export class UniqueCheck {
   ) {
     const rows = resolveQueryset(rule.queryset, rule.subject);
     const key = RowKey.of(rows.model, rule.names);
-    // A row that is only marked as deleted still holds its value in the database's index.
-    const holders = rule.enforced ? rows.withDeleted() : rows;
+    // A row that is out of scope, or only marked as deleted, still holds its value in the database's index.
+    const holders = rule.enforced ? rows.withDeleted().unscoped() : rows;
     this.finder = new RowFinder(holders.withSelection(key.selection), key, rule.lookup);
     this.repeated = isRepeated(rule.serializer);
   }

@@ -1,9 +1,11 @@
 import type { Column, Model, Relation } from '../../orm/model.js';
 import type { Field } from '../base/field.js';
+import { isForcedField } from '../base/forced-fields.js';
 import { spellingsOf } from '../base/scope.js';
 import { serializerIn, type Serializer } from '../classes/serializer.js';
-import { isParentField, withParentFields } from '../nested/parent-state.js';
+import { isParentField } from '../nested/parent-state.js';
 import { rowsOf } from '../relations/queryset-option.js';
+import { withImpliedFields } from './unique-inputs.js';
 import { UniqueTogetherValidator } from './unique-together-validator.js';
 
 type Member = Column | Relation;
@@ -38,8 +40,11 @@ export function requireUniqueMembers(
 export function uniqueTogetherValidators(model: Model, serializer: Serializer): UniqueTogetherValidator[] {
   const groups = groupsOf(model);
   if (groups.length === 0) return [];
-  const usable = withParentFields(serializer, serializer.fieldSet.all()).filter(
-    (field) => isParentField(field) || ((!field.readOnly || field.default !== undefined) && !serializerIn(field)),
+  const usable = withImpliedFields(serializer).filter(
+    (field) =>
+      isParentField(field) ||
+      isForcedField(field) ||
+      ((!field.readOnly || field.default !== undefined) && !serializerIn(field)),
   );
   return groups.flatMap((group) => {
     const names = group.map((member) => usable.find(({ source }) => spellingsOf(member).includes(source))?.fieldName);

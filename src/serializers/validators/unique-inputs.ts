@@ -1,16 +1,24 @@
 import { chain, inTurn } from '../../core/maybe-promise.js';
 import type { MaybePromise } from '../../core/types.js';
+import type { FieldOwner } from '../base/field-owner.js';
 import type { Field } from '../base/field.js';
+import { forcedValueOf, isForcedField, withForcedFields } from '../base/forced-fields.js';
+import { listItemsOf } from '../base/form-input.js';
 import { itemLimit } from '../base/list-input.js';
 import { transformInput } from '../base/transforms.js';
-import { isParentField, parentValue } from '../nested/parent-state.js';
+import { isParentField, parentValue, withParentFields } from '../nested/parent-state.js';
 import { attempt } from '../support/errors.js';
-import { formList, isHtmlInput } from '../support/html-input.js';
 import { isMapping } from '../support/values.js';
+import { foreseenInstance } from '../validate/matching.js';
 
 /** Whether a serializer validates several items: it, or one that holds it, is the item of a list. */
 export function isRepeated(field: Field): boolean {
   return field.parent !== undefined && (field.fieldName === '' || isRepeated(field.parent));
+}
+
+/** A serializer's fields, and those for the values that it gets from its parent and from the row scopes. */
+export function withImpliedFields(serializer: Field): readonly Field[] {
+  return withForcedFields(serializer, withParentFields(serializer, (serializer as FieldOwner).fieldSet.all()));
 }
 
 /** The raw input that this field gets in each of the items that the outermost serializer validates. */
@@ -18,9 +26,9 @@ export function inputsOf(field: Field): unknown[] {
   if (!field.parent) return [field.root.initialData];
   const holders = inputsOf(field.parent);
   if (field.fieldName) return holders.filter(isMapping).map((holder) => field.getValue(holder));
-  const lists = holders.map((holder) => (isHtmlInput(holder) ? formList(holder, '') : holder));
+  const lists = holders.map((holder) => listItemsOf(field, holder));
   const limit = itemLimit(field.parent);
-  return lists.flatMap((list) => (Array.isArray(list) && list.length <= limit ? (list as unknown[]) : []));
+  return lists.flatMap((list) => (list && list.length <= limit ? list : []));
 }
 
 /**
@@ -39,6 +47,7 @@ export function foreseeValues(items: readonly object[], fields: readonly Field[]
 
 function convert(field: Field, item: object): unknown {
   if (isParentField(field)) return parentValue(field, item);
+  if (isForcedField(field)) return foreseenInstance(field.parent as Field, item) ? undefined : forcedValueOf(field);
   const input = field.readOnly ? undefined : field.getValue(item);
   return attempt(
     () => {
@@ -55,5 +64,5 @@ function convert(field: Field, item: object): unknown {
 /** A field's converted value as the entity holds it. They differ for a field that goes through a column's transformer. */
 export function storedForm(field: Field, value: unknown): unknown {
   const { toEntityValue } = field as { toEntityValue?: (value: unknown) => unknown };
-  return toEntityValue ? toEntityValue(value) : value;
+  return toEntityValue ? toEntityValue.call(field, value) : value;
 }

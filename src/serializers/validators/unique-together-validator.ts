@@ -6,14 +6,15 @@ import type { Model } from '../../orm/model.js';
 import { storedAt } from '../base/attribute.js';
 import type { ValidatorObject } from '../base/field-options.js';
 import type { Field } from '../base/field.js';
+import { forcedValueOf, isForcedField } from '../base/forced-fields.js';
 import { instanceOf } from '../base/scope.js';
-import type { Serializer } from '../classes/serializer.js';
-import { isParentField, parentValue, withParentFields } from '../nested/parent-state.js';
+import { isParentField, parentValue } from '../nested/parent-state.js';
 import { isChooser, resolveQueryset, type QuerysetOption } from '../relations/queryset-option.js';
 import { RowKey } from '../relations/row-key.js';
 import { detailFor, invalid } from '../support/errors.js';
 import { messages, modelMessages } from '../support/messages.js';
 import { UniqueCheck } from './unique-check.js';
+import { withImpliedFields } from './unique-inputs.js';
 
 export interface UniqueTogetherValidatorOptions {
   /** The rows among which the values must be unique. */
@@ -48,9 +49,11 @@ export class UniqueTogetherValidator implements ValidatorObject {
   validate(attrs: object, serializer: Field): MaybePromise<void> {
     const fields = this.fieldsOf(serializer);
     const instance = instanceOf(serializer);
-    const given = fields.map((field) =>
-      isParentField(field) ? parentValue(field) : storedAt(attrs, field.sourceAttrs),
-    );
+    const given = fields.map((field) => {
+      if (isParentField(field)) return parentValue(field);
+      if (isForcedField(field)) return instance ? undefined : forcedValueOf(field);
+      return storedAt(attrs, field.sourceAttrs);
+    });
     if (!instance && !this.enforced) requireAll(fields, given);
     const { queryset, enforced } = this;
     const names = fields.map(({ source }) => source);
@@ -86,7 +89,7 @@ export class UniqueTogetherValidator implements ValidatorObject {
   }
 
   /** @internal */
-  fieldsOf(serializer: Field, all = withParentFields(serializer, (serializer as Serializer).fieldSet.all())): Field[] {
+  fieldsOf(serializer: Field, all = withImpliedFields(serializer)): Field[] {
     return this.fields.map((name) => fieldNamed(name, all, serializer, 'UniqueTogetherValidator'));
   }
 }

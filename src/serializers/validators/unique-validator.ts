@@ -1,5 +1,6 @@
 import { chain } from '../../core/maybe-promise.js';
-import type { MessageParams } from '../../core/translate.js';
+import type { Runtime } from '../../core/runtime.js';
+import { translateName } from '../../core/translate.js';
 import type { MaybePromise } from '../../core/types.js';
 import type { ErrorDetail } from '../../http/error-detail.js';
 import type { Lookup } from '../../orm/conditions.js';
@@ -27,7 +28,7 @@ export class UniqueValidator implements ValidatorObject {
   readonly message: string;
   readonly lookup: 'exact' | 'iexact';
   /** @internal Set when it is derived from a constraint: what its message needs. */
-  constraint: MessageParams | undefined = undefined;
+  constraint: ColumnNames | undefined = undefined;
 
   constructor({ queryset, message = modelMessages.unique.field, lookup = 'exact' }: UniqueValidatorOptions) {
     this.queryset = queryset;
@@ -55,7 +56,7 @@ export class UniqueValidator implements ValidatorObject {
 
   /** @internal */
   errorFor(field: Field): ErrorDetail {
-    return detailFor(field, this.message, 'unique', this.constraint);
+    return detailFor(field, this.message, 'unique', this.constraint && translateNames(field.runtime, this.constraint));
   }
 
   /** @internal */
@@ -73,4 +74,15 @@ export class UniqueValidator implements ValidatorObject {
     const whole = (scope?.prefix ?? '') + field.source;
     return scope?.model.field(whole) ? whole : last;
   }
+}
+
+/** The placeholders of the message about a unique column. @internal */
+export type ColumnNames = Readonly<Record<'model_name' | 'field_label', string>>;
+
+/** @internal */
+export function translateNames(runtime: Runtime, names: ColumnNames): ColumnNames {
+  return {
+    model_name: translateName(runtime, names.model_name),
+    field_label: translateName(runtime, names.field_label),
+  };
 }

@@ -1,10 +1,12 @@
 import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { NotFound } from '../../http/exceptions.js';
-import { lookup } from '../../orm/conditions.js';
+import { lookup, type Condition } from '../../orm/conditions.js';
 import { DATA_ACCESS } from '../../orm/data-access.js';
 import type { Database } from '../../orm/database.js';
 import type { Column, Model } from '../../orm/model.js';
 import type { QuerySet } from '../../orm/query-set.js';
+import { keyCondition, KeyInPath, parseKeyText } from '../../serializers/relations/key-text.js';
+import { keyKindOf } from '../../serializers/relations/key-values.js';
 import { noteSource } from '../view-access.js';
 import { STATE } from '../view-state.js';
 import type { GenericAPIView } from './generic-api-view.js';
@@ -24,37 +26,48 @@ export function lookupKwargOf(view: Partial<LookupView>): string {
   return view.lookupUrlKwarg ?? view.lookupField ?? 'pk';
 }
 
-/** The path and the column that `lookupField` names. */
+/** The path and the column that `lookupField` names. A composite key has no one column. */
 export function lookupTargetOf(view: LookupView, model: Model): { path: string; column: Column | undefined } {
   const { lookupField } = view;
   const path = model.findPath(lookupField) ? lookupField : lookupField.replaceAll('__', '.');
-  if (path === 'pk' && model.primaryKey.length > 1) {
-    throw new ImproperlyConfigured(
-      `${view.constructor.name}: ${model.name} has a key of several columns. Set lookupField to one that is unique ` +
-        `within the queryset, or override getObject().`,
-    );
-  }
+  if (path === 'pk' && model.primaryKey.length > 1) return { path, column: undefined };
   const { column, relations } = model.path(path);
   return { path, column: column ?? relations.at(-1)?.target.primaryKey[0] };
 }
 
-export function findObject<E extends object>(view: GenericAPIView<E>, queryset: QuerySet<E>): Promise<E> {
+/** Where a route with these parameters has the parts of the view's composite key. None for any other lookup. */
+export function keyInPathOf(view: GenericAPIView, model: Model, parameters: readonly string[]): KeyInPath | undefined {
+  if (view.lookupField !== 'pk' || model.primaryKey.length < 2) return undefined;
+  return new KeyInPath(view.getLookupColumns(model), parameters, lookupKwargOf(view));
+}
+
+/** The condition for the row that the URL names. Without one, the value is well-formed, but no row can have it. */
+function lookupCondition(view: GenericAPIView, model: Model): Condition | undefined {
   const name = lookupKwargOf(view);
   const value = view.kwargs[name];
-  if (value === undefined) {
+  const parts = model.primaryKey.length > 1 ? keyInPathOf(view, model, Object.keys(view.kwargs)) : undefined;
+  if (parts ? !parts.isComplete : value === undefined) {
     throw new ImproperlyConfigured(
       `${view.constructor.name}: getObject() needs the URL parameter '${name}'. ` +
         `Add it to the path, set lookupUrlKwarg, or give the action detail: true.`,
     );
   }
-  const { path, column } = lookupTargetOf(view, queryset.model);
-  const key = column?.parseKey(value);
-  if (key === undefined) {
-    if (column && WELL_FORMED[column.kind]?.test(String(value))) return queryset.none().get();
-    throw new NotFound();
+  if (parts) {
+    const key = parts.read(view.kwargs);
+    return key && keyCondition(model, parts.columns, key);
   }
+  const { path, column } = lookupTargetOf(view, model);
+  const key = column && parseKeyText([column], value)?.[0];
+  if (key !== undefined) return lookup(path, 'exact', key);
+  if (column && WELL_FORMED[keyKindOf(column)]?.test(String(value))) return undefined;
+  throw new NotFound();
+}
+
+export function findObject<E extends object>(view: GenericAPIView<E>, queryset: QuerySet<E>): Promise<E> {
+  const condition = lookupCondition(view as never, queryset.model);
+  if (!condition) return queryset.none().get();
   noteSource(view, queryset as QuerySet<object>);
-  const matching = queryset.where(lookup(path, 'exact', key));
+  const matching = queryset.where(condition);
   return (view[STATE].endpoint?.action === 'retrieve' ? planRows(view, matching, true) : matching).get();
 }
 
@@ -64,6 +77,6 @@ export function homeOf<E extends object>(
   object: object,
 ): { database: Database; model: Model } {
   const source = view[STATE].queryset ?? view.getQueryset();
-  const database = view[DATA_ACCESS].at(source.database).following(object).database;
+  const database = view[DATA_ACCESS].at(source.home).following(object).database.unscoped(source.database.isUnscoped);
   return { database, model: database.model(source.entity) };
 }

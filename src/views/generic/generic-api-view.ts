@@ -4,9 +4,13 @@ import { isOverridden, markBuiltIn } from '../../core/overrides.js';
 import { isPlainObject } from '../../core/plain-object.js';
 import type { MaybePromise } from '../../core/types.js';
 import { watch } from '../../core/unawaited.js';
+import { applyBackend } from '../../filters/apply-backend.js';
 import type { BaseFilterBackend } from '../../filters/base-filter-backend.js';
 import type { FilterView } from '../../filters/filter-view.js';
+import { LISTING } from '../../filters/readable-paths.js';
+import type { DrfRequest } from '../../http/request.js';
 import type { DrfResponse } from '../../http/response.js';
+import type { Column, Model } from '../../orm/model.js';
 import type { QuerySet } from '../../orm/query-set.js';
 import type { EntityType } from '../../orm/types.js';
 import { deleteMany } from '../../orm/writes/index.js';
@@ -17,9 +21,11 @@ import { createSerializer } from '../../serializers/classes/create-serializer.js
 import type { ListSerializer } from '../../serializers/classes/list-serializer.js';
 import type { Serializer, SerializerClass } from '../../serializers/classes/serializer.js';
 import { APIView } from '../api-view.js';
+import { counterpartOf } from '../counterpart.js';
 import type { FilterBackends, PaginationClass } from '../policy-types.js';
 import { noteRows } from '../view-access.js';
-import { STATE } from '../view-state.js';
+import type { Kwargs } from '../view-definition.js';
+import { STATE, stateOf } from '../view-state.js';
 import { findObject, homeOf } from './find-object.js';
 import { planRows } from './query-plans.js';
 import { toQuerySet } from './view-queryset.js';
@@ -51,6 +57,12 @@ export class GenericAPIView<E extends object = object> extends APIView {
     return (this[STATE].paginator ??= this.paginationClass && this.runtime.ownPolicy(this.paginationClass));
   }
 
+  /**
+   * Define it to await what `getQueryset()` needs, and keep that on `this`. It runs once, after `initial()` and before
+   * the handler. For OPTIONS it runs only if an object is looked up.
+   */
+  prepareQueryset?(request: DrfRequest, kwargs: Kwargs): MaybePromise<unknown>;
+
   /** Override it to scope the rows, from `super.getQueryset()`. Permissions narrow whatever it gives. */
   getQueryset(): QuerySet<E> {
     if (this.queryset) return toQuerySet(this, this.queryset);
@@ -65,6 +77,11 @@ export class GenericAPIView<E extends object = object> extends APIView {
       return object;
     };
     return watch(this.request, get());
+  }
+
+  /** The parts of a composite key that the URL holds. Override it to leave out those that `getQueryset()` has fixed. */
+  getLookupColumns(model: Model): readonly Column[] {
+    return model.primaryKey;
   }
 
   /** Deletes one of the view's objects, with its listeners. It hides the row if the entity has a delete date. */
@@ -111,6 +128,11 @@ export class GenericAPIView<E extends object = object> extends APIView {
     return { request: this.request, format: this.formatKwarg, view: this };
   }
 
+  /** @internal */
+  [LISTING](): object | undefined {
+    return stateOf(this)?.endpoint?.actsAs === 'list' ? counterpartOf(this) : undefined;
+  }
+
   getFilterBackends(filterBackends: FilterBackends = this.filterBackends): readonly BaseFilterBackend[] {
     return filterBackends.map((backend) => this.runtime.policy(backend));
   }
@@ -119,7 +141,7 @@ export class GenericAPIView<E extends object = object> extends APIView {
   filterQueryset(queryset: QuerySet<E>): MaybePromise<QuerySet<E>> {
     let filtered = queryset;
     const applied = inTurn(this.getFilterBackends(), (backend) =>
-      chain(backend.filterQueryset(this.request, filtered, this), (next) => void (filtered = next as QuerySet<E>)),
+      chain(applyBackend(backend, filtered, this), (next) => void (filtered = next as QuerySet<E>)),
     );
     return chain(applied, () => filtered);
   }

@@ -3,7 +3,7 @@ import { chain } from '../../core/maybe-promise.js';
 import { isOverridden } from '../../core/overrides.js';
 import type { MaybePromise } from '../../core/types.js';
 import { QuerySet } from '../../orm/query-set.js';
-import { filterAsCounterpartToo, withinCounterpart } from '../counterpart.js';
+import { filterAsCounterpartToo, mayFilterByAction, withinCounterpart } from '../counterpart.js';
 import { permissionsOf } from '../policy-steps.js';
 import { noteRows } from '../view-access.js';
 import { stateOf } from '../view-state.js';
@@ -61,7 +61,8 @@ export function filterRows(
   const isScoped = queryset === stateOf(view)?.scoped;
   const given = isScoped ? queryset : withinCounterpart(view, queryset);
   const isOwn = isOverridden(view, 'filterQueryset');
-  const filtered = isOwn ? filterAsCounterpartToo(view, given, filterQueryset) : filterQueryset(given);
+  const filtered =
+    isOwn || mayFilterByAction(view) ? filterAsCounterpartToo(view, given, filterQueryset) : filterQueryset(given);
   if (isScoped && !isOwn) return filtered;
   return chain(filtered, (rows) => (needsScope(view, rows) ? narrow(view, rows) : rows));
 }

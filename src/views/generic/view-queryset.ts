@@ -12,12 +12,12 @@ type Source<E extends object> = EntityType<E> | QuerySet<E>;
 export function toQuerySet<E extends object>(view: APIView, source: Source<E>): QuerySet<E> {
   if (!source || isPromise(source) || Array.isArray(source)) {
     throw new ImproperlyConfigured(
-      `${view.constructor.name}: getQueryset() must return a QuerySet, and cannot be async. Await in initial() instead.`,
+      `${view.constructor.name}: getQueryset() must return a QuerySet, and cannot be async. Await in prepareQueryset() instead.`,
     );
   }
   const queryset = (QuerySet.is(source) ? source : QuerySet.of(source)) as QuerySet<E>;
-  const { runtime, chosen } = declaredAccessOf(view);
-  const bound = queryset.bind(runtime);
+  const { runtime, chosen, rules } = declaredAccessOf(view);
+  const bound = queryset.bind(runtime).under(rules);
   // A view that names a data source without its entity has a mistake, which the first query reports.
   const isPlaced = chosen && !bound.hasDataSource && (view.dataSourceName != null || chosen.findModel(bound.entity));
   return isPlaced ? bound.within(chosen) : bound;

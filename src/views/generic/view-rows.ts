@@ -9,6 +9,7 @@ import type { Selection } from '../../orm/selection.js';
 import { modelOfObject } from '../../orm/shortcuts.js';
 import type { EntityType, IsolationLevel } from '../../orm/types.js';
 import { deleteMany, forgetRelations, lockRows, restoreMany } from '../../orm/writes/index.js';
+import { checkParent } from '../../orm/writes/scoped-writes.js';
 import type { Field } from '../../serializers/base/field.js';
 import { PrimaryKeyRelatedField } from '../../serializers/relations/primary-key-related-field.js';
 import { RowFinder } from '../../serializers/relations/row-finder.js';
@@ -17,6 +18,7 @@ import { SlugRelatedField } from '../../serializers/relations/slug-related-field
 import { counterpartOf } from '../counterpart.js';
 import { loadPermissionRelations } from '../policy-steps.js';
 import { atomically } from '../request-cycle.js';
+import { checksWritable, writableObjects } from '../scoped-request.js';
 import { noteSource } from '../view-access.js';
 import { STATE } from '../view-state.js';
 import { homeOf, lookupTargetOf } from './find-object.js';
@@ -82,6 +84,13 @@ export class ViewRows {
   /** Loads what the object permissions read, so that checking many objects takes no query for each. */
   async loadForPermissions(objects: readonly object[]): Promise<void> {
     for (const view of new Set([this.view, counterpartOf(this.view)])) await loadPermissionRelations(view, objects);
+    if (checksWritable(this.view)) await writableObjects(this.view, objects);
+  }
+
+  /** Call it before rows are created under a parent. It throws a 403 if a row scope would force another parent on them. */
+  checkParent(relation: Relation, parent: object): void {
+    const access = this.view[DATA_ACCESS];
+    if (access.rules) checkParent(access.databaseOfRows(relation.model.entity), relation, parent);
   }
 
   /** Runs work in a transaction, which an error or an error response rolls back. */
@@ -128,7 +137,7 @@ export class ViewRows {
     const { queryset } = view[STATE];
     if (queryset) return queryset;
     const model = modelOfObject(view.runtime, object);
-    if (model) return QuerySet.ofModel(model, view.runtime);
+    if (model) return view[DATA_ACCESS].place(QuerySet.ofModel(model, view.runtime));
     throw new ImproperlyConfigured(`${view.constructor.name}: its mixins need getObject() to give an entity.`);
   }
 }

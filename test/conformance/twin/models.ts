@@ -16,7 +16,7 @@ import {
   UpdateDateColumn,
 } from 'typeorm';
 import { User } from './auth.js';
-import { bigAuto, datetime, uuid } from './database.js';
+import { bigAuto, datetime, noText, uuid } from './database.js';
 
 /** A many-to-many table under Django's names. */
 const through = (owner: string, property: string, target: string) =>
@@ -146,7 +146,7 @@ export class Book extends ById {
   @CreateDateColumn(datetime)
   added!: Date;
 
-  @Column('text', { default: '' })
+  @Column('text', { default: noText })
   @ModelField({ blank: true })
   summary!: string;
 
@@ -175,7 +175,7 @@ export class Review extends ById {
   @Max(5)
   rating!: number;
 
-  @Column('text', { default: '' })
+  @Column('text', { default: noText })
   @ModelField({ blank: true })
   text!: string;
 

@@ -10,6 +10,7 @@ import {
   path,
   SparseFieldsMixin,
 } from 'nestjs-drf';
+import { AccessToken, TokenVerifyView } from 'nestjs-drf/jwt';
 import { DataSource, QueryRunnerAlreadyReleasedError } from 'typeorm';
 import { Book, Customer, Genre } from './entities.js';
 import { WithoutDrafts } from './mixins.js';
@@ -41,6 +42,11 @@ export class BookViewSet extends compose(ModelViewSet<Book>, BulkModelMixin, Spa
 export class CustomerViewSet extends ModelViewSet<Customer> {
   override queryset = Customer;
   override serializerClass = CustomerSerializer;
+
+  @Action({ detail: true })
+  async jwt() {
+    return { token: await (await AccessToken.forUser(await this.getObject())).encode() };
+  }
 }
 
 export class GenreViewSet extends ModelViewSet<Genre> {
@@ -52,9 +58,16 @@ export class OrderView extends CreateAPIView {
   override serializerClass = OrderSerializer;
 }
 
+export class VerifyView extends TokenVerifyView {}
+
 export const router = new DefaultRouter();
 router.register('books', BookViewSet, 'book');
 router.register('customers', CustomerViewSet, 'customer');
 router.register('genres', GenreViewSet, 'genre');
 
-export const urls = [...router.urls, path('orders/', OrderView), path('token/', obtainAuthToken)];
+export const urls = [
+  ...router.urls,
+  path('orders/', OrderView),
+  path('token/', obtainAuthToken),
+  path('verify/', VerifyView),
+];

@@ -6,12 +6,22 @@ import { integerBits, typeName } from '../../values/column-kind.js';
 import { formatStored, localZone, type StoredZone } from '../../values/datetimes.js';
 import { holdsJsonText } from '../../values/json.js';
 import type { SqlType } from '../../values/sql-type.js';
-import { isSocketError, type Dialect, type DriverError, type Failure, type FailureKind } from '../dialect.js';
+import { isWkt } from '../../values/structured-values.js';
+import {
+  isSocketError,
+  type Dialect,
+  type DriverError,
+  type Failure,
+  type FailureKind,
+  type Result,
+} from '../dialect.js';
 import { likePattern } from '../sql-text.js';
 import { checkCursorValue, sortTerm, standardExpressions, WAITING } from '../standard.js';
+import { mysqlFunctions } from './functions.js';
+import { CHARACTER_SET_ERRORS, comparand, SERVER_TIME, widenedParameters } from './parameters.js';
 import { mysqlPools } from './pools.js';
 import { isLongText, sortedPart, sortKey, weightsOf, weightsOfParameter, withRoomToSort } from './sorting.js';
-import { zoneShifts, type ZoneShifts } from './zone-shifts.js';
+import { zoneConversions } from './zone-shifts.js';
 
 type Answer = unknown[][] | { affectedRows: number; insertId: number | string };
 
@@ -44,6 +54,10 @@ class ExactNumber {
   }
 }
 
+/** MySQL has a number for each way in which a pattern can be wrong or take too long. */
+const REGEX_ERRORS = [...Array.from({ length: 16 }, (_, index) => 3685 + index), 3887, 3900];
+
+const SPATIAL_ERRORS = [3037, 3616, 3617, 3643];
 const ERROR_NUMBERS: Record<FailureKind, number[]> = {
   unique: [1062, 1586],
   foreignKey: [1216, 1452],
@@ -51,7 +65,10 @@ const ERROR_NUMBERS: Record<FailureKind, number[]> = {
   notNull: [1048, 1364],
   check: [3819, 4025],
   invalidValue: [
-    1139, 1264, 1265, 1267, 1270, 1271, 1292, 1366, 1367, 1406, 1416, 1690, 3140, 3685, 3688, 3691, 3696, 3699,
+    ...[1139, 1264, 1265, 1292, 1366, 1367, 1406, 1416, 1525, 1690, 3140, 3141, 3157],
+    ...CHARACTER_SET_ERRORS,
+    ...REGEX_ERRORS,
+    ...SPATIAL_ERRORS,
   ],
   conflict: [1020, 1205, 1213, 3572],
   unavailable: [1040, 1047, 1053, 1203, 1290, 1317, 1836, 1927, 1969, 3024, 4031],
@@ -68,9 +85,8 @@ const PARTS: Partial<Record<Transform, (sql: string) => string>> = {
 };
 
 const DEADLOCK = 1213;
+const ASSIGN_AT_ONCE = `SET STATEMENT sql_mode = CONCAT(@@sql_mode, ',SIMULTANEOUS_ASSIGNMENT') FOR `;
 const SESSION_ISOLATION = "SHOW SESSION VARIABLES WHERE Variable_name IN ('transaction_isolation', 'tx_isolation')";
-/** What `TO_SECONDS()` gives for the start of 1970. */
-const EPOCH = 62_167_219_200;
 
 function classify(error: DriverError): Failure | undefined {
   const { message, errno = 0, code = '' } = error;
@@ -95,6 +111,26 @@ function zoneOf({ timezone, extra }: MysqlOptions): StoredZone {
   return name === 'local' ? localZone() : 0;
 }
 
+function send(connection: Connection, sql: string, values: unknown[], timeout: number | undefined): Promise<Result> {
+  const query = {
+    sql: withRoomToSort(sql),
+    timeout,
+    rowsAsArray: true,
+    dateStrings: true,
+    supportBigNumbers: true,
+    bigNumberStrings: true,
+  };
+  return new Promise((resolve, reject) => {
+    connection.query(query, values, (error, answer) => {
+      const widened = error && widenedParameters(error, values);
+      if (widened) resolve(send(connection, sql, widened, timeout));
+      else if (error) reject(error);
+      else if (Array.isArray(answer)) resolve({ rows: answer, affected: answer.length });
+      else resolve({ rows: [], affected: answer.affectedRows, insertId: answer.insertId });
+    });
+  });
+}
+
 export function mysqlDialect(dataSource: DataSource): Dialect {
   const { driver } = dataSource;
   const options = dataSource.options as MysqlOptions;
@@ -102,7 +138,7 @@ export function mysqlDialect(dataSource: DataSource): Dialect {
   const timeout = options.enableQueryTimeout ? options.maxQueryExecutionTime : undefined;
   const spatialPrefix = options.legacySpatialSupport ? '' : 'ST_';
   const isSpatial = ({ meta }: SqlType) => meta !== undefined && driver.spatialTypes.includes(meta.type);
-  const shiftsByZone = new Map<string, ZoneShifts>();
+  const { inZone, fromZone } = zoneConversions(zone);
   return {
     values: {
       limits: (meta, kind) => ({
@@ -111,10 +147,14 @@ export function mysqlDialect(dataSource: DataSource): Dialect {
         precision: kind === 'decimal' ? 10 : undefined,
         range: meta.unsigned ? [0n, 2n ** integerBits(meta, kind) - 1n] : undefined,
       }),
+      kinds: { bit: 'binary' },
+      shapeTest: ({ type }) => (driver.spatialTypes.includes(type) ? isWkt : undefined),
       storedZone: () => zone,
+      serverTime: () => SERVER_TIME,
       formatDatetime: formatStored,
       exactNumber: (text) => new ExactNumber(text),
-      list: (values) => values,
+      comparand,
+      list: (values, type) => values.map((value) => comparand(value, type)),
       fromCursor: (value, type) => checkCursorValue(value, type, (text) => new ExactNumber(text)),
     },
     expressions: {
@@ -126,7 +166,9 @@ export function mysqlDialect(dataSource: DataSource): Dialect {
       store(parameter, column) {
         if (!isSpatial(column)) return parameter;
         const { srid } = column.meta;
-        return `${spatialPrefix}GeomFromText(${parameter}${srid === undefined ? '' : `, ${srid}`})`;
+        const shape = `${spatialPrefix}GeomFromText(${parameter}${srid === undefined ? '' : `, ${srid}`})`;
+        // MariaDB makes NULL of text that it cannot read. The column refuses what is no shape.
+        return `IFNULL(${shape}, IF(${parameter} IS NULL, NULL, x'00'))`;
       },
       comparable: (sql) => sql,
       position(sql, type) {
@@ -146,31 +188,27 @@ export function mysqlDialect(dataSource: DataSource): Dialect {
         value: likePattern(value, match),
         sql: (text, parameter) =>
           match.ignoreCase
-            ? `LOWER(${text}) LIKE LOWER(${parameter}) ESCAPE '!'`
+            ? `UPPER(${text}) LIKE UPPER(${parameter}) ESCAPE '!'`
             : `CONVERT(${text} USING utf8mb4) COLLATE utf8mb4_bin LIKE ${parameter} ESCAPE '!'`,
       }),
       matchRegex: (pattern, ignoreCase) => ({
         value: `${ignoreCase ? '(?i)' : '(?-i)'}${pattern}`,
         sql: (text, parameter) => `${text} REGEXP ${parameter}`,
       }),
-      // CONVERT_TZ() gives NULL on a server whose time zone tables are empty, as they are by default.
-      inZone(sql, _meta, name) {
-        if (zone === 0 && name === 'UTC') return sql;
-        if (!shiftsByZone.has(name)) shiftsByZone.set(name, zoneShifts(zone, name));
-        const { starts, minutes } = shiftsByZone.get(name) as ZoneShifts;
-        const period = `INTERVAL(TO_SECONDS(${sql}) - ${EPOCH}, ${starts.join(', ')}) + 1`;
-        return `DATE_ADD(${sql}, INTERVAL ${starts.length > 0 ? `ELT(${period}, ${minutes.join(', ')})` : minutes[0]} MINUTE)`;
-      },
+      inZone: (sql, _meta, name) => inZone(sql, name),
       datePart: (sql, part) => PARTS[part]?.(sql) ?? `${part.toUpperCase()}(${sql})`,
       // MariaDB rounds the average of integers and decimals to four more places.
       aggregate: (fn, sql, type, distinct) =>
-        fn === 'AVG' ? `AVG(${sql} + 0e0)` : standardExpressions.aggregate(fn, sql, type, distinct),
+        standardExpressions.aggregate(fn, fn === 'AVG' ? `${sql} + 0e0` : sql, type, distinct),
     },
+    functions: mysqlFunctions(fromZone),
     clauses: {
       nullsAreLargest: false,
       noLimit: '18446744073709551615',
       indexesOr: true,
       hidesWrittenTable: true,
+      sealsDerivedTables: dataSource.options.type === 'mariadb',
+      assignsInTurn: { atOnce: dataSource.options.type === 'mariadb' ? ASSIGN_AT_ONCE : undefined },
       returns: (statement) =>
         statement === 'insert' && fastPaths.returningRows && driver.isReturningSqlSupported('insert'),
       keyStepQuery: 'SELECT @@auto_increment_increment',
@@ -182,6 +220,12 @@ export function mysqlDialect(dataSource: DataSource): Dialect {
         mode === 'latest' ? ' LOCK IN SHARE MODE' : ` FOR UPDATE${mode === 'write' ? '' : WAITING[mode]}`,
       missingValue: () => 'DEFAULT',
       skipDuplicates: (column) => `ON DUPLICATE KEY UPDATE ${column} = ${column}`,
+      updateBeside(table, assignments, { alias, columns, rows }) {
+        // The empty first part names the columns, and gives the keys the collation of the table's.
+        const names = columns.map(({ name, like, isKey }) => `${isKey ? like : 'NULL'} AS ${name}`).join(', ');
+        const list = [`${names} FROM ${table} WHERE FALSE`, ...rows].join(' UNION ALL SELECT ');
+        return `UPDATE ${table}, (SELECT ${list}) ${alias} SET ${assignments}`;
+      },
     },
     transactions: {
       isAbortedBy: (error) => error?.errno === DEADLOCK,
@@ -197,22 +241,7 @@ export function mysqlDialect(dataSource: DataSource): Dialect {
       // mysql2 writes values into the text, so the real limit is max_allowed_packet.
       maxParameters: 10_000,
       placeholder: () => '?',
-      run: (connection, { sql }, values) =>
-        new Promise((resolve, reject) => {
-          const query = {
-            sql: withRoomToSort(sql),
-            timeout,
-            rowsAsArray: true,
-            dateStrings: true,
-            supportBigNumbers: true,
-            bigNumberStrings: true,
-          };
-          (connection as Connection).query(query, values, (error, answer) => {
-            if (error) reject(error);
-            else if (Array.isArray(answer)) resolve({ rows: answer, affected: answer.length });
-            else resolve({ rows: [], affected: answer.affectedRows, insertId: answer.insertId });
-          });
-        }),
+      run: (connection, { sql }, values) => send(connection as Connection, sql, values, timeout),
       classify,
       pools: mysqlPools(dataSource),
     },

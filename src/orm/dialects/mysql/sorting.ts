@@ -16,12 +16,16 @@ const SORT_BUFFER = 16 * 1024 * 1024;
 /** Longer text is sorted by this many characters, and by at most this many bytes of their weights. */
 const SORTED_CHARACTERS = 2048;
 const SORTED_BYTES = 4 * SORTED_CHARACTERS;
-const MARK = '/* text */';
+/** `arrayAgg()` would be cut off at this many bytes. No packet can be larger. */
+const LIST_LENGTH = 1024 * 1024 * 1024;
+
+/** Put it in a statement that needs those limits. */
+export const NEEDS_ROOM = '/* text */';
 
 const MARIADB_PREFIX =
   `/*M! SET STATEMENT max_sort_length = GREATEST(@@max_sort_length, ${SORT_LENGTH}), ` +
-  `sort_buffer_size = GREATEST(@@sort_buffer_size, ${SORT_BUFFER}) FOR */`;
-const MYSQL_HINT = `/*+ SET_VAR(max_sort_length = ${SORT_LENGTH}) SET_VAR(sort_buffer_size = ${SORT_BUFFER}) */`;
+  `sort_buffer_size = GREATEST(@@sort_buffer_size, ${SORT_BUFFER}), group_concat_max_len = ${LIST_LENGTH} FOR */`;
+const MYSQL_HINT = `/*+ SET_VAR(max_sort_length = ${SORT_LENGTH}) SET_VAR(sort_buffer_size = ${SORT_BUFFER}) SET_VAR(group_concat_max_len = ${LIST_LENGTH}) */`;
 
 /** Whether values of this type can be too long to sort whole. */
 export function isLongText({ kind, meta }: SqlType): boolean {
@@ -48,12 +52,12 @@ export function weightsOfParameter(parameter: string, sql: string, type: SqlType
 
 /** A value as ORDER BY takes it. What may be text is marked for `withRoomToSort()`. */
 export function sortKey(sql: string, type: SqlType): string {
-  if (isLongText(type)) return `${weightsOf(sql, type)} ${MARK}`;
-  return /^(string|text|binary|other)$/.test(type.kind) ? `${sql} ${MARK}` : sql;
+  if (isLongText(type)) return `${weightsOf(sql, type)} ${NEEDS_ROOM}`;
+  return /^(string|text|binary|other)$/.test(type.kind) ? `${sql} ${NEEDS_ROOM}` : sql;
 }
 
 /** Raises the server's limits for a statement that sorts text. MariaDB and MySQL each ignore the other's syntax. */
 export function withRoomToSort(statement: string): string {
-  if (!statement.includes(MARK)) return statement;
+  if (!statement.includes(NEEDS_ROOM)) return statement;
   return `${MARIADB_PREFIX} ${statement.replace(/^\w+/, `$& ${MYSQL_HINT}`)}`;
 }

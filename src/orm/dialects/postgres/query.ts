@@ -1,4 +1,3 @@
-import { fastPaths } from '../../../core/fast-paths.js';
 import type { Result } from '../dialect.js';
 
 type Parser = (text: string) => unknown;
@@ -12,8 +11,8 @@ export interface PostgresClient {
   query(config: object, callback?: Done): void;
 }
 
-/** pg's class for one statement. Its `handle…` methods are how the client hands over the server's messages. */
-type QueryClass = new (text: string, values: unknown[], callback: Done) => { name: string | undefined };
+/** pg's class for one statement. A client calls its `submit()` when the statement's turn has come. */
+type QueryClass = new (options: object) => { name?: string; submit(connection: unknown): unknown };
 
 export type Send = (text: string, values: unknown[], name?: string) => Promise<Result>;
 
@@ -21,67 +20,41 @@ export type Send = (text: string, values: unknown[], name?: string) => Promise<R
 const KEPT_AS_TEXT = new Set([1082, 1114, 1184]);
 const asIs: Parser = (text) => text;
 
-function parserOf(client: PostgresClient, oid: number, format?: string): Parser {
-  return KEPT_AS_TEXT.has(oid) ? asIs : client.getTypeParser(oid, format);
-}
+/** Tracers name a span after the statement's `name`, and after its command only if it has none. So that is set last. */
+const lateNamed = (Query: QueryClass) =>
+  class extends Query {
+    preparedAs: string | undefined;
+    /** For a tracer that adds a comment to the text, and sends a copy of the properties as options. */
+    readonly rowMode = 'array';
 
-/** pg's own query copies its options, builds a row object that array mode never uses, and emits an event for each row. */
-function arrayQueryClass(Query: QueryClass) {
-  return class ArrayQuery extends Query {
-    client!: PostgresClient;
-    readonly parsedRows: unknown[][] = [];
-    /** What a parser threw. It must wait for the server's last message, or the connection would be out of step. */
-    parserError: Error | undefined;
-    private parsers: Parser[] = [];
-
-    handleRowDescription({ fields }: { fields: { dataTypeID: number; format: string }[] }): void {
-      this.parsers = fields.map(({ dataTypeID, format }) => parserOf(this.client, dataTypeID, format));
-    }
-
-    handleDataRow({ fields }: { fields: unknown[] }): void {
-      try {
-        for (let index = 0; index < fields.length; index++) {
-          if (fields[index] !== null) fields[index] = (this.parsers[index] as Parser)(fields[index] as string);
-        }
-        this.parsedRows.push(fields);
-      } catch (error) {
-        this.parserError ??= error as Error;
-      }
+    override submit(connection: unknown): unknown {
+      this.name = this.preparedAs;
+      return super.submit(connection);
     }
   };
+
+const queryClasses = new WeakMap<QueryClass, ReturnType<typeof lateNamed>>();
+
+/** The class for a client's prepared statements. An app may bring a client that has none. */
+function queryClassOf(client: PostgresClient): ReturnType<typeof lateNamed> | undefined {
+  const { Query } = client.constructor as { Query?: QueryClass };
+  if (!Query || !('submit' in (Query.prototype as object))) return undefined;
+  return queryClasses.get(Query) ?? queryClasses.set(Query, lateNamed(Query)).get(Query);
 }
 
-const arrayQueryClasses = new WeakMap<QueryClass, ReturnType<typeof arrayQueryClass>>();
-
-function arrayQuerySender(client: PostgresClient, Query: QueryClass): Send {
-  const ArrayQuery = arrayQueryClasses.get(Query) ?? arrayQueryClass(Query);
-  arrayQueryClasses.set(Query, ArrayQuery);
+/** Runs statements on a client, and gives rows as arrays. */
+export function senderFor(client: PostgresClient): Send {
+  const Query = queryClassOf(client);
+  const types = {
+    getTypeParser: (oid: number, format?: string) => (KEPT_AS_TEXT.has(oid) ? asIs : client.getTypeParser(oid, format)),
+  };
   return (text, values, name) =>
     new Promise((resolve, reject) => {
-      const query = new ArrayQuery(text, values, (error, result) => {
-        const failure = error ?? query.parserError;
-        if (failure) reject(failure);
-        else resolve({ rows: query.parsedRows, affected: result.rowCount ?? 0 });
-      });
-      query.name = name;
-      query.client = client;
+      const callback: Done = (error, result) =>
+        error ? reject(error) : resolve({ rows: result.rows, affected: result.rowCount ?? 0 });
+      if (!Query || name === undefined) return client.query({ text, values, name, rowMode: 'array', types }, callback);
+      const query = new Query({ text, values, rowMode: 'array', types, callback });
+      query.preparedAs = name;
       client.query(query);
     });
-}
-
-function plainSender(client: PostgresClient): Send {
-  const types = { getTypeParser: (oid: number, format?: string) => parserOf(client, oid, format) };
-  return (text, values, name) =>
-    new Promise((resolve, reject) => {
-      client.query({ text, values, name, rowMode: 'array', types }, (error, result) =>
-        error ? reject(error) : resolve({ rows: result.rows, affected: result.rowCount ?? 0 }),
-      );
-    });
-}
-
-/** Runs statements on a client, and gives rows as arrays. A client without pg's `Query` class gets the public call. */
-export function senderFor(client: PostgresClient): Send {
-  const { Query } = client.constructor as { Query?: QueryClass };
-  const canExtend = fastPaths.postgresQueryClass && Query && 'handleDataRow' in (Query.prototype as object);
-  return canExtend ? arrayQuerySender(client, Query) : plainSender(client);
 }

@@ -4,14 +4,16 @@ import { DateTime } from 'luxon';
 import { RE2JS } from 're2js';
 import type { DataSource } from 'typeorm';
 import { fastPaths } from '../../../core/fast-paths.js';
+import { microsecondDigits } from '../../../core/microseconds.js';
 import { requireMembers } from '../../internals.js';
 import type { Transform } from '../../lookups.js';
 import { SAFE_INTEGERS } from '../../values/column-kind.js';
 import { formatStored, parseStored } from '../../values/datetimes.js';
 import type { SqlType } from '../../values/sql-type.js';
-import type { Dialect, DriverError, ExpressionWriter, Failure, FailureKind } from '../dialect.js';
+import type { Dialect, DriverError, ExpressionWriter, Failure, FailureKind, TextTest } from '../dialect.js';
 import { likePattern, literal } from '../sql-text.js';
 import { checkCursorValue, sortTerm, standardExpressions } from '../standard.js';
+import { SQLITE_FUNCTIONS, sqliteFunctions } from './functions.js';
 
 interface Prepared {
   readonly reader: boolean;
@@ -71,6 +73,15 @@ function classify({ code = '', message }: DriverError): Failure | undefined {
   return { kind, table: names[0]?.[0], columns: names.map((parts) => parts.at(-1) as string) };
 }
 
+/** Upper case letter by letter, as the other databases have it: `ß` stays one character, which `_` can match. */
+function upperCase(text: string): string {
+  const whole = text.toUpperCase();
+  if (whole.length === text.length) return whole;
+  return Array.from(text, (letter) =>
+    letter.toUpperCase().length === letter.length ? letter.toUpperCase() : letter,
+  ).join('');
+}
+
 /** SQLite has no regular expressions or time zones, and knows the case of ASCII letters only. */
 function addFunctions(connection: Connection): void {
   const patterns = new LRUCache<string, RE2JS>({ max: 50, memoMethod: (pattern) => RE2JS.compile(pattern) });
@@ -78,12 +89,20 @@ function addFunctions(connection: Connection): void {
     connection.function(name, { deterministic: true, varargs: true }, (value: unknown, ...rest: never[]) =>
       value === null ? null : implementation(String(value), ...rest),
     );
-  add('drf_lower', (text) => text.toLowerCase().replaceAll('ς', 'σ'));
+  for (const [name, implementation] of Object.entries(SQLITE_FUNCTIONS)) add(name, implementation);
+  add('drf_upper', upperCase);
   // A pattern that backtracks would stop the whole process, so this engine takes linear time.
-  add('drf_regexp', (text, pattern: string) => Number(patterns.memo(pattern).matcher(text).find()));
+  add('drf_regexp', (text, pattern: string | null) =>
+    pattern === null ? null : Number(patterns.memo(pattern).matcher(text).find()),
+  );
   add('drf_in_zone', (text, zone: string) => {
     const date = parseStored(text, 0);
-    return date ? DateTime.fromJSDate(date, { zone }).toISO({ includeOffset: false }) : null;
+    return date ? DateTime.fromJSDate(date, { zone }).toISO({ includeOffset: false }) + microsecondDigits(date) : null;
+  });
+  // SQLite's own functions stop at milliseconds.
+  add('drf_time', (text) => {
+    const date = parseStored(text, 0);
+    return date ? formatStored(date, 0).slice(11).padEnd(15, '0').replace('.000000', '') : null;
   });
 }
 
@@ -91,7 +110,7 @@ function addFunctions(connection: Connection): void {
 function bindable(value: unknown): unknown {
   if (typeof value === 'number') return Number.isSafeInteger(value) ? BigInt(value) : value;
   if (typeof value === 'boolean') return BigInt(value);
-  return types.isDate(value) ? value.toISOString().slice(0, -1).replace('T', ' ') : value;
+  return types.isDate(value) ? formatStored(value, 0) : value;
 }
 
 function jsonItem(value: unknown): string {
@@ -110,9 +129,24 @@ function comparable(sql: string, { meta }: SqlType): string {
   return meta?.type === 'jsonb' ? `json(${sql})` : sql;
 }
 
-/** The first and the last way, in text order, in which SQLite may hold one instant: with no, 3 or 6 decimals. */
+/**
+ * The first and the last way, in text order, in which SQLite may hold one instant or time: with up to 6 decimals, and a
+ * time also without its seconds.
+ */
 function spellings(stored: string): { shortest: string; longest: string } {
-  return { shortest: stored.replace(/\.?0{0,3}$/, ''), longest: `${stored}000` };
+  const minute = /^(\d\d:\d\d)(:00(\.0*)?)?$/.exec(stored)?.[1];
+  if (minute) return { shortest: minute, longest: `${minute}:00.000000` };
+  const [, seconds, decimals = ''] = /^(.*:\d\d:\d\d)(?:\.(\d*?)0*)?$/.exec(stored) ?? [];
+  if (!seconds) return { shortest: stored, longest: stored };
+  return { shortest: decimals ? `${seconds}.${decimals}` : seconds, longest: `${seconds}.${decimals.padEnd(6, '0')}` };
+}
+
+/** Each way between those two. TypeORM writes three decimals, and Django six or none. */
+function everySpelling(stored: unknown): string[] {
+  const { shortest, longest } = spellings(stored as string);
+  const all = [];
+  for (let length = shortest.length; length <= longest.length; length++) all.push(longest.slice(0, length));
+  return all.filter((text) => !/(\.|:\d?)$/.test(text));
 }
 
 export function sqliteDialect({ driver, options, isInitialized }: DataSource): Dialect {
@@ -146,17 +180,19 @@ export function sqliteDialect({ driver, options, isInitialized }: DataSource): D
       spellings,
       exactNumber,
       list(values, { kind }) {
-        const spelt = (stored: unknown) => [stored, ...Object.values(spellings(stored as string))];
-        return `[${(kind === 'datetime' ? values.flatMap(spelt) : values).map(jsonItem).join()}]`;
+        return `[${(kind === 'datetime' || kind === 'time' ? values.flatMap(everySpelling) : values).map(jsonItem).join()}]`;
       },
       fromCursor: (value, type) => checkCursorValue(value, type, typeof value === 'number' ? Number : exactNumber),
     },
     expressions: {
       ...standardExpressions,
+      // SQLite compiles a statement again for each run if its planner has looked at a bound value. It looks at a bare
+      // LIMIT, and after ANALYZE at what an indexed column is compared with.
+      rowCount: (parameter) => `${parameter} + 0`,
+      key: (parameter) => `+${parameter}`,
       select,
       store(parameter, { meta, kind, precision }) {
-        // Django compares datetimes as text, and finds only its own spelling: six decimals, or none.
-        if (kind === 'datetime' && precision === 6) return `replace(${parameter} || '000', '.000000', '')`;
+        if (kind === 'datetime' && (precision ?? 6) <= 3) return `substr(${parameter}, 1, 23)`;
         return meta.type === 'jsonb' ? `jsonb(${parameter})` : parameter;
       },
       comparable,
@@ -174,14 +210,18 @@ export function sqliteDialect({ driver, options, isInitialized }: DataSource): D
           return { value: glob, sql: (text, parameter) => `${text} GLOB ${parameter}` };
         }
         const pattern = likePattern(value, match);
-        if (/^[ -~]*$/.test(value))
-          return { value: pattern, sql: (text, parameter) => `${text} LIKE ${parameter} ESCAPE '!'` };
-        return {
-          variant: 'unicode',
-          value: pattern.toLowerCase().replaceAll('ς', 'σ'),
-          sql: (text, parameter) => `drf_lower(${text}) LIKE ${parameter} ESCAPE '!'`,
-        };
+        const like = (variant: string, fold: (text: string) => string): TextTest => ({
+          variant,
+          value: upperCase(pattern),
+          sql: (text, parameter) => `${fold(text)} LIKE ${parameter} ESCAPE '!'`,
+        });
+        if (!/^[ -~]*$/.test(value)) return like('unicode', (text) => `drf_upper(${text})`);
+        // Two other letters have an ASCII capital. SQLite replaces them faster than it calls JavaScript.
+        if (/[is]/i.test(value)) return like('dotless', (text) => `replace(replace(${text}, 'ı', 'I'), 'ſ', 'S')`);
+        return like('', (text) => text);
       },
+      like: (sql, parameter) => `${sql} LIKE ${parameter} ESCAPE '\\'`,
+      ilike: (sql, parameter) => `drf_upper(${sql}) LIKE drf_upper(${parameter}) ESCAPE '\\'`,
       matchRegex: (pattern, ignoreCase) => ({
         value: ignoreCase ? `(?i)${pattern}` : pattern,
         sql: (text, parameter) => `drf_regexp(${text}, ${parameter})`,
@@ -189,13 +229,13 @@ export function sqliteDialect({ driver, options, isInitialized }: DataSource): D
       inZone: (sql, _meta, zone) => (zone === 'UTC' ? sql : `drf_in_zone(${sql}, ${literal(zone)})`),
       datePart(sql, part) {
         if (part === 'date') return `date(${sql})`;
-        // Without a fraction of zero, as a time parameter is written.
-        if (part === 'time') return `replace(strftime('%H:%M:%f', ${sql}), '.000', '')`;
+        if (part === 'time') return `drf_time(${sql})`;
         const number = (format?: string) => `CAST(strftime('%${format}', ${sql}) AS INTEGER)`;
         if (part === 'quarter') return `((${number('m')} + 2) / 3)`;
         return part === 'week_day' ? `(${number('w')} + 1)` : number(FORMATS[part]);
       },
     },
+    functions: sqliteFunctions,
     clauses: {
       nullsAreLargest: false,
       noLimit: '-1',
@@ -205,6 +245,10 @@ export function sqliteDialect({ driver, options, isInitialized }: DataSource): D
       lock: () => '',
       missingValue: ({ meta }) => (meta.default === undefined ? 'NULL' : (driver.normalizeDefault(meta) ?? 'NULL')),
       skipDuplicates: () => 'ON CONFLICT DO NOTHING',
+      updateBeside(table, assignments, { alias, columns, rows }) {
+        const names = columns.map(({ name }, index) => `column${index + 1} AS ${name}`).join(', ');
+        return `UPDATE ${table} SET ${assignments} FROM (SELECT ${names} FROM (VALUES (${rows.join('), (')}))) ${alias}`;
+      },
     },
     transactions: {
       // SQLite rolls back by itself at a full disk or the like.

@@ -1,0 +1,2 @@
+export { BaseEnvelope, type ErrorReport } from './base-envelope.js';
+export { DataEnvelope, ProblemDetails } from './built-in.js';

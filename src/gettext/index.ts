@@ -1,0 +1,1 @@
+export { loadPoFile } from './po-file.js';
