@@ -11,6 +11,7 @@ const SPECS = [
   'test/data/',
   'test/extras/bulk.spec',
   'test/orm/writes.spec',
+  'test/scopes/row-scopes.spec',
   'test/serializers/model/(nested-writes|writes).spec',
 ];
 const results = ['sqlite', 'postgres'].map((database) =>
