@@ -9,3 +9,14 @@ export class CreateBookDto {
   @IsBoolean() in_stock!: boolean;
   @IsOptional() @IsInt() publisher_id?: number;
 }
+
+/** With `declare`, a property that was not sent is missing, and does not overwrite the row's. */
+export class UpdateBookDto {
+  @IsOptional() @IsString() @MaxLength(50) declare title?: string;
+  @IsOptional() @IsString() @MaxLength(13) declare isbn?: string;
+  @IsOptional() @IsDecimal({ decimal_digits: '0,2' }) declare price?: string;
+  @IsOptional() @IsInt() declare pages?: number;
+  @IsOptional() @IsString() @MaxLength(10) declare status?: string;
+  @IsOptional() @IsBoolean() declare in_stock?: boolean;
+  @IsOptional() @IsInt() declare publisher_id?: number;
+}

@@ -13,10 +13,11 @@ import {
   ModelSerializer,
   OrderingFilter,
   ReadOnlyModelViewSet,
+  SerializerMethodField,
 } from 'nestjs-drf';
 import { Column, CreateDateColumn, DataSource, Entity, Index, PrimaryGeneratedColumn, UpdateDateColumn } from 'typeorm';
-import { Author, Book, Publisher } from './entities.js';
-import { FlatController, NestedController } from './viewsets.js';
+import { Account, Author, Book, Publisher } from './entities.js';
+import { COLUMNS, FlatController, NestedController } from './viewsets.js';
 
 /** Its datetimes have TypeORM's default type, which has no zone. */
 @Entity('bench_sale')
@@ -45,12 +46,26 @@ class SaleController extends ReadOnlyModelViewSet<Sale> {
 @Controller('bulk')
 class BulkController extends compose(FlatController, BulkCreateModelMixin) {}
 
-@Meta({ model: Book, fields: '__all__', extraKwargs: { authors: { allowEmpty: true } } })
+@Meta({ model: Book, fields: [...COLUMNS, 'publisher', 'authors'], extraKwargs: { authors: { allowEmpty: true } } })
 class LinkedSerializer extends ModelSerializer<Book> {}
 
 @Controller('linked')
 class LinkedController extends FlatController {
   override serializerClass = LinkedSerializer;
+}
+
+@Meta({ model: Book, fields: [...COLUMNS, 'is_long'] })
+class MethodSerializer extends ModelSerializer<Book> {
+  @SerializerMethodField({ methodName: 'isLong' }) is_long!: boolean;
+
+  isLong(book: Book) {
+    return book.pages > 400;
+  }
+}
+
+@Controller('entities')
+class EntityController extends FlatController {
+  override serializerClass = MethodSerializer;
 }
 
 @Controller('filtered')
@@ -73,10 +88,17 @@ const SQLITE_ROWS = `
 
 /** Starts one more app on a free port. On SQLite it has only sales, 1,000 of them. */
 export async function start(sqlite: boolean): Promise<INestApplication> {
-  const books = [FlatController, NestedController, BulkController, LinkedController, FilteredController];
+  const books = [
+    FlatController,
+    NestedController,
+    BulkController,
+    LinkedController,
+    EntityController,
+    FilteredController,
+  ];
   const database = sqlite
     ? { type: 'better-sqlite3' as const, database: ':memory:', synchronize: true, entities: [Sale] }
-    : { type: 'postgres' as const, url: process.env.DATABASE_URL, entities: [Author, Book, Publisher, Sale] };
+    : { type: 'postgres' as const, url: process.env.DATABASE_URL, entities: [Account, Author, Book, Publisher, Sale] };
 
   @Module({
     imports: [

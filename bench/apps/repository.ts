@@ -7,15 +7,19 @@ import {
   NotFoundException,
   Param,
   ParseIntPipe,
+  Patch,
   Post,
+  Req,
+  UseGuards,
   UseInterceptors,
   ValidationPipe,
 } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Repository } from 'typeorm';
-import { CreateBookDto } from './create-book.dto.js';
+import { CreateBookDto, UpdateBookDto } from './create-book.dto.js';
 import { Book } from './entities.js';
 import { serve } from './serve.js';
+import { type SignedIn, Token, TokenGuard } from './token.guard.js';
 
 const relations = { publisher: true, authors: true };
 
@@ -52,4 +56,40 @@ class BookController {
   }
 }
 
-await serve({ controllers: [BookController] });
+const withLength = (book: Book) => Object.assign(book, { is_long: book.pages > 400 });
+
+@Controller('own')
+@UseGuards(TokenGuard)
+@UseInterceptors(ClassSerializerInterceptor)
+class OwnController {
+  constructor(@InjectRepository(Book) private readonly books: Repository<Book>) {}
+
+  @Get()
+  async list(@Req() request: SignedIn) {
+    const [books, count] = await this.owned(request).orderBy('book.id').limit(100).getManyAndCount();
+    return { count, results: books.map(withLength) };
+  }
+
+  @Post()
+  async create(@Req() { user }: SignedIn, @Body(new ValidationPipe({ whitelist: true })) body: CreateBookDto) {
+    return withLength(await this.books.save(this.books.create({ ...body, owner: user })));
+  }
+
+  @Patch(':id')
+  async change(
+    @Req() request: SignedIn,
+    @Param('id', ParseIntPipe) id: number,
+    @Body(new ValidationPipe({ whitelist: true })) body: UpdateBookDto,
+  ) {
+    const book = await this.owned(request).andWhere({ id }).getOne();
+    if (!book) throw new NotFoundException();
+    return withLength(await this.books.save(this.books.merge(book, body)));
+  }
+
+  /** find() would join the owner's table for this condition. */
+  private owned({ user }: SignedIn) {
+    return this.books.createQueryBuilder('book').where('book.owner = :owner', { owner: user.id });
+  }
+}
+
+await serve({ controllers: [BookController, OwnController] }, [Token], { isTuned: true });

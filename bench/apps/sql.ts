@@ -1,17 +1,19 @@
-// Hand-written SQL through dataSource.query(). It validates nothing.
-import { Body, Controller, Get, NotFoundException, Param, ParseIntPipe, Post } from '@nestjs/common';
+// Hand-written SQL through dataSource.query(), which prepares no statement. It validates nothing.
+import {
+  Body,
+  Controller,
+  Get,
+  Headers,
+  NotFoundException,
+  Param,
+  ParseIntPipe,
+  Patch,
+  Post,
+  UnauthorizedException,
+} from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { serve } from './serve.js';
-
-const COLUMNS = 'b.id, b.title, b.isbn, b.price, b.pages, b.status, b.in_stock, b.added';
-const FLAT = `${COLUMNS}, b.publisher_id AS publisher`;
-// One statement with JSON aggregates measures faster here than a join and a second query for the authors. The innermost
-// subquery keeps PostgreSQL from scanning all the authors for each book.
-const NESTED = `SELECT ${COLUMNS},
-  (SELECT row_to_json(p) FROM publisher p WHERE p.id = b.publisher_id) AS publisher,
-  array_to_json(ARRAY(SELECT (SELECT a FROM author a WHERE a.id = ba.author_id) FROM book_authors ba
-    WHERE ba.book_id = b.id ORDER BY ba.author_id)) AS authors
-  FROM book b`;
+import * as sql from './statements.js';
 
 @Controller()
 class BookController {
@@ -19,38 +21,62 @@ class BookController {
 
   @Get('flat')
   flat() {
-    return this.page(`SELECT ${FLAT} FROM book b`);
+    return this.page(sql.FLAT);
   }
 
   @Get('nested')
   nested() {
-    return this.page(NESTED);
+    return this.page(sql.NESTED);
   }
 
   @Get('nested/:id')
   async one(@Param('id', ParseIntPipe) id: number) {
-    const [book] = await this.dataSource.query(`${NESTED} WHERE b.id = $1`, [id]);
+    const [book] = await this.dataSource.query(sql.DETAIL, [id]);
     if (!book) throw new NotFoundException();
     return book;
   }
 
   @Post('flat')
-  async create(@Body() body: Record<string, unknown>) {
-    const [book] = await this.dataSource.query(
-      `INSERT INTO book AS b (title, isbn, price, pages, status, in_stock, publisher_id)
-       VALUES ($1, $2, $3, $4, $5, $6, $7) RETURNING ${FLAT}`,
-      [body.title, body.isbn, body.price, body.pages, body.status, body.in_stock, body.publisher],
-    );
+  async create(@Body() body: sql.Input) {
+    const [book] = await this.dataSource.query(sql.insert(sql.FLAT), sql.insertedValues(body, null));
     return book;
   }
 
-  private async page(select: string) {
+  @Get('own')
+  async own(@Headers('authorization') token: string) {
+    return this.page(sql.OWN, sql.OWNED, [await this.userOf(token)]);
+  }
+
+  @Post('own')
+  async createOwn(@Headers('authorization') token: string, @Body() body: sql.Input) {
+    const [book] = await this.dataSource.query(sql.insert(sql.OWN), sql.insertedValues(body, await this.userOf(token)));
+    return book;
+  }
+
+  @Patch('own/:id')
+  async changeOwn(
+    @Headers('authorization') token: string,
+    @Param('id', ParseIntPipe) id: number,
+    @Body() body: sql.Input,
+  ) {
+    const [[book]] = await this.dataSource.query(sql.CHANGE, [body.pages, id, await this.userOf(token)]);
+    if (!book) throw new NotFoundException();
+    return book;
+  }
+
+  private async userOf(authorization: string): Promise<number> {
+    const [user] = await this.dataSource.query(sql.USER, [sql.keyOf(authorization)]);
+    if (!user) throw new UnauthorizedException();
+    return user.id;
+  }
+
+  private async page(columns: string, where = '', values?: unknown[]) {
     const [[{ count }], results] = await Promise.all([
-      this.dataSource.query('SELECT count(*)::int FROM book'),
-      this.dataSource.query(`${select} ORDER BY b.id LIMIT 100`),
+      this.dataSource.query(sql.count(where), values),
+      this.dataSource.query(sql.page(columns, where), values),
     ]);
     return { count, results };
   }
 }
 
-await serve({ controllers: [BookController] });
+await serve({ controllers: [BookController] }, [], { isTuned: true });

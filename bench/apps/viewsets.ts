@@ -2,7 +2,7 @@ import { Controller } from '@nestjs/common';
 import { Meta, ModelSerializer, ModelViewSetController, ReadOnlyModelViewSet } from 'nestjs-drf';
 import { Book } from './entities.js';
 
-const COLUMNS = ['id', 'title', 'isbn', 'price', 'pages', 'status', 'in_stock', 'added'] as const;
+export const COLUMNS = ['id', 'title', 'isbn', 'price', 'pages', 'status', 'in_stock', 'added'] as const;
 
 @Meta({ model: Book, fields: [...COLUMNS, 'publisher'] })
 export class FlatSerializer extends ModelSerializer<Book> {}

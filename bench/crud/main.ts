@@ -1,12 +1,14 @@
 // @dataui/crud, on the newest Nest and TypeORM that it supports. Its packages are installed in this folder alone.
-import { Crud, type CrudController } from '@dataui/crud';
+import { Crud, CrudAuth, type CrudController } from '@dataui/crud';
 import { TypeOrmCrudService } from '@dataui/crud-typeorm';
-import { Controller, Injectable } from '@nestjs/common';
+import { type CallHandler, Controller, Injectable, UseGuards, UseInterceptors } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
+import { map } from 'rxjs';
 import { Repository } from 'typeorm';
-import { CreateBookDto } from '../apps/create-book.dto.js';
-import { Book } from '../apps/entities.js';
+import { CreateBookDto, UpdateBookDto } from '../apps/create-book.dto.js';
+import { type Account, Book } from '../apps/entities.js';
 import { serve } from '../apps/serve.js';
+import { Token, TokenGuard } from '../apps/token.guard.js';
 
 @Injectable()
 class BookService extends TypeOrmCrudService<Book> {
@@ -35,4 +37,28 @@ class NestedController implements CrudController<Book> {
   constructor(public service: BookService) {}
 }
 
-void serve({ controllers: [FlatController, NestedController], providers: [BookService] });
+function addLength(answer: Book | { data: Book[] }) {
+  for (const book of 'data' in answer ? answer.data : [answer]) Object.assign(book, { is_long: book.pages > 400 });
+  return answer;
+}
+
+@Crud({
+  model: { type: Book },
+  dto: { create: CreateBookDto, update: UpdateBookDto },
+  query,
+  routes: { createOneBase: { returnShallow: true }, updateOneBase: { returnShallow: true } },
+})
+@CrudAuth({
+  property: 'user',
+  filter: ({ id }: Account) => ({ 'Book.owner': id }),
+  persist: (owner: Account) => ({ owner }),
+})
+@Controller('own')
+@UseGuards(TokenGuard)
+@UseInterceptors({ intercept: (_context: unknown, next: CallHandler) => next.handle().pipe(map(addLength)) })
+class OwnController implements CrudController<Book> {
+  constructor(public service: BookService) {}
+}
+
+const controllers = [FlatController, NestedController, OwnController];
+void serve({ controllers, providers: [BookService] }, [Token], { isTuned: true });

@@ -37,7 +37,8 @@ django.setup()
 # ruff: noqa: E402
 from django.core.wsgi import get_wsgi_application
 from django.db import models
-from rest_framework import routers, serializers, viewsets
+from django.db.models import Exists, OuterRef, Q
+from rest_framework import authentication, permissions, routers, serializers, viewsets
 
 
 class Table(models.Model):
@@ -46,6 +47,25 @@ class Table(models.Model):
     class Meta:
         abstract = True
         ordering = ["id"]
+
+
+class Account(Table):
+    username = models.CharField(max_length=30)
+
+    is_active = True
+    is_authenticated = True
+
+    class Meta(Table.Meta):
+        db_table = "account"
+
+
+class Token(models.Model):
+    key = models.CharField(max_length=40, primary_key=True)
+    created = models.DateTimeField()
+    user = models.OneToOneField(Account, models.CASCADE)
+
+    class Meta:
+        db_table = "authtoken_token"
 
 
 class Publisher(Table):
@@ -73,23 +93,58 @@ class Book(Table):
     in_stock = models.BooleanField()
     added = models.DateTimeField(auto_now_add=True)
     publisher = models.ForeignKey(Publisher, models.PROTECT, null=True)
+    owner = models.ForeignKey(Account, models.PROTECT, null=True)
     authors = models.ManyToManyField(Author, db_table="book_authors")
 
     class Meta(Table.Meta):
         db_table = "book"
 
 
+class Tag(Table):
+    name = models.TextField()
+
+    class Meta(Table.Meta):
+        db_table = "bench_tag"
+
+
+class Bookmark(Table):
+    url = models.TextField()
+    title = models.TextField()
+    description = models.TextField()
+    tags = models.ManyToManyField(Tag, db_table="bench_bookmark_tags")
+
+    class Meta(Table.Meta):
+        db_table = "bench_bookmark"
+
+
+class BookmarkSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Bookmark
+        exclude = ["tags"]
+
+
 class FlatSerializer(serializers.ModelSerializer):
     class Meta:
         model = Book
-        exclude = ["authors"]
+        exclude = ["authors", "owner"]
 
 
 class NestedSerializer(serializers.ModelSerializer):
     class Meta:
         model = Book
-        fields = "__all__"
+        exclude = ["owner"]
         depth = 1
+
+
+class OwnSerializer(FlatSerializer):
+    is_long = serializers.SerializerMethodField()
+
+    def get_is_long(self, book):
+        return book.pages > 400
+
+
+class TokenAuthentication(authentication.TokenAuthentication):
+    model = Token
 
 
 class FlatViewSet(viewsets.ModelViewSet):
@@ -102,8 +157,35 @@ class NestedViewSet(viewsets.ReadOnlyModelViewSet):
     serializer_class = NestedSerializer
 
 
+def has(word):
+    tagged = Exists(Bookmark.tags.through.objects.filter(bookmark=OuterRef("pk"), tag__name__iexact=word))
+    return Q(title__icontains=word) | Q(description__icontains=word) | Q(url__icontains=word) | Q(tagged)
+
+
+class BookmarkViewSet(viewsets.ReadOnlyModelViewSet):
+    serializer_class = BookmarkSerializer
+
+    def get_queryset(self):
+        a, b, c = self.request.query_params["words"].split(",")
+        return Bookmark.objects.filter(has(a) | (has(b) & ~has(c)))
+
+
+class OwnViewSet(viewsets.ModelViewSet):
+    serializer_class = OwnSerializer
+    authentication_classes = [TokenAuthentication]
+    permission_classes = [permissions.IsAuthenticated]
+
+    def get_queryset(self):
+        return Book.objects.filter(owner=self.request.user)
+
+    def perform_create(self, serializer):
+        serializer.save(owner=self.request.user)
+
+
 router = routers.SimpleRouter(trailing_slash=False)
 router.register("flat", FlatViewSet, basename="flat")
 router.register("nested", NestedViewSet, basename="nested")
+router.register("bookmarks", BookmarkViewSet, basename="bookmark")
+router.register("own", OwnViewSet, basename="own")
 urlpatterns = router.urls
 application = get_wsgi_application()

@@ -1,109 +1,77 @@
-import assert from 'node:assert/strict';
 import { CONTENDERS } from './contenders.js';
-import { removeCreatedBooks } from './database.js';
-import { load, median, send } from './load.js';
+import { DATABASES } from './database.js';
+import { median } from './load.js';
 import { number, progress, table, verdict } from './report.js';
-import { startServer } from './server.js';
+import { label } from './requests.js';
+import { runRounds } from './rounds.js';
 
-const BOOK = {
-  title: 'A new book',
-  isbn: '9781111111111',
-  price: '12.50',
-  pages: 320,
-  status: 'draft',
-  in_stock: true,
-};
+const OURS = 'nestjs-drf';
+/** The least that our rate may be, as a multiple of another's on PostgreSQL. */
+const FLOORS = { sql: ({ method }) => (method === 'GET' ? 0.9 : 0.7), repository: () => 1.3, crud: () => 1.5 };
 
-/** `floor` is the least that our rate may be, as a share of hand-written SQL's. */
-const WORKLOADS = [
-  { method: 'GET', path: '/flat', floor: 0.9 },
-  { method: 'GET', path: '/nested', floor: 0.9 },
-  { method: 'GET', path: '/nested/77', floor: 0.9 },
-  { method: 'POST', path: '/flat', floor: 0.7 },
-];
-const FLOORS = { repository: 1.3, crud: 1.5 };
-/** On two cores, the engine's compiler needs about this long to finish with a workload. */
-const WARM_UP_SECONDS = 10;
+const middle = (samples, figure) => median(samples.map((sample) => sample[figure]));
+const rate = (samples) => number(middle(samples, 'perSecond'));
 
-const label = ({ method, path }) => `${method} ${path}`;
-
-function requestOf({ publisherKey }, { method, path }) {
-  return { method, path, body: method === 'POST' ? { ...BOOK, [publisherKey]: 7 } : undefined };
+/** A shared machine's speed drifts, so each round is compared within itself. */
+function ratio(ours, theirs, floor) {
+  const value = median(ours.map(({ perSecond }, round) => perSecond / theirs[round].perSecond));
+  return number(value, 2) + (floor ? ` (${floor}: ${verdict(value >= floor)})` : '');
 }
 
-/** An answer without what each contender spells in its own way: the envelope, the key's name, the time's digits. */
-function content(answer, { method }) {
-  const rows = answer.results ?? answer.data;
-  if (rows) return { count: answer.total ?? answer.count, rows: rows.map((row) => content(row, { method })) };
-  const { id, added, publisher, publisher_id: key, authors, ...columns } = answer;
-  const stored = method === 'POST' ? [typeof id, Date.parse(added) > 0] : [id, Date.parse(added)];
-  return { ...columns, stored, publisher: publisher ?? key, authors: authors?.toSorted((a, b) => a.id - b.id) };
+/** `cells` gets one workload's samples, by contender. */
+function show(title, head, samples, cells) {
+  const rows = [...samples].map(([workload, byName]) => [label(workload), ...cells(byName, workload)]);
+  table(title, ['', ...head], rows);
 }
 
-async function checkAnswers(contenders) {
-  for (const workload of WORKLOADS) {
-    let expected;
-    for (const contender of contenders) {
-      const answer = content(await send(contender.server, requestOf(contender, workload)), workload);
-      assert.deepEqual(answer, (expected ??= answer), `${contender.name} answers ${label(workload)} differently`);
-    }
-  }
-  await removeCreatedBooks();
+function showCosts(names, samples) {
+  const each = (figure, digits) => (byName) => names.map((name) => number(middle(byName[name], figure), digits));
+  show('p99 latency, ms', names, samples, each('p99', 1));
+  show('Server CPU per request, ms', names, samples, each('cpu', 2));
 }
 
-/** Gives the samples of each workload and contender. Round 0 only warms up; each later one starts with another contender. */
-async function measure(contenders, { rounds, seconds }) {
-  const samples = WORKLOADS.map(() => Object.fromEntries(contenders.map(({ name }) => [name, []])));
-  for (let round = 0; round <= rounds; round++) {
-    for (const [index, workload] of WORKLOADS.entries()) {
-      for (let turn = 0; turn < contenders.length; turn++) {
-        const contender = contenders[(round + turn) % contenders.length];
-        const duration = round > 0 ? seconds : WARM_UP_SECONDS;
-        const sample = await load(contender.server, requestOf(contender, workload), { duration });
-        if (workload.method === 'POST') await removeCreatedBooks();
-        if (round > 0) samples[index][contender.name].push(sample);
-        const stage = round > 0 ? `round ${round}/${rounds}` : 'warm-up';
-        progress(`${stage}  ${label(workload)}  ${contender.name}: ${number(sample.perSecond)}/s`);
-      }
-    }
-  }
-  return samples;
-}
-
-function print(names, samples) {
-  const middle = (index, name, figure) => median(samples[index][name].map((sample) => sample[figure]));
-  const show = (title, columns, cell) =>
-    table(
-      title,
-      ['', ...columns],
-      WORKLOADS.map((workload, index) => [label(workload), ...columns.map((name) => cell(index, name))]),
-    );
-
-  show('Requests a second (median round)', names, (index, name) => number(middle(index, name, 'perSecond')));
-  show('p99 latency, ms', names, (index, name) => number(middle(index, name, 'p99'), 1));
-  show('Server CPU per request, ms', names, (index, name) => number(middle(index, name, 'cpu'), 2));
-  show(`Requests a second of ${names[0]}, as a multiple of each (median round)`, names.slice(1), (index, name) => {
-    // A shared machine's speed drifts, so each round is compared within itself.
-    const theirs = samples[index][name];
-    const ratio = median(samples[index][names[0]].map((ours, round) => ours.perSecond / theirs[round].perSecond));
-    const floor = name === 'sql' ? WORKLOADS[index].floor : FLOORS[name];
-    return number(ratio, 2) + (floor ? ` (${floor}: ${verdict(ratio >= floor)})` : '');
+async function againstLimit(method) {
+  const names = [OURS, 'limit', `${OURS} on Fastify`, 'limit on Fastify'];
+  const samples = await runRounds(names, DATABASES.postgres(), method);
+  const head = ['Express', 'The limit', 'Ratio', 'Fastify', 'The limit', 'Ratio'];
+  show('Requests a second, against the limit', head, samples, (byName, { reach }) => {
+    const pair = (ours, limit) => [rate(byName[ours]), rate(byName[limit]), ratio(byName[ours], byName[limit], reach)];
+    return [...pair(names[0], names[1]), ...pair(names[2], names[3])];
   });
+  showCosts(names, samples);
 }
 
-/** Runs the contenders against each other, and prints the tables. */
-export async function compare({ against, ...options }) {
-  const chosen = CONTENDERS.filter(({ name }, index) => index === 0 || !against || against.split(',').includes(name));
-  const contenders = [];
-  for (const contender of chosen.filter(({ prepare }) => prepare?.() ?? true)) {
-    contenders.push({ ...contender, server: await startServer(contender.command) });
-  }
-  await checkAnswers(contenders);
-  progress('All contenders return the same rows');
-  const samples = await measure(contenders, options);
-  await Promise.all(contenders.map(({ server }) => server.stop()));
-  print(
-    contenders.map(({ name }) => name),
-    samples,
+async function againstAlternatives(method, against = ['sql', 'repository', 'crud', 'drf']) {
+  const others = against.filter((name) => CONTENDERS[name].prepare?.() ?? true);
+  const names = [OURS, ...others];
+  const samples = await runRounds(names, DATABASES.postgres(), method);
+  show('Requests a second', names, samples, (byName) => names.map((name) => rate(byName[name])));
+  show(`Requests a second of ${OURS}, as a multiple of each`, others, samples, (byName, workload) =>
+    others.map((name) => ratio(byName[OURS], byName[name], FLOORS[name]?.(workload))),
   );
+  showCosts(names, samples);
 }
+
+async function againstRepository(name, method) {
+  const database = await DATABASES[name]();
+  if (!database) return progress('MariaDB is left out. To add it, set MARIADB_URL to a database that you can spare.');
+  const samples = await runRounds([OURS, 'repository'], database, method);
+  await database.close();
+  show(`Requests a second on ${name}`, [OURS, 'repository', 'Ratio'], samples, ({ [OURS]: ours, repository }) => [
+    rate(ours),
+    rate(repository),
+    ratio(ours, repository, 1),
+  ]);
+}
+
+/** The ratios to the limit are near their targets, so that comparison has the most rounds. Times are in seconds. */
+const CLOSE = { rounds: 9, seconds: 0.5, warmUp: 3 };
+const WIDE = { rounds: 5, seconds: 0.5, warmUp: 2 };
+
+/** Each runs some contenders against each other, and prints its tables. `method` replaces parts of the usual one. */
+export const COMPARISONS = {
+  limit: ({ method }) => againstLimit({ ...CLOSE, ...method }),
+  alternatives: ({ method, against }) => againstAlternatives({ ...WIDE, ...method }, against),
+  sqlite: ({ method }) => againstRepository('sqlite', { ...WIDE, ...method }),
+  mariadb: ({ method }) => againstRepository('mariadb', { ...WIDE, ...method }),
+};

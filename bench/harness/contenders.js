@@ -30,14 +30,20 @@ function findDrf() {
   return status === 0;
 }
 
+const ours = { command: node('build/bench/nestjs-drf.js'), hasRowScopes: true };
+const limit = { command: node('build/bench/limit.js') };
+const fastify = { PLATFORM: 'fastify' };
+
 /** `publisherKey` is the name under which a contender takes a new book's publisher. `prepare` says if it can run. */
-export const CONTENDERS = [
-  { name: 'nestjs-drf', command: node('build/bench/nestjs-drf.js'), publisherKey: 'publisher' },
-  { name: 'sql', command: node('build/bench/sql.js'), publisherKey: 'publisher' },
-  { name: 'repository', command: node('build/bench/repository.js'), publisherKey: 'publisher_id' },
-  { name: 'crud', command: node('bench/crud/dist/crud/main.js'), publisherKey: 'publisher_id', prepare: prepareCrud },
-  {
-    name: 'drf',
+export const CONTENDERS = {
+  'nestjs-drf': ours,
+  'nestjs-drf on Fastify': { ...ours, env: fastify },
+  limit,
+  'limit on Fastify': { ...limit, env: fastify },
+  sql: { command: node('build/bench/sql.js') },
+  repository: { command: node('build/bench/repository.js'), publisherKey: 'publisher_id' },
+  crud: { command: node('bench/crud/dist/crud/main.js'), publisherKey: 'publisher_id', prepare: prepareCrud },
+  drf: {
     // Threads let the one process keep connections alive, and work while it waits for the database.
     command: (port) => [
       python,
@@ -49,7 +55,6 @@ export const CONTENDERS = [
       `--bind=127.0.0.1:${port}`,
       'app',
     ],
-    publisherKey: 'publisher',
     prepare: findDrf,
   },
-];
+};

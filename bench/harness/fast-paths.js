@@ -11,6 +11,8 @@ import { IN_DATABASE, WORKLOADS } from './workloads.js';
 
 const SECONDS = 4;
 const LEAST_GAIN = 0.03;
+/** This costs more to keep than the others, so it must gain more. */
+const SPECIAL_CASES = { deferredKeyChecks: 0.05 };
 const percent = (share) => `${number(share * 100, 1)}%`;
 
 async function ask(server, message) {
@@ -81,7 +83,8 @@ async function measure(workload, paths) {
   return results.slice(1).map(({ name, statements: [on, off], ...gains }) => {
     const key = IN_DATABASE.includes(name) ? 'wall' : 'cpu';
     const { gain, least } = gains[key];
-    const shown = off > on || (gain >= LEAST_GAIN && least > Math.abs(control[key].gain));
+    const exceeds = (floor) => gain > floor && least > Math.abs(control[key].gain);
+    const shown = name in SPECIAL_CASES ? exceeds(SPECIAL_CASES[name]) : off > on || exceeds(LEAST_GAIN);
     return [
       name || '(control)',
       workload.name,

@@ -9,9 +9,9 @@ export function percentile(values, share) {
 
 export const median = (values) => percentile(values, 0.5);
 
-export const requestOptions = ({ method = 'GET', body }) => ({
+export const requestOptions = ({ method = 'GET', body, headers }) => ({
   method,
-  headers: { accept: 'application/json', ...(body && { 'content-type': 'application/json' }) },
+  headers: { accept: 'application/json', ...(body && { 'content-type': 'application/json' }), ...headers },
   body: body && JSON.stringify(body),
 });
 
@@ -22,14 +22,21 @@ export async function send(server, request) {
   return response.json();
 }
 
+/** Gives each connection two bodies of its own in turn, so that every request changes the row. */
+function varyBodies(request) {
+  let next = 0;
+  const vary = () => ({ ...requestOptions({ ...request, body: request.nthBody(next++) }), path: request.path });
+  return request.nthBody && { setupClient: (client) => client.setRequests([vary(), vary()]) };
+}
+
 /** Repeats a request for `duration` seconds, or `amount` times. Any failed request fails the run. */
 export async function load(server, request, extent) {
   const latencies = [];
   const cpuBefore = server.cpuMs();
   const start = performance.now();
   let end;
-  const options = { url: server.url + request.path, connections: CONNECTIONS, sampleInt: 100, timeout: 30 };
-  const run = autocannon({ ...options, ...requestOptions(request), ...extent });
+  const options = { url: server.url + request.path, connections: CONNECTIONS, sampleInt: 20, timeout: 30 };
+  const run = autocannon({ ...options, ...requestOptions(request), ...varyBodies(request), ...extent });
   run.on('response', (_client, _status, _bytes, latency) => {
     latencies.push(latency);
     end = performance.now();

@@ -78,7 +78,7 @@ const heap = () =>
   });
 
 /** A shared machine's speed drifts, so each start is compared with the one just before it. */
-async function startUp() {
+export async function startUp() {
   const start = (viewsets) => withServer((server) => server.startupMs, { env: { VIEWSETS: viewsets } });
   const differences = [];
   for (let turn = 0; turn < 15; turn++) {
@@ -126,6 +126,40 @@ async function longLists() {
   ];
 }
 
+const bulkUpdate = () =>
+  withServer(async (server) => {
+    const requests = [1000, 10_000].map((count) => ({
+      method: 'POST',
+      path: `/events/reprice?count=${count}`,
+      body: {},
+    }));
+    const { statements } = await send(server, requests[1]);
+    return [
+      growth('`bulkUpdate()` of 1,000, then 10,000 rows', await times(server, requests, 15), ms, 11),
+      // Two parameters for each row, and PostgreSQL takes 32,000 in a statement.
+      ['Statements for those 10,000 rows', number(statements), '1', verdict(statements === 1)],
+    ];
+  });
+
+/** Two servers take turns, since a shared machine's speed drifts. */
+const rowScopes = () =>
+  withServer((plain) =>
+    withServer(
+      async (scoped) => {
+        const page = { path: '/flat' };
+        assert.deepEqual((await send(scoped, page)).results, (await send(plain, page)).results);
+        const samples = [[], []];
+        for (let turn = 0; turn < 9; turn++) {
+          for (const [at, server] of [plain, scoped].entries()) samples[at].push(...(await times(server, [page], 150)));
+        }
+        return [
+          ['A page of 100 without row scopes, then with them', samples.map(median).map(ms).join(', then '), '', ''],
+        ];
+      },
+      { env: { ROW_SCOPES: 1 } },
+    ),
+  );
+
 const csv = () =>
   withServer(
     async (server) => {
@@ -154,7 +188,16 @@ export async function scale() {
     'VACUUM ANALYZE bench_event',
   );
   const rows = [];
-  for (const [name, check] of Object.entries({ pageSizes, deepCursor, heap, startUp, longLists, csv })) {
+  for (const [name, check] of Object.entries({
+    pageSizes,
+    deepCursor,
+    heap,
+    startUp,
+    longLists,
+    csv,
+    bulkUpdate,
+    rowScopes,
+  })) {
     progress(`Measuring ${name}`);
     rows.push(...(await check()));
   }

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import { root } from '../../scripts/run.js';
@@ -24,11 +24,12 @@ function accepts(port) {
   );
 }
 
-/** The CPU time of a process and its children, in milliseconds. Linux counts it in hundredths of a second. */
+/** The CPU time of a process's threads and its children, in milliseconds. Linux counts it in nanoseconds. */
 function cpuTime(pid) {
-  const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ');
+  const ofThread = (id) => parseInt(readFileSync(`/proc/${pid}/task/${id}/schedstat`, 'utf8')) / 1e6;
+  const own = readdirSync(`/proc/${pid}/task`).reduce((sum, id) => sum + ofThread(id), 0);
   const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean);
-  return children.reduce((sum, child) => sum + cpuTime(child), (Number(fields[11]) + Number(fields[12])) * 10);
+  return children.reduce((sum, child) => sum + cpuTime(child), own);
 }
 
 /** Starts a server and waits until it listens. `command` gets the port, and gives the program and its arguments. */

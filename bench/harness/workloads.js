@@ -9,8 +9,9 @@ export const WORKLOADS = [
   {
     name: 'Page of 100',
     path: '/flat',
-    paths: ['plainRows', 'compiledPrinter', 'datetimeText', 'postgresQueryClass', 'nativeJson'],
+    paths: ['plainRows', 'compiledPrinter', 'datetimeText', 'nativeJson', 'inlinedCount'],
   },
+  { name: 'Page of 100 with a method field', path: '/entities', paths: ['datetimeDigits'] },
   { name: 'Page of 100, datetimes without a zone', path: '/sales', paths: ['fixedUtcZone'] },
   {
     name: 'Nested detail',
