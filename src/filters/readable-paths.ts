@@ -175,29 +175,30 @@ export function permissionsOn(request: DrfRequest, model: Model, name: string): 
  * filters, sorts or sums by a name that the client chose.
  */
 export function isReadable(request: DrfRequest, queryset: QuerySet<object>, path: string): boolean {
-  return (
-    !hasReadRules(request) || judgingLayouts(request).every((layout) => isReadableIn(layout, request, queryset, path))
-  );
+  if (!hasReadRules(request)) return true;
+  const { runtime } = request;
+  return judgingLayouts(request)
+    .flatMap((layout) => guardsOf(queryset.bind(runtime), path, layout, fieldRuleBookOf(runtime).readRules))
+    .every((permissions) => knownReadVerdict(request, permissions) === true);
 }
 
-function isReadableIn(
-  layout: Layout | undefined,
-  request: DrfRequest,
-  queryset: QuerySet<object>,
+/** The permissions that a query by a path needs, in a view whose serializer has this layout. */
+export function guardsOf(
+  { model, state }: QuerySet<object>,
   path: string,
-): boolean {
-  const { model } = queryset.bind(request.runtime);
+  layout: Layout | undefined,
+  rules: readonly FieldRule[],
+): FieldPermissions[] {
   const shown = layout && pathsShownBy(layout, model);
-  const { readRules } = fieldRuleBookOf(request.runtime);
-  const grants = (permissions: FieldPermissions) => knownReadVerdict(request, permissions) === true;
-  const steps = stepsOf(model, model.findPath(path) || queryset.state.annotations.has(path) ? path : dotted(path));
-  const own = shown?.get(spell(steps));
-  if (own) return own.every(grants);
+  const steps = stepsOf(model, model.findPath(path) || state.annotations.has(path) ? path : dotted(path));
   // What the view's serializer leaves out is not thereby open: a list often lacks the fields of the detail.
-  return steps.every((_, index) => {
-    const part = steps.slice(0, index + 1);
-    return (shown?.get(spell(part)) ?? rulesAtEnd(readRules, part).map(({ permissions }) => permissions)).every(grants);
-  });
+  return (
+    shown?.get(spell(steps)) ??
+    steps.flatMap((_, index) => {
+      const part = steps.slice(0, index + 1);
+      return shown?.get(spell(part)) ?? rulesAtEnd(rules, part).map(({ permissions }) => permissions);
+    })
+  );
 }
 
 /** The 403 for a query by a field that the request may not read. */

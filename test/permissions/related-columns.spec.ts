@@ -1,6 +1,7 @@
 import {
   CharField,
   DjangoFilterBackend,
+  FilterSet,
   HyperlinkedIdentityField,
   HyperlinkedRelatedField,
   IntegerField,
@@ -8,6 +9,8 @@ import {
   Meta,
   ModelSerializer,
   Nested,
+  OrderingFilter,
+  SearchFilter,
   Serializer,
   SlugRelatedField,
 } from 'nestjs-drf';
@@ -162,6 +165,88 @@ describe('a rule in a class that getSerializerClass() chooses', () => {
     try {
       await hire(site.dataSource);
       await site.http.get('/rows/?team__budget=7001').set(as('ann')).expect(403);
+    } finally {
+      await site.close();
+    }
+  });
+
+  describe('if the request decides, and clients may query by its column', () => {
+    class ByBudget extends FilterSet {
+      static override meta = { fields: ['team__budget'] };
+    }
+
+    const filterBackends = [DjangoFilterBackend, SearchFilter, OrderingFilter];
+    const names = serializerOf(Employee, ['name']);
+    const rows = (more) => employees('rows', names, { filterBackends, ...more });
+
+    async function withSite(views, check) {
+      const logged = [];
+      const site = await startWith(...views);
+      site.app.useLogger({ log() {}, warn() {}, error: (...parts) => logged.push(parts.join(' ')) });
+      try {
+        await hire(site.dataSource);
+        await check((user, path) => site.http.get(path).set(as(user)), logged);
+      } finally {
+        site.app.useLogger(false);
+        await site.close();
+      }
+    }
+
+    it.each([
+      ['filtersetFields', ['team__budget']],
+      ['filtersetFields', { team__budget: ['gt'] }],
+      ['filtersetClass', ByBudget],
+      ['searchFields', ['=team__budget']],
+      ['orderingFields', [['team__budget', 'Funds']]],
+    ])('fails each time, for %s as %j', (place, value) =>
+      withSite([teams(chosenByRequest(guarded())), rows({ [place]: value })], async (get, logged) => {
+        for (const user of ['boss', 'ann']) await get(user, '/teams/1/').expect(500);
+        expect(logged[0]).toContain('TeamSerializer.budget: start-up does not see this rule');
+        expect(logged[0]).toMatch(new RegExp(`query by 'team.budget' in \\w+\\.${place} until`));
+      }),
+    );
+
+    it("fails for the choosing view's own filters", () =>
+      withSite([teams({ ...chosenByRequest(guarded()), filterBackends, orderingFields: '__all__' })], (get) =>
+        get('boss', '/teams/1/').expect(500),
+      ));
+
+    it.each([
+      ['is also the serializerClass', (type) => type],
+      ['has a rule that the serializerClass repeats', guarded],
+    ])('closes the filter from the start once the class %s', (_, declared) => {
+      const type = guarded();
+      const views = [
+        teams({ ...chosenByRequest(type), serializerClass: declared(type) }),
+        rows({ filtersetFields: ['team__budget'] }),
+      ];
+      return withSite(views, async (get) => {
+        await get('ann', '/rows/?team__budget=7001').expect(403);
+        await get('boss', '/teams/1/').expect(200, { budget: 7001 });
+        await get('ann', '/teams/1/').expect(200, {});
+      });
+    });
+
+    it('works beside a filter on another column, and one on a column that its view shows to all', () => {
+      const shown = { queryset: Team, serializerClass: serializerOf(Team, ['budget']), filtersetFields: ['budget'] };
+      const views = [
+        teams(chosenByRequest(guarded())),
+        rows({ filtersetFields: ['team__name'] }),
+        viewSet('funds', { ...shown, basename: 'funds', filterBackends }),
+      ];
+      return withSite(views, async (get) => {
+        await get('boss', '/teams/1/').expect(200, { budget: 7001 });
+        await get('ann', '/funds/?budget=7001').expect(200, [{ budget: 7001 }]);
+      });
+    });
+  });
+
+  it('leaves a class that cannot be built to the request that needs it', async () => {
+    const site = await startWith(teams(chosenByAction(serializerOf(Team, ['missing']))));
+    try {
+      await hire(site.dataSource);
+      await site.http.get('/teams/').expect(200, [{ name: 'Red' }, { name: 'Blue' }]);
+      await site.http.get('/teams/1/').expect(500);
     } finally {
       await site.close();
     }

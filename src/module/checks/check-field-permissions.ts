@@ -2,7 +2,7 @@ import { ImproperlyConfigured } from '../../core/improperly-configured.js';
 import { hasBuiltInClass } from '../../core/overrides.js';
 import type { Runtime } from '../../core/runtime.js';
 import type { AbstractClass } from '../../core/types.js';
-import { readRulesOf } from '../../filters/readable-paths.js';
+import { guardsOf, readRulesOf } from '../../filters/readable-paths.js';
 import { BasePermission } from '../../permissions/base-permission.js';
 import { checkPermission } from '../../permissions/check-permission.js';
 import type { BoundRoute } from '../../routing/bound-route.js';
@@ -12,12 +12,13 @@ import { metaOf } from '../../serializers/base/meta.js';
 import { scopeOf } from '../../serializers/base/scope.js';
 import { Serializer } from '../../serializers/classes/serializer.js';
 import { layoutOf, layoutsOf, type Layout } from '../../serializers/declare/layout.js';
-import { fieldRuleBookOf } from '../../serializers/declare/rule-book.js';
+import { fieldRuleBookOf, type FieldRule } from '../../serializers/declare/rule-book.js';
 import { GenericAPIView } from '../../views/generic/generic-api-view.js';
 import { declaredModelOf } from '../../views/generic/view-queryset.js';
 import type { AppView } from '../find-views.js';
 import { checkBorrowedColumns } from './borrowed-columns.js';
-import { attempt, serializerClassOf } from './without-request.js';
+import { queriedPathsOf } from './queried-paths.js';
+import { attempt, querysetOf, serializerClassOf } from './without-request.js';
 
 /** `depth` shows every column of the related rows, with none of the rules that a serializer of theirs has. */
 function checkDepth(fields: readonly Field[], outermost?: Field): void {
@@ -49,16 +50,34 @@ interface Use {
   readonly view: GenericAPIView;
 }
 
+function genericViewsOf({ binding, owner }: BoundRoute): GenericAPIView[] {
+  const methods = (owner as AppView).isComplete ? [...binding.endpoints.keys()] : [];
+  return methods.map((method) => binding.describe(method)).filter((view) => view instanceof GenericAPIView);
+}
+
 /** Building the class that an action chooses makes its rules known. Its other mistakes show when a request needs it. */
-function usesOf({ binding, owner, runtime }: BoundRoute): Use[] {
-  return [...((owner as AppView).isComplete ? binding.endpoints.keys() : [])].flatMap((method) => {
-    const view = binding.describe(method);
-    if (!(view instanceof GenericAPIView)) return [];
-    return [...new Set([view.serializerClass, serializerClassOf(view)])].flatMap((type) => {
-      const layout = type?.prototype instanceof Serializer ? attempt(() => layoutOf(type, runtime)) : undefined;
-      return layout && attempt(() => layout.serializerClasses) ? [{ layout, view }] : [];
-    });
+function usesOf(view: GenericAPIView): Use[] {
+  return [...new Set([view.serializerClass, serializerClassOf(view)])].flatMap((type) => {
+    const layout = type?.prototype instanceof Serializer ? attempt(() => layoutOf(type, view.runtime)) : undefined;
+    return layout && attempt(() => layout.serializerClasses) ? [{ layout, view }] : [];
   });
+}
+
+/** A rule that only a request reveals leaves a filter open until that request comes, after every start of the app. */
+function checkLateRule(rule: FieldRule, known: readonly FieldRule[], view: GenericAPIView, uses: readonly Use[]): void {
+  const rows = querysetOf(view);
+  if (!rows) return;
+  const type = serializerClassOf(view);
+  const layout = uses.find((use) => use.view === view && use.layout.owner.constructor === type)?.layout;
+  for (const { path, place } of queriedPathsOf(view, rows)) {
+    const guards = (rules: readonly FieldRule[]) => guardsOf(rows, path, layout, rules).includes(rule.permissions);
+    if (guards(known) || !guards([rule])) continue;
+    throw misdeclared(
+      rule.field,
+      `start-up does not see this rule, so everyone could query by '${path}' in ${view.constructor.name}.${place} ` +
+        `until a request used it. Make its class the serializerClass of a view, or repeat the rule in one that is.`,
+    );
+  }
 }
 
 function checkAll(runtime: Runtime, uses: readonly Use[]): void {
@@ -72,7 +91,8 @@ function checkAll(runtime: Runtime, uses: readonly Use[]): void {
 /** Stops start-up for a field's permission that cannot be made, or that would guard nothing. */
 export function checkFieldPermissions(runtime: Runtime, routes: readonly BoundRoute[]): void {
   const book = fieldRuleBookOf(runtime);
-  const uses = routes.flatMap(usesOf);
+  const views = routes.flatMap(genericViewsOf);
+  const uses = views.flatMap(usesOf);
   for (const [list, field] of book.lists) {
     for (const permission of list.map((given) => field.runtime.ownPolicy(given))) {
       if (!(permission instanceof BasePermission)) {
@@ -83,5 +103,10 @@ export function checkFieldPermissions(runtime: Runtime, routes: readonly BoundRo
   }
   if (book.lists.size > 0) checkAll(runtime, uses);
   book.checkLate = checkWaysAround;
-  book.checkAgain = () => checkAll(runtime, uses);
+  const known = [...book.readRules];
+  book.checkAgain = (owner) => {
+    checkAll(runtime, uses);
+    for (const rule of book.readRules.filter(({ field }) => field.parent === owner))
+      for (const view of views) checkLateRule(rule, known, view, uses);
+  };
 }

@@ -3,8 +3,6 @@ import type { Runtime } from '../../core/runtime.js';
 import { sourceOf } from '../../core/spelling.js';
 import { reportMistake } from '../../core/strict-checks.js';
 import type { AbstractClass } from '../../core/types.js';
-import { dotted, scopeOf } from '../../filters/field-target.js';
-import type { FilterSet } from '../../filters/filterset/filter-set.js';
 import type { Model, Relation } from '../../orm/model.js';
 import { QuerySet } from '../../orm/query-set.js';
 import { declaredScopesOf } from '../../orm/scopes/declared-scopes.js';
@@ -17,9 +15,9 @@ import { ManyRelatedField } from '../../serializers/relations/many-related-field
 import { isChooser } from '../../serializers/relations/queryset-option.js';
 import { RelatedField } from '../../serializers/relations/related-field.js';
 import { GenericAPIView } from '../../views/generic/generic-api-view.js';
-import { declaredQuerysetOf } from '../../views/generic/view-queryset.js';
 import type { AppView } from '../find-views.js';
-import { attempt, serializerClassOf } from './without-request.js';
+import { queriedPathsOf } from './queried-paths.js';
+import { attempt, querysetOf, serializerClassOf } from './without-request.js';
 
 /** An entity whose rows some views narrow by a permission. */
 interface Narrowing {
@@ -37,10 +35,6 @@ interface Reach {
   readonly use: 'input' | 'output' | 'condition';
   /** Where the developer has declared it. */
   readonly place: string;
-}
-
-function querysetOf(view: GenericAPIView): QuerySet<object> | undefined {
-  return attempt(() => view.getQueryset()) ?? attempt(() => declaredQuerysetOf(view));
 }
 
 function takesAnyRow(field: RelatedField): boolean {
@@ -101,47 +95,23 @@ class Reaches {
   }
 }
 
-function namesIn(value: unknown): string[] {
-  if (typeof value !== 'object' || value === null) return [];
-  return Array.isArray(value) ? value.map((item) => String([item].flat()[0])) : Object.keys(value);
-}
-
-/** What the filters of a view's `filtersetClass` go by. One with a method of the app's may do anything. */
-function filteredPaths({ runtime, filtersetClass }: GenericAPIView, rows: QuerySet<object>): string[] {
-  const filterset = filtersetClass && (runtime.ownPolicy(filtersetClass) as FilterSet);
-  const filters = filterset?.boundFilters({ runtime, scope: scopeOf(rows) }).values() ?? [];
-  return [...filters].filter(({ options }) => !options.method).map(({ fieldName }) => fieldName);
-}
-
 function reachesOf(view: GenericAPIView, method: string, rows: QuerySet<object>): Reach[] {
   const reaches = new Reaches(view.runtime, rows.model, /^(POST|PUT|PATCH)$/.test(method));
   const type = serializerClassOf(view);
   if (type) reaches.addSerializer(type);
-  const uses = {
-    expandableFields: 'output',
-    searchFields: 'condition',
-    filtersetFields: 'condition',
-    orderingFields: 'condition',
-  } as const;
-  for (const [property, use] of Object.entries(uses)) {
-    for (const name of namesIn(attempt(() => Reflect.get(view, property) as unknown))) {
-      const steps = dotted(name.replace(/^\W/, '')).split('.');
-      reaches.addPath(steps, use, property);
-    }
+  const expandable = Object.entries(
+    attempt(() => Reflect.get(view, 'expandableFields') as Record<string, AbstractClass>) ?? {},
+  );
+  for (const [path] of expandable) reaches.addPath(path.split('.'), 'output', 'expandableFields');
+  for (const { path, place } of queriedPathsOf(view, rows)) {
+    const found = rows.model.findPath(path);
+    // To group by a foreign key, or to count it, reads only the row that has it.
+    const groups = place === 'groupFields' || place === 'aggregateFields';
+    const isKey = groups && !found?.column && found?.relations.at(-1)?.hasForeignKey;
+    reaches.addPath(path.split('.'), 'condition', place, { spare: isKey ? 1 : 0 });
   }
-  for (const property of ['groupFields', 'aggregateFields']) {
-    for (const name of namesIn(attempt(() => Reflect.get(view, property) as unknown))) {
-      const path = rows.model.findPath(dotted(name));
-      // To group by a foreign key, or to count it, reads only the row that has it.
-      const isKey = !path?.column && path?.relations.at(-1)?.hasForeignKey;
-      reaches.addPath(dotted(name).split('.'), 'condition', property, { spare: isKey ? 1 : 0 });
-    }
-  }
-  for (const name of attempt(() => filteredPaths(view, rows)) ?? [])
-    reaches.addPath(dotted(name).split('.'), 'condition', 'filtersetClass');
   const expansions = new Reaches(view.runtime, rows.model, false);
-  const expandable = attempt(() => Reflect.get(view, 'expandableFields') as Record<string, AbstractClass>);
-  for (const [path, shown] of Object.entries(expandable ?? {}))
+  for (const [path, shown] of expandable)
     if (shown?.prototype instanceof Serializer) expansions.addSerializer(shown, path.split('.'));
   // An override that needs a request may narrow any relation.
   const isUnknown = !attempt(() => view.getQueryset()) && /\.prefetchRelated\(/.test(sourceOf(ownMethod(view)));

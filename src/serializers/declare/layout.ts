@@ -88,7 +88,7 @@ export function layoutOf(type: AbstractClass, runtime: Runtime): Layout {
   try {
     withoutTenant(() => {
       book.checkLate?.(owner, fields);
-      if (bringsRules) book.checkAgain?.();
+      if (bringsRules) book.checkAgain?.(owner);
     });
   } catch (error) {
     known.set(type, { error });

@@ -27,8 +27,8 @@ class FieldRuleBook {
   readonly lists = new Map<FieldPermissions, Field>();
   /** Start-up sets it, for the fields that only a request brings to light. It throws if one gets around a rule. */
   checkLate: ((owner: Field, fields: readonly Field[]) => void) | undefined;
-  /** The same for rules that come late. It throws if a field that start-up passed gets around one. */
-  checkAgain: (() => void) | undefined;
+  /** The same for rules that come late. It throws if a field or a filter that start-up passed gets around one. */
+  checkAgain: ((owner: Field) => void) | undefined;
   /** By class, the options that its fields declare, as `name option`. An empty list leaves no trace on the field. */
   private readonly declared = new WeakMap<object, Set<string>>();
 
