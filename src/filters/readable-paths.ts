@@ -184,11 +184,12 @@ export function isReadable(request: DrfRequest, queryset: QuerySet<object>, path
 
 /** The permissions that a query by a path needs, in a view whose serializer has this layout. */
 export function guardsOf(
-  { model, state }: QuerySet<object>,
+  queryset: QuerySet<object>,
   path: string,
   layout: Layout | undefined,
   rules: readonly FieldRule[],
 ): FieldPermissions[] {
+  const { model, state } = queryset;
   const shown = layout && pathsShownBy(layout, model);
   const steps = stepsOf(model, model.findPath(path) || state.annotations.has(path) ? path : dotted(path));
   // What the view's serializer leaves out is not thereby open: a list often lacks the fields of the detail.
